@@ -55,8 +55,8 @@ def show_solutions(cmd):
     """A map is calculated from the protein as it lies. The search model is a copy, turned by the inverse of VALUES."""
     import gemmi
 
-    from convrot.density.calculated import calculator
-    from convrot.density.maps import Map
+    from convrot.files.maps import Map
+    from convrot.mr.calculated import calculator
     from convrot.scene.shapes import GREY, Label, Scene
     from convrot_plugin.pymol.console import session_of
 

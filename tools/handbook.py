@@ -10,7 +10,6 @@ import typst
 import convrot
 from convrot.conventions.euler import TRIPLES
 from convrot.crystal.cell import FRAMES
-from convrot.formats.typed import parse_rotation
 from convrot.help import HANDBOOK
 from convrot.help.explaining import program_rows
 from convrot.help.formulas import formulas
@@ -19,6 +18,7 @@ from convrot.scene.figure import built_in_shape
 from convrot.scene.rotation import pose_after, rotation_scene, steps_so_far
 from convrot.scene.shapes import BLUE, GREY, Colour, Label, arrow, moved, segment
 from convrot.scene.stage import Stage
+from convrot.text.typed import parse_rotation
 
 SOURCE = Path(__file__).resolve().parents[1] / "docs" / "handbook" / "handbook.typ"
 INK, GHOST = Colour("ink", (0.2, 0.2, 0.24)), Colour("ghost", (0.85, 0.85, 0.87))

@@ -16,8 +16,8 @@ from convrot.crystal.symmetry import equivalents
 from convrot.errors import ConvrotError, ConvrotWarning
 
 if TYPE_CHECKING:
-    from convrot.formats.models.applying import apply
-    from convrot.formats.readers import read_rotations
+    from convrot.files.models.applying import apply
+    from convrot.files.readers import read_rotations
     from convrot.questions.comparing import compare
     from convrot.questions.identifying import identify
     from convrot.questions.measuring import measure
@@ -42,11 +42,11 @@ __all__ = [
 
 # Imported on first use, so that a conversion starts quickly.
 _LATE = {
-    "apply": "formats.models.applying",
+    "apply": "files.models.applying",
     "compare": "questions.comparing",
     "identify": "questions.identifying",
     "measure": "questions.measuring",
-    "read_rotations": "formats.readers",
+    "read_rotations": "files.readers",
 }
 
 

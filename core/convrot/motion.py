@@ -11,7 +11,7 @@ from convrot.arrays import Array
 from convrot.conventions import from_matrix
 from convrot.crystal.cell import Crystal, cell_text
 from convrot.errors import ConvrotError, note
-from convrot.formats.typed import Typed, parse_exactly
+from convrot.text.typed import Typed, parse_exactly
 
 
 class Screw(NamedTuple):

@@ -15,7 +15,7 @@ from convrot.motion import Motion
 from convrot.scene.shapes import Scene
 
 if TYPE_CHECKING:
-    from convrot.density.maps import Map
+    from convrot.files.maps import Map
 
 ALL_STATES, CURRENT_STATE = 0, -1
 CONTOUR = 1.2  # of a mesh, in σ

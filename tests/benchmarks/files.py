@@ -67,7 +67,7 @@ def run():
             )
         yield Figure("a million rows, peak memory", memory, "MB", 1000)
         tenth, _ = converting(f"{MILLION // 10}.txt", "--from", "ccp4", "--format", "plain")
-        idle, _ = cost("-c", "import convrot.formats.readers")
+        idle, _ = cost("-c", "import convrot.files.readers")
         yield Figure("ten times the rows, times the time after start-up", (ours - idle) / (tenth - idle), "x", 12)
 
         for width in (24, 8):

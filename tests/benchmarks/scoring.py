@@ -8,12 +8,12 @@ from pathlib import Path
 
 import convrot
 from benchmarks import Figure
-from convrot.density.checking import Check
-from convrot.density.mtz import read_density
-from convrot.density.search_models import SearchModel
 from convrot.errors import collected_notes
-from convrot.formats.models.reading import read_model
-from convrot.formats.rotation_list import RotationList
+from convrot.files.models.reading import read_model
+from convrot.files.reflections import read_density
+from convrot.mr.checking import Check
+from convrot.mr.search_models import SearchModel
+from convrot.rotation_list import RotationList
 from support.beta_blip import beta_phased_map
 from support.data import DATA
 from support.oracle import random_rotations

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import convrot
-from convrot.formats.snippets import SNIPPETS, Move
+from convrot.text.snippets import SNIPPETS, Move
 from support.data import ANISOTROPIC_PDB, PHASER_B, SCALE_OF_4HHB, rmsd, shared
 from support.hands import hands_on
 from support.manual import examples, with_example_files

@@ -4,7 +4,7 @@ import shutil
 import numpy as np
 import pytest
 
-from convrot.formats.snippets import SNIPPETS, Move
+from convrot.text.snippets import SNIPPETS, Move
 from support.beta_blip import beta_phased_map, blip_as_placed
 from support.data import pdb_coordinates, rmsd, shared
 from support.oracle import ccp4, turned

@@ -11,7 +11,7 @@ from convrot import __version__
 from convrot.arrays import shortened
 from convrot.cli.arguments import Parser
 from convrot.errors import ConvrotError, collected_notes
-from convrot.spelling import say
+from convrot.text.spelling import say
 
 # Each is a module here with `declare(parser)` and `run(arguments)`, imported only when it is asked for.
 COMMANDS = {

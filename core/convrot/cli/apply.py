@@ -9,10 +9,10 @@ from __future__ import annotations
 from typing import Any
 
 from convrot.cli.arguments import Parser, source_of
-from convrot.formats.models.applying import apply
+from convrot.files.models.applying import apply
 from convrot.motion import Motion
-from convrot.report import motion_lines
-from convrot.spelling import say
+from convrot.text.lines import motion_lines
+from convrot.text.spelling import say
 
 
 def declare(parser: Parser) -> None:

@@ -10,8 +10,8 @@ from typing import Any, NoReturn
 from convrot.conventions import Convention
 from convrot.conventions.names import convention
 from convrot.errors import ConvrotError, note
-from convrot.formats.typed import looks_numeric, parse_integer, words_in
-from convrot.spelling import fit_for, spelt_out
+from convrot.text.spelling import fit_for, spelt_out
+from convrot.text.typed import looks_numeric, parse_integer, words_in
 
 _GROUP_AXIS = re.compile(r"-?(1|21?|3[12]?|4[123]?|6[1-5]?)(/[a-emn])?|[a-emn]")
 _OPEN_GROUP = re.compile(r"[A-Za-z]( \S+){0,2}")

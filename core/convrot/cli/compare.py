@@ -10,10 +10,10 @@ from typing import Any
 
 from convrot.cli.arguments import Parser, style_of
 from convrot.cli.crystal import add_crystal, requested_crystal
-from convrot.cli.printing import deliver, refuse_replacing
+from convrot.cli.delivery import deliver, refuse_replacing
 from convrot.conventions.names import convention
-from convrot.formats.output import render
 from convrot.questions.comparing import WITHIN, compare_lists, comparison_table, read_lists, shared_symmetry
+from convrot.text.tables import render
 
 
 def declare(parser: Parser) -> None:

@@ -9,8 +9,8 @@ from convrot.conventions.euler import TRIPLES
 from convrot.conventions.names import PLAIN, built_names, convention
 from convrot.conventions.polar import PAIRS
 from convrot.help.explaining import program_rows
-from convrot.report import aligned
-from convrot.spelling import say
+from convrot.text.lines import aligned
+from convrot.text.spelling import say
 
 _FAMILIES = f"""\
 euler:AXES:FRAME[:SIGNS]   κ1 κ2 κ3, as in euler:zyz:moving or euler:xyz:fixed:+-+

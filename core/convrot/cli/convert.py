@@ -14,15 +14,15 @@ from typing import Any
 
 from convrot.cli.arguments import Parser, source_of, style_of
 from convrot.cli.crystal import add_crystal, requested_crystal, requested_symmetry
-from convrot.cli.printing import Progress, deliver, refuse_replacing
+from convrot.cli.delivery import Progress, deliver, refuse_replacing
 from convrot.conventions import names
 from convrot.errors import ConvrotError, note
-from convrot.formats.output import STYLES, converted_table, render
-from convrot.formats.rotation_list import RotationList
-from convrot.formats.snippets import SNIPPETS, Move, snippet
-from convrot.formats.source import is_file
-from convrot.formats.typed import parse_rotation
-from convrot.report import conversion_lines
+from convrot.files.source import is_file
+from convrot.rotation_list import RotationList
+from convrot.text.lines import conversion_lines
+from convrot.text.snippets import SNIPPETS, Move, snippet
+from convrot.text.tables import STYLES, converted_table, render
+from convrot.text.typed import parse_rotation
 
 
 def declare(parser: Parser) -> None:
@@ -59,7 +59,7 @@ def run(arguments: Any) -> None:
         elif arguments.values:
             raise ConvrotError("give values or --input, not both")
         else:
-            from convrot.formats.readers import read_with_progress
+            from convrot.files.readers import read_with_progress
 
             rotations = read_with_progress(
                 arguments.input, arguments.source, arguments.columns, partial(progress.show, "reading")

@@ -8,8 +8,8 @@ from convrot.cli.arguments import Parser
 from convrot.crystal.cell import FRAMES, Crystal, frame_name
 from convrot.crystal.symmetry import MODES, Symmetry
 from convrot.errors import ConvrotError
-from convrot.formats.cells import crystal_given
-from convrot.formats.rotation_list import RotationList
+from convrot.files.crystals import crystal_given
+from convrot.rotation_list import RotationList
 
 
 def add_crystal(parser: Parser, mode: str | None = "crystal", frames: bool = True) -> None:

@@ -11,7 +11,7 @@ from convrot.cli.arguments import Parser
 from convrot.conventions.names import convention
 from convrot.help import HANDBOOK
 from convrot.help.explaining import explanation
-from convrot.spelling import say
+from convrot.text.spelling import say
 
 
 def declare(parser: Parser) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 from convrot.cli.arguments import Parser
 from convrot.cli.crystal import add_crystal
 from convrot.questions.identifying import identify, match_lines
-from convrot.spelling import say
+from convrot.text.spelling import say
 
 
 def declare(parser: Parser) -> None:

@@ -17,8 +17,8 @@ from typing import Any
 
 from convrot.cli.arguments import Parser
 from convrot.errors import ConvrotError
-from convrot.formats.writing import write_whole
-from convrot.spelling import say
+from convrot.files.safe_writing import write_whole
+from convrot.text.spelling import say
 
 _MARK = "# added by: convrot install"
 _OUR_LINE = re.compile(rb"^[^\r\n]*%s(\r?\n|\Z)" % _MARK.encode(), re.M)

@@ -10,7 +10,7 @@ from typing import Any
 from convrot.cli.arguments import Parser
 from convrot.conventions.names import convention
 from convrot.questions.measuring import measure, measurement_lines
-from convrot.spelling import say
+from convrot.text.spelling import say
 
 
 def declare(parser: Parser) -> None:

@@ -15,18 +15,18 @@ import numpy as np
 
 from convrot.cli.arguments import Parser
 from convrot.cli.crystal import add_crystal, requested_crystal
-from convrot.cli.printing import Progress, deliver, refuse_replacing
+from convrot.cli.delivery import Progress, deliver, refuse_replacing
 from convrot.conventions import names
-from convrot.density.checking import Check, Checked, ranked
-from convrot.density.mtz import read_density
-from convrot.density.search_models import SearchModel, split_ensemble
 from convrot.errors import ConvrotError, note
-from convrot.formats.models.writing import structure_text, wants_mmcif
-from convrot.formats.output import render
-from convrot.formats.readers import rotations_given
-from convrot.formats.typed import parse_integer
-from convrot.formats.writing import write_whole
-from convrot.spelling import say
+from convrot.files.models.writing import structure_text, wants_mmcif
+from convrot.files.readers import rotations_given
+from convrot.files.reflections import read_density
+from convrot.files.safe_writing import write_whole
+from convrot.mr.checking import Check, Checked, ranked
+from convrot.mr.search_models import SearchModel, split_ensemble
+from convrot.text.spelling import say
+from convrot.text.tables import render
+from convrot.text.typed import parse_integer
 
 
 def declare(parser: Parser) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from convrot.arrays import Array, shortened, unit
 from convrot.errors import ConvrotError, note
-from convrot.formats.typed import parse_exactly
+from convrot.text.typed import parse_exactly
 
 # By code, in the order of CCP4's NCODE: what x lies along, then one more axis and what that lies along.
 FRAMES = {

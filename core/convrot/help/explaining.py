@@ -7,7 +7,7 @@ import textwrap
 from convrot.conventions import Convention, names
 from convrot.conventions.programs import PROGRAMS
 from convrot.help.formulas import formulas
-from convrot.report import aligned
+from convrot.text.lines import aligned
 
 _WIDTH = 88
 

@@ -12,12 +12,12 @@ from convrot.conventions import Convention, from_matrix, names, to_matrix
 from convrot.crystal.cell import Crystal, cell_text
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError, note
-from convrot.formats.cells import crystal_given
-from convrot.formats.output import Field, Table, value_fields
-from convrot.formats.readers import read_rotations, reader_of, rotations_in
-from convrot.formats.rotation_list import RotationList
-from convrot.formats.source import read_source
-from convrot.formats.typed import parse_exactly
+from convrot.files.crystals import crystal_given
+from convrot.files.readers import read_rotations, reader_of, rotations_in
+from convrot.files.source import read_source
+from convrot.rotation_list import RotationList
+from convrot.text.tables import Field, Table, value_fields
+from convrot.text.typed import parse_exactly
 
 WITHIN = 5.0  # degrees
 _MOST = 5000  # rotations; the table of angles grows as their square

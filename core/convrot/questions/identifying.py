@@ -15,14 +15,14 @@ from convrot.conventions.programs import PROGRAMS
 from convrot.crystal.cell import Crystal
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError, collected_notes
-from convrot.formats.cells import crystal_given
-from convrot.formats.typed import is_number, parse_numbers, parse_rotation, words_in
+from convrot.files.crystals import crystal_given
 from convrot.motion import angle_between
-from convrot.report import aligned
+from convrot.text.lines import aligned
+from convrot.text.typed import is_number, parse_numbers, parse_rotation, words_in
 
 if TYPE_CHECKING:
-    from convrot.density.maps import Map
-    from convrot.density.search_models import SearchModel
+    from convrot.files.maps import Map
+    from convrot.mr.search_models import SearchModel
 
 _LOOSEST = 3.0  # degrees; beyond this, chance fits would crowd in
 _CLEAR_LEAD = 1.3  # a peak must stand this many times as high as the best of another orientation
@@ -73,9 +73,9 @@ def identify(
     ):
         raise ConvrotError(f"say what the numbers should be, by one of: {', '.join(ways)}")
     if model is not None:
-        from convrot.density.mtz import phased, read_density
-        from convrot.density.search_models import SearchModel
-        from convrot.formats.models.reading import read_model
+        from convrot.files.models.reading import read_model
+        from convrot.files.reflections import phased, read_density
+        from convrot.mr.search_models import SearchModel
 
         return by_peak(
             searches(values, SearchModel(str(model), read_model(model).structure), phased(read_density(map)))
@@ -130,7 +130,7 @@ def fitting(values: Any, known: Known, crystal: Crystal) -> list[Match]:
 
 def searches(values: Any, model: SearchModel, density: Map) -> Iterator[Match]:
     """One translation search for each orientation that the numbers can mean; symmetry mates share theirs."""
-    from convrot.density.real_space import MapFit
+    from convrot.mr.real_space import MapFit
 
     fit, symmetry = MapFit(density), Symmetry(Crystal(density.cell, density.spacegroup), mode="cross")
     searched: list[tuple[Array, float]] = []

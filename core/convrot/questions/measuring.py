@@ -12,9 +12,9 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.conventions import Convention
 from convrot.errors import ConvrotError, note
-from convrot.formats.source import is_file
+from convrot.files.source import is_file
 from convrot.motion import Motion, Screw
-from convrot.report import motion_lines, number, numbers, result_lines
+from convrot.text.lines import motion_lines, number, numbers, result_lines
 
 if TYPE_CHECKING:
     import gemmi
@@ -43,7 +43,7 @@ def measure(moving: Any, fixed: Any) -> Measurement:
 
 
 def model_or_chain(given: Any) -> gemmi.Model:
-    from convrot.formats.models.reading import read_model
+    from convrot.files.models.reading import read_model
 
     chosen = (
         re.fullmatch(r"(.+):(\w{1,4}(?:,\w{1,4})*)", given) if isinstance(given, str) and not is_file(given) else None

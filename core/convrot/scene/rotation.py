@@ -12,9 +12,9 @@ from convrot.conventions.euler import Euler, Lattman
 from convrot.conventions.form import Step
 from convrot.conventions.matrix import turn
 from convrot.conventions.polar import Polar
-from convrot.formats.typed import Typed
 from convrot.scene.shapes import GREY, PURPLE, RED, STEP_COLOURS, Label, Scene, Shape, arc, arrow, dashes, swept
 from convrot.scene.stage import MEDIUM, THICK, THIN, Stage
+from convrot.text.typed import Typed
 
 STAGES = 3  # progress runs from 0 to this; a single turn takes all of it
 

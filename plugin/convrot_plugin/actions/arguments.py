@@ -11,11 +11,11 @@ from convrot.conventions import Convention
 from convrot.conventions.names import convention
 from convrot.crystal.cell import Crystal, real_cell
 from convrot.errors import ConvrotError
-from convrot.formats.cells import crystal_given
-from convrot.formats.source import is_file
-from convrot.formats.typed import Typed, is_number, parse_exactly, words_in
+from convrot.files.crystals import crystal_given
+from convrot.files.source import is_file
 from convrot.motion import Motion, requested_shift
 from convrot.scene.stage import REACH, extent
+from convrot.text.typed import Typed, is_number, parse_exactly, words_in
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Viewer
 
 PREVIEW = "preview"  # the activity, and the picture, of a model that is shown turned but has not moved

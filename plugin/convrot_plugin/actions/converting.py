@@ -8,9 +8,9 @@ from convrot.arrays import Array
 from convrot.conventions import from_matrix, names
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError
-from convrot.formats.source import names_file
-from convrot.formats.typed import parse_rotation
-from convrot.report import conversion_lines
+from convrot.files.source import names_file
+from convrot.text.lines import conversion_lines
+from convrot.text.typed import parse_rotation
 from convrot_plugin.actions.arguments import crystal_of, target_or
 from convrot_plugin.actions.session import Session
 
@@ -31,8 +31,8 @@ def convert(
         given = parse_rotation(values, names.convention(convention))
         session.say(conversion_lines(given, names.targets(to, given.convention)))
         return from_matrix(given.matrix, target_or(to, "matrix"))
-    from convrot.formats.output import converted_table, table_lines
-    from convrot.formats.readers import read_rotations
+    from convrot.files.readers import read_rotations
+    from convrot.text.tables import converted_table, table_lines
 
     rotations = read_rotations(values, convention, columns=columns)
     session.say(table_lines(converted_table(rotations, target_or(to, rotations.convention.name))))
@@ -64,8 +64,8 @@ def sym(
     orth_in     orthogonalization code of the input, 1 to 7 {default: 1}
     orth_out    that of the results {default: 1}
     """
-    from convrot.formats.output import converted_table, table_lines
-    from convrot.formats.readers import rotations_given
+    from convrot.files.readers import rotations_given
+    from convrot.text.tables import converted_table, table_lines
 
     given = rotations_given(values, convention)
     target = target_or(to, given.convention.name)

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from convrot.density.checking import Check, Checked, ranked
-from convrot.density.packing import neighbours
 from convrot.errors import ConvrotError, note
-from convrot.formats.models.writing import structure_text
-from convrot.formats.output import table_lines, table_records
-from convrot.scene.findings import axes_scene, traces_scene
+from convrot.files.models.writing import structure_text
+from convrot.mr.checking import Check, Checked, ranked
+from convrot.mr.packing import neighbours
+from convrot.scene.axes import axes_scene, traces_scene
 from convrot.scene.stage import extent
+from convrot.text.tables import table_lines, table_records
 from convrot_plugin.actions.background import WORK, work_through
 from convrot_plugin.actions.session import Session
 

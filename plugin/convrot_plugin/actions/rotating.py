@@ -7,10 +7,10 @@ from typing import Any
 from convrot.arrays import Array
 from convrot.conventions import names
 from convrot.errors import ConvrotError
-from convrot.formats.typed import looks_numeric, parse_integer, parse_rotation, words_in
 from convrot.motion import Applied
-from convrot.report import conversion_lines, motion_lines
 from convrot.scene.rotation import rotation_scene
+from convrot.text.lines import conversion_lines, motion_lines
+from convrot.text.typed import looks_numeric, parse_integer, parse_rotation, words_in
 from convrot_plugin.actions.arguments import (
     PREVIEW,
     ROTATION,
@@ -67,7 +67,7 @@ def rotate(
     placement = placement_of(viewer, selection, given, shift, frac, origin, cell, state)
     motion = placement.motion(given.matrix)
     if flag(copy, "copy"):
-        from convrot_plugin.actions.loaded import turned_copy
+        from convrot_plugin.actions.structures import turned_copy
 
         selection = f"a copy, {turned_copy(viewer, selection, motion, state)}"
     else:

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from convrot.errors import ConvrotError, collected_notes, note
-from convrot.formats.typed import Typed
 from convrot.scene.shapes import Scene
+from convrot.text.typed import Typed
 from convrot_plugin.actions.history import History
 from convrot_plugin.viewer import Viewer
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-from convrot_plugin.actions import asking, background, checking, converting, rotating, teaching
+from convrot_plugin.actions import background, converting, explaining, mr, questions, rotating
 from convrot_plugin.coot import dialog as _dialog
 from convrot_plugin.coot.console import command as _command
 from convrot_plugin.coot.drawing import has_window as _has_window
@@ -17,17 +17,17 @@ convrot_show = _command(rotating.show)
 convrot_undo = _command(rotating.undo)
 convrot_reset = _command(rotating.reset)
 convrot_clear = _command(rotating.clear)
-convrot_demo = _command(teaching.demo)
-convrot_explain = _command(teaching.explain)
-convrot_mr = _command(checking.mr)
-convrot_next = _command(checking.next)
-convrot_previous = _command(checking.previous)
-convrot_solution = _command(checking.solution)
-convrot_keep = _command(checking.keep)
+convrot_demo = _command(explaining.demo)
+convrot_explain = _command(explaining.explain)
+convrot_mr = _command(mr.mr)
+convrot_next = _command(mr.next)
+convrot_previous = _command(mr.previous)
+convrot_solution = _command(mr.solution)
+convrot_keep = _command(mr.keep)
 convrot_stop = _command(background.stop)
-convrot_measure = _command(asking.measure)
-convrot_identify = _command(asking.identify)
-convrot_compare = _command(asking.compare)
+convrot_measure = _command(questions.measure)
+convrot_identify = _command(questions.identify)
+convrot_compare = _command(questions.compare)
 
 _functions = {name: function for name, function in globals().items() if name.startswith("convrot_")}
 __all__ = ["__init_plugin__"]

@@ -8,8 +8,8 @@ from numbers import Integral
 from typing import Any
 
 from convrot.errors import ConvrotError
-from convrot.formats.typed import words_in
-from convrot.spelling import spelt_out
+from convrot.text.spelling import spelt_out
+from convrot.text.typed import words_in
 from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.commands import Action, command_name, help_parts, named_arguments, parameters_of
 from convrot_plugin.actions.session import Session

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import coot
 
 from convrot.errors import ConvrotError
-from convrot.spelling import say
+from convrot.text.spelling import say
 from convrot_plugin.actions.session import Session
 from convrot_plugin.coot.drawing import has_window
 

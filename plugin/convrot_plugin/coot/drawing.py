@@ -18,7 +18,7 @@ from convrot_plugin.coot.selections import Zone
 from convrot_plugin.viewer import CONTOUR, Look
 
 if TYPE_CHECKING:
-    from convrot.density.maps import Map
+    from convrot.files.maps import Map
 
 _CONE_STEPS = 12  # Coot's own arrow has one colour and one size of head, so ours is a stack of discs
 _BOLDER = 1.4  # Coot shades objects darker than PyMOL does

@@ -48,9 +48,9 @@ def map_bytes(imol: int) -> bytes:
 
 
 def model_text(zone: Zone) -> str:
-    from convrot.formats.models.reading import model_in
-    from convrot.formats.models.writing import structure_text
-    from convrot.formats.source import Source
+    from convrot.files.models.reading import model_in
+    from convrot.files.models.writing import structure_text
+    from convrot.files.source import Source
 
     if all(len(coot.chain_id_py(zone.imol, n)) < 2 for n in range(coot.n_chains(zone.imol))):
         text = coot.molecule_to_pdb_string_py(zone.imol)

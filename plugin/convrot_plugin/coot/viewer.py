@@ -13,7 +13,7 @@ from convrot.crystal.cell import Crystal, own_frame, real_cell
 from convrot.errors import ConvrotError, note
 from convrot.scene.shapes import Scene
 from convrot.scene.stage import extent
-from convrot.spelling import say
+from convrot.text.spelling import say
 from convrot_plugin.coot import files
 from convrot_plugin.coot.atoms import CootAtoms
 from convrot_plugin.coot.drawing import Canvas, check_drawing, has_window
@@ -21,7 +21,7 @@ from convrot_plugin.coot.selections import Zone, named, number_in, title_of, zon
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Atoms, Figure, Look
 
 if TYPE_CHECKING:
-    from convrot.density.maps import Map
+    from convrot.files.maps import Map
 
 _ZOOM_PER_ANGSTROM = 3.3  # of radius
 _DEPTH = 2.4  # Coot's slab is 1 at the start, which cuts arrows off

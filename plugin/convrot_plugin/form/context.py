@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from convrot.errors import ConvrotError, collected_notes
-from convrot.formats.typed import Typed
+from convrot.text.typed import Typed
 from convrot_plugin.actions.session import Session
 from convrot_plugin.form.controls import Button, Text
 

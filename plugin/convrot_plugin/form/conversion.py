@@ -7,8 +7,8 @@ from collections.abc import Callable
 from convrot.arrays import Array
 from convrot.conventions import Convention, to_matrix
 from convrot.errors import ConvrotError, note
-from convrot.formats.typed import Typed, parse_rotation
-from convrot.report import both_solutions, exact, numbers
+from convrot.text.lines import both_solutions, exact, numbers
+from convrot.text.typed import Typed, parse_rotation
 from convrot_plugin.form.context import Context
 from convrot_plugin.form.controls import Box, Button, Column, Entry, Row, Text
 from convrot_plugin.form.picker import LABEL_WIDTH

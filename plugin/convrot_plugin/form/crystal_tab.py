@@ -11,9 +11,9 @@ import numpy as np
 from convrot.crystal.cell import FRAMES, Crystal, cell_text, frame_name, real_cell
 from convrot.crystal.symmetry import MODES, Symmetry
 from convrot.errors import ConvrotError, note
-from convrot.formats.output import converted_table
-from convrot.formats.rotation_list import RotationList
-from convrot.formats.typed import Typed
+from convrot.rotation_list import RotationList
+from convrot.text.tables import converted_table
+from convrot.text.typed import Typed
 from convrot_plugin.actions.arguments import crystal_of
 from convrot_plugin.form.context import Context
 from convrot_plugin.form.controls import Check, Choice, Column, Entry, Row, Rows, Text

@@ -9,7 +9,7 @@ from typing import Any
 
 from convrot.scene.rotation import STAGES
 from convrot_plugin.actions.arguments import PREVIEW, place_for_picture
-from convrot_plugin.actions.stagecraft import Showing
+from convrot_plugin.actions.previews import Showing
 from convrot_plugin.form.context import Context
 from convrot_plugin.form.controls import Check, Choice, Column, Page, Row, Slider, Text
 

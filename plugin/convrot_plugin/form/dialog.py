@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from convrot.errors import ConvrotError, note
-from convrot.formats.rotation_list import RotationList
-from convrot.formats.typed import Typed
+from convrot.rotation_list import RotationList
+from convrot.text.typed import Typed
 from convrot_plugin.actions.arguments import PREVIEW
 from convrot_plugin.actions.session import Session
 from convrot_plugin.form.context import Context

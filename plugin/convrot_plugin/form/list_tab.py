@@ -7,10 +7,10 @@ from typing import Any
 
 from convrot.conventions import Convention, names
 from convrot.errors import ConvrotError, note
-from convrot.formats.output import converted_table
-from convrot.formats.readers import pasted_rotations, reader_of, rotations_in
-from convrot.formats.rotation_list import RotationList
-from convrot.formats.source import Source, read_source
+from convrot.files.readers import pasted_rotations, reader_of, rotations_in
+from convrot.files.source import Source, read_source
+from convrot.rotation_list import RotationList
+from convrot.text.tables import converted_table
 from convrot_plugin.form.context import Context
 from convrot_plugin.form.controls import Column, Entry, Row, Rows, Text
 from convrot_plugin.form.conversion import Conversion

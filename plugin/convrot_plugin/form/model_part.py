@@ -6,13 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 from convrot.errors import ConvrotError, note
-from convrot.formats.snippets import SNIPPETS, Move
-from convrot.formats.typed import Typed
-from convrot.report import exact
+from convrot.text.lines import exact
+from convrot.text.snippets import SNIPPETS, Move
+from convrot.text.typed import Typed
 from convrot_plugin.actions import rotating
 from convrot_plugin.actions.arguments import PREVIEW, Placement, crystal_of, place_for_picture, placement_of
 from convrot_plugin.actions.commands import command_name
-from convrot_plugin.actions.stagecraft import Showing
+from convrot_plugin.actions.previews import Showing
 from convrot_plugin.form.context import Context
 from convrot_plugin.form.controls import Check, Choice, Column, Entry, Row, Text
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from convrot.errors import ConvrotError, note
-from convrot.formats.readers import reader_of
-from convrot.formats.source import read_source
-from convrot.formats.typed import Typed
+from convrot.files.readers import reader_of
+from convrot.files.source import read_source
+from convrot.text.typed import Typed
 from convrot_plugin.actions import background, checking
 from convrot_plugin.form.context import Context
 from convrot_plugin.form.controls import Check, Choice, Column, Entry, Row, Rows, Text

@@ -9,7 +9,7 @@ import numpy as np
 
 from convrot.arrays import Array
 from convrot.conventions import Convention
-from convrot.report import exact
+from convrot.text.lines import exact
 from convrot_plugin.form.context import Context
 from convrot_plugin.form.controls import Control, Row, Slider, Text
 from convrot_plugin.form.picker import LABEL_WIDTH, Picker

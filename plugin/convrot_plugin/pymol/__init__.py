@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from convrot_plugin.actions import asking, background, checking, converting, rotating, teaching
+from convrot_plugin.actions import background, converting, explaining, mr, questions, rotating
 from convrot_plugin.pymol import dialog as _dialog
 from convrot_plugin.pymol.console import Commands
 
@@ -17,17 +17,17 @@ convrot_show = _commands.add(rotating.show, "30 40 50, ccp4, 1hpv")
 convrot_undo = _commands.add(rotating.undo, "1hpv")
 convrot_reset = _commands.add(rotating.reset, "1hpv")
 convrot_clear = _commands.add(rotating.clear)
-convrot_demo = _commands.add(teaching.demo, "30 40 50, ccp4, 1hpv, compare=cns")
-convrot_explain = _commands.add(teaching.explain, "euler:zxz:system")
-convrot_mr = _commands.add(checking.mr, "phaser.sol, beta blip, data=data.mtz")
-convrot_next = _commands.add(checking.next)
-convrot_previous = _commands.add(checking.previous)
-convrot_solution = _commands.add(checking.solution, "2, mates=1")
-convrot_keep = _commands.add(checking.keep, "placed")
+convrot_demo = _commands.add(explaining.demo, "30 40 50, ccp4, 1hpv, compare=cns")
+convrot_explain = _commands.add(explaining.explain, "euler:zxz:system")
+convrot_mr = _commands.add(mr.mr, "phaser.sol, beta blip, data=data.mtz")
+convrot_next = _commands.add(mr.next)
+convrot_previous = _commands.add(mr.previous)
+convrot_solution = _commands.add(mr.solution, "2, mates=1")
+convrot_keep = _commands.add(mr.keep, "placed")
 convrot_stop = _commands.add(background.stop)
-convrot_measure = _commands.add(asking.measure, "search, placed and chain B, to=phaser")
-convrot_identify = _commands.add(asking.identify, "220 40 60, same_as=30 40 50, convention=ccp4")
-convrot_compare = _commands.add(asking.compare, "molrep.doc, mode=self")
+convrot_measure = _commands.add(questions.measure, "search, placed and chain B, to=phaser")
+convrot_identify = _commands.add(questions.identify, "220 40 60, same_as=30 40 50, convention=ccp4")
+convrot_compare = _commands.add(questions.compare, "molrep.doc, mode=self")
 
 __all__ = ["__init_plugin__"]
 __all__ += _commands.names()

@@ -14,7 +14,7 @@ from pymol import CmdException, cmd, parsing
 
 from convrot.conventions.names import suggested_names
 from convrot.errors import ConvrotError
-from convrot.formats.typed import looks_numeric, words_in
+from convrot.text.typed import looks_numeric, words_in
 from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.commands import Action, command_name, help_parts, named_arguments, parameters_of
 from convrot_plugin.actions.session import Session

@@ -10,7 +10,7 @@ from pymol import exporting
 from convrot_plugin.viewer import CONTOUR
 
 if TYPE_CHECKING:
-    from convrot.density.maps import Map
+    from convrot.files.maps import Map
 
 _CARVE = 2.2  # Å
 _MESH_COLOUR = "0x4f8fe6"

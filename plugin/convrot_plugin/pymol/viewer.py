@@ -11,7 +11,7 @@ from convrot.arrays import Array, shortened
 from convrot.crystal.cell import Crystal, real_cell
 from convrot.errors import ConvrotError
 from convrot.scene.shapes import Scene
-from convrot.spelling import say
+from convrot.text.spelling import say
 from convrot_plugin.pymol import density as meshes
 from convrot_plugin.pymol import window
 from convrot_plugin.pymol.atoms import PymolAtoms, coordinates, display_motion
@@ -21,7 +21,7 @@ from convrot_plugin.pymol.selections import PREFIX, covers, molecules_in, users_
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Atoms, Figure, Look
 
 if TYPE_CHECKING:
-    from convrot.density.maps import Map
+    from convrot.files.maps import Map
 
 
 class PymolViewer:

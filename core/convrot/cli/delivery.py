@@ -1,0 +1,51 @@
+"""Where results go: standard output, or a file; and progress, when someone is watching."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Iterable
+
+from convrot.errors import ConvrotError
+from convrot.files.safe_writing import write_whole
+from convrot.files.source import is_file, path_of
+from convrot.text.spelling import fit_for
+
+_PATIENCE = 0.5  # seconds before progress is worth showing
+
+
+def deliver(chunks: Iterable[str], path: str | None = None) -> None:
+    if path and path != "-":
+        write_whole(path, (chunk.encode() for chunk in chunks))
+    else:
+        for chunk in chunks:
+            sys.stdout.write(fit_for(sys.stdout, chunk))
+
+
+def refuse_replacing(output: str | None, inputs: Iterable[str | None]) -> None:
+    """For inputs that the output could not stand in for."""
+    for path in inputs:
+        if output and is_file(output) and is_file(path) and path_of(output).samefile(path_of(path)):
+            raise ConvrotError(f"{output} is an input, and what it holds would be lost: choose another name")
+
+
+class Progress:
+    """One line on a terminal, which appears once the work has proved long and is wiped when it ends."""
+
+    def __init__(self, wanted: bool = True) -> None:
+        self._wanted = wanted and sys.stderr.isatty()
+        self._start = time.monotonic()
+        self._width = 0
+
+    def __enter__(self) -> Progress:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._width:
+            print("\r" + " " * self._width, end="\r", file=sys.stderr, flush=True)
+
+    def show(self, task: str, fraction: float) -> None:
+        if self._wanted and time.monotonic() - self._start > _PATIENCE:
+            line = f"{task} {fraction:4.0%}".ljust(self._width)
+            self._width = len(line)
+            print("\r" + line, end="", file=sys.stderr, flush=True)

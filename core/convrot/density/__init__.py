@@ -1,1 +1,0 @@
-"""Does a placement fit the data? Maps, fit scores and the translation search, on gemmi's structure factors."""

@@ -1,0 +1,1 @@
+"""Bytes in and out: programs' output, tables, models, maps and reflections, and safe writing."""

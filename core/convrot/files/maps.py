@@ -1,0 +1,110 @@
+"""A density map over one whole cell, read from and written to CCP4 and MRC files."""
+
+from __future__ import annotations
+
+import gzip
+import zlib
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.crystal.cell import orthogonalization, real_cell
+from convrot.errors import ConvrotError, note
+from convrot.files.models.reading import gemmi_refusals
+from convrot.files.source import path_of
+from convrot.needs_gemmi import gemmi
+
+MAX_POINTS = 1024**3
+
+
+class Map(NamedTuple):
+    """`values[i, j, k]` lies at the fractional coordinates (i/nu, j/nv, k/nw), and repeats from cell to cell."""
+
+    values: Any
+    cell: Array
+    spacegroup: str
+    title: str
+    box_start: Array | None = None  # for a map that is a box and no crystal: the grid point at its corner
+    resolution: float = 0.0  # in Å, where it is known
+
+    @classmethod
+    def of(cls, grid: gemmi.FloatGrid, title: str, resolution: float) -> Map:
+        return cls(np.array(grid), np.array(grid.unit_cell.parameters), grid.spacegroup.xhm(), title, None, resolution)
+
+    def in_sigma(self) -> Map:
+        return self._replace(values=(self.values - self.values.mean()) / self.values.std())
+
+    def ccp4_bytes(self) -> bytes:
+        start = np.zeros(3, int) if self.box_start is None else self.box_start.astype(int)
+        ccp4 = gemmi.Ccp4Map()
+        values = np.roll(self.values, tuple(-start), (0, 1, 2)).astype(np.float32)
+        ccp4.grid = gemmi.FloatGrid(values, gemmi.UnitCell(*self.cell), gemmi.SpaceGroup(self.spacegroup))
+        ccp4.update_ccp4_header()
+        for word, index in enumerate(start.tolist(), 5):
+            ccp4.set_header_i32(word, index)
+        with TemporaryDirectory() as folder:
+            ccp4.write_ccp4_map(str(Path(folder, "map.ccp4")))
+            return Path(folder, "map.ccp4").read_bytes()
+
+
+def first_bytes(path: Path, count: int) -> bytes:
+    try:
+        with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as stream:
+            return bytes(stream.read(count))
+    except (OSError, EOFError, zlib.error) as error:
+        raise ConvrotError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+
+
+def refuse_if_huge(name: str, shape: Any) -> None:
+    if np.prod(shape, dtype=float) > MAX_POINTS:
+        raise ConvrotError(
+            f"{name}: a grid of {'×'.join(map(str, shape))} is over the limit of 1024³ points: bin or crop it"
+        )
+
+
+def read_map(given: Any, title: str = "") -> Map:
+    path = path_of(given)
+    title = title or path.name
+    header = first_bytes(path, 1024)
+    if len(header) < 1024 or header[208:211] != b"MAP":
+        raise ConvrotError(f"{title} is not a CCP4 or MRC map, or an MTZ file")
+    words = np.frombuffer(header, ">i4" if header[212] == 0x11 else "<i4")
+    for shape in (words[0:3], words[7:10]):
+        refuse_if_huge(title, shape)
+        if shape.min() < 2:
+            raise ConvrotError(f"{title} is no three-dimensional map: its grid is {'×'.join(map(str, shape))}")
+    with gemmi_refusals(title):
+        ccp4 = gemmi.read_ccp4_map(str(path))
+        cell = real_cell(ccp4.grid.unit_cell)
+        if cell is None:
+            raise ConvrotError(f"{title} has no cell, so the size of its voxels is unknown")
+        if ccp4.has_skew_transformation():
+            raise ConvrotError(f"{title} has been moved by a skew transformation: use the map as it was calculated")
+        start = np.array([ccp4.header_i32(5 + axis) for axis in ccp4.axis_positions()], float)
+        origin = np.nan_to_num([ccp4.header_float(word) for word in (50, 51, 52)])
+        group = ccp4.grid.spacegroup or gemmi.SpaceGroup("P 1")
+        ccp4.setup(float("nan"))
+    values = np.array(ccp4.grid, copy=False)
+    known = np.isfinite(values)
+    if not known.any() or values[known].min() == values[known].max():
+        raise ConvrotError(f"{title} is flat: it holds no density")
+    if not known.all():
+        note(f"{title} covers {known.mean():.0%} of its cell; the rest counts as featureless")
+    values = np.where(known, values, values[known].mean())
+    if origin.any():  # cryo-EM programs give the corner in Å, and then the start in grid points does not count
+        corner = np.linalg.solve(orthogonalization(cell), origin) * values.shape
+        values, start = _shifted(values, corner - start), np.round(corner)
+    return Map(values, cell, group.xhm(), title, start if group.number == 1 else None)
+
+
+def _shifted(values: Any, steps: Array) -> Any:
+    """Moved by so many grid points along each axis; between points, by linear interpolation."""
+    for axis, step in enumerate(np.round(steps, 3).tolist()):
+        whole, part = divmod(step, 1)
+        values = np.roll(values, int(whole), axis)
+        if part:
+            values = (1 - part) * values + part * np.roll(values, 1, axis)
+    return values

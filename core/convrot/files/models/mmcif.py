@@ -1,0 +1,97 @@
+"""Moving an mmCIF file: its numbers are replaced in gemmi's document, so every other item survives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.errors import note
+from convrot.files.models.tensors import GENERAL, SYMMETRIC, TLS, turned
+from convrot.files.source import Source
+from convrot.motion import Motion
+from convrot.needs_gemmi import gemmi
+
+
+def _indexed(name: str, indices: Sequence[str]) -> list[str]:
+    return [f"{name}[{row}][{column}]" for row, column in map(tuple, indices)]
+
+
+def _operator_tags(category: str) -> list[str]:
+    return _indexed(f"{category}.matrix", GENERAL) + [f"{category}.vector[{n}]" for n in "123"]
+
+
+_POINTS = {"_atom_site.Cartn_": 3, "_pdbx_refine_tls.origin_": 4}  # with their decimals
+_TENSORS = {
+    **dict.fromkeys(
+        ("_atom_site_anisotrop.U", "_atom_site_anisotrop.B", "_atom_site.aniso_U", "_atom_site.aniso_B"), SYMMETRIC
+    ),
+    **{f"_pdbx_refine_tls.{letter}": indices for letter, indices in TLS.items()},
+}
+
+
+def move_block(source: Source, block: Any, motion: Motion) -> None:
+    def conjugated(rows: Array) -> Array:
+        moved = (motion @ Motion(row[:9].reshape(3, 3), row[9:]) @ motion.inverse() for row in rows)
+        return np.array([[*each.rotation.ravel(), *each.shift] for each in moved])
+
+    if len(block.find_values("_atom_site.fract_x")):
+        raise source.refusal("it also holds fractional coordinates, which convrot cannot keep in step")
+    for prefix, digits in _POINTS.items():
+        _replace(source, block, [prefix + axis for axis in "xyz"], motion.apply, digits)
+    for name, indices in _TENSORS.items():
+        _replace(source, block, _indexed(name, indices), lambda rows: turned(rows, motion.rotation), 4)
+    _replace(source, block, _operator_tags("_struct_ncs_oper"), conjugated, 8)
+    changed = _replace(source, block, _operator_tags("_pdbx_struct_oper_list"), conjugated, 10)
+    for tag in ("name", "symmetry_operation"):  # such an operator is no longer the crystal's 2_555
+        column = block.find_values(f"_pdbx_struct_oper_list.{tag}")
+        for row in changed if len(column) else ():
+            column[row] = "?"
+
+
+def add_remark(block: Any, remark: Sequence[str]) -> None:
+    remarks = block.get_mmcif_category("_pdbx_database_remark.", raw=True) or {"id": [], "text": []}
+    new = {
+        "id": str(max([98, *(int(n) for n in remarks.get("id", ()) if n.isdigit())]) + 1),
+        "text": gemmi.cif.quote("\n".join(remark)),
+    }
+    block.set_mmcif_category(
+        "_pdbx_database_remark.", {tag: [*values, new.get(tag, "?")] for tag, values in remarks.items()}, raw=True
+    )
+
+
+def ncs_operators(source: Source, block: Any) -> list[tuple[str, Motion]]:
+    rows = _numbers(source, block, _operator_tags("_struct_ncs_oper"))
+    names = [gemmi.cif.as_string(name) for name in block.find_values("_struct_ncs_oper.id")]
+    if not np.isfinite(rows).all() or len(names) != len(rows):
+        raise source.refusal("an operator in _struct_ncs_oper is incomplete")
+    return [(name, Motion(row[:9].reshape(3, 3), row[9:])) for name, row in zip(names, rows)]
+
+
+def _numbers(source: Source, block: Any, tags: list[str]) -> Array:
+    """(rows, tags), with NaN for ? and ."""
+    columns = [list(map(gemmi.cif.as_number, block.find_values(tag))) for tag in tags]
+    if len(set(map(len, columns))) > 1:
+        raise source.refusal(f"{min(zip(map(len, columns), tags))[1]} is missing")
+    return np.array(columns).T
+
+
+def _replace(source: Source, block: Any, tags: list[str], change: Callable[[Array], Array], digits: int) -> list[int]:
+    """Returns the rows that changed."""
+    old = _numbers(source, block, tags)
+    known = np.isfinite(old)
+    if (known.any(axis=1) != known.all(axis=1)).any():
+        if tags[0].startswith("_atom_site"):
+            raise source.refusal(f"a row of {tags[0]} to {tags[-1]} holds something that is not a number")
+        note(f"{source.name}: a row of {tags[0].split('.')[0]} is incomplete and could not be moved; do not use it")
+    rows = np.flatnonzero(known.all(axis=1))
+    if not len(rows):
+        return []
+    new = change(old[rows]).round(digits) + 0.0
+    for tag, values in zip(tags, new.T.tolist()):
+        column = block.find_values(tag)
+        for row, value in zip(rows.tolist(), values):
+            column[row] = f"{value:.{digits}f}"
+    return list(rows[np.abs(new - old[rows]).max(axis=1) > 1e-6].tolist())

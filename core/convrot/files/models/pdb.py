@@ -1,0 +1,118 @@
+"""Moving a PDB file. Its numbers are replaced where they stand, because gemmi's writer drops records and leaves TLS."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.errors import ConvrotError, note
+from convrot.files.models.tensors import TLS, turned
+from convrot.files.source import Source
+from convrot.motion import Motion
+from convrot.text.lines import number
+from convrot.text.typed import is_number
+
+_DECIMAL = r"-?[0-9]*\.[0-9]+(?:[eE][-+]?[0-9]+)?"
+_OPERATOR = {
+    "MTRIX": re.compile(r"(MTRIX([123]) *([0-9]+))"),
+    "BIOMT": re.compile(r"(REMARK 350 +BIOMT([123]) *([0-9]+))"),
+}
+_BEFORE_OUR_REMARK = re.compile(r"HEADER|OBSLTE|TITLE|SPLIT|CAVEAT|COMPND|SOURCE|KEYWDS|EXPDTA|NUMMDL|MDLTYP|AUTHOR|"
+                                r"REVDAT|SPRSDE|JRNL|REMARK(?! [1-9][0-9][0-9])")  # fmt: skip
+
+
+def moved_lines(source: Source, motion: Motion) -> list[str]:
+    lines = list(source.lines)
+    atoms = [n for n, line in enumerate(lines) if line[:4].upper() == "ATOM" or line[:6].upper() == "HETATM"]
+    _write(source, lines, atoms, 30, 8, 3, motion.apply(_read(source, atoms, 30, 8, 3)))
+    anisou = [n for n, line in enumerate(lines) if line[:6].upper() == "ANISOU"]
+    _write(source, lines, anisou, 28, 7, 0, turned(_read(source, anisou, 28, 7, 6), motion.rotation))
+    for kind in _OPERATOR:
+        for numbers, _, operator in operators(source, kind):
+            _write_operator(source, lines, numbers, kind, motion @ operator @ motion.inverse())
+    origins = [n for n, line in enumerate(lines) if line.startswith("REMARK") and "ORIGIN FOR THE GROUP" in line]
+    for start, stop in zip(origins, [*origins[1:], len(lines)]):
+        _move_tls_group(source, lines, start, min(stop, start + 20), motion)
+    return lines
+
+
+def with_remark(lines: list[str], remark: Sequence[str]) -> str:
+    place = next((n for n, line in enumerate(lines) if not _BEFORE_OUR_REMARK.match(line)), len(lines))
+    return "\n".join([*lines[:place], *(f"REMARK  99 {line}" for line in remark), *lines[place:]])
+
+
+def operators(source: Source, kind: str) -> Iterator[tuple[list[int], str, Motion]]:
+    """The three line numbers, the name and the operator of each MTRIX or BIOMT."""
+    found = [(n, match) for n, line in source.numbered() if (match := _OPERATOR[kind].match(line))]
+    for start in range(0, len(found), 3):
+        group = found[start : start + 3]
+        rows = [_operator_row(source, n, match.end()) for n, match in group]
+        if [match[2] for _, match in group] != ["1", "2", "3"] or len({match[3] for _, match in group}) > 1:
+            raise source.refusal(f"a {kind} operator takes three lines, {kind}1 to {kind}3", group[0][0])
+        yield (
+            [n for n, _ in group],
+            group[0][1][3],
+            Motion.from_homogeneous([[float(each[0]) for each in row] for row in rows]),
+        )
+
+
+def _operator_row(source: Source, line: int, start: int) -> list[re.Match[str]]:
+    text = source.lines[line - 1]
+    numbers = list(re.compile(_DECIMAL).finditer(text, start))[:4]
+    if len(numbers) < 4 or re.sub(_DECIMAL, "", text[start : numbers[-1].end()]).strip():
+        raise source.unreadable(line, "three numbers of a matrix and one of a shift")
+    return numbers
+
+
+def _write_operator(source: Source, lines: list[str], numbers: list[int], kind: str, operator: Motion) -> None:
+    for line, row, shift in zip(numbers, operator.rotation, operator.shift):
+        text = lines[line - 1]
+        start = next(_OPERATOR[kind].finditer(text)).end()
+        end = _operator_row(source, line, start)[-1].end()
+        lines[line - 1] = (
+            text[:start] + "".join(number(value, 6, 10) for value in row) + number(shift, 5, 15) + text[end:]
+        )
+
+
+def _read(source: Source, rows: list[int], start: int, width: int, count: int) -> Array:
+    fields = [[source.lines[n][at : at + width] for at in range(start, start + width * count, width)] for n in rows]
+    for n, row in zip(rows, fields):
+        if len(row[-1]) < width or not all(is_number(field.strip()) for field in row):
+            raise source.unreadable(n + 1, f"{count} numbers in columns {start + 1} to {start + width * count}")
+    return np.array(fields, float).reshape(-1, count)
+
+
+def _write(
+    source: Source, lines: list[str], rows: list[int], start: int, width: int, digits: int, values: Array
+) -> None:
+    end, template = start + width * values.shape[1], f"%{width}.{digits}f" * values.shape[1]
+    for n, row in zip(rows, (values.round(digits) + 0.0).tolist()):
+        text = template % tuple(row)
+        if len(text) > end - start:
+            raise too_wide(source.name, max(row, key=lambda value: len(f"{value:.0f}")))
+        lines[n] = lines[n][:start] + text + lines[n][end:]
+
+
+def too_wide(name: str, value: float) -> Exception:
+    return ConvrotError(f"{name}: {value:.3f} would not fit a PDB file's columns: write mmCIF, with a name in .cif")
+
+
+def _move_tls_group(source: Source, lines: list[str], start: int, stop: int, motion: Motion) -> None:
+    head, _, tail = lines[start].partition(":")
+    origin = list(re.finditer(_DECIMAL, tail))
+    block = "\n".join(lines[start + 1 : stop])
+    elements = dict(re.findall(rf"\b([TLS][123][123]) *: *({_DECIMAL})", block))
+    if len(origin) != 3 or any(letter + index not in elements for letter, indices in TLS.items() for index in indices):
+        if origin or elements:
+            note(f"{source.name}, line {start + 1}: this TLS group is incomplete and could not be moved; do not use it")
+        return
+    moved = motion.apply(np.array([float(each[0]) for each in origin]))
+    lines[start] = f"{head}:" + "".join(" " + number(value, 4, 8) for value in moved) + tail[origin[-1].end() :]
+    for letter, indices in TLS.items():
+        names = [letter + index for index in indices]
+        for name, value in zip(names, turned(np.array([float(elements[name]) for name in names]), motion.rotation)):
+            block = re.sub(rf"\b{name} *: *{_DECIMAL}", f"{name}:{number(value, 4, 9)}", block, count=1)
+    lines[start + 1 : stop] = block.split("\n")

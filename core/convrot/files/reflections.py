@@ -1,0 +1,103 @@
+"""An MTZ file as a map, or as amplitudes without phases. Columns are found by type, or named."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from convrot.arrays import Array, shortened
+from convrot.crystal.cell import real_cell
+from convrot.errors import ConvrotError
+from convrot.files.maps import Map, first_bytes, read_map, refuse_if_huge
+from convrot.files.models.reading import gemmi_refusals
+from convrot.files.source import path_of
+from convrot.mr.amplitudes import Amplitudes
+from convrot.needs_gemmi import gemmi
+
+# MTZ column types: F amplitude, J intensity, G and K their Friedel halves, P phase, W weight; Q, L and M are sigmas.
+_USABLE = ("FP", "FPW", "F", "J", "GG", "KK")
+_BEST_MAP = re.compile(r"FWT|2M?FO-?D?FC(WT)?|.*\bF_phi\.F", re.I)
+_NOT_OBSERVED = re.compile(r"FC(?!.*OBS)|F-?_?(MODEL|CALC)|DELF|M?FO-?D?FC|FAN|ANOM", re.I)
+
+
+def read_density(given: Any, columns: Any = None) -> Map | Amplitudes:
+    """An MTZ, CCP4 or MRC file, known by its content."""
+    path = path_of(given)
+    if first_bytes(path, 4) != b"MTZ ":
+        if columns is not None:
+            raise ConvrotError(f"{path.name} is not an MTZ file, so it has no columns")
+        return read_map(path)
+    with gemmi_refusals(path.name):
+        mtz = gemmi.read_mtz_file(str(path))
+        if len(mtz.batches):
+            raise ConvrotError(f"{path.name} holds unmerged data: merge them first")
+        cell = real_cell(mtz.cell)
+        if cell is None or mtz.spacegroup is None:
+            raise ConvrotError(f"{path.name} has no cell or no space group")
+        chosen = _found(mtz, path.name) if columns is None else _named(mtz, path.name, columns)
+        title = f"{path.name} ({' '.join(column.label for column in chosen)})"
+        data: Array = np.column_stack([np.array(column, float) for column in chosen])
+        if "P" in (column.type for column in chosen):
+            return _map(mtz, chosen, data, title)
+        measured = np.isfinite(data).any(axis=1)
+        values = np.maximum(np.nanmean(data[measured], axis=1), 0)
+        amplitudes = np.sqrt(values) if chosen[0].type in "JK" else values
+        return Amplitudes(mtz.make_miller_array()[measured], amplitudes, cell, mtz.spacegroup.xhm(), title)
+
+
+def phased(density: Map | Amplitudes) -> Map:
+    if not isinstance(density, Map):
+        raise ConvrotError(f"{density.title} has no phases, and a translation search needs a map")
+    return density
+
+
+def _map(mtz: Any, chosen: list[Any], data: Array, title: str) -> Map:
+    usable = np.isfinite(data).all(axis=1) & (data[:, 0] != 0)
+    if not usable.any():
+        raise ConvrotError(f"{title} holds no values")
+    amplitude, phase, *weight = data[usable].T
+    values = amplitude * (weight[0] if weight else 1) * np.exp(1j * np.radians(phase))
+    coefficients = gemmi.ComplexAsuData(
+        mtz.cell, mtz.spacegroup, mtz.make_miller_array()[usable], values.astype(np.complex64)
+    )
+    refuse_if_huge(title, coefficients.get_size_for_hkl(sample_rate=3))
+    return Map.of(coefficients.transform_f_phi_to_map(sample_rate=3), title, float(coefficients.make_d_array().min()))
+
+
+def _found(mtz: Any, name: str) -> list[Any]:
+    """Map coefficients if there are any; a model's own Fc, or a difference map, only if there is nothing else."""
+    columns = [column for column in mtz.columns if column.type not in "HQLM"]
+    types = "".join(column.type for column in columns)
+    runs = [columns[found.start() : found.end()] for found in re.finditer("FPW?|F|J|GG|KK", types)]
+    best = [run[:2] for run in runs if _BEST_MAP.fullmatch(run[0].label) and len(run) > 1]
+    observed = [run for run in runs if not _NOT_OBSERVED.match(run[0].label)]
+    # Calculated phases after an observed amplitude make no map of the crystal.
+    observed = [
+        run[:1] if run[-1].type in "PW" and re.match("PH(I?C|.*MODEL)", run[1].label, re.I) else run for run in observed
+    ]
+    observed.sort(key=lambda run: ("P" not in (column.type for column in run), "FJGK".index(run[0].type)))
+    for run in (*best, *observed, *runs):
+        return list(run)
+    raise ConvrotError(f"{name} has no amplitudes, intensities or map coefficients; its columns are {_listed(mtz)}")
+
+
+def _named(mtz: Any, name: str, columns: Any) -> list[Any]:
+    labels = re.split(r"[\s,/]+", columns.strip()) if isinstance(columns, str) else list(map(str, columns))
+    chosen = []
+    for label in labels:
+        column = mtz.column_with_label(label)
+        if column is None:
+            raise ConvrotError(f"{name} has no column '{shortened(label)}'; its columns are {_listed(mtz)}")
+        chosen += [column] * (column.type not in "QLM")
+    if "".join(column.type for column in chosen) not in _USABLE:
+        raise ConvrotError(
+            f"{name}: {' '.join(labels)} is not an amplitude, an intensity, or an amplitude with its phase; "
+            f"its columns are {_listed(mtz)}"
+        )
+    return chosen
+
+
+def _listed(mtz: Any) -> str:
+    return shortened(" ".join(f"{column.label} ({column.type})" for column in mtz.columns), 300)

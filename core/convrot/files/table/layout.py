@@ -1,0 +1,117 @@
+"""How a plain table is laid out: what parts its cells, where its rows start, and what its header says."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from itertools import islice
+from typing import NamedTuple
+
+from convrot.conventions import Convention, names
+from convrot.files.source import Source
+from convrot.files.table.cells import (
+    SPLITTERS,
+    SPREADSHEET_ERROR,
+    Splitter,
+    is_comment,
+    is_empty,
+    is_numeric,
+    without_remark,
+)
+from convrot.text.spelling import name_key
+
+_SAMPLE = 300  # lines that decide the layout
+UNIT = re.compile(r"\s*(?:[(\[]\s*(?:in )?(?:deg\w*|°|rad\w*)\s*[)\]]|[_/](?:deg|rad)\b)", re.I)
+_TWO_WORDS = re.compile(r"\b(peak|sol|solution|particle|model)\.? (no\b\.?|nr\b\.?|number\b|#)", re.I)
+_ALIASES = (
+    {"q0": "w", "qx": "x", "qy": "y", "qz": "z"},
+    {"q0": "qw"},
+    {"qx": "q1", "qy": "q2", "qz": "q3"},
+    {"the": "theta"},
+    {"kappa1": "k1", "kappa2": "k2", "kappa3": "k3"},
+    {"lx": "l", "ly": "m", "lz": "n"},
+    {"lx": "x", "ly": "y", "lz": "z"},
+    {"lx": "x", "ly": "y", "lz": "z", "kappa": "angle"},
+    {"kappa": "angle"},
+)
+
+
+class Layout(NamedTuple):
+    split: Splitter
+    first_line: int
+    rows: list[list[str]]  # the first few, as wide as most are
+    header: list[str]  # empty if there is none
+    header_line: int
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+
+def header_key(cell: str) -> str:
+    return name_key(cell).removeprefix("rlnangle")
+
+
+def spellings(convention: Convention) -> list[list[str]]:
+    """The ways a header may name the convention's values: its own names first, then those of programs that use it."""
+    related = [convention, *map(names.convention, names.programs_using(convention.name))]
+    plain = [[name_key(name) for name in each.parameters] for each in related]
+    return plain + [[alias.get(key, key) for key in plain[0]] for alias in _ALIASES]
+
+
+def find_layout(source: Source, convention: Convention | None) -> Layout | None:
+    """The reading that makes the most sense of the first lines; None if none of them holds numbers."""
+    filled = ((number, line) for number, line in enumerate(source.lines, 1) if not is_empty(line))
+    last = max(
+        (number for number, _ in islice((each for each in filled if not is_comment(each[1])), _SAMPLE)), default=0
+    )
+    sample = [(number, line) for number, line in enumerate(source.lines[:last], 1) if not is_empty(line)]
+    wanted = [set(keys) for keys in spellings(convention)] if convention else []
+    best = max((_reading(sample, split, wanted) for split in SPLITTERS), key=lambda reading: reading[0])
+    return best[1]
+
+
+def _reading(
+    sample: list[tuple[int, str]], split: Splitter, wanted: list[set[str]]
+) -> tuple[tuple[int, ...], Layout | None]:
+    """A layout under one splitter, and how well it fits."""
+    cells = {number: split(without_remark(line)) for number, line in sample if not is_comment(line)}
+    counts = {number: _numbers_in(row) for number, row in cells.items()}
+    full = [number for number in cells if counts[number] >= 3]
+    rows = full or [number for number in cells if _is_row(cells[number], counts[number])]
+    if not rows:
+        return (), None
+    width = Counter(len(cells[number]) for number in rows).most_common(1)[0][0]
+    regular = [number for number in rows if len(cells[number]) == width]
+
+    above = {number: _header_cells(line, split, width) for number, line in sample if number < regular[0]}
+    named = [number for number, row in above.items() if any(keys <= set(map(header_key, row)) for keys in wanted)]
+    start = named[-1] if named else 0
+    # Below a header, a line with any number in it is a row, however bad. Without one, a title may hold a number.
+    with_digits = {number for number, line in sample if re.search(r"\b[0-9]", line)}
+    first = min(
+        n for n in cells if n > start and (n in rows or (n in with_digits if named else _is_row(cells[n], counts[n])))
+    )
+    plain = [n for n, row in above.items() if n < first and len(row) == width and not all(map(is_numeric, row))]
+    header_line = start or next((n for n in reversed(plain) if n in cells), plain[-1] if plain else 0)
+    header = above.get(header_line, [])
+    fit = (bool(full), bool(named) and len(header) == width, len(regular), len(header) == width)
+    return fit, Layout(split, first, [cells[number] for number in regular], header, header_line)
+
+
+def _numbers_in(cells: list[str]) -> int:
+    is_pandas_header = cells == ["", *map(str, range(len(cells) - 1))]
+    return 0 if is_pandas_header else sum(map(is_numeric, cells))
+
+
+def _is_row(cells: list[str], numbers: int) -> bool:
+    filled = sum(bool(cell.strip()) for cell in cells)
+    numbers += sum(bool(SPREADSHEET_ERROR.match(cell.strip())) for cell in cells)
+    return numbers == filled > 0 or (numbers >= 2 and 2 * numbers >= filled)
+
+
+def _header_cells(line: str, split: Splitter, width: int) -> list[str]:
+    """A header may be a comment, but its '#' may also be the name of the first column."""
+    line = _TWO_WORDS.sub(r"\1", UNIT.sub("", line))
+    readings = [split(text) for text in (line.lstrip("#!%/ ") if is_comment(line) else line, line)]
+    return [cell.strip() for cell in next((cells for cells in readings if len(cells) == width), readings[0])]

@@ -1,0 +1,104 @@
+"""The rotations of a file, with what the file says about each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.conventions import Convention, to_matrix
+from convrot.crystal.cell import Crystal
+from convrot.crystal.symmetry import Mates, Symmetry
+from convrot.errors import ConvrotError, note
+from convrot.text.typed import Typed, parse_exactly
+
+
+class RotationList:
+    """What `convrot.read_rotations` returns. Row n of every attribute belongs to rotation n.
+
+    convention  the Convention of `values`
+    values      (n, k), as the file gives them
+    matrices    (n, 3, 3)
+    labels      the file's name for each row, or else its number
+    scores      the file's other columns, by name: numbers (NaN where missing) or text
+    shifts      (n, 3), NaN in a row that has none; None if no row has one
+    fractional  whether `shifts` are in fractions of the cell, not in Å
+    solutions   the number of each row's solution, from 1; copies that are placed together share one
+    spacegroup  the first solution's, or None
+    cell        a b c α β γ, or None
+
+    Other attributes are private.
+    """
+
+    def __init__(
+        self,
+        convention: Convention,
+        values: Any,
+        *,
+        labels: Sequence[str] | None = None,
+        scores: Mapping[str, Any] | None = None,
+        shifts: Any = None,
+        fractional: bool = False,
+        solutions: Any = None,
+        ensembles: Sequence[str] | None = None,
+        spacegroups: Sequence[str | None] | None = None,
+        cell: Array | None = None,
+        own_frame: Array | None = None,
+        line_of: Callable[[int], int | None] = lambda _: None,
+    ) -> None:
+        self.convention = convention
+        self.values = np.asarray(values, float).reshape(-1, len(convention.parameters))
+        self.own_labels = labels
+        self.scores = dict(scores or {})
+        self.shifts = None if shifts is None or np.isnan(shifts).all() else np.asarray(shifts, float)
+        self.fractional = fractional
+        self.solutions = np.arange(1, len(self) + 1) if solutions is None else np.asarray(solutions, int)
+        self.ensembles = ensembles  # the search model that each row turns
+        self.spacegroups = spacegroups  # by row: Phaser may try several
+        self.spacegroup = spacegroups[0] if spacegroups else None
+        self.cell = cell
+        self.crystal = Crystal(cell, self.spacegroup, own_frame)
+        self.line_of = line_of  # where a row stands in the file, for refusals
+        self.kind = "rotation"  # what the file is, in words
+        self.also_in: list[Convention] = []  # where the file gives each rotation in a second convention
+
+    @classmethod
+    def of(cls, given: Typed) -> RotationList:
+        return cls(given.convention, given.values, shifts=None if given.shift is None else given.shift[None])
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} rotations in {self.convention.name}>"
+
+    @cached_property
+    def matrices(self) -> Array:
+        return to_matrix(self.values, self.convention)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return list(map(str, range(1, len(self) + 1) if self.own_labels is None else self.own_labels))
+
+    def take_shift(self, shift: Any, frac: Any) -> None:
+        """One that the user gives for a single bare rotation, in Å or in fractions of the cell."""
+        if shift is None and frac is None:
+            return
+        if len(self) > 1 or self.shifts is not None or (shift is not None and frac is not None):
+            raise ConvrotError("give one of shift and frac, and only for a single rotation that has no shift")
+        self.fractional = shift is None
+        self.shifts = (parse_exactly(frac, "frac") if self.fractional else parse_exactly(shift, "shift"))[None]
+
+    def mates(self, symmetry: Symmetry) -> Mates:
+        if self.shifts is not None:
+            note("the shifts are left out: they hold only for the rotations as the file gives them")
+        return symmetry.mates(self.matrices)
+
+    def trusted_shift(self, row: int) -> Array | None:
+        """The row's shift, if it has one that places the user's own model file."""
+        if self.shifts is None or np.isnan(self.shifts[row]).any() or not self.convention.trusts_shifts:
+            return None
+        return self.shifts[row]

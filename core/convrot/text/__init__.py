@@ -1,0 +1,1 @@
+"""Numbers and rotations as people type them, and results as lines and tables. Nothing here opens a file."""

@@ -1,0 +1,216 @@
+"""A list of results as an aligned table, plain numbers, CSV or JSON, a chunk at a time."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.conventions import Convention, convert, from_matrix
+from convrot.rotation_list import RotationList
+from convrot.text.lines import ANGLE_DIGITS, digits_of, rounded
+from convrot.text.spelling import name_key, spelt_out
+from convrot.text.typed import is_number
+
+if TYPE_CHECKING:
+    from convrot.crystal.symmetry import Symmetry
+
+STYLES = ("table", "plain", "csv", "json")
+_MACHINE_DIGITS = 6  # for angles in every style but `table`
+_ROWS_PER_CHUNK = 5000
+
+
+class Field(NamedTuple):
+    """One column: an array of numbers, or a sequence of text."""
+
+    name: str
+    data: Any
+    digits: int | None = None  # None: as many as the number needs
+    is_value: bool = False  # one of the rotation's own numbers
+
+    @property
+    def is_text(self) -> bool:
+        return not (isinstance(self.data, np.ndarray) and self.data.dtype.kind in "fiu")
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether every row is a number with the same decimals, so that one % format serves."""
+        return not self.is_text and (
+            self.data.dtype.kind != "f" or (self.digits is not None and not np.isnan(self.data).any())
+        )
+
+
+class Table(NamedTuple):
+    fields: list[Field]
+    convention: Convention | None = None
+    remark: str = ""
+
+    @property
+    def length(self) -> int:
+        return len(self.fields[0].data)
+
+    def cells(self, start: int, stop: int) -> list[tuple[str, ...]]:
+        """Some rows as text, for a dialog."""
+        return list(zip(*(_words(field, slice(start, stop), "") for field in self.fields)))
+
+
+def value_fields(values: Array, convention: Convention, digits: int | None = None, style: str = "table") -> list[Field]:
+    places = digits_of(convention, digits, ANGLE_DIGITS if style == "table" else _MACHINE_DIGITS)
+    columns = rounded(values, convention, places).T
+    return [Field(name, column, n, True) for name, column, n in zip(convention.parameters, columns, places)]
+
+
+def converted_table(
+    rotations: RotationList,
+    target: Convention,
+    symmetry: Symmetry | None = None,
+    digits: int | None = None,
+    style: str = "table",
+) -> Table:
+    """The list in `target`, expanded by `symmetry`, with each row's label and scores."""
+    before = [
+        Field("label", np.arange(1, len(rotations) + 1) if rotations.own_labels is None else rotations.own_labels)
+    ]
+    after = [_as_given(name, data) for name, data in rotations.scores.items()]
+    if rotations.ensembles:
+        before.append(Field("solution", rotations.solutions))
+        if any(rotations.spacegroups or ()):
+            after.append(Field("spacegroup", [name or "" for name in rotations.spacegroups or ()]))
+    if symmetry is None:
+        values = convert(rotations.values, rotations.convention, target)
+        if rotations.shifts is not None:
+            # Under their usual names, doubtful shifts would pass for sound ones when the table is read back.
+            prefix = "" if rotations.convention.trusts_shifts else "unverified_"
+            prefix += "frac_" if rotations.fractional else "shift_"
+            after[:0] = [_as_given(prefix + axis, column) for axis, column in zip("xyz", rotations.shifts.T)]
+    else:
+        mates = rotations.mates(symmetry)
+        values = from_matrix(mates.matrices, target)
+        before, after = ([_repeated(field, mates.sources) for field in fields] for fields in (before, after))
+        after.insert(0, _repeated(Field("operator", symmetry.operator_names), mates.operators))
+    fields = before + value_fields(values, target, digits, style)
+    for field in after:  # a column of the input must not pass for one of the result
+        while name_key(field.name) in {name_key(other.name) for other in fields}:
+            field = field._replace(name=f"input_{field.name}")
+        fields.append(field)
+    return Table(fields, target, str(symmetry or ""))
+
+
+def _as_given(name: str, data: Any) -> Field:
+    """A column of the input, with the fewest decimals that lose nothing."""
+    field = Field(name, data)
+    if field.is_text or not np.abs(np.nan_to_num(data)).max() < 1e9:
+        return field
+    digits = next((n for n in range(7) if np.array_equal(data.round(n), data, equal_nan=True)), None)
+    return Field(name, data + 0.0, digits)
+
+
+def _repeated(field: Field, rows: Any) -> Field:
+    return field._replace(data=(np.array(field.data, object) if field.is_text else field.data)[rows])
+
+
+def render(tables: Sequence[Table], style: str, progress: Callable[[float], None] | None = None) -> Iterator[str]:
+    """The text of `tables` in one of STYLES. JSON is one list, with an object for each row."""
+    for n, table in enumerate(tables):
+        heading, template, columns_of = _LAYOUTS[style](table)
+        joint = ",\n" if style == "json" else "\n"
+        yield (joint if n else "[\n" * (style == "json")) + heading
+        for start in range(0, table.length, _ROWS_PER_CHUNK):
+            cells = tuple(chain.from_iterable(zip(*columns_of(slice(start, start + _ROWS_PER_CHUNK)))))
+            yield joint * (start > 0) + joint.join([template] * min(_ROWS_PER_CHUNK, table.length - start)) % cells
+            if progress:
+                progress(start / table.length)
+    yield "\n]\n" if style == "json" else "\n"
+
+
+def table_records(table: Table) -> list[dict[str, Any]]:
+    return list(json.loads("".join(render([table], "json"))))
+
+
+def table_lines(table: Table, most: int = 200) -> list[str]:
+    """For a console: the first rows, and a count of the rest."""
+    head = table._replace(fields=[field._replace(data=field.data[:most]) for field in table.fields])
+    rest = [f"... and {table.length - most} more; 'convrot convert' in a shell writes them all"] * (table.length > most)
+    return "".join(render([head], "table")).splitlines() + rest
+
+
+_Layout = tuple[str, str, Callable[[slice], list[Any]]]  # heading, % template of a row, its columns
+
+
+def _spec(field: Field, room: int = 0) -> str:
+    width = room or ""
+    if field.is_regular:
+        return f"%{width}d" if field.digits is None else f"%{width}.{field.digits}f"
+    return f"%{'-' if field.is_text and width else ''}{width}s"
+
+
+def _words(field: Field, rows: slice, missing: str) -> list[str]:
+    if field.is_text:
+        return [word or missing for word in field.data[rows]]
+    spec = "%.12g" if field.digits is None else f"%.{field.digits}f"
+    return [missing if value != value else spec % value for value in (field.data[rows] + 0).tolist()]
+
+
+def _columns(
+    fields: list[Field], missing: str, quote: Callable[[str], str] | None = None
+) -> Callable[[slice], list[Any]]:
+    def column(field: Field, is_regular: bool, rows: slice) -> Any:
+        if is_regular:
+            return field.data[rows].tolist()
+        return map(quote, field.data[rows]) if quote and field.is_text else _words(field, rows, missing)
+
+    regular = [field.is_regular for field in fields]
+    return lambda rows: [column(field, is_regular, rows) for field, is_regular in zip(fields, regular)]
+
+
+def _table_layout(table: Table) -> _Layout:
+    widths = [max(len(field.name), _widest(field)) for field in table.fields]
+    names = [
+        (str.ljust if field.is_text else str.rjust)(field.name, width) for field, width in zip(table.fields, widths)
+    ]
+    about = [f"{table.convention.name}: {table.convention.formula}"] if table.convention else []
+    title = "; ".join(filter(None, [*about, table.remark]))
+    heading = f"# {title}\n" * bool(title) + "  ".join(names).rstrip() + "\n"
+    widths[-1] *= not table.fields[-1].is_text  # no spaces at the ends of lines
+    return heading, "  ".join(map(_spec, table.fields, widths)), _columns(table.fields, "-")
+
+
+def _widest(field: Field) -> int:
+    if field.is_regular:
+        return max(len(_spec(field) % extreme) for extreme in (field.data.min(initial=0), field.data.max(initial=0)))
+    return max(map(len, field.data if field.is_text else _words(field, slice(10 * _ROWS_PER_CHUNK), "")), default=0)
+
+
+def _plain_layout(table: Table) -> _Layout:
+    fields = [field for field in table.fields if field.is_value]
+    return "", " ".join(map(_spec, fields)), _columns(fields, "")
+
+
+def _csv_layout(table: Table) -> _Layout:
+    heading = ",".join(_csv_text(spelt_out(field.name)) for field in table.fields) + "\n"
+    return heading, ",".join(map(_spec, table.fields)), _columns(table.fields, "", _csv_text)
+
+
+_CSV_SPECIAL = re.compile(r'^\s*[-+=@]|^\t|[",;\n\r]')
+
+
+def _csv_text(text: str) -> str:
+    if not _CSV_SPECIAL.search(text) or is_number(text):
+        return text
+    formula = text.lstrip().startswith(tuple("=+-@")) or text.startswith(("\t", "\r"))
+    return '"' + "'" * formula + text.replace('"', '""') + '"'
+
+
+def _json_layout(table: Table) -> _Layout:
+    pairs = [f"{json.dumps(spelt_out(field.name)).replace('%', '%%')}: {_spec(field)}" for field in table.fields]
+    if table.convention:
+        pairs.insert(1, f'"convention": "{table.convention.name}"')
+    return "", "  {" + ", ".join(pairs) + "}", _columns(table.fields, "null", json.dumps)
+
+
+_LAYOUTS = {"table": _table_layout, "plain": _plain_layout, "csv": _csv_layout, "json": _json_layout}

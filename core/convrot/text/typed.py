@@ -1,0 +1,113 @@
+"""Numbers as people type or paste them: 30 40 50, [30, 40, 50], 30°, a Unicode minus, a matrix in rows."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convrot.arrays import Array, real_array, shortened
+from convrot.conventions import Convention, from_matrix, to_matrix
+from convrot.conventions.matrix import REFUSED_ABOVE
+from convrot.errors import ConvrotError, note
+from convrot.text.spelling import name_key
+
+NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+MINUS_SIGNS = "−–‒‑‐﹣－"
+DEGREE_SIGNS = "°º˚"
+_FAR_OUTSIDE = 10  # times its range: more likely an angle in the wrong place than an axis that was not normalised
+_PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(DEGREE_SIGNS + "[](){}|\"'=:\ufeff", " "))
+
+
+class Typed(NamedTuple):
+    """One rotation as the user gave it."""
+
+    convention: Convention
+    values: Array
+    matrix: Array
+    shift: Array | None = None  # t, where a 3×4 or 4×4 matrix brought one
+
+    def written_in(self, other: Convention) -> Typed:
+        return Typed(other, from_matrix(self.matrix, other), self.matrix)
+
+
+def is_number(word: str) -> bool:
+    return re.fullmatch(NUMBER, word) is not None
+
+
+def words_in(text: str) -> list[str]:
+    """The words and numbers of typed text. In '30,5 40,25 50' the commas are decimal; elsewhere they separate."""
+    words = text.translate(_PLAIN).replace(";", " ").split()
+    decimal_commas = len(words) > 1 and all(re.fullmatch(r"[^,.]*(?:[0-9],[0-9][^,.]*)?", word) for word in words)
+    return " ".join(words).replace(",", "." if decimal_commas else " ").split()
+
+
+def looks_numeric(text: str) -> bool:
+    words = words_in(text)
+    return bool(words) and all(map(is_number, words))
+
+
+def parse_numbers(given: Any, expected: str) -> Array:
+    """Finite numbers, in one row, from text or from a (nested) list. `expected` opens the refusal."""
+    if isinstance(given, (list, tuple)) and given and all(isinstance(item, str) for item in given):
+        given = " ".join(given)
+    if isinstance(given, str):
+        given = words_in(given)
+        for word in given:
+            if not is_number(word):
+                raise ConvrotError(f"{expected}, found '{shortened(word)}', which is not a number")
+    numbers = real_array(given, f"{expected}: they").ravel()
+    if not np.isfinite(numbers).all():
+        raise ConvrotError(f"{expected}, found {numbers[~np.isfinite(numbers)][0]}, which is not a finite number")
+    return numbers
+
+
+def parse_exactly(given: Any, what: str, names: str = "x y z") -> Array:
+    """One number for each of `names`."""
+    expected = f"{what} takes {len(names.split())} numbers ({names})"
+    numbers = parse_numbers(given, expected)
+    if len(numbers) != len(names.split()):
+        raise ConvrotError(f"{expected}, found {len(numbers)}")
+    return numbers
+
+
+def parse_integer(given: Any, what: str, low: int, high: int) -> int:
+    text = str(given).strip()
+    if not (re.fullmatch(r"[-+]?[0-9]{1,12}", text) and low <= int(text) <= high):
+        raise ConvrotError(f"{what} is a whole number from {low} to {high}, found '{shortened(text)}'")
+    return int(text)
+
+
+def parse_rotation(given: Any, convention: Convention) -> Typed:
+    """One rotation. Values may carry their names, and `matrix` may be 3×4 or 4×4: R with the column t."""
+    if isinstance(given, str):
+        given = _in_named_order(given, convention) or given
+    names = convention.parameters
+    values = parse_numbers(given, f"{convention.name} takes {len(names)} values ({' '.join(names)})")
+    shift = None
+    if convention.name == "matrix" and len(values) in (12, 16):
+        rows = values.reshape(-1, 4)
+        if len(rows) == 4 and not np.allclose(rows[3], (0, 0, 0, 1), atol=1e-6):
+            raise ConvrotError("a 4×4 matrix ends with the row 0 0 0 1 and has t in its last column; is it transposed?")
+        if len(rows) == 3 and _is_orthogonal(values[:9]) and not _is_orthogonal(rows[:, :3]):
+            raise ConvrotError("these are nine elements and then a shift; a 3×4 matrix has t at the end of each row")
+        values, shift = rows[:3, :3].ravel(), rows[:3, 3]
+    matrix = to_matrix(values, convention)
+    for parameter, value in zip(convention.form.parameters, values.tolist()):
+        if not parameter.is_angle and abs(value) > _FAR_OUTSIDE * parameter.high:
+            note(f"{parameter.name} is {value:g}, far outside {parameter.range}: check the order and the convention")
+    return Typed(convention, values, matrix, shift)
+
+
+def _is_orthogonal(elements: Array) -> bool:
+    matrix = elements.reshape(3, 3).clip(-2, 2)
+    return bool(np.abs(matrix.T @ matrix - np.eye(3)).max() < REFUSED_ABOVE)
+
+
+def _in_named_order(text: str, convention: Convention) -> list[str] | None:
+    """The values of 'gamma=50 α 30 Beta 40', if it names each parameter once."""
+    words = words_in(text)
+    named = dict(zip(map(name_key, words[0::2]), words[1::2]))
+    keys = [name_key(name) for name in convention.parameters]
+    return [named[key] for key in keys] if len(words) == 2 * len(keys) and set(named) == set(keys) else None

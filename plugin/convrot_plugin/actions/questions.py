@@ -1,0 +1,176 @@
+"""Actions that answer a question: what rotation is this, in which convention, and are these the same?"""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from convrot.errors import ConvrotError
+from convrot.files.source import is_file, path_of
+from convrot.scene.shapes import Scene
+from convrot.scene.stage import extent
+from convrot_plugin.actions.arguments import PREVIEW, crystal_of, flag, likeliest, place_for_picture, target_or
+from convrot_plugin.actions.session import Session
+from convrot_plugin.viewer import CURRENT_STATE
+
+if TYPE_CHECKING:
+    from convrot.questions.comparing import Comparison
+    from convrot.questions.identifying import Match
+    from convrot.questions.measuring import Measurement
+
+
+def measure(session: Session, mobile: str, target: str, to: str | None = None) -> Measurement:
+    """Find the rotation that takes one model onto another, and draw its screw axis. Nothing moves.
+
+    Returns the rotation, the shift, the r.m.s.d. and the screw axis.
+
+    mobile      the model before the motion
+    target      the model after it; the sequences may differ
+    to          the convention to print {default: ccp4}
+    """
+    from convrot.questions.measuring import measurement_lines
+    from convrot.scene.axes import screw_scene
+
+    convention = target_or(to, "ccp4")
+    found = _measured(session, mobile, target)
+    session.say(measurement_lines(found, [convention]))
+    points = np.vstack([session.viewer.coordinates(each, CURRENT_STATE) for each in (mobile, target)])
+    session.try_drawing("screw", screw_scene(found.screw, extent(points)[1]))
+    return found
+
+
+def _measured(session: Session, mobile: str, target: str) -> Measurement:
+    from convrot.questions.measuring import measure_models
+    from convrot_plugin.actions.structures import structure_of
+
+    session.end(PREVIEW)
+    moving, fixed = (structure_of(session.viewer, each) for each in (mobile, target))
+    return measure_models(moving[0], fixed[0])
+
+
+def identify(
+    session: Session,
+    values: Any,
+    mobile: str | None = None,
+    target: str | None = None,
+    *,
+    matrix: Any = None,
+    same_as: Any = None,
+    convention: str | None = None,
+    map: Any = None,
+    cell: Any = None,
+    spacegroup: str | None = None,
+    wait: Any = 0,
+) -> list[Match]:
+    """Find the convention that some numbers are in. Returns those that fit, best first.
+
+    Say what the rotation is by mobile and target, by matrix, or by same_as and convention. With mobile and map,
+    every convention is ranked by the translation search, and the list fills when that has ended.
+
+    values      the numbers in question
+    mobile      the model before the rotation
+    target      the model after it
+    matrix      the rotation's nine elements, row by row
+    same_as     the rotation's values in a known convention
+    convention  that of same_as
+    map         a loaded map, a CCP4 or MRC file, or an MTZ file with phases
+    cell        to try symmetry mates too: six numbers, a file, or something loaded {default: the target's}
+    spacegroup  likewise
+    wait        1 returns only when the search has ended {default: 0}
+    """
+    from convrot.questions.identifying import Known, fitting, known_as, match_lines
+
+    ways = [each for each in (target, matrix, same_as, map) if each is not None]
+    if len(ways) != 1 or (mobile is None) != (target is None and map is None):
+        raise ConvrotError(
+            "say what the numbers should be, by one of: mobile and target, matrix, same_as, mobile and map"
+        )
+    if map is not None:
+        return _by_search(session, values, str(mobile), map, flag(wait, "wait"))
+    if mobile is not None and target is not None:
+        found = _measured(session, mobile, target)
+        known = Known(found.rotation, found.uncertainty)
+    else:
+        known = known_as(same_as, convention) if matrix is None else known_as(matrix, "matrix")
+    crystal = crystal_of(session.viewer, target, cell, spacegroup)
+    if cell is None and crystal.spacegroup is None:
+        crystal = crystal._replace(cell=None)
+    matches = fitting(values, known, crystal)
+    session.say(match_lines(matches))
+    return matches
+
+
+def _by_search(session: Session, values: Any, mobile: str, map: Any, wait: bool) -> list[Match]:
+    from convrot.files.reflections import phased
+    from convrot.questions.identifying import by_peak, match_lines, searches
+    from convrot_plugin.actions.background import work_through
+    from convrot_plugin.actions.structures import density_of, search_models
+
+    session.end(PREVIEW)
+    (model,) = search_models(session, [mobile])
+    pending = searches(values, model, phased(density_of(session.viewer, map)))
+    found = [next(pending)]
+    matches: list[Match] = []
+
+    def finish(complete: bool) -> None:
+        matches.extend(by_peak(found))
+        session.say([*([f"Stopped after {len(found)} conventions."] * (not complete)), *match_lines(matches)])
+
+    session.say(["Searching in every convention; convrot_stop ends it."])
+    work_through(session, pending, found.append, finish, wait)
+    return matches
+
+
+def compare(
+    session: Session,
+    files: Any,
+    selection: str | None = None,
+    *,
+    convention: str | None = None,
+    mode: str = "cross",
+    within: Any = 5,
+    to: str | None = None,
+    cell: Any = None,
+    spacegroup: str | None = None,
+) -> Comparison:
+    """Tell which peaks are the same under the crystal's symmetry. Self-rotation axes are drawn, coloured by kappa.
+
+    Returns the angles between all rotations, their clusters, and each one's nearest.
+
+    files       programs' files or tables, between spaces
+    selection   the model whose crystal to use, and to draw the axes on {default: the files' crystal}
+    convention  that of the plain tables; or one for each file, between spaces
+    mode        cross (a search model's orientations) or self (self-rotation peaks) {default: cross}
+    within      the angle that links a cluster, in degrees {default: 5}
+    to          the convention to print {default: the first file's}
+    cell        a b c alpha beta gamma, a file, or something loaded
+    spacegroup  a name or number
+    """
+    from convrot.questions.comparing import compare_lists, comparison_table, read_lists, shared_symmetry
+    from convrot.text.tables import table_lines
+
+    paths = (
+        [files]
+        if is_file(files)
+        else re.findall(r'(?<=")[^"\s][^"]*(?=")|[^\s"]+', files)
+        if isinstance(files, str)
+        else list(files)
+    )
+    lists = read_lists(paths, (convention or "").split())
+    target = target_or(to, lists[0].convention.name)
+    symmetry = shared_symmetry(lists, crystal_of(session.viewer, selection, cell, spacegroup), mode)
+    found = compare_lists(lists, symmetry, within)
+    session.say(table_lines(comparison_table(found, lists, [path_of(path).name for path in paths], symmetry, target)))
+    if symmetry.mode == "self":
+        session.try_drawing("peaks", _peak_axes(session, lists, selection))
+    return found
+
+
+def _peak_axes(session: Session, lists: Any, selection: str | None) -> Scene:
+    from convrot.scene.axes import self_rotation_scene
+
+    place = place_for_picture(session.viewer, likeliest(session.viewer, selection))
+    labels = [label for each in lists for label in each.labels]
+    return self_rotation_scene(np.concatenate([each.matrices for each in lists]), labels, place.centre, place.radius)

@@ -1,0 +1,73 @@
+"""What is drawn is what happens."""
+
+import numpy as np
+import pytest
+
+import convrot
+from convrot.conventions.names import PLAIN
+from convrot.conventions.programs import PROGRAMS
+from convrot.scene.rotation import pose_after, rotation_scene, steps_so_far
+from convrot.scene.shapes import RED, STEP_COLOURS, Line
+from convrot.text.typed import parse_rotation
+from support.oracle import ALL_312, built, random_rotations
+
+VALUES = (25, 65, -110)
+CENTRE = np.array([5.0, -3.0, 8.0])
+
+
+def about(axis, degrees):
+    cross = np.cross(np.eye(3), axis)
+    return np.eye(3) + np.sin(np.radians(degrees)) * cross + (1 - np.cos(np.radians(degrees))) * cross @ cross
+
+
+def drawn_turn(scene, colour):
+    """Read off the picture: the direction of the straight arrow, and the angle of the arc around it."""
+    arrow, arc = [
+        s.points for part in scene.parts.values() for s in part if isinstance(s, Line) and s.head and s.colour == colour
+    ]
+    axis = (arrow[-1] - CENTRE) / np.linalg.norm(arrow[-1] - CENTRE)
+    spokes = arc - CENTRE - np.outer((arc - CENTRE) @ axis, axis)
+    steps = np.arctan2(np.cross(spokes[:-1], spokes[1:]) @ axis, (spokes[:-1] * spokes[1:]).sum(axis=1))
+    return about(axis, np.degrees(steps.sum()))
+
+
+@pytest.mark.parametrize("name", ALL_312)
+def test_each_step_turns_about_its_arrow_and_the_demo_ends_at_the_matrix(name):
+    rotation = parse_rotation(VALUES, convrot.convention(name))
+    poses = [pose_after(steps_so_far(rotation, n)) for n in range(4)]
+    np.testing.assert_allclose(poses[3].frame.T @ poses[3].object, built(name, VALUES), atol=1e-12)
+    moving, still = zip(*(pose[::-1] if "system" in name else pose for pose in poses))
+    np.testing.assert_array_equal(still, [np.eye(3)] * 4)
+    for n, colour in enumerate(STEP_COLOURS if name.startswith("euler") else (None, None, RED)):
+        turn = np.eye(3) if colour is None else drawn_turn(rotation_scene(rotation, CENTRE, 10, n + 1), colour)
+        np.testing.assert_allclose(turn @ moving[n], moving[n + 1], atol=1e-9)
+    if name.startswith("euler"):
+        np.testing.assert_allclose(
+            drawn_turn(rotation_scene(rotation, CENTRE, 10), RED), built(name, VALUES), atol=1e-9
+        )
+
+
+@pytest.mark.parametrize("name", [name for name in ALL_312 if name.startswith("polar")])
+def test_the_polar_arcs_run_from_their_axes_to_l_and_its_shadow(name):
+    scene = rotation_scene(parse_rotation((25, -65, 110), convrot.convention(name)), CENTRE, 10)
+    zeta, eta, l_arrow = [
+        (s.points - CENTRE) / 10 for part in ("steps", "l") for s in scene.parts[part] if isinstance(s, Line) and s.head
+    ][:3]
+    p, h = (np.eye(3)["xyz".index(axis)] for axis in name.split(":")[1])
+    shadow = about(p, -65) @ h
+    axis = np.cos(np.radians(25)) * p + np.sin(np.radians(25)) * shadow
+    np.testing.assert_allclose(
+        [zeta[0], zeta[-1], eta[0], eta[-1], l_arrow[-1] / np.linalg.norm(l_arrow[-1])],
+        [p, axis, h, shadow, axis],
+        atol=1e-12,
+    )
+
+
+@pytest.mark.parametrize("name", [*PLAIN, *(program.name for program in PROGRAMS)])
+def test_the_steps_of_every_other_convention_end_at_its_matrix(name):
+    for matrix in (*random_rotations(3), np.eye(3), np.diag([1.0, -1, -1])):
+        rotation = parse_rotation(convrot.from_matrix(matrix, name), convrot.convention(name))
+        pose = pose_after(steps_so_far(rotation))
+        np.testing.assert_allclose(pose.frame.T @ pose.object, matrix, atol=1e-12)
+        shapes = [shape for part in rotation_scene(rotation, CENTRE, 10).parts.values() for shape in part]
+        assert all(np.isfinite(shape[0]).all() for shape in shapes)
