@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from convrot.conventions import Convention, convert, from_matrix, to_matrix
 from convrot.conventions.names import convention
-from convrot.crystal.cell import orthogonalization
-from convrot.crystal.symmetry import equivalents
 from convrot.errors import ConvrotError, ConvrotWarning
+from convrot.questions.frames import equivalents, orthogonalization
 
 if TYPE_CHECKING:
     from convrot.files.models.applying import apply

@@ -1,4 +1,4 @@
-"""A rigid motion, x' = R x + t, and how a user's shift and origin make one."""
+"""A rigid motion, x' = R x + t, and its algebra."""
 
 from __future__ import annotations
 
@@ -8,10 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convrot.arrays import Array
-from convrot.conventions import from_matrix
-from convrot.crystal.cell import Crystal, cell_text
-from convrot.errors import ConvrotError, note
-from convrot.text.typed import Typed, parse_exactly
+from convrot.conventions import Convention, from_matrix, names, to_matrix
 
 
 class Screw(NamedTuple):
@@ -32,10 +29,32 @@ class Applied(NamedTuple):
 
 
 class Motion(NamedTuple):
-    """x' = rotation x + shift."""
+    """x' = rotation x + shift, with the convention that it came in."""
 
     rotation: Array
     shift: Array
+    is_bare: bool = False  # no shift came with it, so what it turns about is still open
+    convention: Convention = names.convention("matrix")
+    own_values: Array | None = None  # as they were given, which may be outside the convention's ranges
+
+    @classmethod
+    def written(
+        cls, convention: Convention, values: Array, rotation: Array | None = None, shift: Array | None = None
+    ) -> Motion:
+        """`rotation` spares converting `values` again."""
+        rotation = to_matrix(values, convention) if rotation is None else rotation
+        return cls(rotation, np.zeros(3) if shift is None else shift, shift is None, convention, values)
+
+    @property
+    def values(self) -> Array:
+        return from_matrix(self.rotation, self.convention) if self.own_values is None else self.own_values
+
+    @property
+    def own_shift(self) -> Array | None:
+        return None if self.is_bare else self.shift
+
+    def written_in(self, other: Convention) -> Motion:
+        return self._replace(convention=other, own_values=from_matrix(self.rotation, other))
 
     @classmethod
     def identity(cls) -> Motion:
@@ -80,30 +99,6 @@ class Motion(NamedTuple):
         # The axis passes through the apex of the isosceles triangle whose base is `across` and whose top angle is κ.
         point = near + (across + np.cross(direction, across) / math.tan(math.radians(angle) / 2)) / 2
         return Screw(direction, point, angle, slide)
-
-
-def requested_shift(
-    rotation: Typed, shift: Any, frac: Any, crystal: Crystal | None, is_models_own: bool
-) -> Array | None:
-    """The Cartesian shift given in Å, in fractions of the crystal's cell, or in a 3×4 matrix; or None.
-
-    Whoever asks is about to move a model, so this also passes on the program's caveat.
-    """
-    sources = {"shift": shift, "frac": frac, "the matrix's last column": rotation.shift}
-    given = [name for name, value in sources.items() if value is not None]
-    if len(given) > 1:
-        raise ConvrotError(f"{given[0]} and {given[1]} each give a shift: keep one")
-    rotation.convention.note_caveat(shifted=bool(given))
-    if shift is not None:
-        return parse_exactly(shift, "shift")
-    if frac is None:
-        return rotation.shift
-    fractions = parse_exactly(frac, "frac")
-    if crystal is None or crystal.cell is None or (frame := crystal.orthogonalization) is None:
-        raise ConvrotError("a fractional shift needs a cell, and the model has none: give cell as a b c α β γ")
-    if is_models_own:  # a search model mostly still carries the cell of the crystal that it came from
-        note(f"frac is in the model's own cell, {cell_text(crystal.cell)}; if the solution's is another, give cell")
-    return frame @ fractions
 
 
 def angle_between(first: Array, second: Array) -> Array:

@@ -12,8 +12,8 @@ from convrot.arrays import Array
 from convrot.conventions import Convention, to_matrix
 from convrot.crystal.cell import Crystal
 from convrot.crystal.symmetry import Mates, Symmetry
-from convrot.errors import ConvrotError, note
-from convrot.text.typed import Typed, parse_exactly
+from convrot.errors import note
+from convrot.motion import Motion
 
 
 class RotationList:
@@ -66,8 +66,8 @@ class RotationList:
         self.also_in: list[Convention] = []  # where the file gives each rotation in a second convention
 
     @classmethod
-    def of(cls, given: Typed) -> RotationList:
-        return cls(given.convention, given.values, shifts=None if given.shift is None else given.shift[None])
+    def of(cls, given: Motion) -> RotationList:
+        return cls(given.convention, given.values, shifts=None if given.is_bare else given.shift[None])
 
     def __len__(self) -> int:
         return len(self.values)
@@ -82,15 +82,6 @@ class RotationList:
     @cached_property
     def labels(self) -> list[str]:
         return list(map(str, range(1, len(self) + 1) if self.own_labels is None else self.own_labels))
-
-    def take_shift(self, shift: Any, frac: Any) -> None:
-        """One that the user gives for a single bare rotation, in Å or in fractions of the cell."""
-        if shift is None and frac is None:
-            return
-        if len(self) > 1 or self.shifts is not None or (shift is not None and frac is not None):
-            raise ConvrotError("give one of shift and frac, and only for a single rotation that has no shift")
-        self.fractional = shift is None
-        self.shifts = (parse_exactly(frac, "frac") if self.fractional else parse_exactly(shift, "shift"))[None]
 
     def mates(self, symmetry: Symmetry) -> Mates:
         if self.shifts is not None:

@@ -24,6 +24,7 @@ from convrot.files.reflections import read_density
 from convrot.files.safe_writing import write_whole
 from convrot.mr.checking import Check, Checked, ranked
 from convrot.mr.search_models import SearchModel, split_ensemble
+from convrot.text.shifts import take_shift
 from convrot.text.spelling import say
 from convrot.text.tables import render
 from convrot.text.typed import parse_integer
@@ -52,7 +53,7 @@ def declare(parser: Parser) -> None:
 
 def run(arguments: Any) -> None:
     rotations = rotations_given(" ".join(arguments.solutions), arguments.source, arguments.columns)
-    rotations.take_shift(arguments.shift, arguments.frac)
+    take_shift(rotations, arguments.shift, arguments.frac)
     style = arguments.style or "table"
     refuse_replacing(arguments.map_out, [*arguments.solutions, *arguments.model, arguments.data])
     if (arguments.map_out or "").lower().endswith(".mtz"):

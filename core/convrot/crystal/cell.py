@@ -8,7 +8,6 @@ import numpy as np
 
 from convrot.arrays import Array, shortened, unit
 from convrot.errors import ConvrotError, note
-from convrot.text.typed import parse_exactly
 
 # By code, in the order of CCP4's NCODE: what x lies along, then one more axis and what that lies along.
 FRAMES = {
@@ -45,9 +44,8 @@ def frame_code(code: Any) -> int:
     return int(code)
 
 
-def checked_cell(cell: Any) -> Array:
-    """a b c α β γ, from numbers, text or a gemmi.UnitCell."""
-    values = parse_exactly(getattr(cell, "parameters", cell), "a cell", "a b c α β γ")
+def checked_cell(values: Array) -> Array:
+    """a b c α β γ, unless no cell can have them."""
     lengths, angles = values[:3], values[3:]
     if not (np.all((lengths > 1e-6) & (lengths < 1e9)) and np.all((angles > 0) & (angles < 180))):
         raise ConvrotError(f"impossible cell {cell_text(values)}: lengths are positive, angles between 0 and 180°")
@@ -57,10 +55,10 @@ def checked_cell(cell: Any) -> Array:
 
 
 def real_cell(cell: Any) -> Array | None:
-    """The checked cell, or None for what programs write when there is none: zeros, or 1 1 1 90 90 90."""
+    """Six numbers or a gemmi.UnitCell, checked. None for what programs write for no cell: zeros, or 1 1 1 90 90 90."""
     if cell is None:
         return None
-    values = parse_exactly(getattr(cell, "parameters", cell), "a cell", "a b c α β γ")
+    values = np.array(getattr(cell, "parameters", cell), float)
     placeholder = not values[:3].any() or np.allclose(values, (1, 1, 1, 90, 90, 90))
     return None if placeholder else checked_cell(values)
 
@@ -76,12 +74,9 @@ def metric(cell: Array) -> Array:
     return cosines * np.outer(cell[:3], cell[:3])
 
 
-def orthogonalization(cell: Any, code: int = 1) -> Array:
-    """B, which takes fractional coordinates to Cartesian ones. Its columns are a, b and c.
-
-    `cell` is a b c α β γ, in Å and degrees. `code` is 1 (the PDB's frame) to 7, as CCP4's NCODE.
-    """
-    return frame_matrix(metric(checked_cell(cell)), frame_code(code))
+def orthogonalization(cell: Array, code: int = 1) -> Array:
+    """B, which takes fractional coordinates to Cartesian ones. Its columns are a, b and c."""
+    return frame_matrix(metric(cell), code)
 
 
 def frame_matrix(metric_tensor: Array, code: int) -> Array:

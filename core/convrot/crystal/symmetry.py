@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convrot.arrays import Array, shortened
-from convrot.conventions import to_matrix
 from convrot.crystal.cell import Crystal, frame_code, frame_matrix, metric, real_cell
 from convrot.errors import ConvrotError
 
@@ -96,17 +95,3 @@ def _frame(g: Array, code: Any, crystal: Crystal) -> tuple[Array, str]:
     standard = frame_matrix(g, 1)
     u, _, vt = np.linalg.svd(crystal.own_frame @ np.linalg.inv(standard))  # SCALE is printed to few digits
     return u @ vt @ standard, "of SCALE"
-
-
-def equivalents(
-    matrix: Any, cell: Any, spacegroup: Any, *, orth_in: int = 1, orth_out: int = 1, mode: str = "crystal"
-) -> Array:
-    """The rotations that symmetry relates to one 3×3 `matrix`: (n, 3, 3), each once, the identity operator's first.
-
-    `mode` is "crystal" (a model that lies in the crystal's frame at both ends), "cross" (a cross-rotation peak) or
-    "self" (a self-rotation peak). `orth_in` and `orth_out` are the orthogonalization codes of input and result.
-    """
-    rotation = to_matrix(matrix, "matrix")
-    if rotation.ndim != 2:
-        raise ConvrotError(f"equivalents takes one 3×3 matrix, found an array of shape {rotation.shape}")
-    return Symmetry(Crystal(cell, spacegroup), orth_in, orth_out, mode).mates(rotation[None]).matrices

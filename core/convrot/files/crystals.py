@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from convrot.crystal.cell import Crystal, real_cell
+from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError
 from convrot.files.source import is_file, path_of
+from convrot.text.typed import parse_cell
 
 
 def crystal_given(cell: Any, spacegroup: Any = None) -> Crystal:
     """A model, an MTZ file or a map also brings its space group, unless one is named. A model brings its frame."""
-    own = _of_file(cell) if is_file(cell) else Crystal(real_cell(cell))
+    own = _of_file(cell) if is_file(cell) else Crystal(parse_cell(cell))
     return own if spacegroup is None else own._replace(spacegroup=spacegroup)
 
 

@@ -59,6 +59,7 @@ class Check:
                 f"the solutions' cell {cell_text(crystal.cell)} does not match "
                 f"{density.title}: {cell_text(density.cell)}"
             )
+        self._frame = np.eye(3) if self.cell is None else orthogonalization(self.cell)
         if crystal.own_frame is not None:
             note("solutions are nevertheless placed in frame 1, as maps and data are")
         self._rows: dict[int, list[int]] = {}
@@ -90,7 +91,7 @@ class Check:
             model = self.models[self.rotations.ensembles[row] if self.rotations.ensembles else ""]
             rotation, shift = self.rotations.matrices[row], self.rotations.trusted_shift(row)
             if shift is not None:
-                motion = Motion(rotation, orthogonalization(self.cell) @ shift if self.rotations.fractional else shift)
+                motion = Motion(rotation, self._frame @ shift if self.rotations.fractional else shift)
             elif self._fit:
                 shift, peak = self._fit.best_shift(model.turned(rotation))
                 motion = Motion(rotation, shift)

@@ -92,7 +92,7 @@ def identify(
 
 def known_as(values: Any, convention: str | Convention | None) -> Known:
     given = parse_rotation(values, names.convention(convention))
-    return Known(given.matrix, _precision(values, given.convention))
+    return Known(given.rotation, _precision(values, given.convention))
 
 
 def fitting(values: Any, known: Known, crystal: Crystal) -> list[Match]:

@@ -12,9 +12,9 @@ from convrot.conventions.euler import Euler, Lattman
 from convrot.conventions.form import Step
 from convrot.conventions.matrix import turn
 from convrot.conventions.polar import Polar
+from convrot.motion import Motion
 from convrot.scene.shapes import GREY, PURPLE, RED, STEP_COLOURS, Label, Scene, Shape, arc, arrow, dashes, swept
 from convrot.scene.stage import MEDIUM, THICK, THIN, Stage
-from convrot.text.typed import Typed
 
 STAGES = 3  # progress runs from 0 to this; a single turn takes all of it
 
@@ -26,7 +26,7 @@ class Pose(NamedTuple):
     frame: Array
 
 
-def steps_so_far(rotation: Typed, progress: float = STAGES) -> list[Step]:
+def steps_so_far(rotation: Motion, progress: float = STAGES) -> list[Step]:
     """The steps that have begun, the last one cut short."""
     steps = rotation.convention.form.steps(rotation.values.tolist())
     done = progress * len(steps) / STAGES
@@ -41,7 +41,7 @@ def pose_after(steps: list[Step]) -> Pose:
 
 
 def rotation_scene(
-    rotation: Typed, centre: Array, radius: float, progress: float = STAGES, riding: bool = False
+    rotation: Motion, centre: Array, radius: float, progress: float = STAGES, riding: bool = False
 ) -> Scene:
     """The fixed axes, the steps and the axis l. With `riding`, also the object's own axes."""
     stage, form = Stage(centre, radius), rotation.convention.form
@@ -50,7 +50,7 @@ def rotation_scene(
     if isinstance(form, (Euler, Lattman)):
         _euler_steps(scene, stage, steps, form.euler if isinstance(form, Lattman) else form)
         if progress >= STAGES:
-            *axis, kappa = from_matrix(rotation.matrix, "cosines").tolist()
+            *axis, kappa = from_matrix(rotation.rotation, "cosines").tolist()
             if kappa > 0.005:
                 _axis_l(scene, stage, Step("κ", kappa, np.array(axis), kappa, "object"))
     else:

@@ -10,7 +10,6 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.conventions import Convention, from_matrix
 from convrot.motion import Motion
-from convrot.text.typed import Typed
 
 ANGLE_DIGITS = 2
 RATIO_DIGITS = 6
@@ -52,12 +51,12 @@ def exact(values: Any) -> str:
     return " ".join(f"{round(float(value), 10) + 0.0:.12g}" for value in np.ravel(values))
 
 
-def conversion_lines(given: Typed, targets: Sequence[Convention], digits: int | None = None) -> list[str]:
+def conversion_lines(given: Motion, targets: Sequence[Convention], digits: int | None = None) -> list[str]:
     """The rotation as it was given, with its formula; then in each target, with the equivalent solution."""
     width = max(len(convention.name) for convention in (given.convention, *targets))
     as_given = [number(value, n) for value, n in zip(given.values, digits_of(given.convention, digits))]
     lines = _named(given.convention, as_given, given.convention.formula, width)
-    return lines + result_lines(given.matrix, targets, digits, width)
+    return lines + result_lines(given.rotation, targets, digits, width)
 
 
 def result_lines(matrix: Array, targets: Sequence[Convention], digits: int | None = None, width: int = 0) -> list[str]:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from convrot.arrays import Array, real_array, shortened
-from convrot.conventions import Convention, from_matrix, to_matrix
+from convrot.conventions import Convention, to_matrix
 from convrot.conventions.matrix import REFUSED_ABOVE
+from convrot.crystal.cell import real_cell
 from convrot.errors import ConvrotError, note
+from convrot.motion import Motion
 from convrot.text.spelling import name_key
 
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -18,18 +20,6 @@ MINUS_SIGNS = "−–‒‑‐﹣－"
 DEGREE_SIGNS = "°º˚"
 _FAR_OUTSIDE = 10  # times its range: more likely an angle in the wrong place than an axis that was not normalised
 _PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(DEGREE_SIGNS + "[](){}|\"'=:\ufeff", " "))
-
-
-class Typed(NamedTuple):
-    """One rotation as the user gave it."""
-
-    convention: Convention
-    values: Array
-    matrix: Array
-    shift: Array | None = None  # t, where a 3×4 or 4×4 matrix brought one
-
-    def written_in(self, other: Convention) -> Typed:
-        return Typed(other, from_matrix(self.matrix, other), self.matrix)
 
 
 def is_number(word: str) -> bool:
@@ -72,6 +62,15 @@ def parse_exactly(given: Any, what: str, names: str = "x y z") -> Array:
     return numbers
 
 
+def cell_numbers(given: Any) -> Array:
+    """From numbers, text or a gemmi.UnitCell."""
+    return parse_exactly(getattr(given, "parameters", given), "a cell", "a b c α β γ")
+
+
+def parse_cell(given: Any) -> Array | None:
+    return None if given is None else real_cell(cell_numbers(given))
+
+
 def parse_integer(given: Any, what: str, low: int, high: int) -> int:
     text = str(given).strip()
     if not (re.fullmatch(r"[-+]?[0-9]{1,12}", text) and low <= int(text) <= high):
@@ -79,7 +78,7 @@ def parse_integer(given: Any, what: str, low: int, high: int) -> int:
     return int(text)
 
 
-def parse_rotation(given: Any, convention: Convention) -> Typed:
+def parse_rotation(given: Any, convention: Convention) -> Motion:
     """One rotation. Values may carry their names, and `matrix` may be 3×4 or 4×4: R with the column t."""
     if isinstance(given, str):
         given = _in_named_order(given, convention) or given
@@ -97,7 +96,7 @@ def parse_rotation(given: Any, convention: Convention) -> Typed:
     for parameter, value in zip(convention.form.parameters, values.tolist()):
         if not parameter.is_angle and abs(value) > _FAR_OUTSIDE * parameter.high:
             note(f"{parameter.name} is {value:g}, far outside {parameter.range}: check the order and the convention")
-    return Typed(convention, values, matrix, shift)
+    return Motion.written(convention, values, matrix, shift)
 
 
 def _is_orthogonal(elements: Array) -> bool:

@@ -9,13 +9,14 @@ import numpy as np
 from convrot.arrays import Array, shortened
 from convrot.conventions import Convention
 from convrot.conventions.names import convention
-from convrot.crystal.cell import Crystal, real_cell
+from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError
 from convrot.files.crystals import crystal_given
 from convrot.files.source import is_file
-from convrot.motion import Motion, requested_shift
+from convrot.motion import Motion
 from convrot.scene.stage import REACH, extent
-from convrot.text.typed import Typed, is_number, parse_exactly, words_in
+from convrot.text.shifts import requested_shift
+from convrot.text.typed import is_number, parse_cell, parse_exactly, words_in
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Viewer
 
 PREVIEW = "preview"  # the activity, and the picture, of a model that is shown turned but has not moved
@@ -70,7 +71,7 @@ def crystal_of(
         complete = cell is not None and spacegroup is not None
         own = Crystal() if selection is None or complete else viewer.crystal(selection)
         own = fallback if own.cell is None and fallback else own
-        own = own if cell is None else Crystal(real_cell(cell), own.spacegroup)
+        own = own if cell is None else Crystal(parse_cell(cell), own.spacegroup)
     return own._replace(spacegroup=spacegroup or own.spacegroup)
 
 
@@ -93,7 +94,7 @@ class Placement(NamedTuple):
 def placement_of(
     viewer: Viewer,
     selection: str | None,
-    given: Typed,
+    given: Motion,
     shift: Any = None,
     frac: Any = None,
     origin: Any = None,

@@ -30,7 +30,7 @@ def convert(
     if not names_file(values):
         given = parse_rotation(values, names.convention(convention))
         session.say(conversion_lines(given, names.targets(to, given.convention)))
-        return from_matrix(given.matrix, target_or(to, "matrix"))
+        return from_matrix(given.rotation, target_or(to, "matrix"))
     from convrot.files.readers import read_rotations
     from convrot.text.tables import converted_table, table_lines
 

@@ -36,7 +36,7 @@ def demo(
         showing = Showing(session, chosen, placement, len(rotations))
         showing.demonstrate(rotations)
         session.say([*showing.legend, "With no window, the last step is shown. convrot_clear puts the model back."])
-    return given.matrix
+    return given.rotation
 
 
 def explain(session: Session, convention: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from convrot.errors import ConvrotError
+from convrot.text.shifts import take_shift
 from convrot.text.typed import parse_integer
 from convrot_plugin.actions.arguments import PREVIEW, crystal_of, flag
 from convrot_plugin.actions.session import Session
@@ -56,7 +57,7 @@ def mr(
         raise ConvrotError("give data or map, not both")
     viewer, source, waits = session.viewer, map if data is None else data, flag(wait, "wait")
     rotations = rotations_given(solutions, convention, columns)
-    rotations.take_shift(shift, frac)
+    take_shift(rotations, shift, frac)
     session.end(PREVIEW)
     crystal = crystal_of(viewer, None, cell, spacegroup, fallback=rotations.crystal)
     review = Review(

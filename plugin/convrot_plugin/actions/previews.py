@@ -13,7 +13,6 @@ from convrot.scene.figure import built_in_shape
 from convrot.scene.rotation import STAGES, pose_after, rotation_scene, steps_so_far
 from convrot.scene.shapes import GREY, PALE, Label, Scene, moved
 from convrot.scene.stage import REACH
-from convrot.text.typed import Typed
 from convrot_plugin.actions.arguments import PREVIEW, ROTATION, Placement
 from convrot_plugin.actions.session import Session
 from convrot_plugin.viewer import Figure, Look, Viewer
@@ -74,17 +73,17 @@ class Showing:
                 self._figure(f"{name}_start", "faint").pose(Motion(np.eye(3), offset))
             self._stands.append(_Stand(name, self._figure(f"{name}_model", "copy" if n else "itself"), offset))
 
-    def preview(self, rotation: Typed) -> None:
+    def preview(self, rotation: Motion) -> None:
         """Where Apply would put the atoms."""
         (stand,) = self._stands
-        stand.figure.pose(self.placement.motion(rotation.matrix))
+        stand.figure.pose(self.placement.motion(rotation.rotation))
         scene = rotation_scene(
-            rotation, self.placement.picture_centre(rotation.matrix), self.placement.radius, riding=True
+            rotation, self.placement.picture_centre(rotation.rotation), self.placement.radius, riding=True
         )
         self._viewer.draw(stand.picture, scene)
         self.legend = scene.legend_lines()
 
-    def demonstrate(self, rotations: Sequence[Typed], progress: float = STAGES) -> None:
+    def demonstrate(self, rotations: Sequence[Motion], progress: float = STAGES) -> None:
         """Each rotation part of the way through its steps. Where the system turns, the object stays."""
         centre, radius = self.placement.centre, self.placement.radius
         self.legend = []

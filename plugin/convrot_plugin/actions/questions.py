@@ -1,4 +1,4 @@
-"""Actions that answer a question: what rotation is this, in which convention, and are these the same?"""
+"""Actions that answer a question: which convention is this, and are these the same?"""
 
 from __future__ import annotations
 
@@ -10,44 +10,13 @@ import numpy as np
 from convrot.errors import ConvrotError
 from convrot.files.source import is_file, path_of
 from convrot.scene.shapes import Scene
-from convrot.scene.stage import extent
 from convrot_plugin.actions.arguments import PREVIEW, crystal_of, flag, likeliest, place_for_picture, target_or
+from convrot_plugin.actions.measuring import measured
 from convrot_plugin.actions.session import Session
-from convrot_plugin.viewer import CURRENT_STATE
 
 if TYPE_CHECKING:
     from convrot.questions.comparing import Comparison
     from convrot.questions.identifying import Match
-    from convrot.questions.measuring import Measurement
-
-
-def measure(session: Session, mobile: str, target: str, to: str | None = None) -> Measurement:
-    """Find the rotation that takes one model onto another, and draw its screw axis. Nothing moves.
-
-    Returns the rotation, the shift, the r.m.s.d. and the screw axis.
-
-    mobile      the model before the motion
-    target      the model after it; the sequences may differ
-    to          the convention to print {default: ccp4}
-    """
-    from convrot.questions.measuring import measurement_lines
-    from convrot.scene.axes import screw_scene
-
-    convention = target_or(to, "ccp4")
-    found = _measured(session, mobile, target)
-    session.say(measurement_lines(found, [convention]))
-    points = np.vstack([session.viewer.coordinates(each, CURRENT_STATE) for each in (mobile, target)])
-    session.try_drawing("screw", screw_scene(found.screw, extent(points)[1]))
-    return found
-
-
-def _measured(session: Session, mobile: str, target: str) -> Measurement:
-    from convrot.questions.measuring import measure_models
-    from convrot_plugin.actions.structures import structure_of
-
-    session.end(PREVIEW)
-    moving, fixed = (structure_of(session.viewer, each) for each in (mobile, target))
-    return measure_models(moving[0], fixed[0])
 
 
 def identify(
@@ -90,7 +59,7 @@ def identify(
     if map is not None:
         return _by_search(session, values, str(mobile), map, flag(wait, "wait"))
     if mobile is not None and target is not None:
-        found = _measured(session, mobile, target)
+        found = measured(session, mobile, target)
         known = Known(found.rotation, found.uncertainty)
     else:
         known = known_as(same_as, convention) if matrix is None else known_as(matrix, "matrix")

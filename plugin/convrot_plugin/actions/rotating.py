@@ -65,7 +65,7 @@ def rotate(
     state, drawn = parse_integer(state, "state", CURRENT_STATE, 10**9), flag(show, "show")
     session.end(PREVIEW)
     placement = placement_of(viewer, selection, given, shift, frac, origin, cell, state)
-    motion = placement.motion(given.matrix)
+    motion = placement.motion(given.rotation)
     if flag(copy, "copy"):
         from convrot_plugin.actions.structures import turned_copy
 
@@ -75,7 +75,7 @@ def rotate(
     session.say([f"Turned {selection}", *conversion_lines(given, [target]), *motion_lines(motion, placement.origin)])
     viewer.erase(ROTATION)
     if drawn:
-        session.try_drawing(ROTATION, rotation_scene(given, placement.picture_centre(given.matrix), placement.radius))
+        session.try_drawing(ROTATION, rotation_scene(given, placement.picture_centre(given.rotation), placement.radius))
     return Applied(motion.rotation, motion.shift, placement.origin)
 
 
@@ -95,7 +95,7 @@ def show(
     place = place_for_picture(session.viewer, likeliest(session.viewer, selection))
     centre = place.centre if origin is None else point(session.viewer, origin, place.centre)
     session.try_drawing(ROTATION, rotation_scene(given, centre, place.radius))
-    return given.matrix
+    return given.rotation
 
 
 def undo(session: Session, selection: str | None = None) -> list[str]:

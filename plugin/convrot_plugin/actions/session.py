@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from convrot.errors import ConvrotError, collected_notes, note
+from convrot.motion import Motion
 from convrot.scene.shapes import Scene
-from convrot.text.typed import Typed
 from convrot_plugin.actions.history import History
 from convrot_plugin.viewer import Viewer
 
@@ -22,7 +22,7 @@ class Session:
         self.history = History()
         self.review: Review | None = None
         # Set by a host that has a dialog. It returns whether a window could be opened.
-        self.play_in_dialog: Callable[[Sequence[Typed], str | None], bool] = lambda *_: False
+        self.play_in_dialog: Callable[[Sequence[Motion], str | None], bool] = lambda *_: False
         self.listener: Callable[[str], None] | None = None  # hears what is said, for the dialog
         self._quiet = False
         self._running: dict[str, Callable[[], None]] = {}

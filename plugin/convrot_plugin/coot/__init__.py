@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-from convrot_plugin.actions import background, converting, explaining, mr, questions, rotating
+from convrot_plugin.actions import background, converting, explaining, measuring, mr, questions, rotating
 from convrot_plugin.coot import dialog as _dialog
 from convrot_plugin.coot.console import command as _command
 from convrot_plugin.coot.drawing import has_window as _has_window
@@ -25,7 +25,7 @@ convrot_previous = _command(mr.previous)
 convrot_solution = _command(mr.solution)
 convrot_keep = _command(mr.keep)
 convrot_stop = _command(background.stop)
-convrot_measure = _command(questions.measure)
+convrot_measure = _command(measuring.measure)
 convrot_identify = _command(questions.identify)
 convrot_compare = _command(questions.compare)
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from convrot.errors import ConvrotError, collected_notes
-from convrot.text.typed import Typed
+from convrot.motion import Motion
 from convrot_plugin.actions.session import Session
 from convrot_plugin.form.controls import Button, Text
 
@@ -24,9 +24,9 @@ class Context:
         self.session, self.viewer = session, session.viewer
         self.message = Text(lines=2)
         # All None while the input is bad. `effective` is `given`, unless the crystal part makes another rotation of it.
-        self.given: Typed | None = None
-        self.effective: Typed | None = None
-        self.result: Typed | None = None
+        self.given: Motion | None = None
+        self.effective: Motion | None = None
+        self.result: Motion | None = None
         self.recalculate: Callable[[], None] = lambda: None
 
     def handler(self, work: Callable[[], Any]) -> Callable[[], None]:
@@ -53,7 +53,7 @@ class Context:
     def file_button(self, label: str, title: str, take: Callable[[str], Any]) -> Button:
         return Button(label, lambda: self.face.choose_file(title, lambda path: self.attempt(partial(take, path))))
 
-    def in_hand(self) -> Typed:
+    def in_hand(self) -> Motion:
         """The rotation to act on. If there is none, the reason comes up again."""
         if self.effective is None:
             self.recalculate()

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from convrot.arrays import Array
-from convrot.conventions import Convention, to_matrix
+from convrot.conventions import Convention
 from convrot.errors import ConvrotError, note
+from convrot.motion import Motion
 from convrot.text.lines import both_solutions, exact, numbers
-from convrot.text.typed import Typed, parse_rotation
+from convrot.text.typed import parse_rotation
 from convrot_plugin.form.context import Context
 from convrot_plugin.form.controls import Box, Button, Column, Entry, Row, Text
 from convrot_plugin.form.picker import LABEL_WIDTH
@@ -26,7 +27,7 @@ class Conversion:
         """`on_paste` may take text that is more than numbers, such as a program's whole line."""
         self._context, self._on_drag, self._on_paste, self._on_swap = context, on_drag, on_paste, on_swap
         self._dragged_output: Array | None = None
-        self._last_read: tuple[str, Typed] | None = None  # outlasts a convention's name that is half typed
+        self._last_read: tuple[str, Motion] | None = None  # outlasts a convention's name that is half typed
         self.input = Side(context, "ccp4", self._input_convention_changed, self._dragged)
         self.output = Side(context, "polar:zx", lambda: context.recalculate(), self._dragged)
         self.values = Entry("30 40 50", context.handler(self._typed), grows=True)
@@ -57,23 +58,23 @@ class Conversion:
         self.input.picker.select(convention)
         self.values.update(value=exact(values))
 
-    def read(self) -> Typed:
+    def read(self) -> Motion:
         given = parse_rotation(self.values.value, self.input.picker.convention)
         self._last_read = self.values.value, given
         self.input.show(given.convention, given.values)
         return given
 
-    def show(self, given: Typed, effective: Typed) -> Typed:
+    def show(self, given: Motion, effective: Motion) -> Motion:
         """Returns the result."""
         target = self.output.picker.convention
         result = effective.written_in(target)
         if self._dragged_output is not None and effective is given:
-            result = result._replace(values=self._dragged_output)  # a slider must not jump to the other solution
+            result = result._replace(own_values=self._dragged_output)  # a slider must not jump to the other solution
         self.output.show(target, result.values)
         words, second = both_solutions(result.values, target)
         self.result.update(value=" ".join(words))
         self.equivalent.update(value=" ".join(second))
-        self.matrix.update(value="\n".join(numbers(row, 5, 8) for row in effective.matrix))
+        self.matrix.update(value="\n".join(numbers(row, 5, 8) for row in effective.rotation))
         for each in (given, result):
             if line := each.convention.form.singularity(each.values.tolist()):
                 note(line)
@@ -114,7 +115,7 @@ class Conversion:
             if self._context.effective is not self._context.given:
                 raise ConvrotError("with the crystal part in use, drag the input's sliders")
             target = self.output.picker.convention
-            dragged = Typed(target, values, to_matrix(values, target))
+            dragged = Motion.written(target, values)
             self.values.update(value=_typed_text(dragged.written_in(self.input.picker.convention)))
             self._dragged_output = values
         try:
@@ -133,5 +134,5 @@ class Conversion:
         self._context.recalculate()
 
 
-def _typed_text(rotation: Typed) -> str:
+def _typed_text(rotation: Motion) -> str:
     return exact(rotation.values.round(6))

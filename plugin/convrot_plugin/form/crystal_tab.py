@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from convrot.crystal.cell import FRAMES, Crystal, cell_text, frame_name, real_cell
+from convrot.crystal.cell import FRAMES, Crystal, cell_text, frame_name
 from convrot.crystal.symmetry import MODES, Symmetry
 from convrot.errors import ConvrotError, note
+from convrot.motion import Motion
 from convrot.rotation_list import RotationList
 from convrot.text.tables import converted_table
-from convrot.text.typed import Typed
+from convrot.text.typed import parse_cell
 from convrot_plugin.actions.arguments import crystal_of
 from convrot_plugin.form.context import Context
 from convrot_plugin.form.controls import Check, Choice, Column, Entry, Row, Rows, Text
@@ -71,7 +72,7 @@ class CrystalTab:
         self.orth_out.update(value=before)
         self.mates.update(value=-1)
 
-    def related(self, given: Typed, target: Any) -> Typed:
+    def related(self, given: Motion, target: Any) -> Motion:
         """The chosen row's rotation, in the output's frame; `given` itself if that is the same."""
         if not self.active.value:
             self.blank()
@@ -81,11 +82,11 @@ class CrystalTab:
         table = table._replace(fields=table.fields[1:])
         row = self.mates.value if 0 <= self.mates.value < table.length else 0
         self.mates.update(columns=[field.name for field in table.fields], rows=table.cells(0, table.length), value=row)
-        matrix = symmetry.mates(given.matrix[None]).matrices[row]
-        if np.allclose(matrix, given.matrix, atol=1e-12):
+        matrix = symmetry.mates(given.rotation[None]).matrices[row]
+        if np.allclose(matrix, given.rotation, atol=1e-12):
             return given
         note(f"Result, Preview and Apply are for row {row + 1} of the Crystal tab.")
-        return Typed(given.convention, given.values, matrix).written_in(target)._replace(shift=given.shift)
+        return given._replace(rotation=matrix).written_in(target)
 
     def blank(self) -> None:
         self.mates.update(rows=[])
@@ -94,7 +95,7 @@ class CrystalTab:
         key = [control.value for control in (self.cell, self.spacegroup, self.orth_in, self.orth_out, self.mode)]
         if self._symmetry is None or self._symmetry[0] != key:
             crystal = self._offered._replace(
-                cell=real_cell(self.cell.value), spacegroup=self.spacegroup.value.strip() or None
+                cell=parse_cell(self.cell.value), spacegroup=self.spacegroup.value.strip() or None
             )
             self._symmetry = (
                 key,

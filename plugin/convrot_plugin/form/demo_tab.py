@@ -73,7 +73,7 @@ class DemoTab:
                 self._showing = Showing(context.session, self._selection(), place, len(rotations), self._ended)
                 self._staged_for = key
                 if self.which.value == BOTH:  # the second would stand outside the window
-                    self._showing.fit_view(context.effective.matrix)
+                    self._showing.fit_view(context.effective.rotation)
             self._showing.demonstrate(rotations, self.progress.value)
             self.legend.update(value="\n".join(self._showing.legend))
 
@@ -112,7 +112,7 @@ class DemoTab:
     def _fit(self) -> None:
         self._start()
         assert self._showing is not None
-        self._showing.fit_view(self._context.in_hand().matrix)
+        self._showing.fit_view(self._context.in_hand().rotation)
 
     def _glide(self, goal: float) -> None:
         self._scrubbed()

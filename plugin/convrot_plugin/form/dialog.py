@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from convrot.errors import ConvrotError, note
+from convrot.motion import Motion
 from convrot.rotation_list import RotationList
-from convrot.text.typed import Typed
 from convrot_plugin.actions.arguments import PREVIEW
 from convrot_plugin.actions.session import Session
 from convrot_plugin.form.context import Context
@@ -55,7 +55,7 @@ class Form:
         self._look_around()
         session.viewer.repeat(_LOOK_FOR_MOLECULES, self._look_around)
 
-    def play(self, rotations: Sequence[Typed], selection: str | None) -> None:
+    def play(self, rotations: Sequence[Motion], selection: str | None) -> None:
         """The Demo of one rotation, or of one in two conventions."""
         self.conversion.enter(rotations[0].convention, rotations[0].values)
         if len(rotations) > 1:
@@ -97,7 +97,7 @@ class Form:
                 self.demo.active.update(value=False)
             self.demo.follow()
             self.model.follow(context.effective)
-        if effective is not given and (given.shift is not None or self.model.shift.value.strip()):
+        if effective is not given and (given.own_shift is not None or self.model.shift.value.strip()):
             note("The shift is used as it stands: it does not follow the symmetry or the frame.")
         self.demo.show_legend(self.model.legend)
         self.list.follow()
@@ -133,7 +133,7 @@ class Dialog:
         self.face.present()
         return self.face
 
-    def play(self, rotations: Sequence[Typed], selection: str | None) -> bool:
+    def play(self, rotations: Sequence[Motion], selection: str | None) -> bool:
         if self._has_window():
             self.open().form.play(rotations, selection)
         return self._has_window()

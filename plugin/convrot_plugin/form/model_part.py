@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from convrot.errors import ConvrotError, note
+from convrot.motion import Motion
 from convrot.text.lines import exact
 from convrot.text.snippets import SNIPPETS, Move
-from convrot.text.typed import Typed
 from convrot_plugin.actions import rotating
 from convrot_plugin.actions.arguments import PREVIEW, Placement, crystal_of, place_for_picture, placement_of
 from convrot_plugin.actions.commands import command_name
@@ -74,14 +74,14 @@ class ModelPart:
         self.unit.update(value=list(_UNITS)[fractional])
         self.origin.update(value="")
 
-    def follow(self, rotation: Typed | None) -> None:
+    def follow(self, rotation: Motion | None) -> None:
         """Keep the preview in step; None takes it back. Only a change of model, origin or shift asks the host anew."""
         wanted, session = self.preview.value, self._context.session
         key = rotation and (
             self.chosen,
             self._keywords(),
             rotation.convention,
-            rotation.shift is None or exact(rotation.shift),
+            rotation.own_shift is None or exact(rotation.own_shift),
         )
         if self._showing and (not wanted or key != self._placed_for):
             session.end(PREVIEW)
@@ -97,13 +97,13 @@ class ModelPart:
         self._showing = None
         self.preview.update(value=False)
 
-    def keywords_for(self, rotation: Typed) -> dict[str, str]:
+    def keywords_for(self, rotation: Motion) -> dict[str, str]:
         """Origin and shift as a command takes them. The shift may also come with the rotation."""
         keywords = self._keywords()
-        if rotation.shift is not None:
+        if rotation.own_shift is not None:
             if _UNITS[self.unit.value] in keywords:
                 raise ConvrotError("the matrix's last column and Shift each give a shift: keep one")
-            keywords["shift"] = exact(rotation.shift)
+            keywords["shift"] = exact(rotation.own_shift)
         return keywords
 
     def _keywords(self) -> dict[str, str]:
@@ -112,7 +112,7 @@ class ModelPart:
         keywords["cell"] = (self._cell() or "") if unit == "frac" and keywords[unit] else ""
         return {name: " ".join(text.split()) for name, text in keywords.items() if text}
 
-    def _placement(self, rotation: Typed) -> Placement:
+    def _placement(self, rotation: Motion) -> Placement:
         if self.chosen is None:
             return place_for_picture(self._context.viewer, None)
         keywords: dict[str, Any] = self._keywords()
@@ -148,6 +148,8 @@ class ModelPart:
             else None
         )
         self._context.face.copy(
-            snippet.line(Move(rotation.matrix, None if bare else placement.motion(rotation.matrix).shift, False, frame))
+            snippet.line(
+                Move(rotation.rotation, None if bare else placement.motion(rotation.rotation).shift, False, frame)
+            )
         )
         note(f"Copied: {snippet.advice}.")

@@ -7,15 +7,15 @@ from collections.abc import Callable
 from convrot.errors import ConvrotError, note
 from convrot.files.readers import reader_of
 from convrot.files.source import read_source
-from convrot.text.typed import Typed
-from convrot_plugin.actions import background, checking
+from convrot.motion import Motion
+from convrot_plugin.actions import background, mr
 from convrot_plugin.form.context import Context
 from convrot_plugin.form.controls import Check, Choice, Column, Entry, Row, Rows, Text
 
 
 class MrTab:
     def __init__(
-        self, context: Context, selection: Callable[[], str | None], placement: Callable[[Typed], dict[str, str]]
+        self, context: Context, selection: Callable[[], str | None], placement: Callable[[Motion], dict[str, str]]
     ) -> None:
         self._context, self._selection, self._placement = context, selection, placement
         session, ignore = context.session, lambda: None
@@ -25,14 +25,12 @@ class MrTab:
         self.density = Choice([], "", ignore, 10, typed=True, grows=True)
         self.run = context.button("Check", self._run)
         self.stop = context.button("Stop", lambda: background.stop(session))
-        self.previous = context.button("Previous", lambda: checking.previous(session))
-        self.next = context.button("Next", lambda: checking.next(session))
-        self.mates = Check(
-            "Symmetry mates", context.handler(lambda: checking.solution(session, mates=self.mates.value))
-        )
-        self.keep = context.button("Keep", lambda: note(f"Kept as {checking.keep(session)}."))
+        self.previous = context.button("Previous", lambda: mr.previous(session))
+        self.next = context.button("Next", lambda: mr.next(session))
+        self.mates = Check("Symmetry mates", context.handler(lambda: mr.solution(session, mates=self.mates.value)))
+        self.keep = context.button("Keep", lambda: note(f"Kept as {mr.keep(session)}."))
         self.status = Text(style="quiet", lines=1)
-        self.rows = Rows(context.handler(lambda: checking.solution(session, self._numbers[self.rows.value])))
+        self.rows = Rows(context.handler(lambda: mr.solution(session, self._numbers[self.rows.value])))
         self.layout = Column(
             Row(
                 Text("Solutions"),
@@ -85,7 +83,7 @@ class MrTab:
             solutions, placement = rotation.values, self._placement(rotation)
         if "origin" in placement:
             note("a solution turns about 0 0 0, so Origin is left out")
-        checking.mr(
+        mr.mr(
             context.session,
             solutions,
             models if self.models.value.strip() else [models],

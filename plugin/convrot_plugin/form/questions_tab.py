@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from convrot.errors import ConvrotError
-from convrot_plugin.actions import asking
+from convrot_plugin.actions import measuring, questions
 from convrot_plugin.form.context import Context
 from convrot_plugin.form.controls import Choice, Column, Page, Row, Text
 from convrot_plugin.form.conversion import Conversion
@@ -33,10 +33,10 @@ class QuestionsTab:
             choice.update(options=molecules)
 
     def _measure(self, mobile: str, target: str) -> Any:
-        return asking.measure(self._context.session, mobile, target, self._conversion.output.picker.convention.name)
+        return measuring.measure(self._context.session, mobile, target, self._conversion.output.picker.convention.name)
 
     def _identify(self, mobile: str, target: str) -> Any:
-        return asking.identify(self._context.session, self._conversion.values.value, mobile, target)
+        return questions.identify(self._context.session, self._conversion.values.value, mobile, target)
 
     def _ask(self, question: Callable[[str, str], Any]) -> None:
         session, said = self._context.session, list[str]()

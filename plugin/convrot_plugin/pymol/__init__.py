@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from convrot_plugin.actions import background, converting, explaining, mr, questions, rotating
+from convrot_plugin.actions import background, converting, explaining, measuring, mr, questions, rotating
 from convrot_plugin.pymol import dialog as _dialog
 from convrot_plugin.pymol.console import Commands
 
@@ -25,7 +25,7 @@ convrot_previous = _commands.add(mr.previous)
 convrot_solution = _commands.add(mr.solution, "2, mates=1")
 convrot_keep = _commands.add(mr.keep, "placed")
 convrot_stop = _commands.add(background.stop)
-convrot_measure = _commands.add(questions.measure, "search, placed and chain B, to=phaser")
+convrot_measure = _commands.add(measuring.measure, "search, placed and chain B, to=phaser")
 convrot_identify = _commands.add(questions.identify, "220 40 60, same_as=30 40 50, convention=ccp4")
 convrot_compare = _commands.add(questions.compare, "molrep.doc, mode=self")
 

@@ -46,7 +46,7 @@ def test_anything_else_is_refused(text):
 )
 def test_a_wide_matrix_brings_its_shift(text):
     typed = parse_rotation(text, MATRIX)
-    np.testing.assert_allclose(typed.matrix, ccp4(90, 0, 0), atol=1e-15)
+    np.testing.assert_allclose(typed.rotation, ccp4(90, 0, 0), atol=1e-15)
     assert typed.shift.tolist() == [5, 6, 7]
 
 

@@ -11,10 +11,11 @@ from convrot.errors import note
 from convrot.files.crystals import crystal_given
 from convrot.files.safe_writing import write_whole
 from convrot.files.source import path_of
-from convrot.motion import Applied, Motion, requested_shift
+from convrot.motion import Applied, Motion
 from convrot.text.lines import exact, numbers
+from convrot.text.shifts import requested_shift
 from convrot.text.spelling import spelt_out
-from convrot.text.typed import Typed, parse_exactly, parse_rotation
+from convrot.text.typed import parse_exactly, parse_rotation
 
 
 def apply(
@@ -50,12 +51,12 @@ def apply(
         point = np.vstack([positions(each) for each in read.structure]).mean(axis=0)
     else:
         point = np.zeros(3) if origin is None else parse_exactly(origin, "origin, if it is not 'centre',")
-    motion = Motion.about(given.matrix, point, 0.0 if total_shift is None else total_shift)
+    motion = Motion.about(given.rotation, point, 0.0 if total_shift is None else total_shift)
     write_whole(output, [moved_text(read, motion, motion_remark(given, motion), as_mmcif).encode()])
     return Applied(motion.rotation, motion.shift, point)
 
 
-def motion_remark(given: Typed, motion: Motion) -> list[str]:
+def motion_remark(given: Motion, motion: Motion) -> list[str]:
     as_given = f" {exact(given.values.round(4))}" if len(given.values) < 9 else ""
     rows = [f"R {numbers(row, 8, 12)}   t {numbers(shift, 5, 12)}" for row, shift in zip(motion.rotation, motion.shift)]
     return [spelt_out(f"Moved by convrot: {given.convention.name}{as_given}"), "x' = R x + t, with", *rows]

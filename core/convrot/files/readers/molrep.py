@@ -9,12 +9,12 @@ import numpy as np
 
 from convrot.conventions import to_matrix
 from convrot.conventions.names import convention
-from convrot.crystal.cell import real_cell
 from convrot.errors import note
 from convrot.files.readers.fields import NO_SHIFT, Rows, floats, fortran_words, score
 from convrot.files.source import Source
 from convrot.motion import angle_between
 from convrot.rotation_list import RotationList
+from convrot.text.typed import parse_cell
 
 TITLE = "MOLREP file"
 
@@ -54,7 +54,7 @@ def read(source: Source) -> RotationList:
     found = rows.finished(
         "molrep" if has_euler else "molrep-polar",
         fractional=True,
-        cell=cell and real_cell(cell[1]),
+        cell=cell and parse_cell(cell[1]),
         spacegroups=[group and group[1]] * len(polar),
     )
     if has_euler:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 
 from convrot.arrays import Array
-from convrot.crystal.cell import real_cell
 from convrot.errors import note
 from convrot.files.readers.fields import NO_SHIFT, Rows, floats, fortran_words, score
 from convrot.files.source import Source
 from convrot.rotation_list import RotationList
+from convrot.text.typed import parse_cell
 
 TITLE = "Phaser file"
 
@@ -98,6 +98,6 @@ def _add_rotation(rows: Rows, source: Source, number: int, annotation: str) -> b
 
 def _crystal(source: Source) -> tuple[Array | None, str | None]:
     if cryst1 := re.search(r"^CRYST1(.{9})(.{9})(.{9})(.{7})(.{7})(.{7}) ?(.{0,11})", source.text, re.M):
-        return real_cell(list(cryst1.groups()[:6])), cryst1[7].strip() or None
+        return parse_cell(list(cryst1.groups()[:6])), cryst1[7].strip() or None
     cells = re.findall(r"^\s*Unit Cell:((?: +[0-9]+\.[0-9]+){6}) *\n", source.text, re.M)
-    return real_cell(cells[-1]) if cells else None, None
+    return parse_cell(cells[-1]) if cells else None, None
