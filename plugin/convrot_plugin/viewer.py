@@ -7,18 +7,15 @@ A picture is whatever convrot shows under one name: a Scene, copies of models, a
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Literal, Protocol
+from typing import Literal, Protocol
 
 from convrot.arrays import Array
 from convrot.crystal.cell import Crystal
 from convrot.motion import Motion
 from convrot.scene.shapes import Scene
-
-if TYPE_CHECKING:
-    from convrot.files.maps import Map
+from convrot_plugin.solution_display import SolutionDisplay
 
 ALL_STATES, CURRENT_STATE = 0, -1
-CONTOUR = 1.2  # of a mesh, in σ
 Look = Literal["itself", "copy", "faint"]
 
 
@@ -44,6 +41,9 @@ class Figure(Protocol):
 
 
 class Viewer(Protocol):
+    @property
+    def solutions(self) -> SolutionDisplay: ...
+
     # The user's molecules and maps
 
     def molecules(self) -> list[str]:
@@ -81,9 +81,6 @@ class Viewer(Protocol):
 
     def draw(self, picture: str, scene: Scene) -> None:
         """Replace the picture of this name."""
-
-    def draw_in_density(self, picture: str, mmcif: str, density: Map | None) -> None:
-        """Replace the picture by a model inside a mesh that is carved around it."""
 
     def figure(self, picture: str, selection: str, look: Look) -> Figure: ...
 

@@ -1,4 +1,4 @@
-"""Pictures of what was found: a screw axis, self-rotation axes, and the traces of a crystal's neighbours."""
+"""Pictures of what was found: a screw axis, and self-rotation axes."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.conventions import from_matrix
 from convrot.motion import Screw
-from convrot.scene.shapes import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Label, Line, Scene, Shape, segment
-from convrot.scene.stage import MEDIUM, THICK, THIN, Stage
+from convrot.scene.shapes import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Label, Scene, segment
+from convrot.scene.stage import THICK, THIN, Stage
 
 _KAPPA_CLASSES = (
     (150, BLUE, "κ over 150°"),
@@ -19,21 +19,6 @@ _KAPPA_CLASSES = (
     (0.5, PURPLE, "κ under 75°"),
 )
 _MOST_AXES = 200
-_LONGEST_LINK = 7.5  # Å between P atoms; a longer step is a gap in the chain
-
-
-def axes_scene(placed: Sequence[tuple[Array, Array, float]]) -> Scene:
-    """The axis l of each (rotation, centre, radius)."""
-    shapes: list[Shape] = []
-    for rotation, centre, radius in placed:
-        *axis, kappa = from_matrix(rotation, "cosines").tolist()
-        if kappa > 0.05:
-            stage = Stage(centre, radius)
-            shapes += (
-                stage.turn_arrow(np.array(axis), kappa, f"l\nκ {kappa:.1f}°", RED, MEDIUM, through=True)
-                + stage.labels()
-            )
-    return Scene({"l": shapes}, [(RED, "the axis l that the search model turned about")] * bool(shapes))
 
 
 def screw_scene(screw: Screw, radius: float) -> Scene:
@@ -61,11 +46,3 @@ def self_rotation_scene(matrices: Array, labels: Sequence[str], centre: Array, r
     if len(matrices) > _MOST_AXES:
         scene.legend.append((GREY, f"only the first {_MOST_AXES} peaks are drawn"))
     return scene
-
-
-def traces_scene(traces: Sequence[Array]) -> Scene:
-    shapes: list[Shape] = []
-    for points in traces:
-        gaps = np.flatnonzero(np.linalg.norm(np.diff(points, axis=0), axis=1) > _LONGEST_LINK) + 1
-        shapes += [Line(piece, GREY, 0.22) for piece in np.split(points, gaps) if len(piece) > 1]
-    return Scene({"traces": shapes}, [(GREY, "symmetry mates")])

@@ -50,8 +50,8 @@ def mr(
     """
     from convrot.files.readers import rotations_given
     from convrot.mr.checking import Check
+    from convrot_plugin.actions.mr_inputs import density_of, search_models
     from convrot_plugin.actions.review import Review
-    from convrot_plugin.actions.structures import density_of, search_models
 
     if data is not None and map is not None:
         raise ConvrotError("give data or map, not both")

@@ -75,7 +75,7 @@ def _by_search(session: Session, values: Any, mobile: str, map: Any, wait: bool)
     from convrot.files.reflections import phased
     from convrot.questions.identifying import by_peak, match_lines, searches
     from convrot_plugin.actions.background import work_through
-    from convrot_plugin.actions.structures import density_of, search_models
+    from convrot_plugin.actions.mr_inputs import density_of, search_models
 
     session.end(PREVIEW)
     (model,) = search_models(session, [mobile])

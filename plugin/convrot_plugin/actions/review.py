@@ -11,7 +11,7 @@ from convrot.errors import ConvrotError, note
 from convrot.files.models.writing import structure_text
 from convrot.mr.checking import Check, Checked, ranked
 from convrot.mr.packing import neighbours
-from convrot.scene.axes import axes_scene, traces_scene
+from convrot.scene.placements import axes_scene, traces_scene
 from convrot.scene.stage import extent
 from convrot.text.tables import table_lines, table_records
 from convrot_plugin.actions.background import WORK, work_through
@@ -99,7 +99,7 @@ class Review:
             note(str(refusal))
             return
         traces = checked.traces
-        viewer.draw_in_density(REVIEW, self._text(), self.check.map_for(checked))
+        viewer.solutions.draw_in_density(REVIEW, self._text(), self.check.map_for(checked))
         viewer.draw(
             _AXES, axes_scene([(motion.rotation, *extent(trace)) for (_, motion), trace in zip(checked.copies, traces)])
         )

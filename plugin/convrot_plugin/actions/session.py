@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import Any
 
 from convrot.errors import ConvrotError, collected_notes, note
 from convrot.motion import Motion
@@ -12,15 +12,12 @@ from convrot.scene.shapes import Scene
 from convrot_plugin.actions.history import History
 from convrot_plugin.viewer import Viewer
 
-if TYPE_CHECKING:
-    from convrot_plugin.actions.review import Review
-
 
 class Session:
     def __init__(self, viewer: Viewer) -> None:
         self.viewer = viewer
         self.history = History()
-        self.review: Review | None = None
+        self.review: Any = None  # the MR solutions on show; their class builds on this one
         # Set by a host that has a dialog. It returns whether a window could be opened.
         self.play_in_dialog: Callable[[Sequence[Motion], str | None], bool] = lambda *_: False
         self.listener: Callable[[str], None] | None = None  # hears what is said, for the dialog

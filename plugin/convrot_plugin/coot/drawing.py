@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import coot
 import numpy as np
@@ -12,13 +12,9 @@ import numpy as np
 from convrot.errors import ConvrotError
 from convrot.motion import Motion
 from convrot.scene.shapes import Line, Scene
-from convrot_plugin.coot import files
 from convrot_plugin.coot.atoms import as_arguments
 from convrot_plugin.coot.selections import Zone
-from convrot_plugin.viewer import CONTOUR, Look
-
-if TYPE_CHECKING:
-    from convrot.files.maps import Map
+from convrot_plugin.viewer import Look
 
 _CONE_STEPS = 12  # Coot's own arrow has one colour and one size of head, so ours is a stack of discs
 _BOLDER = 1.4  # Coot shades objects darker than PyMOL does
@@ -70,27 +66,6 @@ class Canvas:
             lambda: coot.generic_object_clear(number),
         ]
 
-    def draw_in_density(self, picture: str, mmcif: str, density: Map | None, radius: Callable[[int], float]) -> None:
-        check_drawing()
-        self.erase(picture)
-        model = self._own(picture, files.load_model("convrot solution", mmcif))
-        if density is None:
-            return
-        density = density.in_sigma()
-        whole = self._own(picture, files.load_map("convrot map", density.ccp4_bytes()))
-        del self.own_molecules[whole]  # the user may search in it
-        coot.set_map_displayed(whole, 0)
-        before = coot.get_map_radius()
-        self._tidy[picture].insert(0, lambda: coot.set_map_radius(before))
-        coot.set_map_radius(radius(model))
-        # In P 1, or the mask would keep the density of every symmetry mate too.
-        expanded = files.load_map("convrot map in P 1", density._replace(spacegroup="P 1").ccp4_bytes())
-        carved = self._own(picture, coot.mask_map_by_molecule(expanded, model, 1))
-        coot.close_molecule(expanded)
-        coot.set_molecule_name(carved, "convrot map, carved")
-        coot.set_map_colour(carved, 0.3, 0.55, 0.9)
-        coot.set_contour_level_absolute(carved, CONTOUR)
-
     def figure(self, picture: str, zone: Zone, look: Look) -> PosedCopy:
         """Coot has no matrix for showing a molecule turned, so a copy is moved and the original hidden."""
         check_drawing()
@@ -101,7 +76,7 @@ class Canvas:
             if is_whole
             else coot.new_molecule_by_atom_selection(zone.imol, f"//{zone.chain or '*'}/{span}")
         )
-        self._own(picture, copy, zone.imol)
+        self.own(picture, copy, zone.imol)
         coot.set_molecule_name(copy, f"convrot {picture}")
         coot.turn_off_backup(copy)
         if look == "faint":
@@ -112,7 +87,11 @@ class Canvas:
             self._tidy[picture].append(lambda: coot.set_mol_displayed(zone.imol, 1))
         return PosedCopy(copy, lambda: self.erase(picture))
 
-    def _own(self, picture: str, imol: int, stands_for: int = -1) -> int:
+    def on_erase(self, picture: str, tidy: Callable[[], Any]) -> None:
+        """`tidy` runs once the picture's molecules are gone."""
+        self._tidy.setdefault(picture, []).insert(0, tidy)
+
+    def own(self, picture: str, imol: int, stands_for: int = -1) -> int:
         def close() -> None:
             self.own_molecules.pop(imol, None)
             if coot.is_valid_model_molecule(imol) or coot.is_valid_map_molecule(imol):

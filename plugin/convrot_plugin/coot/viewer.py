@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import coot
 import numpy as np
@@ -12,16 +11,13 @@ from convrot.arrays import Array, shortened
 from convrot.crystal.cell import Crystal, own_frame, real_cell
 from convrot.errors import ConvrotError, note
 from convrot.scene.shapes import Scene
-from convrot.scene.stage import extent
 from convrot.text.spelling import say
 from convrot_plugin.coot import files
 from convrot_plugin.coot.atoms import CootAtoms
 from convrot_plugin.coot.drawing import Canvas, check_drawing, has_window
-from convrot_plugin.coot.selections import Zone, named, number_in, title_of, zone_of
+from convrot_plugin.coot.selections import named, number_in, title_of, zone_of
+from convrot_plugin.coot.solutions import Solutions
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Atoms, Figure, Look
-
-if TYPE_CHECKING:
-    from convrot.files.maps import Map
 
 _ZOOM_PER_ANGSTROM = 3.3  # of radius
 _DEPTH = 2.4  # Coot's slab is 1 at the start, which cuts arrows off
@@ -30,6 +26,7 @@ _DEPTH = 2.4  # Coot's slab is 1 at the start, which cuts arrows off
 class CootViewer:
     def __init__(self) -> None:
         self._canvas = Canvas()
+        self.solutions = Solutions(self._canvas)
 
     def molecules(self) -> list[str]:
         numbers = self._users(coot.is_valid_model_molecule)
@@ -105,11 +102,6 @@ class CootViewer:
 
     def draw(self, picture: str, scene: Scene) -> None:
         self._canvas.draw(picture, scene)
-
-    def draw_in_density(self, picture: str, mmcif: str, density: Map | None) -> None:
-        self._canvas.draw_in_density(
-            picture, mmcif, density, lambda imol: 1.15 * extent(CootAtoms(Zone(imol)).coordinates())[1]
-        )
 
     def figure(self, picture: str, selection: str, look: Look) -> Figure:
         return self._canvas.figure(picture, zone_of(selection), look)

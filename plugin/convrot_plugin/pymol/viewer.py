@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,23 +12,21 @@ from convrot.crystal.cell import Crystal, real_cell
 from convrot.errors import ConvrotError
 from convrot.scene.shapes import Scene
 from convrot.text.spelling import say
-from convrot_plugin.pymol import density as meshes
 from convrot_plugin.pymol import window
 from convrot_plugin.pymol.atoms import PymolAtoms, coordinates, display_motion
 from convrot_plugin.pymol.drawing import Canvas
 from convrot_plugin.pymol.figures import PosedObjects, copy_as_seen
+from convrot_plugin.pymol.maps import exported_map
 from convrot_plugin.pymol.selections import PREFIX, covers, molecules_in, users_atoms, whole
+from convrot_plugin.pymol.solutions import Solutions, show_model
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Atoms, Figure, Look
-
-if TYPE_CHECKING:
-    from convrot.files.maps import Map
 
 
 class PymolViewer:
     def __init__(self, cmd: Any) -> None:
         self.cmd = cmd
         self._canvas = Canvas(cmd)
-        self._loaded_map: Map | None = None
+        self.solutions = Solutions(cmd, self._canvas)
 
     def molecules(self) -> list[str]:
         enabled = self.cmd.get_names("objects", enabled_only=1)
@@ -81,11 +79,11 @@ class PymolViewer:
             raise ConvrotError(f"'{shortened(name)}' is no loaded map and no file")
         if not np.allclose(display_motion(self.cmd, name).homogeneous, np.eye(4), atol=1e-4):
             raise ConvrotError(f"the map {name} is only shown moved: to put it back, type: reset {name}")
-        return meshes.exported_map(self.cmd, name)
+        return exported_map(self.cmd, name)
 
     def add_model(self, name: str, mmcif: str) -> str:
         name = self.cmd.get_unused_name(self.cmd.get_legal_name(name), 0)
-        meshes.show_model(self.cmd, name, mmcif)
+        show_model(self.cmd, name, mmcif)
         return name
 
     def check_drawing(self) -> None:
@@ -93,19 +91,6 @@ class PymolViewer:
 
     def draw(self, picture: str, scene: Scene) -> None:
         self._canvas.draw(picture, scene)
-
-    def draw_in_density(self, picture: str, mmcif: str, density: Map | None) -> None:
-        model, map_name, mesh = (f"{PREFIX}{picture}.{part}" for part in ("model", "map", "mesh"))
-        meshes.show_model(self.cmd, model, mmcif)
-        self._canvas.adopt(model)
-        self.cmd.delete(mesh)
-        if density is not None:
-            if density is not self._loaded_map or map_name not in self.maps():
-                meshes.load_map(self.cmd, map_name, density)
-                self._loaded_map = density
-            meshes.carve_mesh(self.cmd, mesh, map_name, model)
-            self._canvas.adopt(map_name)
-            self._canvas.adopt(mesh)
 
     def figure(self, picture: str, selection: str, look: Look) -> Figure:
         molecules = self.molecules_in(selection)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import sys
 from typing import TYPE_CHECKING, Any
 
-from pymol import exporting
-
-from convrot_plugin.viewer import CONTOUR
+from convrot_plugin.pymol.drawing import Canvas
+from convrot_plugin.pymol.selections import PREFIX
+from convrot_plugin.solution_display import CONTOUR
 
 if TYPE_CHECKING:
     from convrot.files.maps import Map
@@ -32,21 +31,6 @@ def load_map(cmd: Any, name: str, density: Map) -> None:
     cmd.disable(name)
 
 
-def exported_map(cmd: Any, name: str) -> bytes:
-    """PyMOL writes a space group's number only for the spellings in its own table, so that is put in here."""
-    from convrot.needs_gemmi import gemmi
-
-    data = bytearray(exporting.get_ccp4str(name, 1, format="map", _self=cmd))
-    symmetry = cmd.get_symmetry(name)
-    if (
-        symmetry
-        and symmetry[6].strip()
-        and (group := gemmi.find_spacegroup_by_name(symmetry[6], symmetry[3], symmetry[5]))
-    ):
-        data[88:92] = group.ccp4.to_bytes(4, sys.byteorder)
-    return bytes(data)
-
-
 def carve_mesh(cmd: Any, name: str, map_name: str, model: str) -> None:
     view = cmd.get_view()
     cmd.delete(name)
@@ -54,3 +38,22 @@ def carve_mesh(cmd: Any, name: str, map_name: str, model: str) -> None:
     cmd.set_view(view)
     cmd.color(_MESH_COLOUR, name)
     cmd.set("mesh_width", 0.5, name)
+
+
+class Solutions:
+    def __init__(self, cmd: Any, canvas: Canvas) -> None:
+        self.cmd, self._canvas = cmd, canvas
+        self._loaded_map: Map | None = None
+
+    def draw_in_density(self, picture: str, mmcif: str, density: Map | None) -> None:
+        model, map_name, mesh = (f"{PREFIX}{picture}.{part}" for part in ("model", "map", "mesh"))
+        show_model(self.cmd, model, mmcif)
+        self._canvas.adopt(model)
+        self.cmd.delete(mesh)
+        if density is not None:
+            if density is not self._loaded_map or map_name not in self.cmd.get_names("objects"):
+                load_map(self.cmd, map_name, density)
+                self._loaded_map = density
+            carve_mesh(self.cmd, mesh, map_name, model)
+            self._canvas.adopt(map_name)
+            self._canvas.adopt(mesh)
