@@ -11,40 +11,36 @@ import pytest
 from support import hosts
 
 IN_HOST = Path(__file__).with_name("in_host")
-# name: where, which host, its screen, its settings, and the files that it runs
+# name: where, which host, its screen and its settings. Each check_*.py names its runs in a line RUNS = "...".
 RUNS = {
-    "pymol-tk": (hosts.with_pymol, "pymol", hosts.SCREEN, {}, ["viewer", "dialog", "density", "pymol_window"]),
-    "pymol-qt6": (
-        hosts.with_pymol,
-        "pymol",
-        hosts.SCREEN,
-        {"CONVROT_TOOLKIT": "qt", "QT_API": "pyside6"},
-        ["dialog", "pymol_window"],
-    ),
-    "debian-pymol-tk": (
-        hosts.debian_root,
-        "pymol",
-        hosts.SCREEN,
-        {"CONVROT_TOOLKIT": "tk"},
-        ["viewer", "dialog", "density", "pymol_window"],
-    ),
-    "debian-pymol-qt": (hosts.debian_root, "pymol", hosts.SCREEN, {"CONVROT_TOOLKIT": "qt"}, ["dialog"]),
-    "coot": (hosts.with_coot, "coot", hosts.SCREEN, {}, ["viewer", "dialog", "density", "coot_window"]),
-    "coot-no-graphics": (hosts.with_coot, "coot", None, {}, ["coot_no_graphics"]),
+    "pymol-tk": (hosts.with_pymol, "pymol", hosts.SCREEN, {}),
+    "pymol-qt6": (hosts.with_pymol, "pymol", hosts.SCREEN, {"CONVROT_TOOLKIT": "qt", "QT_API": "pyside6"}),
+    "debian-pymol-tk": (hosts.debian_root, "pymol", hosts.SCREEN, {"CONVROT_TOOLKIT": "tk"}),
+    "debian-pymol-qt": (hosts.debian_root, "pymol", hosts.SCREEN, {"CONVROT_TOOLKIT": "qt"}),
+    "coot": (hosts.with_coot, "coot", hosts.SCREEN, {}),
+    "coot-no-graphics": (hosts.with_coot, "coot", None, {}),
+}
+# CONVROT_CHECKS=viewer runs check_viewer.py alone.
+CHECKS = {
+    path.name: path.read_text("utf-8") for path in sorted(IN_HOST.glob(f"check_{os.getenv('CONVROT_CHECKS', '*')}.py"))
+}
+FILES = {
+    run: [name for name, text in CHECKS.items() if run in re.search(r'^RUNS = "(.*)"', text, re.M)[1].split()]
+    for run in RUNS
 }
 CASES = [
     (run, test)
-    for run, (*_, files) in RUNS.items()
-    for name in files
-    for test in re.findall(r"^def (test_\w+)", (IN_HOST / f"check_{name}.py").read_text("utf-8"), re.M)
+    for run, names in FILES.items()
+    for name in names
+    for test in re.findall(r"^def (test_\w+)", CHECKS[name], re.M)
 ]
 
 
 @functools.cache
 def report_of(run):
-    place, host, screen, settings, files = RUNS[run]
+    place, host, screen, settings = RUNS[run]
     with place() as machine:
-        paths = [machine.inside(machine.project / "tests" / "in_host" / f"check_{name}.py") for name in files]
+        paths = [machine.inside(machine.project / "tests" / "in_host" / name) for name in FILES[run]]
         env = {
             "CONVROT_TESTS": os.pathsep.join(paths),
             "CONVROT_PYTEST": str(Path(pytest.__file__).parents[1]),

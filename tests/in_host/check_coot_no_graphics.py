@@ -5,6 +5,8 @@ from convrot import ConvrotError
 from support.data import shared
 from support.oracle import turned
 
+RUNS = "coot-no-graphics"
+
 
 def test_converting_and_rotating_work(host, protein, capsys):
     before = host.stored(protein)

@@ -11,6 +11,8 @@ from support.hands import hands_on
 from support.manual import examples, with_example_files
 from support.oracle import ccp4, turned
 
+RUNS = "coot"
+
 
 def test_the_console_has_the_functions_and_they_take_a_molecule_number(host):
     import __main__ as console

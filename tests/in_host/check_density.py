@@ -8,6 +8,8 @@ from support.beta_blip import BLIP, beta_phased_map, blip_as_placed, random_peak
 from support.data import rmsd, shared
 from support.simulation import boxed_map
 
+RUNS = "pymol-tk debian-pymol-tk coot"
+
 
 @pytest.fixture
 def models(host):

@@ -8,6 +8,8 @@ from support.data import rmsd, shared
 from support.hands import hands_on
 from support.oracle import built, ccp4, turned
 
+RUNS = "pymol-tk pymol-qt6 debian-pymol-tk debian-pymol-qt coot"
+
 
 @pytest.fixture
 def hands(host, protein):

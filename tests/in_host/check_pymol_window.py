@@ -5,6 +5,8 @@ import numpy as np
 from support.hands import hands_on
 from support.oracle import turned
 
+RUNS = "pymol-tk pymol-qt6 debian-pymol-tk"
+
 
 def test_tk_is_the_default_and_the_setting_forces_a_toolkit(host):
     host.cmd.do("convrot")

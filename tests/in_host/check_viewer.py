@@ -10,6 +10,8 @@ from convrot.motion import Motion
 from support.data import ANISOTROPIC_PDB, PHASER_B, pdb_anisou, rmsd, shared
 from support.oracle import ccp4, turned
 
+RUNS = "pymol-tk debian-pymol-tk coot"
+
 R = ccp4(30, 40, 50)
 
 

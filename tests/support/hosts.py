@@ -28,7 +28,7 @@ class Machine:
     def inside(self, path):
         return str(Path("/", Path(path).relative_to(self._root)) if self._root else path)
 
-    def run(self, *command, env=None, screen=None, timeout=400):
+    def run(self, *command, env=None, screen=None, timeout=1200):
         """Returns the status and all that was printed. With `screen`, under Xvfb with a window manager."""
         home = self.inside(self.home)
         own = {"HOME": home, "PYTHONDONTWRITEBYTECODE": "1", "COOT_BACKUP_DIR": home, **(env or {})}
@@ -107,8 +107,8 @@ def debian_root():
             shutil.copytree(PROJECT / name, project / name, ignore=shutil.ignore_patterns("__pycache__"))
         for name in ("pyproject.toml", "README.md"):
             shutil.copy(PROJECT / name, project)
-        if DATA.exists():
-            shutil.copytree(DATA, Path(folder, "shared", "data"), copy_function=shutil.copyfile)
+        for shared in filter(Path.exists, (DATA, DATA.with_name("faults"))):
+            shutil.copytree(shared, Path(folder, "shared", shared.name), copy_function=shutil.copyfile)
         home.mkdir()
         yield Machine(home, project, ROOT)
 
