@@ -46,3 +46,16 @@ def collected_notes() -> Iterator[list[str]]:
         yield notes
     finally:
         _collector.reset(token)
+
+
+@contextmanager
+def system_refusals() -> Iterator[None]:
+    """Running out of memory or disk, and whatever else the system denies, becomes a refusal."""
+    try:
+        yield
+    except MemoryError:
+        raise ConvrotError("there is not enough memory for this input: split, crop or bin it") from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise ConvrotError(f"{error.filename or 'cannot write the result'}: {error.strerror or error}") from None

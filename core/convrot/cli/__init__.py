@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 from convrot import __version__
 from convrot.arrays import shortened
 from convrot.cli.arguments import Parser
-from convrot.errors import ConvrotError, collected_notes
+from convrot.errors import ConvrotError, collected_notes, system_refusals
+from convrot.files.inputs import protected_inputs
 from convrot.text.spelling import say
 
 # Each is a module here with `declare(parser)` and `run(arguments)`, imported only when it is asked for.
 COMMANDS = {
     "convert": "write a rotation, or a file of them, in another convention",
-    "apply": "turn a PDB or mmCIF file",
+    "apply": "move a PDB or mmCIF file, or a cryo-EM map",
     "place": "score molecular-replacement solutions against data or a map",
     "measure": "find the rotation that takes one model onto another",
     "identify": "find the convention that some numbers are in",
@@ -29,20 +32,38 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
-        with collected_notes() as notes:
-            _dispatch(list(sys.argv[1:] if argv is None else argv))
-            sys.stdout.flush()
+        with collected_notes() as notes, protected_inputs(), system_refusals():
+            if sys.stdout is None:
+                raise ConvrotError("standard output is closed")
+            try:
+                _dispatch(list(sys.argv[1:] if argv is None else argv))
+            finally:
+                _flush()
     except ConvrotError as error:
-        say(f"Error: {error}", sys.stderr)
+        _tell(f"Error: {error}")
         return 2
     except BrokenPipeError:  # the reader, such as `head`, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except KeyboardInterrupt:
         return 130
     for message in notes:
-        say(f"Note: {message}", sys.stderr)
+        _tell(f"Note: {message}")
     return 0
+
+
+def _flush() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would try again as it exits, and complain
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
+
+
+def _tell(message: str) -> None:
+    """A file's name may hold line ends, or a terminal's control codes."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            say(re.sub("[\0-\x09\x0b-\x1f]", "?", message).replace("\n", " "), sys.stderr)
 
 
 def _dispatch(words: list[str]) -> None:

@@ -16,7 +16,7 @@ _PATIENCE = 0.5  # seconds before progress is worth showing
 
 def deliver(chunks: Iterable[str], path: str | None = None) -> None:
     if path and path != "-":
-        write_whole(path, (chunk.encode() for chunk in chunks))
+        write_whole(path, (chunk.encode(errors="backslashreplace") for chunk in chunks))
     else:
         for chunk in chunks:
             sys.stdout.write(fit_for(sys.stdout, chunk))

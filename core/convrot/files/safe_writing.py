@@ -1,27 +1,91 @@
-"""Output files are written whole or not at all."""
+"""Output files are written whole or not at all, and never over an input or a read-only file."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+import re
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from convrot.errors import ConvrotError
+from convrot.files import inputs
+from convrot.files.source import path_of
+
+_MOST_LINKS = 40
 
 
-def write_whole(path: str | os.PathLike[str], chunks: Iterable[bytes]) -> None:
-    """Write beside `path`, then rename, so that a failure leaves what was there. A name in .gz is compressed."""
-    if os.fspath(path).lower().endswith(".gz"):
+def check_outputs(*paths: Any, may_replace: Any = None) -> None:
+    """Refuse now what could not all be written later. A path may be None."""
+    seen = set()
+    for path in filter(None, paths):
+        with _refusals(path):
+            target = path_of(path)
+            key = inputs.identity(target) or os.path.normcase(os.path.realpath(target))
+            if key in seen and (target.is_file() or not target.exists()):
+                raise ConvrotError(f"two outputs are both {path}: give each its own name")
+            seen.add(key)
+            role = inputs.role_of(target)
+            if role and not (may_replace and key == inputs.identity(path_of(may_replace))):
+                raise ConvrotError(f"{path} is {role}, and what it holds would be lost: choose another name")
+            if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+                raise ConvrotError(f"cannot write {path}: it names a folder")
+            try:
+                mode = target.stat().st_mode
+            except FileNotFoundError:
+                os.stat(os.path.dirname(os.path.realpath(target)))
+                continue
+            # The mode too, because the system lets an administrator write anything.
+            if _descriptor(target) is None and not (mode & stat.S_IWUSR and os.access(target, os.W_OK)):
+                raise ConvrotError(f"{path} is read-only: choose another name, or make it writable")
+
+
+def write_whole(path: Any, chunks: Iterable[bytes], *, may_replace: Any = None) -> None:
+    """Write beside `path`, then rename, so that a failure leaves what was there. A name in .gz is compressed.
+
+    `may_replace` names the one input that the output is a new version of.
+    """
+    target = path_of(path)
+    check_outputs(os.fspath(path) or ".", may_replace=may_replace)
+    if target.name.lower().endswith(".gz"):
         chunks = _compressed(chunks)
-    try:
-        given = Path(path).expanduser()
-        if given.exists() and not given.is_file():  # a pipe or a terminal cannot be replaced; a folder fails here
-            with given.open("wb") as stream:
+    with _refusals(path):
+        descriptor = _descriptor(target)
+        if descriptor is not None:  # opened anew, a log behind it would be emptied
+            sys.stdout.flush()
+            with open(descriptor, "wb", closefd=False) as stream:
+                stream.writelines(chunks)
+        elif target.exists() and not target.is_file():  # a pipe or a terminal cannot be replaced
+            with target.open("wb") as stream:
                 stream.writelines(chunks)
         else:
-            _replace(given.resolve(), chunks)
+            _replace(Path(os.path.realpath(target)), chunks)
+            inputs.record(target, "another output")
+
+
+@contextmanager
+def _refusals(path: Any) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise ConvrotError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def _descriptor(path: Path) -> int | None:
+    """The open stream of this process that a name such as /dev/stdout leads to."""
+    for _ in range(_MOST_LINKS):
+        name = os.path.join(os.path.realpath(path.parent), path.name)
+        if found := re.fullmatch(rf"/(?:dev|proc/{os.getpid()})/fd/([0-9]{{1,9}})", name):
+            return int(found[1])
+        if not path.is_symlink():
+            break
+        path = path.parent / os.readlink(path)
+    return None
 
 
 def _replace(target: Path, chunks: Iterable[bytes]) -> None:
@@ -30,7 +94,10 @@ def _replace(target: Path, chunks: Iterable[bytes]) -> None:
         with draft.open("xb") as stream:
             stream.writelines(chunks)
         if target.exists():
-            draft.chmod(target.stat().st_mode)
+            old = target.stat()
+            draft.chmod(old.st_mode)
+            with suppress(OSError, AttributeError):
+                os.chown(draft, old.st_uid, old.st_gid)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)

@@ -7,13 +7,15 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
 from convrot.arrays import shortened
-from convrot.errors import ConvrotError, note
+from convrot.errors import ConvrotError, note, system_refusals
+from convrot.files import inputs
 from convrot.text.typed import looks_numeric
 
 MAX_BYTES = 2 * 1024**3
@@ -24,18 +26,21 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NOT_TEXT = {
-    b"PK\3\4": "a zip file or a workbook: save it as CSV",
-    b"MTZ ": "an MTZ file",
-    b"\x93NUMPY": "a numpy file",
-}
+_ZIP, NUMPY = b"PK\3\4", b"\x93NUMPY"
+_NOT_TEXT = {b"MTZ ": "an MTZ file", b"\xd0\xcf\x11\xe0": "an old or locked Office file: save it as .xlsx or CSV"}
+_COPIES = 4  # of a file's size, at the least, are in memory while it is read
 
 
 class Source:
-    """The text, with \\n ending its lines, and the name that refusals call it by."""
+    """The text, with \\n ending its lines, and the name that refusals call it by.
 
-    def __init__(self, name: str, text: str, progress: Callable[[float], None] | None = None) -> None:
-        self.name, self.text = name, text
+    A workbook is the text of its sheet. A numpy file has no text, and its bytes are in `binary`.
+    """
+
+    def __init__(
+        self, name: str, text: str, progress: Callable[[float], None] | None = None, binary: bytes = b""
+    ) -> None:
+        self.name, self.text, self.binary = name, text, binary
         self.progress = progress or (lambda _: None)
 
     @cached_property
@@ -70,7 +75,9 @@ def path_of(given: Any) -> Path:
 
 def is_file(given: Any) -> bool:
     """Whether an argument that may also be numbers, or something loaded, names a file."""
-    return isinstance(given, os.PathLike) or (isinstance(given, str) and os.path.isfile(os.path.expanduser(given)))
+    if isinstance(given, str):
+        return "\0" not in given and os.path.isfile(os.path.expanduser(given))
+    return isinstance(given, os.PathLike)
 
 
 def names_file(values: Any) -> bool:
@@ -80,15 +87,41 @@ def names_file(values: Any) -> bool:
     return not looks_numeric(values) and (is_file(values) or bool(re.search(r"\w\.[A-Za-z]\w*$|^-$", values.strip())))
 
 
-def read_source(path: Any, progress: Callable[[float], None] | None = None) -> Source:
-    """`path` may be '-', for standard input."""
-    name = "standard input" if path == "-" else path_of(path).name or str(path)
+@contextmanager
+def opened(path: Any) -> Iterator[Any]:
+    """An input's bytes, unpacked if it is gzipped; `path` may be '-'. From now on the command cannot overwrite it."""
+    if path == "-" and not hasattr(sys.stdin, "buffer"):
+        raise ConvrotError("there is no standard input to read")
     try:
         with nullcontext(sys.stdin.buffer) if path == "-" else path_of(path).open("rb") as stream:
-            data = _read(stream, name)
+            with suppress(OSError):
+                inputs.record(stream.fileno() if path == "-" else path_of(path))
+            with _unpacked(stream, _name_of(path)) as unpacked:
+                yield unpacked
     except OSError as error:
         raise ConvrotError(f"cannot read {path}: {error.strerror or error}") from None
-    text = _decoded(data, name)
+
+
+def first_bytes(path: Any, count: int) -> bytes:
+    """Whoever hands a file's name to another library calls this first, so that it is known as an input."""
+    with opened(path) as stream:
+        return bytes(stream.read(count))
+
+
+@system_refusals()
+def read_source(path: Any, progress: Callable[[float], None] | None = None) -> Source:
+    """`path` may be '-', for standard input."""
+    name = _name_of(path)
+    with opened(path) as stream:
+        data = _read(stream, name)
+    if data.startswith(NUMPY):
+        return Source(name, "", progress, bytes(data))
+    if data.startswith(_ZIP):
+        from convrot.files.workbook import sheet_text
+
+        text = sheet_text(bytes(data), name, lambda size: _refuse_if_large(size, name))
+    else:
+        text = _decoded(data, name)
     if "\r" in text:
         text = re.sub("\r+\n", "\n", text).replace("\r", "\n")
     if "\x1b" in text:  # a log captured from a terminal
@@ -98,40 +131,59 @@ def read_source(path: Any, progress: Callable[[float], None] | None = None) -> S
     return Source(name, text.rstrip("\x1a"), progress)
 
 
-def _read(stream: Any, name: str) -> bytearray:
-    too_large = ConvrotError(f"{name} is over the limit of 2 GB: split it")
-    zipped = stream.peek(2)[:2] == b"\x1f\x8b"
-    if stream.seekable():
-        start, size = stream.tell(), stream.seek(0, os.SEEK_END)
-        if zipped and size > MAX_BYTES // 1100:  # it could unpack to the limit; its last four bytes tell
-            stream.seek(-4, os.SEEK_END)
-            if int.from_bytes(stream.read(4), "little") > MAX_BYTES:
-                raise ConvrotError(f"{name} is cut off, or unpacks to over the limit of 2 GB")
-        if size > MAX_BYTES:
-            raise too_large
-        stream.seek(start)
-    data, line_start = bytearray(), 0
-    for chunk in _unzipped(stream, name) if zipped else iter(lambda: stream.read(MAX_LINE), b""):
-        ends = [at for at in (chunk.find(b"\n"), chunk.find(b"\r")) if at >= 0]
-        if len(data) + min(ends, default=len(chunk)) - line_start > MAX_LINE:
-            raise ConvrotError(f"{name} has a line over the limit of 1 MB; is it a text file?")
-        if ends:
-            line_start = len(data) + max(chunk.rfind(b"\n"), chunk.rfind(b"\r")) + 1
-        data += chunk
-        if len(data) > MAX_BYTES:
-            raise too_large
-    return data
+def _name_of(path: Any) -> str:
+    return "standard input" if path == "-" else path_of(path).name or str(path)
 
 
-def _unzipped(stream: IO[bytes], name: str) -> Iterator[bytes]:
+@contextmanager
+def _unpacked(stream: Any, name: str) -> Iterator[Any]:
+    if stream.peek(2)[:2] != b"\x1f\x8b":
+        yield stream
+        return
     import gzip
     import zlib
 
     try:
-        unzipping = gzip.GzipFile(fileobj=stream)
-        yield from iter(lambda: unzipping.read(MAX_LINE), b"")
+        yield gzip.GzipFile(fileobj=stream)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise ConvrotError(f"{name} is a damaged or cut-off gzip file") from None
+
+
+def _read(stream: IO[bytes], name: str) -> bytearray:
+    with suppress(OSError):
+        _refuse_if_large(os.fstat(stream.fileno()).st_size, name)
+    data, line_start, first = bytearray(), 0, stream.read(MAX_LINE)
+    has_lines = not first.startswith((NUMPY, _ZIP, *_NOT_TEXT))
+    for chunk in chain([first], iter(lambda: stream.read(MAX_LINE), b"") if len(first) == MAX_LINE else ()):
+        ends = [at for at in (chunk.find(b"\n"), chunk.find(b"\r")) if at >= 0]
+        if has_lines and len(data) + min(ends, default=len(chunk)) - line_start > MAX_LINE:
+            raise ConvrotError(f"{name} has a line over the limit of 1 MB; is it a text file?")
+        if ends:
+            line_start = len(data) + max(chunk.rfind(b"\n"), chunk.rfind(b"\r")) + 1
+        data += chunk
+        _refuse_if_large(len(data), name)
+    return data
+
+
+def _refuse_if_large(size: int, name: str) -> None:
+    if size > MAX_BYTES:
+        raise ConvrotError(f"{name} is over the limit of 2 GB: split it")
+    if size > 16 * MAX_LINE and size > (most := _memory() / _COPIES):
+        raise ConvrotError(
+            f"{name} is over {most / 1e6:.0f} MB, the limit with the memory here (2 GB with more): split it"
+        )
+
+
+def _memory() -> float:
+    """The bytes that this process may use, as far as the system says."""
+    limits = [float("inf")]
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        limits += [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limit for limit in limits if limit > 0)
 
 
 def _decoded(data: bytearray, name: str) -> str:
