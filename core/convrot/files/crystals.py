@@ -1,30 +1,77 @@
-"""A crystal as users give it: six numbers, or a file that has a cell."""
+"""A crystal as users give it: six numbers, or a file that has a cell. Of a file, only the header is read."""
 
 from __future__ import annotations
 
+import re
+import struct
 from typing import Any
 
-from convrot.crystal.cell import Crystal
+from convrot.crystal.cell import Crystal, real_cell
 from convrot.errors import ConvrotError
-from convrot.files.source import is_file, path_of
-from convrot.text.typed import parse_cell
+from convrot.files.source import Source, first_bytes, is_file, opened, path_of, read_source
+from convrot.text.typed import cell_numbers, parse_cell
+
+_HEADER = 1024**2  # bytes
+_BULK = re.compile(r"^(?:ATOM  |HETATM|loop_\s+_(?:diffrn_)?refln\.|(loop_\s+_atom_site\.))", re.M)
 
 
 def crystal_given(cell: Any, spacegroup: Any = None) -> Crystal:
-    """A model, an MTZ file or a map also brings its space group, unless one is named. A model brings its frame."""
+    """A model, reflections or a map also bring their space group, unless one is named. A model brings its frame."""
     own = _of_file(cell) if is_file(cell) else Crystal(parse_cell(cell))
     return own if spacegroup is None else own._replace(spacegroup=spacegroup)
 
 
-def _of_file(cell: Any) -> Crystal:
-    from convrot.files.maps import first_bytes
-    from convrot.files.models.reading import read_model
-    from convrot.files.reflections import read_density
-
-    if b"\0" in first_bytes(path_of(cell), 100):
-        density = read_density(cell)
-        return Crystal(density.cell, density.spacegroup)
-    crystal = read_model(cell).crystal()
+def _of_file(given: Any) -> Crystal:
+    path = path_of(given)
+    head = first_bytes(path, _HEADER)
+    if head.startswith(b"MTZ ") and len(head) > 80:
+        crystal = _of_mtz(path, head)
+    elif head[208:211] == b"MAP" and b"\0" in head[:208]:
+        crystal = _of_map(head)
+    else:
+        crystal = _of_text(path, head.decode("latin-1"))
     if crystal.cell is None:
-        raise ConvrotError(f"{cell} has no cell")
+        raise ConvrotError(f"{given} has no cell")
     return crystal
+
+
+def _of_mtz(path: Any, head: bytes) -> Crystal:
+    """The header is at the end, in records of 80 letters; the file's second word says where."""
+    from convrot.needs_gemmi import gemmi
+
+    order = ">" if head[9] >> 4 == 1 else "<"
+    word, large = struct.unpack_from(order + "i4xq", head, 4)
+    with opened(path) as stream:
+        stream.seek(4 * min(max((large if word == -1 else word) - 1, 0), 2**40))
+        text = stream.read(_HEADER).decode("latin-1")
+    records = "\n".join(text[at : at + 80] for at in range(0, len(text) - 79, 80))
+    numbers = re.search(r"^CELL (.*)", records, re.M)
+    symbol = re.search(r"^SYMINF(?: +\S+){4} +(?:'(.*)'|(\S+))", records, re.M)
+    if not text.startswith("VERS") or not numbers or not re.search("^END ", records, re.M):
+        raise ConvrotError(f"{path.name} is a damaged or cut-off MTZ file")
+    cell = real_cell(cell_numbers(numbers[1]))
+    if cell is None or not symbol:
+        return Crystal(cell)
+    name = symbol[1] or symbol[2] or ""
+    group = gemmi.find_spacegroup_by_name(name, cell[3], cell[5])
+    return Crystal(cell, group.xhm() if group else name or None)
+
+
+def _of_map(head: bytes) -> Crystal:
+    from convrot.needs_gemmi import gemmi
+
+    *numbers, number = struct.unpack_from((">" if head[212:213] == b"\x11" else "<") + "6f24xi", head, 40)
+    group = gemmi.find_spacegroup_by_number(number)
+    return Crystal(real_cell(cell_numbers([round(each, 5) for each in numbers])), group.xhm() if group else "P 1")
+
+
+def _of_text(path: Any, head: str) -> Crystal:
+    """A model or structure factors. Where the crystal does not all come before the bulk, the whole file is read."""
+    from convrot.files.models.reading import Model
+
+    bulk = _BULK.search(head)
+    if bulk and (not bulk[1] or "_atom_sites." in head[: bulk.start()]):
+        crystal = Model(Source(path.name, head[: bulk.start()].removeprefix("\xef\xbb\xbf") + "\n")).crystal()
+        if crystal.spacegroup:
+            return crystal
+    return Model(read_source(path)).crystal()
