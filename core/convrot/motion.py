@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from convrot.arrays import Array
 from convrot.conventions import Convention, from_matrix, names, to_matrix
+from convrot.errors import ConvrotError
+
+NO_TURN = 0.005  # degrees: what is printed as 0.00
 
 
 class Screw(NamedTuple):
-    """A motion as a turn by `angle` degrees about a line, and a slide in Å along it."""
+    """A motion as a turn by `angle` degrees about a line, and a slide in Å along it. A pure shift has the angle 0."""
 
     direction: Array
     point: Array
@@ -29,7 +31,7 @@ class Applied(NamedTuple):
 
 
 class Motion(NamedTuple):
-    """x' = rotation x + shift, with the convention that it came in."""
+    """x' = rotation x + shift, with the convention that it came in. Its algebra also takes a stack of n motions."""
 
     rotation: Array
     shift: Array
@@ -77,28 +79,110 @@ class Motion(NamedTuple):
 
     def __matmul__(self, first: Motion) -> Motion:
         """(A @ B) x = A (B x)."""
-        return Motion(self.rotation @ first.rotation, self.rotation @ first.shift + self.shift)
+        return Motion(self.rotation @ first.rotation, _times(self.rotation, first.shift) + self.shift)
 
     def inverse(self) -> Motion:
-        return Motion(self.rotation.T, -self.rotation.T @ self.shift)
+        back = self.rotation.swapaxes(-1, -2)
+        return Motion(back, -_times(back, self.shift), self.is_bare, self.convention)
 
     def apply(self, points: Array) -> Array:
         """(..., 3) -> (..., 3)."""
         return points @ self.rotation.T + self.shift
 
-    def screw(self, near: Array) -> Screw:
-        """The screw axis, with its point nearest to `near`. A pure shift slides along itself."""
-        *axis, angle = from_matrix(self.rotation, "cosines").tolist()
-        travel = self.apply(near) - near
-        if angle < 1e-4:
-            length = float(np.linalg.norm(travel))
-            return Screw(travel / length if length > 1e-9 else np.array(axis), near, angle, length)
-        direction = np.array(axis)
-        slide = float(direction @ travel)
+    def screw(self, near: Array, no_turn: float = NO_TURN) -> Screw:
+        """The screw axis, with its point nearest to `near`. Under `no_turn` degrees it is a shift, along itself."""
+        cosines = from_matrix(self.rotation, "cosines")
+        travel = _times(self.rotation, near) + self.shift - near
+        length = np.linalg.norm(travel, axis=-1, keepdims=True)
+        turns = cosines[..., 3:] >= no_turn
+        direction = np.where(turns | (length < 1e-9), cosines[..., :3], travel / np.maximum(length, 1e-9))
+        slide = (direction * travel).sum(axis=-1, keepdims=True)
         across = travel - slide * direction
         # The axis passes through the apex of the isosceles triangle whose base is `across` and whose top angle is κ.
-        point = near + (across + np.cross(direction, across) / math.tan(math.radians(angle) / 2)) / 2
-        return Screw(direction, point, angle, slide)
+        height = np.cross(direction, across) / np.tan(np.radians(np.where(turns, cosines[..., 3:], 90)) / 2)
+        angle = (turns * cosines[..., 3:])[..., 0]
+        return Screw(direction, near + turns * (across + height) / 2, angle[()], slide[..., 0][()])
+
+
+def _times(matrices: Array, vectors: Array) -> Array:
+    return (matrices @ vectors[..., None])[..., 0]
+
+
+class Pivot(NamedTuple):
+    """A point to turn about. Where it is the mean of atoms, a `share` of them may move with the model."""
+
+    point: Array
+    share: float = 0.0
+    riders: Array = np.zeros(3)  # the mean of those that move
+
+    @classmethod
+    def riding(cls, point: Array) -> Pivot:
+        return cls(point, 1.0, point)
+
+    def after(self, motion: Motion) -> Pivot:
+        if not self.share:
+            return self
+        riders = motion.apply(self.riders)
+        return Pivot(self.point + self.share * (riders - self.riders), self.share, riders)
+
+    def before(self, rotation: Array, shift: Array) -> Array:
+        """Where it lay before this turn about it, and this shift, brought the atoms to where they are."""
+        if not self.share:
+            return self.point
+        back = rotation.T
+        mixing = np.eye(3) - self.share * (np.eye(3) - back)
+        if np.linalg.svd(mixing, compute_uv=False)[-1] < 1e-3:
+            raise ConvrotError(
+                "half of the origin's atoms move, so this half turn has no inverse: give origin as x y z"
+            )
+        return np.linalg.solve(mixing, self.point + self.share * (back @ (self.riders - shift) - self.riders))
+
+
+ZERO = Pivot(np.zeros(3))
+
+
+class Request(NamedTuple):
+    """A motion as users ask for it: `given` with its options, or the inverse of that, and then each of `then`.
+
+    Each step does what a command of its own would do to the model as it lies by then. So the inverse takes back the
+    same request without it, even where the origin is the model's centre and has moved since.
+    """
+
+    given: Motion
+    shift: Array | None = None  # for a `given` that is bare
+    origin: Pivot | None = None  # for `given`, and for each bare rotation in `then`
+    inverse: bool = False
+    then: tuple[Motion, ...] = ()
+    hinge: Pivot | None = None  # a point of the line that `given` turns about, in place of `origin`
+    home: Pivot = ZERO  # what a bare rotation turns about if nothing else is said
+    frame: Array | None = None  # the cell's B, where there is one
+
+    @property
+    def first_shift(self) -> Array | None:
+        return self.given.own_shift if self.shift is None else self.shift
+
+    @property
+    def is_shifted(self) -> bool:
+        return self.first_shift is not None or not all(step.is_bare for step in self.then)
+
+    @property
+    def pivot(self) -> Array:
+        """The origin of the first step."""
+        pivot = self.hinge or self.origin or (self.home if self.first_shift is None else ZERO)
+        shift = np.zeros(3) if self.first_shift is None else self.first_shift
+        return pivot.before(self.given.rotation, shift) if self.inverse else pivot.point
+
+    @property
+    def motion(self) -> Motion:
+        """All of it in one, in the convention of `given`. It is bare only if neither shift nor origin came in."""
+        whole = Motion.about(self.given.rotation, self.pivot, 0.0 if self.first_shift is None else self.first_shift)
+        whole = whole.inverse() if self.inverse else whole
+        for step in self.then:
+            origin = (self.origin or self.home).after(whole).point
+            whole = (Motion.about(step.rotation, origin) if step.is_bare else step) @ whole
+        is_bare = not (self.is_shifted or self.origin or self.hinge) and self.home is ZERO
+        values = None if self.inverse or self.then else self.given.own_values
+        return Motion(whole.rotation, whole.shift, is_bare, self.given.convention, values)
 
 
 def angle_between(first: Array, second: Array) -> Array:
