@@ -1,0 +1,74 @@
+"""A map that is a box and no crystal, as in cryo-EM, moved and sampled anew on an upright grid."""
+
+from __future__ import annotations
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.crystal.cell import orthogonalization
+from convrot.errors import ConvrotError, note
+from convrot.files.maps import Map, refuse_if_huge
+from convrot.files.models.reading import as_transform
+from convrot.motion import Motion
+from convrot.needs_gemmi import gemmi
+
+_TRICUBIC = 3  # the one order that means the same in gemmi 0.6 and 0.7
+_MARGIN = 2  # voxels that it reads to each side
+
+
+def box_corners(density: Map) -> Array:
+    """Where the eight outermost voxels lie."""
+    ends = np.array(list(product(*((0, n - 1) for n in density.values.shape))))
+    return (ends + _start(density)) @ _voxel(density).T
+
+
+def moved_map(density: Map, motion: Motion) -> Map:
+    """With the same voxels, in the smallest box that holds all of the old one. The rest is the old faces' median."""
+    voxel, old_start = _voxel(density), _start(density)
+    spacing = np.linalg.norm(voxel, axis=0)
+    if not np.allclose(density.cell[3:], 90, atol=0.01):
+        note(f"{density.title} has an oblique cell, as a crystal's map does: that one cell is moved, as a box")
+    corners = motion.apply(box_corners(density)) / spacing
+    start = np.floor(corners.min(axis=0) + 1e-3)
+    shape = (np.ceil(corners.max(axis=0) - 1e-3) - start + 1).astype(int)
+    refuse_if_huge(f"{density.title}, once moved", shape)
+
+    to_index = Motion(np.linalg.inv(voxel).astype(float), -old_start)  # these three are affine, and not all rigid
+    back = to_index @ motion.inverse() @ Motion(np.diag(spacing), start * spacing)
+    values = _sampled(np.roll(density.values, tuple(-old_start.astype(int)), (0, 1, 2)), back, shape)
+    return density._replace(
+        values=np.roll(values, tuple(start.astype(int)), (0, 1, 2)),
+        cell=np.array([*shape * spacing, 90, 90, 90]),
+        box_start=start,
+    )
+
+
+def _start(density: Map) -> Array:
+    if density.box_start is None:
+        raise ConvrotError(
+            f"{density.title} is a crystal's map, in {density.spacegroup}, and would not fit its lattice once moved: "
+            "move the model into the map instead, by the inverse motion, or cut out a box in P 1 first"
+        )
+    return density.box_start
+
+
+def _voxel(density: Map) -> Array:
+    """Its edges, as columns."""
+    return orthogonalization(density.cell) / density.values.shape
+
+
+def _sampled(box: Any, back: Motion, shape: Any) -> Any:
+    """`box` at the indices that `back` gives for those of a new array. gemmi repeats a grid, and a box must not."""
+    faces = np.concatenate([box.take((0, -1), axis).ravel() for axis in range(3)])
+    padded = np.pad(box.astype(np.float32, copy=False), _MARGIN, "edge")
+    grid = gemmi.FloatGrid(padded, gemmi.UnitCell(*[*padded.shape, 90, 90, 90]), gemmi.SpaceGroup("P 1"))
+    values = np.empty(shape, np.float32)
+    grid.interpolate_values(values, as_transform(back._replace(shift=back.shift + _MARGIN)), order=_TRICUBIC)
+    middle, background = (np.array(box.shape) - 1) / 2, np.median(faces)
+    first = back.apply(np.moveaxis(np.indices((1, *shape[1:])), 0, -1)[0]) - middle
+    for n, section in enumerate(values):
+        section[(np.abs(first + n * back.rotation[:, 0]) > middle + 0.5).any(axis=-1)] = background
+    return values
