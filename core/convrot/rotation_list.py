@@ -12,7 +12,7 @@ from convrot.arrays import Array
 from convrot.conventions import Convention, to_matrix
 from convrot.crystal.cell import Crystal
 from convrot.crystal.symmetry import Mates, Symmetry
-from convrot.errors import note
+from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
 
 
@@ -29,6 +29,7 @@ class RotationList:
     solutions   the number of each row's solution, from 1; copies that are placed together share one
     spacegroup  the first solution's, or None
     cell        a b c α β γ, or None
+    meaning     one line on what a row moves onto what; empty where the file does not say
 
     Other attributes are private.
     """
@@ -63,6 +64,10 @@ class RotationList:
         self.crystal = Crystal(cell, self.spacegroup, own_frame)
         self.line_of = line_of  # where a row stands in the file, for refusals
         self.kind = "rotation"  # what the file is, in words
+        self.meaning = ""
+        self.uses_cell = False  # whether they were given in fractional coordinates, and a cell made them Cartesian
+        self.placed_atoms: Array | None = None  # the file's own atoms, which its rows have already moved
+        self.trusts_shifts = convention.trusts_shifts
         self.also_in: list[Convention] = []  # where the file gives each rotation in a second convention
 
     @classmethod
@@ -90,6 +95,19 @@ class RotationList:
 
     def trusted_shift(self, row: int) -> Array | None:
         """The row's shift, if it has one that places the user's own model file."""
-        if self.shifts is None or np.isnan(self.shifts[row]).any() or not self.convention.trusts_shifts:
-            return None
-        return self.shifts[row]
+        return self._own_shift(row) if self.trusts_shifts else None
+
+    def motion(self, row: int, frame: Array | None = None) -> Motion:
+        """Row `row`, from 0, with its shift in Å. `frame` is the B for a fractional one; by default the file's own."""
+        shift = self.trusted_shift(row)
+        if shift is None and self._own_shift(row) is not None:
+            note(f"the shift is left out: what {self.convention.name}'s translations refer to is unverified")
+        if shift is not None and self.fractional and shift.any():
+            frame = self.crystal.orthogonalization if frame is None else frame
+            if frame is None:
+                raise ConvrotError(f"the shift in this {self.kind} is fractional, and needs a cell: give a b c α β γ")
+            shift = frame @ shift
+        return Motion.written(self.convention, self.values[row], self.matrices[row], shift)
+
+    def _own_shift(self, row: int) -> Array | None:
+        return None if self.shifts is None or np.isnan(self.shifts[row]).any() else self.shifts[row]

@@ -62,6 +62,17 @@ def turn(axis: Array, angle: float) -> Array:
     return np.array(matrix_elements([math.cos(half), *(math.sin(half) * axis)])).reshape(3, 3)
 
 
+def deviation_of(matrices: Array) -> Array:
+    """(..., 3, 3) -> the largest element of each |RᵀR - I|."""
+    bounded = matrices.clip(-1e9, 1e9)
+    return np.abs(bounded.swapaxes(-1, -2) @ bounded - np.eye(3)).max(axis=(-1, -2))
+
+
+def are_rotations(matrices: Array) -> Column:
+    """(..., 3, 3) -> whether each would be accepted."""
+    return (deviation_of(matrices) <= REFUSED_ABOVE) & (np.linalg.det(matrices.clip(-2, 2)) > 0)
+
+
 def _checked_deviation(elements: Columns) -> float:
     """The largest element of |RᵀR - I| in the block, once shears and mirrors are refused."""
     x, y, z = elements[0::3], elements[1::3], elements[2::3]
@@ -71,15 +82,11 @@ def _checked_deviation(elements: Columns) -> float:
         row = int(np.argmax(deviation > REFUSED_ABOVE))
         raise RowError(
             f"the matrix is not a rotation: RᵀR is off the identity by {np.ravel(deviation)[row]:.3g}, and "
-            f"{REFUSED_ABOVE} is the limit. A matrix in fractional coordinates looks like this; give the Cartesian one",
+            f"{REFUSED_ABOVE} is the limit",
             row,
         )
     x_cross_y = (x[1] * y[2] - x[2] * y[1], x[2] * y[0] - x[0] * y[2], x[0] * y[1] - x[1] * y[0])
-    refuse_where(
-        _dot(x_cross_y, z) < 0,
-        "the matrix is a mirror (determinant -1), not a rotation. Look for a lost sign or two swapped rows; "
-        "a symmetry operator in fractional coordinates can look like this too",
-    )
+    refuse_where(_dot(x_cross_y, z) < 0, "the matrix is a mirror (determinant -1), not a rotation")
     worst = float(deviation.max())
     if worst > NOTED_ABOVE:
         note(f"a matrix is not exactly a rotation (RᵀR is off by more than {NOTED_ABOVE}); the nearest one is used")

@@ -9,10 +9,11 @@ import numpy as np
 
 from convrot.arrays import Array, real_array, shortened
 from convrot.conventions import Convention, to_matrix
-from convrot.conventions.matrix import REFUSED_ABOVE
 from convrot.crystal.cell import real_cell
+from convrot.crystal.fractional import CrystalIfNeeded, as_cartesian
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
+from convrot.text.matrices import split_matrices
 from convrot.text.spelling import name_key
 
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -78,30 +79,23 @@ def parse_integer(given: Any, what: str, low: int, high: int) -> int:
     return int(text)
 
 
-def parse_rotation(given: Any, convention: Convention) -> Motion:
-    """One rotation. Values may carry their names, and `matrix` may be 3×4 or 4×4: R with the column t."""
+def parse_rotation(given: Any, convention: Convention, crystal: CrystalIfNeeded = None) -> Motion:
+    """One rotation. Values may carry their names. A matrix may come with t, and with a cell it may be fractional."""
     if isinstance(given, str):
         given = _in_named_order(given, convention) or given
     names = convention.parameters
     values = parse_numbers(given, f"{convention.name} takes {len(names)} values ({' '.join(names)})")
     shift = None
-    if convention.name == "matrix" and len(values) in (12, 16):
-        rows = values.reshape(-1, 4)
-        if len(rows) == 4 and not np.allclose(rows[3], (0, 0, 0, 1), atol=1e-6):
-            raise ConvrotError("a 4×4 matrix ends with the row 0 0 0 1 and has t in its last column; is it transposed?")
-        if len(rows) == 3 and _is_orthogonal(values[:9]) and not _is_orthogonal(rows[:, :3]):
-            raise ConvrotError("these are nine elements and then a shift; a 3×4 matrix has t at the end of each row")
-        values, shift = rows[:3, :3].ravel(), rows[:3, 3]
+    if len(values) in {"matrix": (12, 16), "o-matrix": (12,)}.get(convention.name, ()):
+        values, shift = split_matrices(values[None], convention, crystal)
+    if convention.name == "matrix" and values.size == 9:
+        values, shift = as_cartesian(values.reshape(1, 3, 3), shift, crystal)
+    values = values.ravel()
     matrix = to_matrix(values, convention)
     for parameter, value in zip(convention.form.parameters, values.tolist()):
         if not parameter.is_angle and abs(value) > _FAR_OUTSIDE * parameter.high:
             note(f"{parameter.name} is {value:g}, far outside {parameter.range}: check the order and the convention")
-    return Motion.written(convention, values, matrix, shift)
-
-
-def _is_orthogonal(elements: Array) -> bool:
-    matrix = elements.reshape(3, 3).clip(-2, 2)
-    return bool(np.abs(matrix.T @ matrix - np.eye(3)).max() < REFUSED_ABOVE)
+    return Motion.written(convention, values, matrix, None if shift is None else shift[0])
 
 
 def _in_named_order(text: str, convention: Convention) -> list[str] | None:

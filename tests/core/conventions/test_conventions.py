@@ -200,7 +200,7 @@ def test_a_printed_matrix_gives_the_nearest_rotation(digits):
     ("values", "name", "message"),
     [
         (np.diag([1, 1, -1]), "matrix", "mirror"),
-        ([[0, -1, 0], [1, -1, 0], [0, 0, 1]], "matrix", "not a rotation.*fractional"),
+        ([[0, -1, 0], [1, -1, 0], [0, 0, 1]], "matrix", "not a rotation.*off the identity"),
         (ccp4(1, 2, 3) * 1.02, "matrix", "not a rotation"),
         ([1, 2], "ccp4", r"ccp4 takes 3 values \(α β γ\), found 2"),
         ([1, np.nan, 3], "ccp4", "β is nan"),

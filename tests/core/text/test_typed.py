@@ -56,8 +56,8 @@ def test_a_transposed_4_by_4_matrix_is_refused():
 
 
 def test_nine_elements_and_then_a_shift_are_told_from_a_3_by_4_matrix():
-    with pytest.raises(convrot.ConvrotError, match="nine elements and then a shift"):
-        parse_rotation("0 -1 0  1 0 0  0 0 1  5 6 7", MATRIX)
+    with pytest.warns(convrot.ConvrotWarning, match="nine elements of R, and then t"):
+        assert parse_rotation("0 -1 0  1 0 0  0 0 1  5 6 7", MATRIX).shift.tolist() == [5, 6, 7]
 
 
 def test_an_angle_typed_before_its_axis_gets_a_note():

@@ -6,11 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 from convrot.conventions import Convention, convert, names
+from convrot.crystal.fractional import CrystalIfNeeded
 from convrot.errors import RowError
 from convrot.files.readers import amore, cns, dynamo, frealign, gesamt, molrep, ncs, phaser, star
 from convrot.files.source import Source, names_file, read_source
 from convrot.files.table import read_table
 from convrot.rotation_list import RotationList
+from convrot.text.operators import looks_like_operators, operator_list
 from convrot.text.typed import looks_numeric, parse_rotation
 
 # Each has TITLE, recognises(source) and read(source). The first that recognises a file reads it.
@@ -37,7 +39,7 @@ def reader_of(source: Source) -> Any:
     return next((reader for reader in READERS if reader.recognises(source)), None)
 
 
-def pasted_rotations(text: str, convention: str | None = None) -> RotationList | None:
+def pasted_rotations(text: str, convention: str | Convention | None = None) -> RotationList | None:
     """Those of a program's line, if the text is one."""
     source = Source("the pasted line", text + "\n")
     if looks_numeric(text) or reader_of(source) is None:
@@ -45,13 +47,21 @@ def pasted_rotations(text: str, convention: str | None = None) -> RotationList |
     return rotations_in(source, None if convention is None else names.convention(convention))
 
 
-def rotations_given(values: Any, convention: str | None, columns: Any = None) -> RotationList:
-    """A file's rotations, the one that was typed, or those of a line pasted from a program."""
+def rotations_given(
+    values: Any,
+    convention: str | Convention | None = None,
+    columns: Any = None,
+    crystal: CrystalIfNeeded = None,
+    progress: Callable[[float], None] | None = None,
+) -> RotationList:
+    """Whatever stands for rotations: a file, pasted text, numbers, or operators, for which `crystal` has the cell."""
     if names_file(values):
-        return read_rotations(values, convention, columns=columns)
+        return read_with_progress(values, convention, columns, progress)
+    if isinstance(values, str) and looks_like_operators(values):
+        return operator_list(values, crystal)
     if isinstance(values, str) and (pasted := pasted_rotations(values, convention)):
         return pasted
-    return RotationList.of(parse_rotation(values, names.convention(convention)))
+    return RotationList.of(parse_rotation(values, names.convention(convention), crystal))
 
 
 def rotations_in(source: Source, claimed: Convention | None, columns: Any = None) -> RotationList:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from convrot.arrays import Array
 from convrot.errors import note
 from convrot.files.readers.fields import NO_SHIFT, Rows, floats, fortran_words, score
@@ -21,6 +23,7 @@ _ROTATION = re.compile(
 _SUSPECT = re.compile(r"^\s*(?i:SOLU\w*\s+(6D|TRI))|^\s*REMARK ENSEMBLE|^[^#]*\b(6DIM\b|EULER\s+-?[0-9])")
 _NEW_LIST = re.compile(r"Phaser Module:|(Initial|Final) Parameters:|Solution (#1 )?(annotation|of [0-9])")
 _NEW_SOLUTION = re.compile(r"^\s*(?i:SOLU\w*\s+SET)\b|Solution #[0-9]+ (annotation|of )")
+_ATOM = re.compile(r"^(?:ATOM  |HETATM).{24}" + r" *(-?[0-9]+\.[0-9]{3})" * 3, re.M)
 _SCORE = re.compile(r"\b(LLG|TFZ|RFZ|RF|BFAC)[= ]+(-?[0-9]+\.?[0-9]*)")
 
 
@@ -49,9 +52,12 @@ def read(source: Source) -> RotationList:
             group = named[1].strip()
         elif opens_solution and re.match(r"\s*(REMARK)?\s*[-+(&]*\s*(RFZ|TFZ|PAK|LLG)[=+]", line):
             annotation += line  # an annotation may wrap
-    return rows.finished(
+    found = rows.finished(
         "phaser", fractional=True, solutions=solutions, ensembles=rows.labels, spacegroups=groups, cell=cell
     )
+    if atoms := _ATOM.findall(source.text):
+        found.placed_atoms = np.array(atoms, float)
+    return found
 
 
 def _last_list(source: Source) -> list[tuple[int, str]]:

@@ -1,0 +1,69 @@
+"""Motions in fractional coordinates, as Cartesian ones: R = B M B⁻¹ and t = B f."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Union
+
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.conventions.matrix import NOTED_ABOVE, REFUSED_ABOVE, deviation_of
+from convrot.crystal.cell import Crystal, cell_text
+from convrot.errors import note
+
+# A function is called only when the cell matters, since finding one may mean reading a file.
+CrystalIfNeeded = Union[Crystal, Callable[[], Union[Crystal, None]], None]
+
+_LARGEST_FRACTION = 2  # a shift in fractions of the cell is seldom larger, and one in Å seldom smaller
+_SAMPLE = 200  # rows that decide for a list: more than any space group has
+
+
+def crystal_now(crystal: CrystalIfNeeded) -> Crystal:
+    return (crystal() if callable(crystal) else crystal) or Crystal()
+
+
+def orthogonalized(matrices: Array, frame: Array) -> Array:
+    return frame @ matrices @ np.linalg.inv(frame)
+
+
+def as_cartesian(matrices: Array, shifts: Array | None, crystal: CrystalIfNeeded) -> tuple[Array, Array | None]:
+    """Matrices (n, 3, 3) that do not say which they are. They are Cartesian, unless only fractional ones fit."""
+    sample = matrices[:_SAMPLE]
+    off = deviation_of(sample).max()
+    are_whole = bool(np.abs(sample - sample.round()).max() < 1e-6)
+    small_shift = shifts is not None and 0 < np.abs(np.nan_to_num(shifts)).max() <= _LARGEST_FRACTION
+    if not (off > NOTED_ABOVE or are_whole or small_shift):
+        return matrices, shifts
+    known = crystal_now(crystal)
+    frame = known.orthogonalization
+    if known.cell is None or frame is None:
+        return matrices, shifts
+    turned = orthogonalized(sample, frame)
+    off_if_fractional, cell = deviation_of(turned).max(), cell_text(known.cell)
+    if off > REFUSED_ABOVE >= off_if_fractional:
+        also = "" if shifts is None else ", and so is its shift"
+        note(f"the matrix is a rotation only in fractional coordinates of the cell {cell}: it is read so{also}")
+        return orthogonalized(matrices, frame), None if shifts is None else shifts @ frame.T
+    apart = np.abs(turned - sample).max(axis=(1, 2))
+    if off_if_fractional <= min(max(off, NOTED_ABOVE), REFUSED_ABOVE) and (small_shift or apart.max() > NOTED_ABOVE):
+        row = int(np.argmax(apart))
+        operator = operator_text(sample[row], np.zeros(3) if shifts is None else np.nan_to_num(shifts[row]))
+        note(
+            f"the matrix could be Cartesian, or fractional in the cell {cell}, and the two differ. It is read as "
+            f"Cartesian; if it is fractional, give it as the operator {operator}"
+        )
+    return matrices, shifts
+
+
+def operator_text(matrix: Array, shift: Array) -> str:
+    """As in -y,x-y,z+1/3."""
+    rows = ("".join(map(_term, [*row, last], ("x", "y", "z", ""))) for row, last in zip(matrix, shift))
+    return ",".join(row.removeprefix("+") or "0" for row in rows)
+
+
+def _term(factor: float, letter: str) -> str:
+    fraction = Fraction(abs(factor)).limit_denominator(12)
+    size = str(fraction) if abs(fraction - abs(factor)) < 1e-4 else f"{abs(factor):.6f}".rstrip("0")
+    return "" if size == "0" else "+-"[int(factor < 0)] + ("" if size == "1" and letter else size) + letter
