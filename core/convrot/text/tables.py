@@ -32,6 +32,8 @@ class Field(NamedTuple):
     data: Any
     digits: int | None = None  # None: as many as the number needs
     is_value: bool = False  # one of the rotation's own numbers
+    in_plain: bool = False  # follows those in the plain style
+    is_late: bool = False  # follows `convention` in CSV, so that a new column moves no other
 
     @property
     def is_text(self) -> bool:
@@ -85,7 +87,7 @@ def converted_table(
         values = convert(rotations.values, rotations.convention, target)
         if rotations.shifts is not None:
             # Under their usual names, doubtful shifts would pass for sound ones when the table is read back.
-            prefix = "" if rotations.convention.trusts_shifts else "unverified_"
+            prefix = "" if rotations.trusts_shifts else "unverified_"
             prefix += "frac_" if rotations.fractional else "shift_"
             after[:0] = [_as_given(prefix + axis, column) for axis, column in zip("xyz", rotations.shifts.T)]
     else:
@@ -95,7 +97,7 @@ def converted_table(
         after.insert(0, _repeated(Field("operator", symmetry.operator_names), mates.operators))
     fields = before + value_fields(values, target, digits, style)
     for field in after:  # a column of the input must not pass for one of the result
-        while name_key(field.name) in {name_key(other.name) for other in fields}:
+        while name_key(field.name) in {"convention", *(name_key(other.name) for other in fields)}:
             field = field._replace(name=f"input_{field.name}")
         fields.append(field)
     return Table(fields, target, str(symmetry or ""))
@@ -187,13 +189,21 @@ def _widest(field: Field) -> int:
 
 
 def _plain_layout(table: Table) -> _Layout:
+    """The rotation's values, and the other columns that ask for it. A table that has neither gives all."""
     fields = [field for field in table.fields if field.is_value]
-    return "", " ".join(map(_spec, fields)), _columns(fields, "")
+    fields += [field for field in table.fields if field.in_plain and not field.is_value]
+    fields = fields or table.fields
+    return "", " ".join(map(_spec, fields)), _columns(fields, "nan", lambda text: "_".join(text.split()) or "-")
 
 
 def _csv_layout(table: Table) -> _Layout:
-    heading = ",".join(_csv_text(spelt_out(field.name)) for field in table.fields) + "\n"
-    return heading, ",".join(map(_spec, table.fields)), _columns(table.fields, "", _csv_text)
+    fields = sorted(table.fields, key=lambda field: field.is_late)
+    names, specs = [_csv_text(spelt_out(field.name)) for field in fields], list(map(_spec, fields))
+    if table.convention:
+        place = sum(not field.is_late for field in fields)
+        names.insert(place, "convention")
+        specs.insert(place, table.convention.name)
+    return ",".join(names) + "\n", ",".join(specs), _columns(fields, "", _csv_text)
 
 
 _CSV_SPECIAL = re.compile(r'^\s*[-+=@]|^\t|[",;\n\r]')
