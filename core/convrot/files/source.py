@@ -122,6 +122,11 @@ def read_source(path: Any, progress: Callable[[float], None] | None = None) -> S
         text = sheet_text(bytes(data), name, lambda size: _refuse_if_large(size, name))
     else:
         text = _decoded(data, name)
+    return text_source(name, text, progress)
+
+
+def text_source(name: str, text: str, progress: Callable[[float], None] | None = None) -> Source:
+    """Of a file or a paste, without what terminals, editors and web pages add."""
     if "\r" in text:
         text = re.sub("\r+\n", "\n", text).replace("\r", "\n")
     if "\x1b" in text:  # a log captured from a terminal

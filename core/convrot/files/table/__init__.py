@@ -50,8 +50,8 @@ def read_table(source: Source, claimed: Convention | None, columns: Any) -> Rota
             scores[header[n] if header[n] and header[n] not in scores else f"column{n + 1}"] = column
     labels = None if label is None else body.others[label]
     _check_rows_are_rotations(source, layout, convention, body, labels or [])
-    placements = _placements(scores, labels)
-    return RotationList(convention, values, labels=labels, scores=scores, line_of=body.lines.item, **placements)
+    placed = placements(scores, labels)
+    return RotationList(convention, values, labels=labels, scores=scores, line_of=body.lines.item, **placed)
 
 
 def _own_convention(source: Source) -> Convention | None:
@@ -83,7 +83,7 @@ def _check_rows_are_rotations(
         note(f"{source.name}, line {body.lines[-1]}: '{shortened(labels[-1])}' is read as a rotation")
 
 
-def _placements(scores: dict[str, Any], labels: list[str] | None) -> dict[str, Any]:
+def placements(scores: dict[str, Any], labels: list[str] | None) -> dict[str, Any]:
     """Takes out of `scores` the columns in which convrot itself writes shifts and solutions."""
     found: dict[str, Any] = {}
     for prefix in ("frac_", "shift_"):
