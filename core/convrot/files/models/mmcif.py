@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
+from itertools import compress, zip_longest
 from typing import Any
 
 import numpy as np
@@ -23,32 +25,72 @@ def _operator_tags(category: str) -> list[str]:
     return _indexed(f"{category}.matrix", GENERAL) + [f"{category}.vector[{n}]" for n in "123"]
 
 
-_POINTS = {"_atom_site.Cartn_": 3, "_pdbx_refine_tls.origin_": 4}  # with their decimals
+_GAUSSIANS = ("_ihm_gaussian_obj_site", "_ihm_gaussian_obj_ensemble")
+_POINTS = {  # with their decimals
+    **{f"{category}.Cartn_": 3 for category in ("_atom_site", "_ihm_sphere_obj_site", "_ihm_pseudo_site")},
+    **{f"{category}.mean_Cartn_": 3 for category in _GAUSSIANS},
+    "_pdbx_refine_tls.origin_": 4,
+}
 _TENSORS = {
     **dict.fromkeys(
         ("_atom_site_anisotrop.U", "_atom_site_anisotrop.B", "_atom_site.aniso_U", "_atom_site.aniso_B"), SYMMETRIC
     ),
     **{f"_pdbx_refine_tls.{letter}": indices for letter, indices in TLS.items()},
+    **{f"{category}.covariance_matrix": GENERAL for category in _GAUSSIANS},
 }
+_OPERATORS = ("_struct_ncs_oper", "_pdbx_struct_oper_list")
+_ORIGX = "_database_PDB_matrix.origx"
+_FOLLOWING = {
+    tag.lower()
+    for tag in (
+        *(prefix + "x" for prefix in _POINTS),
+        *(name + "[1][1]" for name in (*_TENSORS, *(f"{category}.matrix" for category in _OPERATORS))),
+    )
+}
+# The first item of a point, a tensor or an operator. Components, templates and the crystal have frames of their own.
+_IN_THE_FRAME = re.compile(r"(?!_chem_comp|_pdbx_chem_comp|_atom_sites\.|_diffrn|_refine\.|_reflns|_ma_template|"
+                           r"_ihm_starting|_database_pdb_matrix\.).*(cartn_x|\[1\]\[1\])(_esd)?", re.I)  # fmt: skip
 
 
 def move_block(source: Source, block: Any, motion: Motion) -> None:
-    def conjugated(rows: Array) -> Array:
-        moved = (motion @ Motion(row[:9].reshape(3, 3), row[9:]) @ motion.inverse() for row in rows)
+    def followed(rows: Array, into_other_frame: Sequence[bool] = ()) -> Array:
+        """An operator within the model's frame becomes M S M⁻¹; one from there into another frame, P M⁻¹."""
+        moved = [Motion(row[:9].reshape(3, 3), row[9:]) @ motion.inverse() for row in rows]
+        moved = [each if leaves else motion @ each for each, leaves in zip_longest(moved, into_other_frame)]
         return np.array([[*each.rotation.ravel(), *each.shift] for each in moved])
 
-    if len(block.find_values("_atom_site.fract_x")):
+    if not all(map(gemmi.cif.is_null, block.find_values("_atom_site.fract_x"))):
         raise source.refusal("it also holds fractional coordinates, which convrot cannot keep in step")
     for prefix, digits in _POINTS.items():
         _replace(source, block, [prefix + axis for axis in "xyz"], motion.apply, digits)
     for name, indices in _TENSORS.items():
         _replace(source, block, _indexed(name, indices), lambda rows: turned(rows, motion.rotation), 4)
-    _replace(source, block, _operator_tags("_struct_ncs_oper"), conjugated, 8)
-    changed = _replace(source, block, _operator_tags("_pdbx_struct_oper_list"), conjugated, 10)
+    _replace(source, block, _operator_tags("_struct_ncs_oper"), followed, 8)
+    tags = _operator_tags("_pdbx_struct_oper_list")
+    whole = map(all, np.isfinite(_numbers(source, block, tags)))
+    kinds = compress(block.find_values("_pdbx_struct_oper_list.type"), whole)
+    leaving = ["transform to" in kind.lower() for kind in kinds]
+    changed = _replace(source, block, tags, lambda rows: followed(rows, leaving), 10)
     for tag in ("name", "symmetry_operation"):  # such an operator is no longer the crystal's 2_555
         column = block.find_values(f"_pdbx_struct_oper_list.{tag}")
         for row in changed if len(column) else ():
             column[row] = "?"
+
+
+def frame_items(block: Any) -> list[str]:
+    """One tag for each point, tensor or operator that has values in the model's frame."""
+    tags = (tag for category in block.get_mmcif_category_names() for tag in block.find_mmcif_category(category).tags)
+    return [
+        tag for tag in tags if _IN_THE_FRAME.fullmatch(tag) and not all(map(gemmi.cif.is_null, block.find_values(tag)))
+    ]
+
+
+def left_behind(block: Any, turns: bool) -> list[str]:
+    """Uncertainties lack the covariances that it takes to turn them."""
+    tags = [tag for tag in frame_items(block) if tag.lower() not in _FOLLOWING and (turns or not tag.endswith("_esd"))]
+    origx = [value for tag in _indexed(_ORIGX, GENERAL) for value in block.find_values(tag)]
+    tags += [_ORIGX] * any(gemmi.cif.as_number(value, 0) not in (0, 1) for value in origx)
+    return [re.sub(r"(_x|\[1\]\[1\])(?=_esd$|$)", "*", tag) for tag in tags]
 
 
 def add_remark(block: Any, remark: Sequence[str]) -> None:

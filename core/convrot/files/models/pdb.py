@@ -9,6 +9,7 @@ import numpy as np
 
 from convrot.arrays import Array
 from convrot.errors import ConvrotError, note
+from convrot.files.models.parsing import ATOM_RECORD
 from convrot.files.models.tensors import TLS, turned
 from convrot.files.source import Source
 from convrot.motion import Motion
@@ -22,11 +23,52 @@ _OPERATOR = {
 }
 _BEFORE_OUR_REMARK = re.compile(r"HEADER|OBSLTE|TITLE|SPLIT|CAVEAT|COMPND|SOURCE|KEYWDS|EXPDTA|NUMMDL|MDLTYP|AUTHOR|"
                                 r"REVDAT|SPRSDE|JRNL|REMARK(?! [1-9][0-9][0-9])")  # fmt: skip
+_COORDINATE = "(?:" + "|".join(f" {{{n}}}[-0-9][0-9]{{{3 - n}}}" for n in range(3)) + r"| {3}[0-9])\.[0-9]{3}"
+_UNUSUAL_ATOM = re.compile(rf"^(?=ATOM|HETATM)(?!.{{30}}(?:{_COORDINATE}){{3}})", re.M | re.I)
+# Records that depend on the frame, and lack what it takes to follow a turn, or any motion.
+_CANNOT_TURN = re.compile(r"^(SIGATM|SIGUIJ|TVECT)", re.M)
+_CANNOT_MOVE = re.compile(r"^(REMARK 285(?= +X0 )|ORIGX(?=[123].* -?[0-9]+\.0*[1-9]))", re.M)
+
+
+def _atom_lines(source: Source) -> list[int]:
+    return [n for n, line in enumerate(source.lines) if line[:4].upper() == "ATOM" or line[:6].upper() == "HETATM"]
+
+
+def check_coordinates(source: Source) -> None:
+    """gemmi would read a damaged number as 0, or up to the damage."""
+    if _UNUSUAL_ATOM.search(source.text):
+        _read(source, _atom_lines(source), 30, 8, 3)
+
+
+def check_other_fields(source: Source) -> None:
+    """What need not be understood to be moved, but must be to change the format."""
+    atom = ""
+    for line, text in source.numbered():
+        if ATOM_RECORD.match(text):
+            atom = text[12:27]
+            if not re.fullmatch(r" *-?[0-9]+ *|[A-Z][0-9A-Z]{3}", text[22:26]):
+                raise source.unreadable(line, "a residue's number in columns 23 to 26")
+            fields = [field for field in (text[54:60], text[60:66]) if field.strip()]
+            if not all(is_number(field.strip()) for field in fields) or (
+                fields and len(text) < 66 and len(text.rstrip()) != 60
+            ):
+                raise source.unreadable(line, "occupancy and B in columns 55 to 66")
+        elif text[:6].upper() == "ANISOU":
+            _read(source, [line - 1], 28, 7, 6)
+            if text[12:27] != atom:
+                raise source.refusal("this ANISOU does not follow its own atom", line)
+    for kind in _OPERATOR:
+        list(operators(source, kind))
+
+
+def left_behind(source: Source, turns: bool) -> list[str]:
+    patterns = (_CANNOT_TURN, _CANNOT_MOVE) if turns else (_CANNOT_MOVE,)
+    return list(dict.fromkeys(name for pattern in patterns for name in pattern.findall(source.text)))
 
 
 def moved_lines(source: Source, motion: Motion) -> list[str]:
     lines = list(source.lines)
-    atoms = [n for n, line in enumerate(lines) if line[:4].upper() == "ATOM" or line[:6].upper() == "HETATM"]
+    atoms = _atom_lines(source)
     _write(source, lines, atoms, 30, 8, 3, motion.apply(_read(source, atoms, 30, 8, 3)))
     anisou = [n for n, line in enumerate(lines) if line[:6].upper() == "ANISOU"]
     _write(source, lines, anisou, 28, 7, 0, turned(_read(source, anisou, 28, 7, 6), motion.rotation))
@@ -92,12 +134,12 @@ def _write(
     for n, row in zip(rows, (values.round(digits) + 0.0).tolist()):
         text = template % tuple(row)
         if len(text) > end - start:
-            raise too_wide(source.name, max(row, key=lambda value: len(f"{value:.0f}")))
+            raise too_wide(source.name, f"{max(row, key=lambda value: len(f'{value:.0f}')):.3f}")
         lines[n] = lines[n][:start] + text + lines[n][end:]
 
 
-def too_wide(name: str, value: float) -> Exception:
-    return ConvrotError(f"{name}: {value:.3f} would not fit a PDB file's columns: write mmCIF, with a name in .cif")
+def too_wide(name: str, what: str) -> Exception:
+    return ConvrotError(f"{name}: {what} would not fit a PDB file's columns: write mmCIF, with a name in .cif")
 
 
 def _move_tls_group(source: Source, lines: list[str], start: int, stop: int, motion: Motion) -> None:

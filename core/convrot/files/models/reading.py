@@ -5,14 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from convrot.arrays import Array, shortened
 from convrot.crystal.cell import Crystal, own_frame, real_cell
-from convrot.errors import ConvrotError
-from convrot.files.models import mmcif, pdb
+from convrot.errors import ConvrotError, note
+from convrot.files.models import mmcif, parsing, pdb
 from convrot.files.source import Source, read_source
 from convrot.motion import Motion
 from convrot.needs_gemmi import gemmi
@@ -25,24 +26,40 @@ def gemmi_refusals(name: str) -> Iterator[None]:
         yield
     except ConvrotError:
         raise
+    except MemoryError:
+        raise ConvrotError(f"{name}: there is not enough memory for it") from None
     except (ValueError, RuntimeError, IndexError, OSError) as error:
         raise ConvrotError(f"{name}: {shortened(str(error), 160)}") from None
 
 
 class Model:
+    """Atoms after a PDB file's END, or in further data blocks, are further models of `structure`."""
+
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.is_mmcif = bool(re.match(r"(\s*#.*\n)*\s*data_", source.head))
+        self.is_mmcif = bool(re.match(r"(?:\s|#.*\n)*data_", source.head, re.I))
         with gemmi_refusals(source.name):
             if self.is_mmcif:
-                self.document = gemmi.cif.read_string(source.text)
-                self.structure = gemmi.make_structure_from_block(self.document[0])
+                parts = list(map(parsing.mmcif_structure, parsing.blocks_with_atoms(self.document)))
             else:
-                # Old files carry the entry's code and a line number in columns 73-80, where element and charge now are.
-                old = re.search(r"^(?:ATOM  |HETATM).{66}[0-9]\w{3}[ 0-9]{3}[0-9]$", source.text, re.M)
-                self.structure = gemmi.read_pdb_string(source.text, max_line_length=72 if old else 0)
+                parts = parsing.pdb_structures(source)
+            self.structure, self.parts = parsing.as_one(parts), len(parts)
         self.cell = real_cell(self.structure.cell)
         self.spacegroup = (self.structure.spacegroup_hm.strip() or None) if self.cell is not None else None
+
+    @cached_property
+    def document(self) -> Any:
+        return gemmi.cif.read_string(self.source.text)
+
+    @property
+    def block(self) -> Any:
+        return parsing.blocks_with_atoms(self.document)[0]
+
+    def take_document(self) -> Any:
+        """The parsed mmCIF, to change. Whoever asks next gets it parsed anew."""
+        document = self.document
+        del self.document
+        return document
 
     def crystal(self) -> Crystal:
         if self.cell is None:
@@ -56,7 +73,7 @@ class Model:
     def ncs_operators(self) -> list[tuple[int, str, Motion]]:
         """Line, name and operator. gemmi's own list leaves the identity out, and the file's numbering with it."""
         if self.is_mmcif:
-            return [(0, name, operator) for name, operator in mmcif.ncs_operators(self.source, self.document[0])]
+            return [(0, name, operator) for name, operator in mmcif.ncs_operators(self.source, self.block)]
         return [(lines[0], name, operator) for lines, name, operator in pdb.operators(self.source, "MTRIX")]
 
 
@@ -68,6 +85,16 @@ def model_in(source: Source) -> Model:
     model = Model(source)
     if not len(model.structure) or not model.structure[0].count_atom_sites():
         raise source.refusal("found no atoms; is it a PDB or mmCIF file?")
+    if not model.is_mmcif:
+        pdb.check_coordinates(source)
+    elif any(
+        np.isnan(each.calculate_center_of_mass().tolist()).any() and np.isnan(positions(each)).any()
+        for each in model.structure
+    ):
+        raise source.refusal("an atom's Cartn_x, Cartn_y or Cartn_z is not a number")
+    if model.parts > 1:
+        where = "in further data blocks" if model.is_mmcif else "after END"
+        note(f"{source.name}: the atoms {where} count as further models, in the crystal of the first")
     return model
 
 

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from convrot.errors import ConvrotError, note
-from convrot.files.models import mmcif, pdb
-from convrot.files.models.reading import Model, gemmi_refusals, positions
+from convrot.files.models import fitting, mmcif, pdb
+from convrot.files.models.parsing import as_one, blocks_with_atoms, mmcif_structure
+from convrot.files.models.reading import Model, gemmi_refusals
 from convrot.motion import Motion
 from convrot.needs_gemmi import gemmi
 
@@ -25,51 +26,53 @@ def wants_mmcif(path: Any) -> bool:
 
 
 def moved_text(model: Model, motion: Motion, remark: Sequence[str], as_mmcif: bool) -> str:
-    source = model.source
+    source, turns = model.source, not np.allclose(motion.rotation, np.eye(3))
     if not as_mmcif and not model.is_mmcif:
+        _note_left_behind(source.name, pdb.left_behind(source, turns))
         return pdb.with_remark(pdb.moved_lines(source, motion), remark)
     with gemmi_refusals(source.name):
         if not model.is_mmcif:
-            pdb.moved_lines(source, Motion.identity())  # refuses a damaged number, which gemmi would read as 0
-        document = gemmi.cif.read_string(source.text) if model.is_mmcif else _document(model.structure)
+            pdb.check_other_fields(source)
+        document = model.take_document() if model.is_mmcif else _document(model.structure, source.name)
         for block in document:
             mmcif.move_block(source, block, motion)
+        blocks = blocks_with_atoms(document)
         if as_mmcif:
-            mmcif.add_remark(document[0], remark)
-        text = (
-            document.as_string()
-            if as_mmcif
-            else structure_text(gemmi.make_structure_from_block(document[0]), source.name, False, remark)
-        )
-    if as_mmcif != model.is_mmcif:
-        had_tls, has_tls = (
-            any(mark in each for mark in ("_refine_tls.origin", "ORIGIN FOR THE GROUP")) for each in (source.text, text)
-        )
-        note(
-            "records that gemmi cannot carry into the other format are left out"
-            + ", the TLS groups among them" * (had_tls > has_tls)
-        )
+            _note_left_behind(source.name, [tag for block in document for tag in mmcif.left_behind(block, turns)])
+            mmcif.add_remark(blocks[0], remark)
+            text = document.as_string()
+        else:
+            for block in blocks:
+                fitting.check_chains_differ(block, source.name)
+            text = structure_text(as_one(list(map(mmcif_structure, blocks))), source.name, False, remark)
+        if as_mmcif != model.is_mmcif:
+            lost = fitting.lost_in_mmcif(source.text, text) if as_mmcif else fitting.lost_in_pdb(document, text)
+            among = f", among them {', '.join(lost)}" if lost else ""
+            note(f"records that gemmi cannot carry into the other format are left out{among}")
     return text
 
 
+def _note_left_behind(name: str, records: list[str]) -> None:
+    if records:
+        listed = ", ".join(dict.fromkeys(records))
+        note(f"{name}: {listed} cannot follow the motion, and still describe the model as it lay before")
+
+
 def structure_text(structure: gemmi.Structure, name: str, as_mmcif: bool, remark: Sequence[str] = ()) -> str:
-    if as_mmcif:
-        document = _document(structure)
+    """With every atom and name, or refused."""
+    with gemmi_refusals(name):
+        if not as_mmcif:
+            fitting.check_fits_pdb(structure, name)
+            return pdb.with_remark(structure.make_pdb_string().split("\n"), remark)
+        document = _document(structure, name)
         if remark:
             mmcif.add_remark(document[0], remark)
         return document.as_string()
-    points = np.vstack([positions(model) for model in structure])
-    if points.min() < -999.9994 or points.max() > 9999.9994:
-        raise pdb.too_wide(name, points.min() if points.min() < -999 else points.max())
-    if any(len(chain.name) > 2 or any(len(residue.name) > 3 for residue in chain) for chain in structure[0]):
-        raise ConvrotError(
-            f"{name}: a chain or residue name is too long for a PDB file: write mmCIF, with a name in .cif"
-        )
-    return pdb.with_remark(structure.make_pdb_string().split("\n"), remark)
 
 
-def _document(structure: gemmi.Structure) -> Any:
+def _document(structure: gemmi.Structure, name: str) -> Any:
     structure = structure.clone()
+    fitting.keep_segments(structure, name)
     structure.setup_entities()
     structure.assign_label_seq_id()
     return structure.make_mmcif_document()
