@@ -162,7 +162,7 @@ def _read(stream: IO[bytes], name: str) -> bytearray:
     for chunk in chain([first], iter(lambda: stream.read(MAX_LINE), b"") if len(first) == MAX_LINE else ()):
         ends = [at for at in (chunk.find(b"\n"), chunk.find(b"\r")) if at >= 0]
         if has_lines and len(data) + min(ends, default=len(chunk)) - line_start > MAX_LINE:
-            raise ConvrotError(f"{name} has a line over the limit of 1 MB; is it a text file?")
+            raise ConvrotError(f"{name} has a line over the limit of 1 MB")
         if ends:
             line_start = len(data) + max(chunk.rfind(b"\n"), chunk.rfind(b"\r")) + 1
         data += chunk

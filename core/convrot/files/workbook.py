@@ -11,6 +11,7 @@ from typing import Any
 
 from convrot.arrays import shortened
 from convrot.errors import ConvrotError, note
+from convrot.files import LINE_END_IN_CELL
 
 _FORMULA_WITHOUT_VALUE = re.compile(rb"(</f>|<f[^>]*/>)(<v ?/>|<v></v>)?</c>")
 
@@ -23,8 +24,8 @@ def sheet_text(data: bytes, name: str, refuse_if_large: Callable[[int], None]) -
             if "xl/workbook.xml" not in archive.namelist():
                 raise ConvrotError(f"{name} is not text but a zip file: unpack it, or save the sheet as .xlsx or CSV")
             refuse_if_large(sum(entry.file_size for entry in archive.infolist()))
-            sheets = _sheets(data, name)
             markup = [archive.read(entry) for entry in archive.namelist() if entry.startswith("xl/worksheets/sheet")]
+            sheets = _sheets(data, name, with_formulas=any(map(_FORMULA_WITHOUT_VALUE.search, markup)))
     except (ConvrotError, MemoryError):
         raise
     except Exception:  # noqa: BLE001 - openpyxl passes on whatever its parsers raise
@@ -36,12 +37,10 @@ def sheet_text(data: bytes, name: str, refuse_if_large: Callable[[int], None]) -
         note(f"{name}: sheet '{shortened(chosen)}' is read, and not {others}; for another, save with that one on show")
     if any(re.search(rb'<(row|col) [^>]*hidden="(1|true)"', each) for each in markup):
         note(f"{name} has hidden rows or columns; they are read like the others")
-    if any(map(_FORMULA_WITHOUT_VALUE.search, markup)):
-        sheets = _sheets(data, name, with_formulas=True)
     return sheets.get(chosen, "")
 
 
-def _sheets(data: bytes, name: str, with_formulas: bool = False) -> dict[str, str]:
+def _sheets(data: bytes, name: str, with_formulas: bool) -> dict[str, str]:
     """`with_formulas` shows the formula in a cell whose result no spreadsheet has yet computed."""
     try:
         from openpyxl import load_workbook
@@ -72,5 +71,5 @@ def _sheets(data: bytes, name: str, with_formulas: bool = False) -> dict[str, st
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"  # the digits that a spreadsheet keeps
-    text = "" if value is None else " ".join(str(value).split())
-    return '"' + text.replace('"', '""') + '"' if '"' in text or re.match(r"#\S", text) else text
+    text = "" if value is None else LINE_END_IN_CELL.join(str(value).replace("\t", " ").strip().splitlines())
+    return '"' + text.replace('"', '""') + '"' if '"' in text or re.match(r"[#!%]\S", text) else text

@@ -125,7 +125,7 @@ def test_columns_are_picked_by_hand(tmp_path, columns):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1 10 20 30\n2 40 50 60\n", "4 columns hold numbers.*--columns 2-4"),
+        ("1 10 20 30\n2 40 50 60\n", "4 columns hold numbers.*--columns, by number or by name$"),
         ("30,5,40,25,-50,0\n", "6 columns hold numbers"),
         (ROWS + "1 2\n", r"peaks.txt, line 4: ccp4 takes 3 values \(α β γ\), found 2"),
         ("1 2\n" + ROWS, "line 1: .*found 2"),
@@ -148,7 +148,7 @@ def test_columns_are_picked_by_hand(tmp_path, columns):
         ("#N/A,#N/A,3\n4,5,6\n7,8,9\n", "line 1: .*#N/A"),
         ("alpha (rad),beta (rad),gamma (rad)\n30,40,50\n", "line 1: this says radians, but an angle is 50"),
         ("alpha (rad),beta (deg),gamma (deg)\n1,2,3\n", "both radians and degrees"),
-        ('[{"alpha": 1, "beta": 2, "gamma": 3}]', "JSON is not read"),
+        ('[{"alpha": 1, "beta": 2, "gamma": 3}]', "JSON"),
         ("1.25 2.25 3.25\n4.25 5.25 6.25\n7.25 8.25 9.", "cut off"),
     ],
 )

@@ -84,7 +84,7 @@ def read_model(path: Any) -> Model:
 def model_in(source: Source) -> Model:
     model = Model(source)
     if not len(model.structure) or not model.structure[0].count_atom_sites():
-        raise source.refusal("found no atoms; is it a PDB or mmCIF file?")
+        raise source.refusal("found no atoms in PDB or mmCIF format")
     if not model.is_mmcif:
         pdb.check_coordinates(source)
     elif any(

@@ -3,28 +3,38 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from convrot.arrays import Array, shortened
+from convrot.arrays import shortened
 from convrot.conventions import Convention, names
+from convrot.crystal.fractional import CrystalIfNeeded
 from convrot.errors import ConvrotError, note
 from convrot.files.source import Source
-from convrot.files.table.cells import bare, is_numeric
+from convrot.files.table import matrices, shifts
+from convrot.files.table.cells import bare, is_numeric, with_whole_rows
 from convrot.files.table.columns import aligned_header, value_columns
 from convrot.files.table.layout import Layout, find_layout, header_key, spellings
 from convrot.files.table.rows import Body, read_body
+from convrot.files.table.shifts import placements
 from convrot.files.table.units import in_degrees
 from convrot.rotation_list import RotationList
 
 _LABEL_NAMES = ("label", "name", "id", "peak", "no", "index", "number", "n")
 
 
-def read_table(source: Source, claimed: Convention | None, columns: Any) -> RotationList:
-    if re.match(r'\s*\[\s*\{\s*"', source.head):
-        raise source.refusal("JSON is not read: save the rotations as CSV or as a plain table")
-    convention = _own_convention(source) or claimed
+def read_table(
+    source: Source, claimed: Convention | None, columns: Any, crystal: CrystalIfNeeded = None
+) -> RotationList:
+    if source.binary:
+        raise source.refusal("it is not text but a numpy file")
+    if re.match(r'\s*(\[\s*)?\{\s*"', source.head):
+        raise source.refusal("this JSON is not a list that convrot wrote: save the rotations as CSV")
+    source = with_whole_rows(source)
+    in_column, named = _convention_column(source)
+    convention = named or _own_convention(source) or claimed
     layout = find_layout(source, convention)
     if layout is None:
         raise source.refusal(
@@ -34,15 +44,22 @@ def read_table(source: Source, claimed: Convention | None, columns: Any) -> Rota
         raise source.refusal(
             "a plain table does not say its convention, and none is guessed: name it, as in --from ccp4"
         )
-    picked = value_columns(source, layout, convention, columns)
-    header = aligned_header(layout) or [""] * layout.width
-    label = _label_column(layout, header, picked)
-    body = read_body(source, layout, convention, picked, label)
-    if len(picked) != len(convention.parameters):
-        return _matrices(source, convention, body, label)
+    is_matrix = len(convention.parameters) == 9
+    header, label, picked = aligned_header(layout) or [""] * layout.width, None, list(range(layout.width))
+    body = matrices.twelve_numbers(source) if is_matrix and columns is None else None
+    if body is None:
+        picked = value_columns(source, layout, convention, columns)
+        label = _label_column(layout, header, [*picked, in_column])
+        body = read_body(source, layout, convention, picked, label)
+    _check_one_convention(source, convention, body.others.pop(in_column, []), body)
+    is_stacked = is_matrix and body.values.shape[1] < 9
+    if is_matrix:
+        body = matrices.one_a_row(source, body)
+        values, own_shifts = matrices.split(source, convention, body, crystal)
+    else:
+        others = [name for n, name in enumerate(header) if n not in picked]
+        values, own_shifts = in_degrees(source, layout, convention, others, body.values), None
 
-    others = [name for n, name in enumerate(header) if n not in picked]
-    values = in_degrees(source, layout, convention, others, body.values)
     scores: dict[str, Any] = {}
     for n, column in body.others.items():
         filled = any(map(bare, column)) if isinstance(column, list) else not np.isnan(column).all()
@@ -50,8 +67,34 @@ def read_table(source: Source, claimed: Convention | None, columns: Any) -> Rota
             scores[header[n] if header[n] and header[n] not in scores else f"column{n + 1}"] = column
     labels = None if label is None else body.others[label]
     _check_rows_are_rotations(source, layout, convention, body, labels or [])
-    placed = placements(scores, labels)
+    placed = {"shifts": own_shifts} if own_shifts is not None else {} if is_stacked else placements(scores, labels)
+    if placed:
+        shifts.check_whole(source, placed["shifts"], body.lines)
+    else:
+        shifts.note_unused(source, scores, is_stacked)
+    scores = {} if is_stacked else scores  # they would be those of one line in three
     return RotationList(convention, values, labels=labels, scores=scores, line_of=body.lines.item, **placed)
+
+
+def _convention_column(source: Source) -> tuple[int, Convention | None]:
+    """Where convrot's CSV names its convention, and which; -1 if the table does not."""
+    layout = find_layout(source, None) if "convention" in source.head.lower() else None
+    keys = list(map(header_key, aligned_header(layout))) if layout else []
+    if layout and "convention" in keys:
+        with suppress(ConvrotError):  # a user's own column may say anything
+            return keys.index("convention"), names.convention(layout.rows[0][keys.index("convention")].strip())
+    return -1, None
+
+
+def _check_one_convention(source: Source, convention: Convention, cells: Any, body: Body) -> None:
+    for name in dict.fromkeys(cells):
+        with suppress(ConvrotError):
+            if names.meaning(names.convention(name)) == names.meaning(convention):
+                continue
+        raise source.refusal(
+            f"the convention here is '{shortened(str(name))}', and a table holds only one, {convention.name}: split it",
+            body.lines[list(cells).index(name)],
+        )
 
 
 def _own_convention(source: Source) -> Convention | None:
@@ -81,41 +124,3 @@ def _check_rows_are_rotations(
         note(f"{source.name}, line {body.lines[0]} is read as a rotation, although it may only number the columns")
     if labels and re.match(r"(grand )?(total|sum|average|mean)\b", labels[-1], re.I):
         note(f"{source.name}, line {body.lines[-1]}: '{shortened(labels[-1])}' is read as a rotation")
-
-
-def placements(scores: dict[str, Any], labels: list[str] | None) -> dict[str, Any]:
-    """Takes out of `scores` the columns in which convrot itself writes shifts and solutions."""
-    found: dict[str, Any] = {}
-    for prefix in ("frac_", "shift_"):
-        if not found and all(isinstance(scores.get(prefix + axis), np.ndarray) for axis in "xyz"):
-            found = {
-                "shifts": np.column_stack([scores.pop(prefix + axis) for axis in "xyz"]),
-                "fractional": prefix == "frac_",
-            }
-    numbers = scores.get("solution")
-    if labels and found and isinstance(numbers, np.ndarray) and ((numbers >= 1) & (numbers < 1e9)).all():
-        found |= {"solutions": scores.pop("solution"), "ensembles": labels}
-        if isinstance(scores.get("spacegroup"), list):
-            found["spacegroups"] = [name or None for name in scores.pop("spacegroup")]
-    return found
-
-
-def _matrices(source: Source, convention: Convention, body: Body, label: int | None) -> RotationList:
-    """Matrices over three or four lines, or with t."""
-    width = body.values.shape[1]
-    ends_with_0001 = width == 4 and len(body.values) > 3 and body.values[3].tolist() == [0, 0, 0, 1]
-    height = 1 if width > 4 else 4 if ends_with_0001 else 3
-    if left_over := len(body.values) % height:
-        raise source.refusal(f"a matrix takes {height} lines, and the last has {left_over}", body.lines[-left_over])
-    lines = body.lines[::height]
-    matrices: Array = body.values.reshape(len(lines), -1, 3 if width == 3 else 4)
-    bad = np.abs(matrices[:, 3:] - (0, 0, 0, 1)).sum(axis=(1, 2)) > 1e-6 if matrices.shape[1] == 4 else [False]
-    if np.any(bad):
-        raise source.refusal("a 4×4 matrix ends with 0 0 0 1; is it transposed?", lines[np.argmax(bad)])
-    return RotationList(
-        convention,
-        matrices[:, :3, :3],
-        labels=None if label is None else body.others[label][::height],
-        shifts=None if width == 3 else matrices[:, :3, 3],
-        line_of=lines.item,
-    )

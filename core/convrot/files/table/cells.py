@@ -10,6 +10,9 @@ from functools import partial
 import numpy as np
 
 from convrot.arrays import Array
+from convrot.errors import note
+from convrot.files import LINE_END_IN_CELL
+from convrot.files.source import Source
 from convrot.text.typed import DEGREE_SIGNS, MINUS_SIGNS, is_number
 
 Splitter = Callable[[str], list[str]]
@@ -18,13 +21,43 @@ COMMENT_MARKS = ("#", "!", "//", "%")
 _FILLER = " \t,;|\"'-=+_:[]()`~\f"  # a line of nothing else is an empty row or a rule
 _BARE = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(DEGREE_SIGNS + "[](){}'\"\u200b\u200e\u200f"))
 _LOOSE_SIGNS = re.compile(rf"(?<!\S)[][(){{}}{DEGREE_SIGNS}]+(?!\S)")
-SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+SPREADSHEET_ERROR = re.compile(
+    r"#(N/[AD]|NV|[¡¿]?(DIV/0|VALUE|REF|NAME|NUM|NULL|SPILL|CALC|ERROR|WERT|BEZUG|ZAHL|VALEUR|VALORE?|NOM(BRE)?)[!?])"
+    r'|#{3,}(?=[\t,;]"?-?[0-9])'
+)
 _NOT_PLAIN = re.compile(r"[^-+.0-9a-zA-Z \t\n]")
+_QUOTED = re.compile(r'"(?<![^,;\t|\n]")[^"]*(?:""[^"]*)*"(?![^,;\t|\n])')
+_QUOTED_FIRST = re.compile(r'\s*"[^"]*(?:""[^"]*)*"[,;\t| ].*[^\s,;|"]')
+# Digits in threes. A lone point or comma before three digits may as well be decimal, and is not matched.
+_GROUPED = re.compile(
+    r"[-+]?[1-9][0-9]{0,2}([., ’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+|\1[0-9]{3}|(?<=[ ’]...))"
+)
+_MAYBE_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+
+
+def with_whole_rows(source: Source) -> Source:
+    """A quoted cell may hold line ends. Its row becomes one line, and empty lines keep the others' numbers."""
+    text, pieces, done, owed = source.text, [], 0, 0
+    for cell in _QUOTED.finditer(text) if '"' in text else ():
+        if "\n" in cell[0]:
+            between = text[done : cell.start()]
+            pieces += [between.replace("\n", "\n" * (1 + owed), 1), cell[0].replace("\n", LINE_END_IN_CELL)]
+            done, owed = cell.end(), owed * ("\n" not in between) + cell[0].count("\n")
+            if re.search(r"([,;\t|] *-?[0-9.]+){3}", cell[0]):
+                line = text.count("\n", 0, cell.start()) + 1
+                note(f"{source.name}, line {line}: a quotation mark makes one cell of what looks like rows")
+    if pieces:
+        text = "".join(pieces) + text[done:].replace("\n", "\n" * (1 + owed), 1)
+    # Spreadsheets put no quotes round #1. Where no row is without the sign, it starts labels and no comments.
+    if re.search(r"^#[0-9]+[,;\t]", source.head, re.M) and not re.search(r"^(?![#!%/]).*[,;\t] *-?[0-9]", text, re.M):
+        text = re.sub(r"(?m)^#[0-9]+(?=[,;\t])", r'"\g<0>"', text)
+    return source if text is source.text else Source(source.name, text, source.progress)
 
 
 def is_comment(line: str) -> bool:
+    """A spreadsheet puts quotes round a comment that has commas; one with cells after it is a label."""
     text = line.lstrip(' \t"')
-    return text.startswith(COMMENT_MARKS) and not SPREADSHEET_ERROR.match(text)
+    return text.startswith(COMMENT_MARKS) and not SPREADSHEET_ERROR.match(text) and not _QUOTED_FIRST.match(line)
 
 
 def is_empty(line: str) -> bool:
@@ -32,12 +65,17 @@ def is_empty(line: str) -> bool:
 
 
 def without_remark(line: str) -> str:
-    """The line without a comment at its end. In 'peak #1' the sign starts none."""
-    return (
-        re.sub(r"\s(#|!|//)(\s|[^\W0-9])[^\"]*$", "", line + " ")
-        if "#" in line or "!" in line or "//" in line
-        else line
-    )
+    """The line without a comment at its end. In 'peak #1', in #N/A and in a cell before others the sign starts none."""
+    if "#" not in line and "!" not in line and "//" not in line:
+        return line
+    for found in re.finditer(r'\s(?=(#|!|//)(\s|[^\W0-9]|$)[^"]*$)', line):
+        rest = line[found.end() :]
+        is_label = not re.search(r"[0-9][\s,;]+-?[0-9]", line[: found.start()])
+        if not SPREADSHEET_ERROR.match(rest) and not (
+            is_label and re.match(r"[^\t,;]*([\t,;]-?[0-9][0-9.,]*){3}", rest)
+        ):
+            return line[: found.start()]
+    return line
 
 
 def _at(delimiter: str, line: str) -> list[str]:
@@ -77,7 +115,23 @@ def bare(cell: str) -> str:
 
 
 def is_numeric(cell: str) -> bool:
-    return is_number(bare(cell).replace(",", "."))
+    return is_number(ungrouped(bare(cell)).replace(",", "."))
+
+
+def ungrouped(word: str, separator: str = "") -> str:
+    """1.204,5 as 1204,5. `separator` is the sign that parts the thousands where it stands alone."""
+    found = _GROUPED.fullmatch(word) or _MAYBE_GROUPED.fullmatch(word)
+    return word.replace(found[1], "") if found and (found.re is _GROUPED or found[1] == separator) else word
+
+
+def decimal_marks(cells: Sequence[str], sure: bool) -> set[str]:
+    """Those that the numbers use. With `sure`, not one that may part thousands."""
+    words = [word for word in map(bare, cells) if is_numeric(word) and not (sure and _MAYBE_GROUPED.fullmatch(word))]
+    return {mark for word in map(ungrouped, words) for mark in ".," if mark in word}
+
+
+def may_be_grouped(cell: str, separator: str) -> bool:
+    return bool((found := _MAYBE_GROUPED.fullmatch(bare(cell))) and found[1] == separator)
 
 
 def as_numbers(cells: Sequence[str]) -> Array:

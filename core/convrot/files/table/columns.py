@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from convrot.arrays import shortened
@@ -12,25 +13,24 @@ from convrot.conventions.polar import Polar
 from convrot.conventions.programs import PROGRAMS
 from convrot.errors import note
 from convrot.files.source import Source
-from convrot.files.table.cells import is_numeric
+from convrot.files.table.cells import SPREADSHEET_ERROR, is_numeric
 from convrot.files.table.layout import Layout, header_key, spellings
 
 
 def value_columns(source: Source, layout: Layout, convention: Convention, asked: Any) -> list[int]:
     """Indices from 0. For a matrix they may also be 3 or 4 (a row of it a line), or 12 or 16 (with t)."""
     count = len(convention.parameters)
-    allowed = {"matrix": (9, 3, 4, 12, 16), "o-matrix": (9, 3)}.get(convention.name, (count,))
+    allowed = {"matrix": (9, 3, 4, 12, 16), "o-matrix": (9, 3, 12)}.get(convention.name, (count,))
     if asked is not None:
         picked = _asked(source, layout, asked)
         if len(picked) not in allowed or len(set(picked)) < len(picked):
             raise source.refusal(f"columns must name different columns: {convention.wrong_count(len(set(picked)))}")
         return picked
 
-    numeric = [n for n, cells in enumerate(zip(*layout.rows)) if 2 * sum(map(is_numeric, cells)) >= len(cells)]
+    numeric = [n for n, cells in enumerate(zip(*layout.rows)) if _holds_numbers(cells)]
     header = aligned_header(layout)
     keys = list(map(header_key, header or layout.header))
-    example = f", as in --columns {numeric[-count] + 1}-{numeric[-1] + 1}" if len(numeric) >= count else ""
-    how = f"pick the {count} with --columns{example}"
+    how = f"pick the {count} with --columns, by number or by name"
     for spelling in spellings(convention):
         if set(spelling) <= set(keys):
             if not header:
@@ -58,6 +58,10 @@ def value_columns(source: Source, layout: Layout, convention: Convention, asked:
             )
         note(f"{source.name}, line {layout.header_line}: '{found}' is not {names}; the columns are taken in order")
     return numeric
+
+
+def _holds_numbers(cells: Sequence[str]) -> bool:
+    return 2 * sum(is_numeric(cell) or bool(SPREADSHEET_ERROR.match(cell.strip())) for cell in cells) >= len(cells)
 
 
 def _are_polar_for_euler(keys: set[str], claimed: Convention) -> bool:

@@ -23,6 +23,7 @@ from convrot.text.spelling import name_key
 _SAMPLE = 300  # lines that decide the layout
 UNIT = re.compile(r"\s*(?:[(\[]\s*(?:in )?(?:deg\w*|°|rad\w*)\s*[)\]]|[_/](?:deg|rad)\b)", re.I)
 _TWO_WORDS = re.compile(r"\b(peak|sol|solution|particle|model)\.? (no\b\.?|nr\b\.?|number\b|#)", re.I)
+_HAS_VALUE = re.compile(rf"\b[0-9]|\b(nan|NaN|NA)\b|{SPREADSHEET_ERROR.pattern}")
 _ALIASES = (
     {"q0": "w", "qx": "x", "qy": "y", "qz": "z"},
     {"q0": "qw"},
@@ -88,7 +89,7 @@ def _reading(
     named = [number for number, row in above.items() if any(keys <= set(map(header_key, row)) for keys in wanted)]
     start = named[-1] if named else 0
     # Below a header, a line with any number in it is a row, however bad. Without one, a title may hold a number.
-    with_digits = {number for number, line in sample if re.search(r"\b[0-9]", line)}
+    with_digits = {number for number, line in sample if _HAS_VALUE.search(line)}
     first = min(
         n for n in cells if n > start and (n in rows or (n in with_digits if named else _is_row(cells[n], counts[n])))
     )

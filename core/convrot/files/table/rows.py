@@ -11,19 +11,25 @@ import numpy as np
 from convrot.arrays import Array, shortened
 from convrot.conventions import Convention
 from convrot.errors import note
+from convrot.files import LINE_END_IN_CELL
 from convrot.files.source import Source
 from convrot.files.table.cells import (
     COMMENT_MARKS,
+    SPREADSHEET_ERROR,
     as_numbers,
     bare,
+    decimal_marks,
     is_comment,
     is_empty,
     is_numeric,
+    may_be_grouped,
     split_all,
+    ungrouped,
     without_remark,
 )
 from convrot.files.table.layout import Layout
-from convrot.text.typed import NUMBER
+from convrot.files.table.shifts import note_if_skipped
+from convrot.text.typed import NUMBER, is_number
 
 _CHUNK = 2000  # lines; so few that the garbage collector has little to walk
 
@@ -38,28 +44,35 @@ def read_body(source: Source, layout: Layout, convention: Convention, picked: li
     lines, values = [], []
     others: dict[int, list[Any]] = {n: [] for n in range(layout.width) if n not in picked}
     marks: set[str] = set()
+    separators = {n: _thousands_separator(source, layout, picked, n) for n in others if n != as_text}
     for numbers, rows in _chunks(source, layout, convention, picked):
         columns = list(zip(*rows))
         lines.append(np.array(numbers))
         values.append(np.column_stack([_values(source, numbers, columns[n], convention, marks) for n in picked]))
         for n, parts in others.items():
-            parts.append(_texts(columns[n]) if n == as_text else _numbers_or_texts(columns[n]))
-    if len(lines[0]) > 2:
-        last = picked[int(np.argmax(picked))]
-        source.refuse_if_cut(
-            numbers[-1],
-            [
-                cell.strip()
-                for cell in (*(row[last] for row in layout.rows[:-1]), *(rows[-1][n] for n in sorted(picked)))
-            ],
-        )
+            parts.append(_texts(columns[n]) if n == as_text else _numbers_or_texts(source, columns[n], separators[n]))
+    if not lines:
+        raise source.refusal("found no rotation below the header")
+    _refuse_if_cut(source, layout, picked, numbers[-1], rows[-1])
     return Body(np.concatenate(lines), np.vstack(values), {n: _joined(parts) for n, parts in others.items()})
+
+
+def _refuse_if_cut(source: Source, layout: Layout, picked: list[int], line: int, last_row: list[str]) -> None:
+    """The cells above the file's last, and the angles beside it, show how many decimals it should have."""
+    last = max(n for n, cell in enumerate(last_row) if cell.strip())
+    above = [row[last] for row in layout.rows if row != last_row]
+    beside = [last_row[n] for n in sorted(picked)[:-1]] if last in picked else []
+    cells = [cell.strip() for cell in (*above, *beside, last_row[last])]
+    if len(cells) > 3 and all(map(is_numeric, cells)):
+        source.refuse_if_cut(line, cells)
 
 
 def _chunks(
     source: Source, layout: Layout, convention: Convention, picked: list[int]
 ) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
     header = source.lines[layout.header_line - 1] if layout.header else None
+    for number, line in enumerate(source.lines[: layout.header_line], 1):
+        note_if_skipped(source, number, line)
     for number, line in enumerate(source.lines[layout.header_line : layout.first_line - 1], layout.header_line + 1):
         _note_if_like_a_row(source, layout, picked, number, line)
     for start in range(layout.first_line - 1, len(source.lines), _CHUNK):
@@ -86,6 +99,8 @@ def _note_if_like_a_row(source: Source, layout: Layout, picked: list[int], numbe
     """A label such as #1 starts like a comment, and a badly broken first row looks like a title."""
     if len(re.findall(NUMBER, line)) >= len(picked) and len(layout.split(line)) == layout.width:
         note(f"{source.name}, line {number}: skipped as a comment or a title, although it looks like a row")
+    else:
+        note_if_skipped(source, number, line)
 
 
 def _squared(
@@ -127,16 +142,43 @@ def _values(
 
 
 def _texts(cells: Sequence[str]) -> list[str]:
-    return list(map(str.strip, cells))
+    texts = list(map(str.strip, cells))
+    return [text.replace(LINE_END_IN_CELL, "\n") for text in texts] if LINE_END_IN_CELL in "".join(texts) else texts
 
 
-def _numbers_or_texts(cells: Sequence[str]) -> Any:
-    if cells[0].strip() not in ("", "-") and not is_numeric(cells[0]):
+def _thousands_separator(source: Source, layout: Layout, picked: list[int], n: int) -> str:
+    """Whether 1,204 or 1.204 is over a thousand in column n. Its other cells tell, or else the rotations do."""
+    cells = [row[n] for row in layout.rows]
+    own = decimal_marks(cells, sure=True)
+    marks = own or decimal_marks([row[column] for row in layout.rows for column in picked], sure=False)
+    separator = ({".", ","} - marks).pop() if len(marks) == 1 else ""
+    doubtful = next((cell for cell in cells if may_be_grouped(cell, separator or ",")), None)
+    if doubtful and not own:
+        read = ungrouped(bare(doubtful), separator).replace(",", ".")
+        note(f"{source.name}: '{doubtful.strip()}' in column {n + 1} is read as {read}")
+    return separator
+
+
+def _numbers_or_texts(source: Source, cells: Sequence[str], separator: str) -> Any:
+    if not (_is_missing(cells[0]) or is_numeric(cells[0])):
         return _texts(cells)
+    text = "\n" + "\n".join(cells)
     numbers = as_numbers(cells)
-    worded = any(cells[n].strip() not in ("", "-") for n in np.flatnonzero(np.isnan(numbers)).tolist())
+    doubtful = np.isnan(numbers) | bool(separator and separator in text)
+    for n in np.flatnonzero(doubtful).tolist():
+        if SPREADSHEET_ERROR.match(cells[n].strip()):
+            note(f"{source.name}: {shortened(cells[n])} beside a rotation is read as a missing value")
+        elif not _is_missing(cells[n]):
+            word = ungrouped(bare(cells[n]), separator).replace(",", ".")
+            if not is_number(word) or abs(float(word)) == np.inf:
+                return _texts(cells)
+            numbers[n] = float(word)
     # 007 and a long serial number would not come back as they were written.
-    return _texts(cells) if worded or re.search(r"\s0[0-9]|\s[0-9]{13}", " " + " ".join(cells)) else numbers
+    return _texts(cells) if re.search(r"\n *(0[0-9]|[0-9]{13})", text) else numbers
+
+
+def _is_missing(cell: str) -> bool:
+    return cell.strip() in ("", "-") or bool(SPREADSHEET_ERROR.match(cell.strip()))
 
 
 def _joined(parts: list[Any]) -> Any:
