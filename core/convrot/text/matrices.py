@@ -42,6 +42,16 @@ def split_matrices(numbers: Array, convention: Convention, crystal: CrystalIfNee
     return readings[chosen][:, :9], readings[chosen][:, 9:]
 
 
+def is_view(numbers: Array) -> bool:
+    """Whether they are PyMOL's get_view (R, camera, origin, and a slab from near to far), and not two matrices."""
+    return (
+        len(numbers) == 18
+        and bool(are_rotations(numbers[:9].reshape(3, 3)))
+        and numbers[15] < numbers[16]
+        and np.abs(numbers[9:]).max() > 2
+    )
+
+
 def _fitting(readings: dict[str, Array], frame: Array, by_row: bool) -> list[str]:
     """The arrangements that make most rows rotations, so that one bad row is refused as such."""
     squares = {name: values[:, :9].reshape(-1, 3, 3) for name, values in readings.items()}

@@ -18,7 +18,7 @@ from convrot.text.spelling import name_key, spelt_out
 from convrot.text.typed import is_number
 
 if TYPE_CHECKING:
-    from convrot.crystal.symmetry import Symmetry
+    from convrot.crystal.symmetry import Mates, Symmetry
 
 STYLES = ("table", "plain", "csv", "json")
 _MACHINE_DIGITS = 6  # for angles in every style but `table`
@@ -73,8 +73,9 @@ def converted_table(
     symmetry: Symmetry | None = None,
     digits: int | None = None,
     style: str = "table",
+    mates: Mates | None = None,
 ) -> Table:
-    """The list in `target`, expanded by `symmetry`, with each row's label and scores."""
+    """The list in `target`, expanded by `symmetry`, with each row's label and scores. `mates` spares finding them."""
     before = [
         Field("label", np.arange(1, len(rotations) + 1) if rotations.own_labels is None else rotations.own_labels)
     ]
@@ -91,7 +92,7 @@ def converted_table(
             prefix += "frac_" if rotations.fractional else "shift_"
             after[:0] = [_as_given(prefix + axis, column) for axis, column in zip("xyz", rotations.shifts.T)]
     else:
-        mates = rotations.mates(symmetry)
+        mates = mates or rotations.mates(symmetry)
         values = from_matrix(mates.matrices, target)
         before, after = ([_repeated(field, mates.sources) for field in fields] for fields in (before, after))
         after.insert(0, _repeated(Field("operator", symmetry.operator_names), mates.operators))

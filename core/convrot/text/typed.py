@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from convrot.arrays import Array, real_array, shortened
-from convrot.conventions import Convention, to_matrix
+from convrot.conventions import Convention
 from convrot.crystal.cell import real_cell
-from convrot.crystal.fractional import CrystalIfNeeded, as_cartesian
+from convrot.crystal.fractional import CrystalIfNeeded
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
 from convrot.text.matrices import split_matrices
@@ -79,23 +79,24 @@ def parse_integer(given: Any, what: str, low: int, high: int) -> int:
     return int(text)
 
 
-def parse_rotation(given: Any, convention: Convention, crystal: CrystalIfNeeded = None) -> Motion:
-    """One rotation. Values may carry their names. A matrix may come with t, and with a cell it may be fractional."""
+def parse_rotation(given: Any, convention: Convention) -> Motion:
+    """One rotation, or one matrix with its shift."""
+    values, shifts = parse_values(given, convention)
+    return Motion.written(convention, values[0], shift=None if shifts is None else shifts[0])
+
+
+def parse_values(given: Any, convention: Convention, crystal: CrystalIfNeeded = None) -> tuple[Array, Array | None]:
+    """One row of values, which may carry their names, and one of t if a matrix came with it."""
     if isinstance(given, str):
         given = _in_named_order(given, convention) or given
     names = convention.parameters
     values = parse_numbers(given, f"{convention.name} takes {len(names)} values ({' '.join(names)})")
-    shift = None
     if len(values) in {"matrix": (12, 16), "o-matrix": (12,)}.get(convention.name, ()):
-        values, shift = split_matrices(values[None], convention, crystal)
-    if convention.name == "matrix" and values.size == 9:
-        values, shift = as_cartesian(values.reshape(1, 3, 3), shift, crystal)
-    values = values.ravel()
-    matrix = to_matrix(values, convention)
-    for parameter, value in zip(convention.form.parameters, values.tolist()):
+        return split_matrices(values[None], convention, crystal)
+    for parameter, value in zip(convention.form.parameters, convention.checked(values).tolist()):
         if not parameter.is_angle and abs(value) > _FAR_OUTSIDE * parameter.high:
             note(f"{parameter.name} is {value:g}, far outside {parameter.range}: check the order and the convention")
-    return Motion.written(convention, values, matrix, None if shift is None else shift[0])
+    return values[None], None
 
 
 def _in_named_order(text: str, convention: Convention) -> list[str] | None:

@@ -1,22 +1,45 @@
-"""Every rotation in a file. A program's file is known by its content; anything else is a plain table."""
+"""Every rotation in a file or a paste. A program's output is known by its content; anything else is a plain table."""
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Callable
 from typing import Any
 
 from convrot.conventions import Convention, convert, names
-from convrot.crystal.fractional import CrystalIfNeeded
-from convrot.errors import RowError
-from convrot.files.readers import amore, cns, dynamo, frealign, gesamt, molrep, ncs, phaser, star
-from convrot.files.source import Source, names_file, read_source
+from convrot.crystal.fractional import CrystalIfNeeded, crystal_now, orthogonalized
+from convrot.errors import RowError, note
+from convrot.files.readers import (
+    amore,
+    assembly,
+    bare,
+    cns,
+    cryosparc,
+    dynamo,
+    frealign,
+    gesamt,
+    molrep,
+    ncs,
+    own_json,
+    phaser,
+    printed,
+    star,
+    theseus,
+)
+from convrot.files.readers.kinds import refuse_other_kind
+from convrot.files.readers.pastes import pasted_source
+from convrot.files.source import Source, is_file, names_file, read_source
 from convrot.files.table import read_table
 from convrot.rotation_list import RotationList
 from convrot.text.operators import looks_like_operators, operator_list
-from convrot.text.typed import looks_numeric, parse_rotation
+from convrot.text.typed import looks_numeric, words_in
 
-# Each has TITLE, recognises(source) and read(source). The first that recognises a file reads it.
-READERS: tuple[Any, ...] = (star, phaser, molrep, amore, cns, gesamt, ncs, frealign, dynamo)
+# Each has TITLE, recognises(source) and read(source). The first that recognises a text reads it.
+READERS: tuple[Any, ...] = (
+    *(cryosparc, own_json, star, phaser, molrep, amore, cns, gesamt),
+    *(ncs, assembly, theseus, frealign, dynamo, printed),
+)
 
 
 def read_rotations(path: Any, convention: str | Convention | None = None, *, columns: Any = None) -> RotationList:
@@ -24,27 +47,23 @@ def read_rotations(path: Any, convention: str | Convention | None = None, *, col
 
     A program's file brings its own convention, and a `convention` that contradicts it is refused. A table needs one.
     `columns` picks a table's columns by number (from 1) or by name, as in "2-4" or ["a", "b", "c"].
+    A model gives its NCS operators, or else its assembly's; "model.pdb:assembly" and ":assembly2" ask for those.
     """
     return read_with_progress(path, convention, columns, None)
 
 
 def read_with_progress(
-    path: Any, convention: str | Convention | None, columns: Any, progress: Callable[[float], None] | None
+    path: Any,
+    convention: str | Convention | None,
+    columns: Any,
+    progress: Callable[[float], None] | None,
+    crystal: CrystalIfNeeded = None,
 ) -> RotationList:
     claimed = None if convention is None else names.convention(convention)
-    return rotations_in(read_source(path, progress), claimed, columns)
-
-
-def reader_of(source: Source) -> Any:
-    return next((reader for reader in READERS if reader.recognises(source)), None)
-
-
-def pasted_rotations(text: str, convention: str | Convention | None = None) -> RotationList | None:
-    """Those of a program's line, if the text is one."""
-    source = Source("the pasted line", text + "\n")
-    if looks_numeric(text) or reader_of(source) is None:
-        return None
-    return rotations_in(source, None if convention is None else names.convention(convention))
+    if asked := _assembly_asked(path):
+        source = read_source(asked[1], progress)
+        return _checked(source, assembly.read(source, asked[2]), claimed)
+    return rotations_in(read_source(path, progress), claimed, columns, crystal)
 
 
 def rotations_given(
@@ -55,25 +74,96 @@ def rotations_given(
     progress: Callable[[float], None] | None = None,
 ) -> RotationList:
     """Whatever stands for rotations: a file, pasted text, numbers, or operators, for which `crystal` has the cell."""
-    if names_file(values):
-        return read_with_progress(values, convention, columns, progress)
-    if isinstance(values, str) and looks_like_operators(values):
-        return operator_list(values, crystal)
-    if isinstance(values, str) and (pasted := pasted_rotations(values, convention)):
-        return pasted
-    return RotationList.of(parse_rotation(values, names.convention(convention), crystal))
+    claimed = None if convention is None else names.convention(convention)
+    if isinstance(values, (list, tuple)) and values and all(isinstance(item, str) for item in values):
+        values = " ".join(values)
+    if not isinstance(values, (str, os.PathLike)):
+        return bare.of_array(values, claimed, crystal)
+    if isinstance(values, str) and not (names_file(values) and is_file(values)) and not _assembly_asked(values):
+        source = pasted_source(values)
+        if reader_of(source, claimed) or looks_like_operators(source.text) or _is_table(source, claimed):
+            return rotations_in(source, claimed, columns, crystal)
+        if not names_file(values):
+            return bare.of_numbers(values, claimed, crystal)
+    return read_with_progress(values, claimed, columns, progress, crystal)
 
 
-def rotations_in(source: Source, claimed: Convention | None, columns: Any = None) -> RotationList:
-    reader = reader_of(source) if columns is None else None
-    found = read_table(source, claimed, columns) if reader is None else reader.read(source)
-    found.kind = "table" if reader is None else reader.TITLE
+def pasted_rotations(text: str, convention: str | Convention | None = None) -> RotationList | None:
+    """Those of a program's lines, if the text is such."""
+    return rotations_given(text, convention) if reader_of(pasted_source(text)) else None
+
+
+def reader_of(source: Source, claimed: Convention | None = None) -> Any:
+    reader = next((reader for reader in READERS if reader.recognises(source)), None)
+    if reader is printed and claimed and len(claimed.parameters) != 9:
+        layout = printed.layout_of(source)
+        if layout and not layout.is_sure and not layout.also_in:  # a table of quaternions can look like such a matrix
+            return None
+    return reader
+
+
+def rotations_in(
+    source: Source, claimed: Convention | None, columns: Any = None, crystal: CrystalIfNeeded = None
+) -> RotationList:
+    reader = reader_of(source, claimed)
+    if reader is not None and (columns is None or reader in (cryosparc, own_json)):
+        found = reader.read(source)
+        found.kind = reader.TITLE if found.kind == "rotation" else found.kind
+        return _checked(source, _in_its_cell(source, found, crystal) if found.uses_cell else found, claimed)
+    if reader is not None:
+        note(
+            f"{source.name} is a program's output, read here as a plain table: only the columns named are taken, "
+            "and any shift is left out. Without columns it is read by its own layout"
+        )
+    elif columns is None and len(source.text) < bare.SHORT:
+        if looks_like_operators(source.text):
+            return _checked(source, operator_list(source.text, crystal), claimed)
+        if bare.is_one_motion(source.text, claimed):
+            found = bare.of_numbers(source.text, claimed, crystal, source)
+            found.kind = "table" if found.kind == "rotation" else found.kind
+            return found
+    found = read_table(source, claimed, columns)
+    found.kind = "table"
+    if columns is None:
+        refuse_other_kind(source, found)
+    return _checked(source, bare.made_cartesian(found, crystal), claimed)
+
+
+def _assembly_asked(path: Any) -> re.Match[str] | None:
+    return re.fullmatch(r"(.+):assembly ?(\w*)", path, re.I) if isinstance(path, str) and not is_file(path) else None
+
+
+def _checked(source: Source, found: RotationList, claimed: Convention | None) -> RotationList:
     if not len(found):
         raise source.refusal(f"found no rotation in this {found.kind}")
-    if claimed and not any(names.meaning(claimed) == names.meaning(own) for own in (found.convention, *found.also_in)):
-        raise source.refusal(f"this {found.kind} is in {found.convention.name}, not {claimed.name}: name no convention")
+    if claimed and names.meaning(claimed) != names.meaning(found.convention):
+        if names.meaning(claimed) not in map(names.meaning, found.also_in):
+            raise source.refusal(
+                f"this {found.kind} is in {found.convention.name}, not {claimed.name}: name no convention"
+            )
+        if found.convention.name == "ccp4-polar":
+            note(f"the line names its angles as polar ones, so it is read as ccp4-polar, not as {claimed.name}")
     try:
         convert(found.values, found.convention, "quaternion")
     except RowError as error:
-        raise source.refusal(error.reason, found.line_of(error.row)) from None
+        line = found.line_of(error.row)
+        raise source.refusal(str(error) if not line and len(found) > 1 else error.reason, line) from None
+    return found
+
+
+def _is_table(source: Source, claimed: Convention | None) -> bool:
+    """Whether pasted lines hold more than the values of one rotation."""
+    if sum(bool(line.strip()) for line in source.lines) < 2:
+        return False
+    count = sum(map(looks_numeric, words_in(source.text[: bare.SHORT])))
+    return count > (len(claimed.parameters) if claimed else 9) and not bare.is_one_motion(source.text, claimed)
+
+
+def _in_its_cell(source: Source, found: RotationList, crystal: CrystalIfNeeded) -> RotationList:
+    """For matrices that the program itself calls fractional."""
+    frame = crystal_now(crystal).orthogonalization
+    if frame is None or found.shifts is None:
+        raise source.refusal("this matrix is the fractional one: give its cell, or the orthogonal matrix")
+    found.values = orthogonalized(found.values.reshape(-1, 3, 3), frame).reshape(-1, 9)
+    found.shifts = found.shifts @ frame.T
     return found

@@ -8,12 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from convrot.arrays import Array
 from convrot.conventions.names import convention
 from convrot.files.source import Source
 from convrot.rotation_list import RotationList
-from convrot.text.typed import is_number
+from convrot.text.typed import NUMBER, is_number
 
 NO_SHIFT = (np.nan,) * 3
+# A number as a program prints it, where a minus sign may be all that parts it from the last; and what else parts two.
+FIELD = rf"(?:(?<![0-9.])|(?=-)){NUMBER}(?![0-9.a-z])"
+SEPARATOR = r"(?:[\s,;:=|()\[\]\"'\\>]|#\s){0,200}?"
 
 
 def fortran_words(text: str) -> list[str]:
@@ -37,18 +41,18 @@ class Rows:
     """A RotationList, gathered row by row."""
 
     def __init__(self) -> None:
-        self.values: list[Sequence[float]] = []
+        self.values: list[Any] = []
         self.labels: list[str] = []
         self.lines: list[int] = []
-        self._shifts: list[Sequence[float]] = []
+        self._shifts: list[Any] = []
         self._scores: list[dict[str, float]] = []
 
     def add(
         self,
         line: int,
         label: str,
-        values: Sequence[float],
-        shift: Sequence[float] = NO_SHIFT,
+        values: Sequence[float] | Array,
+        shift: Sequence[float] | Array = NO_SHIFT,
         scores: dict[str, float] | None = None,
     ) -> None:
         self.values.append(values)

@@ -37,4 +37,8 @@ def read(source: Source) -> RotationList:
         elif line.strip():
             caption = line
             section = line if "=====" in line else section
-    return rows.finished("matrix")
+    found = rows.finished("matrix")
+    found.meaning = (
+        "gesamt or superpose: moves the moving structure onto the fixed one, or each into their common frame"
+    )
+    return found

@@ -1,10 +1,15 @@
-"""A model's NCS operators: MTRIX in a PDB file, _struct_ncs_oper in mmCIF."""
+"""A model's NCS operators: MTRIX in a PDB file, _struct_ncs_oper in mmCIF. Without any, those of its assembly."""
 
 from __future__ import annotations
 
 import re
 
+import numpy as np
+
+from convrot.errors import note
+from convrot.files.readers import assembly
 from convrot.files.readers.fields import Rows
+from convrot.files.readers.layouts import MTRIX
 from convrot.files.source import Source
 from convrot.rotation_list import RotationList
 
@@ -12,7 +17,7 @@ TITLE = "model's list of NCS operators"
 
 
 def recognises(source: Source) -> bool:
-    marks = ("MTRIX1", "ATOM  ", "HETATM", "_atom_site.", "_struct_ncs_oper.")
+    marks = ("CRYST1", "ATOM  ", "HETATM", "_atom_site.", "_struct_ncs_oper.")
     return any(mark in source.text and re.search("^" + re.escape(mark), source.text, re.M) for mark in marks)
 
 
@@ -21,9 +26,20 @@ def read(source: Source) -> RotationList:
 
     model, rows = Model(source), Rows()
     for line, name, operator in model.ncs_operators():
-        rows.add(line, name, operator.rotation.ravel().tolist(), operator.shift.tolist())
+        rows.add(line, name, operator.rotation.ravel(), operator.shift)
     if not rows.lines:
-        raise source.refusal("this model has no NCS operators, and no REMARK lines from Phaser")
-    return rows.finished(
+        if assembly.recognises(source) and _moves_anything(found := assembly.read(source)):
+            return found
+        raise source.refusal("this model has no NCS operators, no assembly of copies, and no REMARK lines from Phaser")
+    if assembly.recognises(source):
+        note(f"{source.name}: these are its NCS operators; for those of its assembly, end its name with :assembly")
+    found = rows.finished(
         "matrix", cell=model.cell, own_frame=model.crystal().own_frame, spacegroups=[model.spacegroup] * len(rows.lines)
     )
+    found.meaning = f"NCS: each operator {MTRIX.meaning}"
+    return found
+
+
+def _moves_anything(found: RotationList) -> bool:
+    """Most entries have the identity as their assembly, and a model given by mistake must not pass for that."""
+    return len(found) > 1 or not np.allclose(found.values, np.eye(3).ravel()) or bool(np.any(found.shifts))

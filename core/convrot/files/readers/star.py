@@ -1,10 +1,10 @@
-"""RELION STAR files, through gemmi: the angles by name, in any order and any block."""
+"""STAR files of RELION, cisTEM, M and Xmipp, through gemmi: the angles by name, in any order and any block."""
 
 from __future__ import annotations
 
 import re
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,50 +15,97 @@ from convrot.errors import note
 from convrot.files.source import Source
 from convrot.rotation_list import RotationList
 
-TITLE = "RELION STAR file"
+TITLE = "STAR file"
 
-_ANGLES = ("_rlnAngleRot", "_rlnAngleTilt", "_rlnAnglePsi")
+
+class _Dialect(NamedTuple):
+    title: str
+    convention: str
+    angles: tuple[str, ...]  # in the convention's order
+    labels: tuple[str, ...] = ()
+    scores: tuple[str, ...] = ()
+    unread: str = ""  # a tag that holds further orientations
+
+
+_RELION = _Dialect(
+    "RELION STAR file",
+    "relion",
+    ("_rlnAngleRot", "_rlnAngleTilt", "_rlnAnglePsi"),
+    ("_rlnTomoParticleName", "_rlnImageName"),
+    ("_rlnClassNumber", "_rlnLogLikeliContribution", "_rlnMaxValueProbDistribution"),
+)
+_DIALECTS = (
+    _RELION,
+    _Dialect(
+        "cisTEM STAR file",
+        "cistem",
+        ("_cisTEMAnglePsi", "_cisTEMAngleTheta", "_cisTEMAnglePhi"),
+        ("_cisTEMPositionInStack",),
+        ("_cisTEMOccupancy", "_cisTEMScore"),
+    ),
+    _Dialect("STAR file of M", "warp", ("_wrpAngleRot1", "_wrpAngleTilt1", "_wrpAnglePsi1"), unread="_wrpAngleRot2"),
+    _Dialect("Xmipp file", "xmipp", ("_angleRot", "_angleTilt", "_anglePsi"), ("_image",), ("_maxCC",)),
+)
 _SUBTOMOGRAM = ("_rlnTomoSubtomogramRot", "_rlnTomoSubtomogramTilt", "_rlnTomoSubtomogramPsi")
-_LABELS = ("_rlnTomoParticleName", "_rlnImageName")
-_SCORES = ("_rlnClassNumber", "_rlnLogLikeliContribution", "_rlnMaxValueProbDistribution")
+_STOPGAP = re.compile(r"^\s*(data_stopgap|_motl_idx\b)", re.M)
+_PREFIXES = re.compile(r"^\s*_(rln|cisTEM|wrp|angle(Rot|Tilt|Psi)\b)", re.M)
 
 
 def recognises(source: Source) -> bool:
-    return "_rln" in source.head and bool(re.search(r"^\s*_rln", source.head, re.M))
+    head = source.head
+    return "_" in head and bool(_PREFIXES.search(head) or _STOPGAP.search(head) or head.startswith("# XMIPP_STAR"))
 
 
 def read(source: Source) -> RotationList:
-    from convrot.needs_gemmi import gemmi
-
-    try:
-        document = gemmi.cif.read_string(source.text)
-    except (ValueError, RuntimeError) as error:
-        raise _syntax_refusal(source, str(error)) from None
-    blocks = [block for block in document if any(len(block.find_values(tag)) for tag in _ANGLES + _SUBTOMOGRAM)]
-    if not blocks:
-        raise source.refusal("this STAR file has no particles with rlnAngleRot, rlnAngleTilt and rlnAnglePsi")
-    values = np.vstack([_orientations(source, block) for block in blocks])
+    if _STOPGAP.search(source.head):
+        raise source.refusal("this is a STOPGAP list, which is not read: the convention of its angles is unproven")
+    document = _document(source)
+    for dialect in _DIALECTS:
+        tags = dialect.angles + _SUBTOMOGRAM * (dialect is _RELION)
+        if blocks := [block for block in document if any(len(block.find_values(tag)) for tag in tags)]:
+            break
+    else:
+        wanted = ", ".join(dialect.angles[0][1:] for dialect in _DIALECTS)
+        raise source.refusal(f"this STAR file has no particles with angles: none of {wanted}")
+    values = np.vstack([_orientations(source, block, dialect.angles) for block in blocks])
+    if dialect.unread and dialect.unread in source.head:
+        note(f"{source.name} gives each particle's pose at several times, and the first is read")
 
     def everywhere(tags: tuple[str, ...]) -> dict[str, list[Any]]:
         found = {tag: [block.find_values(tag) for block in blocks] for tag in tags}
         return {tag[1:]: columns for tag, columns in found.items() if sum(map(len, columns)) == len(values)}
 
-    names = next(iter(everywhere(_LABELS).values()), [])
+    names = next(iter(everywhere(dialect.labels).values()), [])
     labels = [word[1:-1] if word[0] in "'\"" else word for column in names for word in column]
-    scores = {name: np.concatenate(list(map(_numbers, columns))) for name, columns in everywhere(_SCORES).items()}
-    return RotationList(convention("relion"), values, labels=labels or None, scores=scores)
+    scores = {name: np.concatenate(list(map(_numbers, each))) for name, each in everywhere(dialect.scores).items()}
+    found = RotationList(convention(dialect.convention), values, labels=labels or None, scores=scores)
+    found.kind = dialect.title
+    found.convention.note_caveat(shifted=False)
+    return found
 
 
-def _orientations(source: Source, block: Any) -> Array:
+def _document(source: Source) -> Any:
+    from convrot.needs_gemmi import gemmi
+
+    text = source.text
+    if "_wrp" in source.head:  # M's hashes may begin like a tag
+        text = re.sub(r"(?<=[^\s_])([ \t]+)(_(?!wrp)[-\w]+)(?!\S)", r"\1'\2'", text)
+    if "_rln" not in source.head:  # Xmipp writes loops with no tags
+        text = re.sub(r"loop_(?=\s+data_|\s*\Z)", "", text)
+    try:
+        return gemmi.cif.read_string(text)
+    except (ValueError, RuntimeError) as error:
+        raise _syntax_refusal(source, str(error)) from None
+
+
+def _orientations(source: Source, block: Any, tags: tuple[str, ...]) -> Array:
     if not any(len(block.find_values(tag)) for tag in _SUBTOMOGRAM):
-        return _angles(source, block, _ANGLES)
+        return _angles(source, block, tags)
     subtomogram = _angles(source, block, _SUBTOMOGRAM)
-    if not any(len(block.find_values(tag)) for tag in _ANGLES):
+    if not any(len(block.find_values(tag)) for tag in tags):
         return subtomogram
     note("each orientation is the subtomogram's matrix (rlnTomoSubtomogramRot, Tilt, Psi) times the particle's")
-    return from_matrix(
-        to_matrix(subtomogram, "relion") @ to_matrix(_angles(source, block, _ANGLES), "relion"), "relion"
-    )
+    return from_matrix(to_matrix(subtomogram, "relion") @ to_matrix(_angles(source, block, tags), "relion"), "relion")
 
 
 def _angles(source: Source, block: Any, tags: tuple[str, ...]) -> Array:

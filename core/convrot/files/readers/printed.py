@@ -1,0 +1,121 @@
+"""Reads the motions that `layouts` describes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from convrot.arrays import Array, shortened
+from convrot.conventions.matrix import are_rotations
+from convrot.conventions.names import convention
+from convrot.errors import note
+from convrot.files.readers.fields import FIELD, NO_SHIFT, SEPARATOR, Rows
+from convrot.files.readers.layouts import LAYOUTS, Layout
+from convrot.files.source import Source
+from convrot.rotation_list import RotationList
+
+TITLE = "printed motion"
+
+_ELEMENTS = [f"r{row}{column}" for row in "123" for column in "123"]
+_REACH = 65536  # of a long text, only so much at each end is searched for a sign
+
+
+def recognises(source: Source) -> bool:
+    return layout_of(source) is not None
+
+
+def read(source: Source) -> RotationList:
+    layout = layout_of(source)
+    assert layout is not None
+    return read_as(source, layout)
+
+
+def layout_of(source: Source) -> Layout | None:
+    text = source.text
+    ends = text if len(text) <= 4 * _REACH else f"{text[:_REACH]}\n{text[-_REACH:]}"
+    for layout in LAYOUTS:
+        if (
+            re.search(layout.only_with, ends)
+            and re.search(layout.sign, ends)
+            and (layout.is_sure or _fits(text, layout))
+        ):
+            return layout
+    return None
+
+
+def read_as(source: Source, layout: Layout, start: int = 0, stop: int | None = None) -> RotationList:
+    """Every block between two places in the text."""
+    rows, names = Rows(), []
+    line, counted = 1, 0
+    for gap, block in _blocks(source, layout, start, len(source.text) if stop is None else stop):
+        line, counted = line + source.text.count("\n", counted, _first_number(block)), _first_number(block)
+        captions = list(re.finditer(layout.caption, gap[-_REACH:])) if layout.caption else []
+        found = {**(captions[-1].groupdict() if captions else {}), **block.groupdict()}
+        names.append({key: _short_name(found.get(key) or "") for key in ("moving", "fixed")})
+        if layout.even_decimals and block.end() == len(source.text):
+            last = max((key for key in found if re.fullmatch("[rta][1-3]+", key) and found[key]), key=block.end)
+            source.refuse_if_cut(len(source.lines), [found[last[:-1] + n] for n in "123"])
+        rows.add(line, found.get("label") or names[-1]["moving"] or str(len(names)), *_values(block))
+    if len(set(rows.labels)) < len(rows.labels) or layout.program == "Coot":  # whose names are numbers too
+        rows.labels = [str(n) for n in range(1, len(names) + 1)]
+    if layout.remark:
+        note(layout.remark)
+    listed = rows.finished(layout.convention)
+    shared = {key: {each[key] for each in names} for key in ("moving", "fixed")}
+    known = {key: f" ({min(each)})" if len(each) == 1 and min(each) else "" for key, each in shared.items()}
+    listed.kind, listed.meaning = f"{layout.program} output", f"{layout.program}: {layout.meaning.format(**known)}"
+    listed.also_in, listed.uses_cell = list(map(convention, layout.also_in)), layout.is_fractional
+    return listed
+
+
+@cache
+def _pattern(template: str) -> re.Pattern[str]:
+    words = SEPARATOR.join(FIELD if word == "n" else word for word in template.split())
+    return re.compile(re.sub(r"\b[rtpa][1-3]{1,2}\b", lambda name: f"(?P<{name[0]}>{FIELD})", words))
+
+
+def _fits(text: str, layout: Layout) -> bool:
+    pattern = _pattern(layout.template)
+    first = next((block for block in pattern.finditer(text[: 4 * _REACH]) if not block.groupdict().get("skip")), None)
+    if first is None or not are_rotations(_values(first)[0].reshape(3, 3)):
+        return False
+    return not layout.is_whole or not re.sub(r"(?m)^#.*", "", pattern.sub("", text)).strip(" ,\t\n")
+
+
+def _blocks(source: Source, layout: Layout, start: int, stop: int) -> Iterator[tuple[str, re.Match[str]]]:
+    """Each block, with the text before it. A sign outside them is refused."""
+    sign, text = re.compile(layout.sign), source.text
+    for block in [*_pattern(layout.template).finditer(text, start, stop), None]:
+        gap_end = stop if block is None else block.start()
+        if not layout.is_whole and (stray := sign.search(text, start, gap_end)):
+            line = text.count("\n", 0, stray.end() - 1) + 1
+            quoted = shortened(text[stray.start() : stray.start() + 200])
+            raise source.refusal(f"this {layout.program} motion is incomplete or damaged, from '{quoted}'", line)
+        if block is not None:
+            if not block.groupdict().get("skip"):
+                yield text[start:gap_end], block
+            start = block.end()
+
+
+def _first_number(block: re.Match[str]) -> int:
+    return block.start("a1" if "a1" in block.re.groupindex else "r11")
+
+
+def _values(block: re.Match[str]) -> tuple[Array, Array]:
+    """The rotation's numbers, and t."""
+    found = block.groupdict()
+
+    def numbers(*keys: str) -> Array:
+        return np.array([found[key] for key in keys], float).clip(-1e99, 1e99)
+
+    values = numbers("a1", "a2", "a3") if "a1" in found else numbers(*_ELEMENTS)
+    shift = numbers("t1", "t2", "t3") if found.get("t1") else np.array(NO_SHIFT)
+    return values, shift + values.reshape(3, 3) @ numbers("p1", "p2", "p3") if "p1" in found else shift
+
+
+def _short_name(name: str) -> str:
+    """Without its folders."""
+    return shortened(re.sub(r"^\S*[/\\](?=[^/\\]*\.)", "", name), 80)
