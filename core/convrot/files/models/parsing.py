@@ -11,7 +11,7 @@ from convrot.needs_gemmi import gemmi
 ATOM_RECORD = re.compile(r"^(?:ATOM|HETATM)", re.M | re.I)
 _END = re.compile(r"\n(?=END\b)", re.I)
 # Columns 18-21 and 22. Simulation programs write a residue's name there; others use 21-22 for a chain's.
-_WIDE_NAME = re.compile(r"^((?:ATOM..|HETATM|ANISOU).{11})(\S{4})(.)", re.M)
+_WIDE_NAME = re.compile(r"(\n(?:ATOM..|HETATM|ANISOU).{11})(\S{4})(.)")
 _SIMULATED = re.compile(r"TIP[345P]|TP3M|SPCE|[PD][OPMLS]P[CESGAI]|CHL1|HIS[ABDEH]|CYS[2H]|LYS[HN]|ASP[HP]|GLU[HP]")
 # What gemmi needs in _atom_site, and what stands in where it is left out: other columns, or else a value.
 _NEEDED = {
@@ -41,7 +41,7 @@ def as_one(parts: list[gemmi.Structure]) -> gemmi.Structure:
 def pdb_structures(source: Source) -> list[gemmi.Structure]:
     """One for each part with atoms. Frames of a trajectory and files joined together each close with END."""
     # Old files carry the entry's code and a line number in columns 73-80, where element and charge now are.
-    old = re.search(r"^(?:ATOM  |HETATM).{66}[0-9]\w{3}[ 0-9]{3}[0-9]$", source.text, re.M)
+    old = re.search(r"\n(?:ATOM  |HETATM).{66}[0-9]\w{3}[ 0-9]{3}[0-9]$", "\n" + source.text, re.M)
     text, names = _with_short_names(source.text)
     parts = [part.partition("\n")[2] if part[:3].upper() == "END" else part for part in _END.split(text)]
     with_atoms = [n for n, part in enumerate(parts) if ATOM_RECORD.search(part)] or [0]
@@ -55,14 +55,14 @@ def pdb_structures(source: Source) -> list[gemmi.Structure]:
 
 def _with_short_names(text: str) -> tuple[str, dict[str, str]]:
     """The text with three letters for each residue name of four, and what they stand for."""
-    found = {(name, chain) for _, name, chain in _WIDE_NAME.findall(text)}
+    found = {(name, chain) for _, name, chain in _WIDE_NAME.findall("\n" + text)}
     chains = {name[3] + chain for name, chain in found if chain != " " and not _SIMULATED.fullmatch(name)}
     wide = sorted(pair for pair in found if pair[0][3] + pair[1] not in chains)
     if not wide:
         return text, {}
     short = {name: f"~{n:02X}" for n, name in enumerate(sorted({name for name, _ in wide})[:256])}
     instead = {name + chain: f"{short[name]} {chain}" for name, chain in wide if name in short}
-    text = _WIDE_NAME.sub(lambda line: line[1] + instead.get(line[2] + line[3], line[2] + line[3]), text)
+    text = _WIDE_NAME.sub(lambda line: line[1] + instead.get(line[2] + line[3], line[2] + line[3]), "\n" + text)[1:]
     return text, {code: name for name, code in short.items()}
 
 

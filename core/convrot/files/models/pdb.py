@@ -24,10 +24,11 @@ _OPERATOR = {
 _BEFORE_OUR_REMARK = re.compile(r"HEADER|OBSLTE|TITLE|SPLIT|CAVEAT|COMPND|SOURCE|KEYWDS|EXPDTA|NUMMDL|MDLTYP|AUTHOR|"
                                 r"REVDAT|SPRSDE|JRNL|REMARK(?! [1-9][0-9][0-9])")  # fmt: skip
 _COORDINATE = "(?:" + "|".join(f" {{{n}}}[-0-9][0-9]{{{3 - n}}}" for n in range(3)) + r"| {3}[0-9])\.[0-9]{3}"
-_UNUSUAL_ATOM = re.compile(rf"^(?=ATOM|HETATM)(?!.{{30}}(?:{_COORDINATE}){{3}})", re.M | re.I)
+# These are searched for after a line end, which is many times quicker than at the start of a line.
+_UNUSUAL_ATOM = re.compile(rf"\n(?=ATOM|HETATM)(?![ -~]{{30}}(?:{_COORDINATE}){{3}})", re.I)
 # Records that depend on the frame, and lack what it takes to follow a turn, or any motion.
-_CANNOT_TURN = re.compile(r"^(SIGATM|SIGUIJ|TVECT)", re.M)
-_CANNOT_MOVE = re.compile(r"^(REMARK 285(?= +X0 )|ORIGX(?=[123].* -?[0-9]+\.0*[1-9]))", re.M)
+_CANNOT_TURN = re.compile(r"\n(SIGATM|SIGUIJ|TVECT)")
+_CANNOT_MOVE = re.compile(r"\n(REMARK 285(?= +X0 )|ORIGX(?=[123].* -?[0-9]+\.0*[1-9]))")
 
 
 def _atom_lines(source: Source) -> list[int]:
@@ -36,8 +37,8 @@ def _atom_lines(source: Source) -> list[int]:
 
 def check_coordinates(source: Source) -> None:
     """gemmi would read a damaged number as 0, or up to the damage."""
-    if _UNUSUAL_ATOM.search(source.text):
-        _read(source, _atom_lines(source), 30, 8, 3)
+    if _UNUSUAL_ATOM.search("\n" + source.text):
+        _check(source, _atom_lines(source), 30, 8, 3)
 
 
 def check_other_fields(source: Source) -> None:
@@ -54,7 +55,7 @@ def check_other_fields(source: Source) -> None:
             ):
                 raise source.unreadable(line, "occupancy and B in columns 55 to 66")
         elif text[:6].upper() == "ANISOU":
-            _read(source, [line - 1], 28, 7, 6)
+            _check(source, [line - 1], 28, 7, 6)
             if text[12:27] != atom:
                 raise source.refusal("this ANISOU does not follow its own atom", line)
     for kind in _OPERATOR:
@@ -63,14 +64,16 @@ def check_other_fields(source: Source) -> None:
 
 def left_behind(source: Source, turns: bool) -> list[str]:
     patterns = (_CANNOT_TURN, _CANNOT_MOVE) if turns else (_CANNOT_MOVE,)
-    return list(dict.fromkeys(name for pattern in patterns for name in pattern.findall(source.text)))
+    return list(dict.fromkeys(name for pattern in patterns for name in pattern.findall("\n" + source.text)))
 
 
 def moved_lines(source: Source, motion: Motion) -> list[str]:
+    check_coordinates(source)
     lines = list(source.lines)
     atoms = _atom_lines(source)
     _write(source, lines, atoms, 30, 8, 3, motion.apply(_read(source, atoms, 30, 8, 3)))
     anisou = [n for n, line in enumerate(lines) if line[:6].upper() == "ANISOU"]
+    _check(source, anisou, 28, 7, 6)
     _write(source, lines, anisou, 28, 7, 0, turned(_read(source, anisou, 28, 7, 6), motion.rotation))
     for kind in _OPERATOR:
         for numbers, _, operator in operators(source, kind):
@@ -119,12 +122,19 @@ def _write_operator(source: Source, lines: list[str], numbers: list[int], kind: 
         )
 
 
+def _check(source: Source, rows: list[int], start: int, width: int, count: int) -> None:
+    end = start + width * count
+    for n in rows:
+        text = source.lines[n][:end]
+        if len(text) < end or not all(is_number(text[at : at + width].strip()) for at in range(start, end, width)):
+            raise source.unreadable(n + 1, f"{count} numbers in columns {start + 1} to {end}")
+        if not text.isascii():  # other programs count its bytes, and find the numbers elsewhere
+            raise source.unreadable(n + 1, "only ASCII letters before the numbers")
+
+
 def _read(source: Source, rows: list[int], start: int, width: int, count: int) -> Array:
-    fields = [[source.lines[n][at : at + width] for at in range(start, start + width * count, width)] for n in rows]
-    for n, row in zip(rows, fields):
-        if len(row[-1]) < width or not all(is_number(field.strip()) for field in row):
-            raise source.unreadable(n + 1, f"{count} numbers in columns {start + 1} to {start + width * count}")
-    return np.array(fields, float).reshape(-1, count)
+    fields = "".join(source.lines[n][start : start + width * count] for n in rows)
+    return np.frombuffer(fields.encode(), f"S{width}").astype(float).reshape(-1, count)
 
 
 def _write(

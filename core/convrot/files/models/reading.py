@@ -29,7 +29,9 @@ def gemmi_refusals(name: str) -> Iterator[None]:
     except MemoryError:
         raise ConvrotError(f"{name}: there is not enough memory for it") from None
     except (ValueError, RuntimeError, IndexError, OSError) as error:
-        raise ConvrotError(f"{name}: {shortened(str(error), 160)}") from None
+        place = re.match(r"(?:string|data):([0-9]+)\S* *(.*)", str(error), re.S)
+        where, reason = (f", line {place[1]}", place[2]) if place else ("", str(error))
+        raise ConvrotError(f"{name}{where}: {shortened(reason, 160)}") from None
 
 
 class Model:
