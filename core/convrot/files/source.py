@@ -204,6 +204,10 @@ def _decoded(data: bytearray, name: str) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise ConvrotError(f"{name} is damaged {encoding.upper()}, or not text") from None
+        lenient = data.decode(encoding, "replace")
+        if "\0" not in lenient and 2 * lenient.count("\ufffd") < len(re.findall("[^\0-\x7f]", lenient)):
+            note(f"{name} is UTF-8 but for a few bytes, which are read as \ufffd")
+            return lenient
         # Lone letters from α to ω, as in a header, mark the Greek code page.
         greek = (
             len(set(re.findall(rb"(?<![A-Za-z\x80-\xff])[\xe1-\xf9](?![A-Za-z\x80-\xff])", bytes(data[:65536])))) > 1

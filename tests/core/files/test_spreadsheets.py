@@ -90,6 +90,12 @@ def test_an_error_cell_among_the_angles_is_named_with_its_line(read, gap, error,
     assert "line 2" in str(refusal.value) and f"'{error}'" in str(refusal.value)
 
 
+def test_one_stray_byte_does_not_garble_the_other_labels(tmp_path):
+    (tmp_path / "table").write_bytes("Väsä,1,2,3\nDo".encode() + b"\xeb,4,5,6\n")
+    with pytest.warns(convrot.ConvrotWarning, match="but for a few bytes"):
+        assert convrot.read_rotations(tmp_path / "table", "ccp4").labels == ["Väsä", "Do\ufffd"]
+
+
 def test_a_workbook_is_read_like_its_csv(read):
     book = workbook(["Peaks of run 3"], [], HEADER, ["#1", 0.1 + 0.2, 40, -50, 1204.5], ["a\nb; c", "10", 20, 30])
     found = read(book)

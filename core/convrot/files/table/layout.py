@@ -96,6 +96,8 @@ def _reading(
     plain = [n for n, row in above.items() if n < first and len(row) == width and not all(map(is_numeric, row))]
     header_line = start or next((n for n in reversed(plain) if n in cells), plain[-1] if plain else 0)
     header = above.get(header_line, [])
+    if split is SPLITTERS[-1] and re.fullmatch("[^,]*;[^,]*", dict(sample).get(header_line, "")):
+        return (), None  # under a header with semicolons alone, a comma is decimal
     fit = (bool(full), bool(named) and len(header) == width, len(regular), len(header) == width)
     return fit, Layout(split, first, [cells[number] for number in regular], header, header_line)
 
