@@ -69,4 +69,10 @@ def run():
     result = convrot.convert(many, "relion", "dynamo")
     extra = tracemalloc.get_traced_memory()[1] - result.nbytes
     tracemalloc.stop()
-    yield Figure("ten million rotations, memory beyond input and result", extra / 1e6, "MB", 50)
+    yield Figure(
+        "ten million rotations, further memory, times the result's",
+        extra / result.nbytes,
+        "x",
+        0.2,
+        detail=f"{extra / 1e6:.0f} MB",
+    )

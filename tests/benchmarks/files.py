@@ -1,10 +1,8 @@
 """A million rows from file to file, each run in a process of its own."""
 
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -24,15 +22,20 @@ PARTICLE = (
 )
 
 
+# A child's peak memory starts at its parent's, so each run is started by a small process.
+MEASURE = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.executable, [sys.executable, *sys.argv[1:]], os.environ), 0)
+assert status == 0
+print(time.perf_counter() - start, usage.ru_maxrss / 1000)
+"""
+
+
 def cost(*arguments):
     """Seconds and peak megabytes of a Python run: the best of three."""
-    runs = []
-    for _ in range(3):
-        start = time.perf_counter()
-        _, status, usage = os.wait4(subprocess.Popen([sys.executable, *map(str, arguments)]).pid, 0)
-        assert status == 0
-        runs.append((time.perf_counter() - start, usage.ru_maxrss / 1000))
-    return min(runs)
+    command = [sys.executable, "-c", MEASURE, *map(str, arguments)]
+    return min(tuple(map(float, subprocess.check_output(command).split()[-2:])) for _ in range(3))
 
 
 def write_particles(path, angles, width):
@@ -55,7 +58,7 @@ def run():
         for rows in (MILLION, MILLION // 10):
             np.savetxt(folder / f"{rows}.txt", angles[:rows], "%.6f")
         copy = "import numpy, sys; numpy.savetxt(sys.argv[2], numpy.loadtxt(sys.argv[1]), '%.6f')"
-        numpy, _ = cost("-c", copy, folder / f"{MILLION}.txt", folder / "out")
+        numpy, numpys_memory = cost("-c", copy, folder / f"{MILLION}.txt", folder / "out")
         for style in ("table", "plain"):
             ours, memory = converting(f"{MILLION}.txt", "--from", "ccp4", "--format", style)
             yield Figure(
@@ -65,7 +68,13 @@ def run():
                 2,
                 detail=f"{ours:.2f} s, {numpy:.2f} s",
             )
-        yield Figure("a million rows, peak memory", memory, "MB", 1000)
+        yield Figure(
+            "a million rows, peak memory, times numpy's",
+            memory / numpys_memory,
+            "x",
+            10,
+            detail=f"{memory:.0f} MB, {numpys_memory:.0f} MB",
+        )
         tenth, _ = converting(f"{MILLION // 10}.txt", "--from", "ccp4", "--format", "plain")
         idle, _ = cost("-c", "import convrot.files.readers")
         yield Figure("ten times the rows, times the time after start-up", (ours - idle) / (tenth - idle), "x", 12)

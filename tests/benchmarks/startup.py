@@ -9,12 +9,14 @@ from benchmarks import Figure, best_times
 from support.data import PROJECT
 
 LOAD = """
-import time, numpy, pymol
-pymol.cmd.get_names()
+import time
 start = time.perf_counter()
+import numpy, pymol
+pymol.cmd.get_names()
+ready = time.perf_counter()
 from convrot_plugin.pymol import __init_plugin__
 __init_plugin__()
-print(time.perf_counter() - start)
+print(time.perf_counter() - ready, ready - start)
 """
 
 
@@ -24,8 +26,15 @@ def run():
 
     for folder in ("core", "plugin"):
         compileall.compile_dir(PROJECT / folder, quiet=1)
-    loading = min(float(call(sys.executable, "-c", LOAD).split()[-1]) for _ in range(9))
-    yield Figure("loading the plugin into PyMOL", 1000 * loading, "ms", 50)
+    runs = [map(float, call(sys.executable, "-c", LOAD).split()[-2:]) for _ in range(9)]
+    loading, pymol = map(min, zip(*runs))
+    yield Figure(
+        "loading the plugin, times starting PyMOL without a window",
+        loading / pymol,
+        "x",
+        0.25,
+        detail=f"{1000 * loading:.0f} ms, {1000 * pymol:.0f} ms",
+    )
     program = str(Path(sys.executable).with_name("convrot"))
     ours, numpy = best_times(
         lambda: call(program, "convert", "30", "40", "50", "--from", "ccp4", "--to", "cns"),
