@@ -35,6 +35,7 @@ class Program(NamedTuple):
 
 _CRYO_EM = "R turns the reference to lie as it does in the particle, seen along z; flips and handedness are outside it."
 _TRANSPOSED = f"{_CRYO_EM} The matrix that the program itself prints is the transpose."
+_LATTICE = "In a real lattice of particles, Rᵀ lays each one's neighbours in its xy plane, and R does not."
 _MOLREP = "the centre that MOLREP's translations refer to is unverified: rely on the rotation only"
 _AMORE = (
     "AMoRe's angles turn its own centred, inertia-aligned copy of the model, not the file that you gave it: "
@@ -65,18 +66,18 @@ PROGRAMS = (
     Program("phenix-xyz", "phenix.pdbtools xyz", "euler:zyx:fixed", "phi psi the", Evidence.OUTPUT),
     Program("phenix-zyz", "phenix.pdbtools zyz", "euler:zyz:fixed", "phi psi the", Evidence.OUTPUT),
     Program("o-matrix", "O and the Uppsala programs", "matrix", "", Evidence.DOCS, variant="column by column"),
-    Program("relion", "RELION", "euler:zyz:system", "rot tilt psi", Evidence.SOURCE,
-            remark=f"{_CRYO_EM} Projecting with R matches RELION's images at 0.999, the transpose at 0.35."),
-    Program("warp", "Warp and M", "euler:zyz:system", "rot tilt psi", Evidence.SOURCE, remark=_CRYO_EM),
+    Program("relion", "RELION", "euler:zyz:system", "rot tilt psi", Evidence.OUTPUT,
+            remark=f"{_CRYO_EM} {_LATTICE} Projecting with R matches RELION's images at 0.999, the transpose at 0.35."),
+    Program("warp", "Warp and M", "euler:zyz:system", "rot tilt psi", Evidence.OUTPUT, remark=f"{_CRYO_EM} {_LATTICE}"),
     Program("xmipp", "Xmipp", "euler:zyz:system", "rot tilt psi", Evidence.SOURCE, remark=_CRYO_EM,
-            caveat="whether Xmipp's matrix turns the reference or the particle is unverified"),
+            caveat="Xmipp's own output confirms rot and tilt; the sense of its psi is unverified"),
     Program("spider", "SPIDER", "euler:zyz:system", "phi theta psi", Evidence.SOURCE, remark=_CRYO_EM),
     Program("frealign", "Frealign", "euler:zyz:moving:---", "psi theta phi", Evidence.SOURCE, remark=_CRYO_EM),
     Program("cistem", "cisTEM", "euler:zyz:moving:---", "psi theta phi", Evidence.SOURCE, remark=_TRANSPOSED),
     Program("eman2", "EMAN2 xform.projection", "euler:zxz:system", "az alt phi", Evidence.SOURCE, remark=_CRYO_EM),
-    Program("dynamo", "Dynamo", "euler:zxz:moving:---", "tdrot tilt narot", Evidence.DOCS,
-            remark=f"{_TRANSPOSED} It also agrees with real particles' surface normals."),
+    Program("dynamo", "Dynamo", "euler:zxz:moving:---", "tdrot tilt narot", Evidence.OUTPUT,
+            remark=f"{_TRANSPOSED} {_LATTICE}"),
     Program("cryosparc", "cryoSPARC pose", "rotvec", "", Evidence.SECOND_HAND, variant="inverse, in radians",
-            remark=f"{_CRYO_EM} pyem and cryoDRGN agree on it."),
+            remark=f"{_CRYO_EM} pyem and cryoDRGN agree, and only so are real poses' in-plane angles uniform."),
 )
 # fmt: on

@@ -120,8 +120,10 @@ def _angles(source: Source, block: Any, tags: tuple[str, ...]) -> Array:
         row, n = divmod(int(np.argmin(usable)), 3)
         line = next(islice(_data_lines(source, item.line_number), row, None), None) if item else None
         raise source.refusal(f"{tags[n][1:]} is '{shortened(columns[n][row])}', which is no angle", line)
-    if item and source.text.endswith(columns[-1][len(angles) - 1]):
-        source.refuse_if_cut(len(source.lines), [words[len(angles) - 1] for words in columns])
+    last_row = [words[len(angles) - 1] for words in columns] if item else []
+    for n, word in enumerate(last_row):  # whichever of them ends the file
+        if source.text.endswith(word) and source.text[-len(word) - 1].isspace():
+            source.refuse_if_cut(len(source.lines), [*last_row[:n], *last_row[n + 1 :], word])
     return angles
 
 
