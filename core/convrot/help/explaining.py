@@ -13,11 +13,17 @@ _WIDTH = 88
 
 
 def explanation(convention: Convention) -> str:
+    program = convention.program
+    title = f"{convention.name}: {' '.join(convention.parameters)}" + (f" ({program.title})" if program else "")
+    parts = [f"{name}\n" + "\n".join(f"    {line}" for line in lines) for name, lines in sections(convention).items()]
+    return "\n\n".join([title, *parts])
+
+
+def sections(convention: Convention) -> dict[str, list[str]]:
     found, program = formulas(convention.form), convention.program
     users = [name for name in names.programs_using(convention.name) if name != convention.name]
-    title = f"{convention.name}: {' '.join(convention.parameters)}" + (f" ({program.title})" if program else "")
     parameters = convention.form.parameters
-    sections = {
+    page = {
         "What it means": _wrapped(found.meaning),
         "The rotation": [convention.formula],
         "The matrix R": [
@@ -32,13 +38,10 @@ def explanation(convention: Convention) -> str:
     }
     if program:
         caveat = program.caveat and f"Take care: {program.caveat}."
-        sections["Evidence"] = _wrapped(
+        page["Evidence"] = _wrapped(
             f"It equals {program.definition}: {program.evidence.value}. {program.remark} {caveat}"
         )
-    parts = [
-        f"{heading}\n" + "\n".join(f"    {line}" for line in lines) for heading, lines in sections.items() if lines
-    ]
-    return "\n\n".join([title, *parts])
+    return {heading: lines for heading, lines in page.items() if lines}
 
 
 def program_rows() -> list[tuple[str, str, str, str]]:

@@ -1,5 +1,8 @@
 """The formulas are read off the help's own text and evaluated."""
 
+import csv
+import io
+import json
 import math
 import re
 
@@ -85,3 +88,11 @@ def test_a_preset_shows_its_evidence_and_the_handbook_is_a_pdf(shell):
     out = shell("explain cryosparc")[1]
     assert "taken from other programs" in out and str(HANDBOOK) in out
     assert HANDBOOK.read_bytes().startswith(b"%PDF")
+
+
+def test_the_conventions_and_a_help_page_come_as_data(shell):
+    listed = {row["name"]: row for row in json.loads(shell("conventions --format json")[1])}
+    assert (listed["dynamo"]["equals"], listed["dynamo"]["evidence"]) == ("euler:zxz:moving:---", "output")
+    assert shell("conventions --format plain")[1].split() == list(listed)
+    page = {row["section"]: row["text"] for row in csv.DictReader(io.StringIO(shell("explain ccp4 --format csv")[1]))}
+    assert page["The rotation"] == "Rz(α) Ry(β) Rz(γ)"
