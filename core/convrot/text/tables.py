@@ -172,6 +172,7 @@ def _columns(
 
 
 def _table_layout(table: Table) -> _Layout:
+    table = table._replace(fields=[_on_one_line(field, n == 0) for n, field in enumerate(table.fields)])
     widths = [max(len(field.name), _widest(field)) for field in table.fields]
     names = [
         (str.ljust if field.is_text else str.rjust)(field.name, width) for field, width in zip(table.fields, widths)
@@ -181,6 +182,16 @@ def _table_layout(table: Table) -> _Layout:
     heading = f"# {title}\n" * bool(title) + "  ".join(names).rstrip() + "\n"
     widths[-1] *= not table.fields[-1].is_text  # no spaces at the ends of lines
     return heading, "  ".join(map(_spec, table.fields, widths)), _columns(table.fields, "-")
+
+
+def _on_one_line(field: Field, opens_line: bool) -> Field:
+    """Text with no line end in it, and in quotes where its row would pass for a comment."""
+    if not field.is_text or not re.search(r"[\n\r]|\0\s*([#!%]|//)", "\0" + "\0".join(field.data)):
+        return field
+    flat = (" ".join(text.split()) for text in field.data)
+    return field._replace(
+        data=[f'"{text}"' if opens_line and re.match(r"[#!%]|//|.* ", text) else text for text in flat]
+    )
 
 
 def _widest(field: Field) -> int:
@@ -207,7 +218,7 @@ def _csv_layout(table: Table) -> _Layout:
     return ",".join(names) + "\n", ",".join(specs), _columns(fields, "", _csv_text)
 
 
-_CSV_SPECIAL = re.compile(r'^\s*[-+=@]|^\t|[",;\n\r]')
+_CSV_SPECIAL = re.compile(r'^\s*(?:[-+=@#!%]|//)|^\t|[",;\n\r]')
 
 
 def _csv_text(text: str) -> str:

@@ -12,7 +12,7 @@ from convrot.arrays import Array, shortened
 from convrot.conventions import Convention, convert, names, to_matrix
 from convrot.errors import ConvrotError, note
 from convrot.files.source import Source
-from convrot.files.table import placements
+from convrot.files.table.shifts import check_whole, placements
 from convrot.motion import angle_between
 from convrot.rotation_list import RotationList
 from convrot.text.spelling import spelt_out
@@ -50,6 +50,8 @@ def read(source: Source) -> RotationList:
     if isinstance(copies := scores.get("copies"), np.ndarray) and (copies > 1).any():
         note(f"{source.name} holds only the last copy of each solution")
     placed = placements(scores, labels)
+    if placed:
+        check_whole(source, placed["shifts"], [None] * len(rows))
     found = RotationList(own, values, labels=labels, scores=scores, **placed)
     found.trusts_shifts = True  # convrot writes doubtful ones under other names
     return found
