@@ -65,6 +65,7 @@ class RotationList:
         self.line_of = line_of  # where a row stands in the file, for refusals
         self.kind = "rotation"  # what the file is, in words
         self.meaning = ""
+        self.is_lent = False  # whether the text names no convention, and the caller's was taken
         self.uses_cell = False  # whether they were given in fractional coordinates, and a cell made them Cartesian
         self.placed_atoms: Array | None = None  # the file's own atoms, which its rows have already moved
         self.trusts_shifts = convention.trusts_shifts

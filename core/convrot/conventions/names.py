@@ -37,12 +37,16 @@ _PRESETS = {program.name: program for program in PROGRAMS}
 _EXAMPLES = "such as ccp4, cns, relion, euler:zyz:moving, polar:zx or matrix; 'convrot conventions' lists them"
 
 
+class NoConvention(ConvrotError):
+    """Numbers that do not say their convention, and none was named."""
+
+
 def convention(name: str | Convention | None) -> Convention:
     """The convention with this name, in any letter case."""
     if isinstance(name, Convention):
         return name
     if not isinstance(name, str) or not name.strip():
-        raise ConvrotError(f"a convention is never guessed: name one, {_EXAMPLES}")
+        raise NoConvention(f"a convention is never guessed: name one, {_EXAMPLES}")
     return _named(name)
 
 

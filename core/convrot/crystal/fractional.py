@@ -11,7 +11,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.conventions.matrix import NOTED_ABOVE, REFUSED_ABOVE, deviation_of
 from convrot.crystal.cell import Crystal, cell_text
-from convrot.errors import note
+from convrot.errors import ConvrotError, note
 
 # A function is called only when the cell matters, since finding one may mean reading a file.
 CrystalIfNeeded = Union[Crystal, Callable[[], Union[Crystal, None]], None]
@@ -39,6 +39,8 @@ def as_cartesian(matrices: Array, shifts: Array | None, crystal: CrystalIfNeeded
     known = crystal_now(crystal)
     frame = known.orthogonalization
     if known.cell is None or frame is None:
+        if off > REFUSED_ABOVE and are_whole and _could_be_symmetry(sample):
+            raise ConvrotError("the matrix is a rotation only in fractional coordinates: give the cell, as a b c α β γ")
         return matrices, shifts
     turned = orthogonalized(sample, frame)
     off_if_fractional, cell = deviation_of(turned).max(), cell_text(known.cell)
@@ -55,6 +57,12 @@ def as_cartesian(matrices: Array, shifts: Array | None, crystal: CrystalIfNeeded
             f"Cartesian; if it is fractional, give it as the operator {operator}"
         )
     return matrices, shifts
+
+
+def _could_be_symmetry(matrices: Array) -> bool:
+    """A lattice's rotations have the order 1, 2, 3, 4 or 6."""
+    bounded = matrices.round().clip(-9, 9)
+    return np.allclose(np.linalg.matrix_power(bounded, 12), np.eye(3)) and bool((np.linalg.det(bounded) > 0).all())
 
 
 def operator_text(matrix: Array, shift: Array) -> str:

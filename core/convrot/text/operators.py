@@ -29,6 +29,7 @@ _LOOKS_LIKE = re.compile(r"(?=[^x]*x)(?=[^y]*y)[-+*/.,;:\s0-9xyz]+")
 
 
 def _plain_lines(text: str) -> list[str]:
+    text = text if "," in text or text.count(";") != 2 else text.replace(";", ",")
     lines = re.split(r"[\n;]|\s\*\s", text.lower().translate(_PLAIN))
     return [line for line in (_OPENING.sub(" ", line).strip(" \t,") for line in lines) if line]
 

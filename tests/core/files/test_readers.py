@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import convrot
-from support.data import shared
+from convrot.files.readers import rotations_given
+from support.data import ANISOTROPIC_PDB, shared
 from support.oracle import built, ccp4
 
 pytestmark = pytest.mark.filterwarnings("ignore::convrot.ConvrotWarning")
@@ -251,3 +252,39 @@ def test_a_garbled_file_gives_rotations_or_a_refusal(tmp_path_factory, name, see
         data[place] = rng.choice(list(b"0189.-e \n\t#,\"'x_\xff"))
     found = outcome(tmp_path_factory.getbasetemp(), bytes(data))
     assert found is None or np.allclose(np.linalg.det(found.matrices), 1)
+
+
+MOLREP = " Nmon RF  TF   theta    phi     chi     tx     ty     tz   TF/sg wRfac Score\n"
+MADE = {
+    "phaser": "SOLU SET LLG=50\nSOLU 6DIM ENSE a EULER 30.0 40.0 50.0 FRAC 0.125 0.250 0.375 BFAC 0.0\n",
+    "amore": " SOLUTIONF     1   30.00   40.00   50.00  0.1250  0.2500  0.3750 41.2 48.9\n",
+    "molrep-polar": MOLREP + "   1   1   1   29.52   80.00   87.92  0.125  0.250  0.375  5.2  0.55  0.41\n",
+}
+
+
+@pytest.mark.parametrize("name", MADE)
+def test_a_placement_is_a_motion_only_with_a_cell_and_a_shift_that_can_be_trusted(name, tmp_path):
+    found, frame = read(tmp_path, MADE[name]), np.diag([80.0, 40, 8])
+    assert found.convention.name == name
+    np.testing.assert_allclose(found.matrices[0], ccp4(30, 40, 50), atol=1e-4)
+    if name == "molrep-polar":
+        with pytest.warns(convrot.ConvrotWarning, match="the shift is left out"):
+            assert found.motion(0, frame).is_bare
+    else:
+        assert found.motion(0, frame).shift.tolist() == [10, 10, 3]
+        with pytest.raises(convrot.ConvrotError, match="needs a cell"):
+            found.motion(0)
+
+
+@pytest.mark.parametrize("joint", [" ", ", "])
+@pytest.mark.parametrize("name", ["phaser", "amore"])
+def test_solutions_that_a_console_joined_are_all_read(name, joint):
+    assert len(rotations_given(joint.join((MADE[name] * 3).splitlines()))) == 3
+
+
+def test_phasers_pdb_file_brings_the_atoms_that_it_has_already_placed(tmp_path):
+    remark = "REMARK ENSEMBLE a EULER 30.00 40.00 50.00 FRAC 0.100 0.250 0.500\n"
+    found = read(tmp_path, remark + ANISOTROPIC_PDB)
+    assert found.placed_atoms.tolist() == [[1, 2, 3], [4, 4, 4]]
+    assert found.motion(0).shift.tolist() == pytest.approx([2, 7.5, 20])
+    assert read(tmp_path, remark).placed_atoms is None

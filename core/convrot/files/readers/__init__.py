@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from convrot.conventions import Convention, convert, names
 from convrot.crystal.fractional import CrystalIfNeeded, crystal_now, orthogonalized
-from convrot.errors import RowError, note
+from convrot.errors import RowError, collected_notes, note
 from convrot.files.readers import (
     amore,
     assembly,
@@ -60,10 +61,7 @@ def read_with_progress(
     crystal: CrystalIfNeeded = None,
 ) -> RotationList:
     claimed = None if convention is None else names.convention(convention)
-    if asked := _assembly_asked(path):
-        source = read_source(asked[1], progress)
-        return _checked(source, assembly.read(source, asked[2]), claimed)
-    return rotations_in(read_source(path, progress), claimed, columns, crystal)
+    return _of_file(path, claimed, columns, crystal, progress, None)
 
 
 def rotations_given(
@@ -72,20 +70,29 @@ def rotations_given(
     columns: Any = None,
     crystal: CrystalIfNeeded = None,
     progress: Callable[[float], None] | None = None,
+    lent: str | Convention | None = None,
 ) -> RotationList:
-    """Whatever stands for rotations: a file, pasted text, numbers, or operators, for which `crystal` has the cell."""
+    """Whatever stands for rotations: a file, pasted text, numbers, or operators, for which `crystal` has the cell.
+
+    `convention` must fit what the text says of itself. `lent` is used only where it says nothing.
+    """
     claimed = None if convention is None else names.convention(convention)
     if isinstance(values, (list, tuple)) and values and all(isinstance(item, str) for item in values):
         values = " ".join(values)
     if not isinstance(values, (str, os.PathLike)):
-        return bare.of_array(values, claimed, crystal)
-    if isinstance(values, str) and not (names_file(values) and is_file(values)) and not _assembly_asked(values):
-        source = pasted_source(values)
-        if reader_of(source, claimed) or looks_like_operators(source.text) or _is_table(source, claimed):
-            return rotations_in(source, claimed, columns, crystal)
-        if not names_file(values):
-            return bare.of_numbers(values, claimed, crystal)
-    return read_with_progress(values, claimed, columns, progress, crystal)
+        return _lending(lambda own: bare.of_array(values, own, crystal), claimed, lent)
+    if isinstance(values, os.PathLike) or (names_file(values) and is_file(values)) or _assembly_asked(values):
+        return _of_file(values, claimed, columns, crystal, progress, lent)
+    source = pasted_source(values)
+
+    def read(own: Convention | None) -> RotationList:
+        if reader_of(source, own) or looks_like_operators(source.text) or _is_table(source, own):
+            return rotations_in(source, own, columns, crystal)
+        return bare.of_numbers(values, own, crystal)
+
+    if names_file(values) and len(source.text.strip().splitlines()) == 1 and not reader_of(source):
+        return _of_file(values, claimed, columns, crystal, progress, lent)  # standard input, or one that is missing
+    return _lending(read, claimed, lent)
 
 
 def pasted_rotations(text: str, convention: str | Convention | None = None) -> RotationList | None:
@@ -127,6 +134,38 @@ def rotations_in(
     if columns is None:
         refuse_other_kind(source, found)
     return _checked(source, bare.made_cartesian(found, crystal), claimed)
+
+
+def _of_file(
+    path: Any,
+    claimed: Convention | None,
+    columns: Any,
+    crystal: CrystalIfNeeded,
+    progress: Callable[[float], None] | None,
+    lent: str | Convention | None,
+) -> RotationList:
+    asked = _assembly_asked(path)
+    source = read_source(asked[1] if asked else path, progress)
+    if asked:
+        return _checked(source, assembly.read(source, asked[2]), claimed)
+    return _lending(lambda own: rotations_in(source, own, columns, crystal), claimed, lent)
+
+
+def _lending(
+    read: Callable[[Convention | None], RotationList], claimed: Convention | None, lent: str | Convention | None
+) -> RotationList:
+    if claimed or lent is None:
+        return read(claimed)
+    with suppress(names.NoConvention):
+        with collected_notes() as notes:
+            found = read(None)
+        if not (bare.ASSUMED in notes and len(names.convention(lent).parameters) == 9):
+            for each in notes:
+                note(each)
+            return found
+    found = read(names.convention(lent))
+    found.is_lent = True
+    return found
 
 
 def _assembly_asked(path: Any) -> re.Match[str] | None:

@@ -9,8 +9,9 @@ import numpy as np
 
 from convrot.arrays import Array, real_array
 from convrot.conventions import Convention, convert, names
+from convrot.conventions.matrix import are_rotations
 from convrot.crystal.fractional import CrystalIfNeeded, as_cartesian
-from convrot.errors import RowError, note
+from convrot.errors import ConvrotError, RowError, note
 from convrot.files.readers import printed
 from convrot.files.source import Source
 from convrot.rotation_list import RotationList
@@ -18,6 +19,7 @@ from convrot.text.matrices import is_view, split_matrices
 from convrot.text.typed import looks_numeric, parse_values, words_in
 
 SHORT = 20_000  # characters; a longer text is neither one motion's numbers nor a group's operators
+ASSUMED = "no convention is named, so the numbers are read as a matrix, with R row by row"
 _MATRIX = names.convention("matrix")
 
 
@@ -26,6 +28,9 @@ def is_one_motion(text: str, claimed: Convention | None) -> bool:
     if (claimed and len(claimed.parameters) != 9) or len(text) > SHORT or not looks_numeric(text := _unwrapped(text)):
         return False
     numbers = np.array(words_in(text), float)
+    widths = [len(words) for words in map(words_in, text.split("\n")) if words]
+    if widths == [3] * 4 and are_rotations(numbers[:9].reshape(3, 3)):
+        return bool(abs(np.linalg.norm(numbers[9:].clip(-9, 9)) - 1) > 0.01)  # else as likely a second matrix, cut off
     return len(numbers) in (12, 16) or is_view(numbers)
 
 
@@ -54,19 +59,23 @@ def of_numbers(
 ) -> RotationList:
     """One rotation. Only the numbers of a matrix with its shift need no convention: they can be tested."""
     text = _unwrapped(given) if isinstance(given, str) else " ".join(map(repr, np.ravel(given).tolist()))
-    if is_one_motion(text, claimed):
-        if len(words_in(text)) == 18:
-            return printed.read(Source("the view", f"set_view {' '.join(words_in(text))}\n"))
-        if claimed is None:
-            note("no convention is named, so the numbers are read as a matrix, with R row by row")
-        claimed = claimed or _MATRIX
-    own = names.convention(claimed)
+    is_motion = is_one_motion(text, claimed)
+    if is_motion and len(words_in(text)) == 18:
+        return printed.read(Source("the view", f"set_view {' '.join(words_in(text))}\n"))
+    own = names.convention(claimed or (_MATRIX if is_motion else None))
     try:
         values, shifts = parse_values(text if isinstance(given, str) else given, own, crystal)
         found = made_cartesian(RotationList(own, values, shifts=shifts), crystal)
         convert(found.values[0], own, "quaternion")
     except RowError as error:
-        raise (source.refusal(error.reason) if source else error) from None
+        where = f"{source.name}: " if source else ""
+        if claimed:
+            raise ConvrotError(where + error.reason) from None
+        raise names.NoConvention(
+            f"{where}a convention is never guessed: name one. As a matrix, {error.reason}"
+        ) from None
+    if not claimed:
+        note(ASSUMED)
     return found
 
 
