@@ -11,6 +11,7 @@ from convrot.needs_gemmi import gemmi
 
 # In Å. Finer detail belongs to the search model and not to the crystal; coarser detail to the solvent.
 FINEST, COARSEST = 4.0, 15.0
+ATOM_REACH = 2.5  # Å: how far an atom's density counts
 
 
 def calculator(cell: Array, spacegroup: str, d_min: float, model: gemmi.Model) -> Any:
