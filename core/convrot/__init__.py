@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from convrot.questions.comparing import compare
     from convrot.questions.identifying import identify
     from convrot.questions.measuring import measure
+    from convrot.questions.placing import place
 
 __version__ = "1.0.0"
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "identify",
     "measure",
     "orthogonalization",
+    "place",
     "read_rotations",
     "to_matrix",
 ]
@@ -45,6 +47,7 @@ _LATE = {
     "compare": "questions.comparing",
     "identify": "questions.identifying",
     "measure": "questions.measuring",
+    "place": "questions.placing",
     "read_rotations": "files.readers",
 }
 

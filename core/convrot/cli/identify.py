@@ -2,7 +2,7 @@
 
 convrot identify 220 40 60 --same-as "30 40 50" --from ccp4
 convrot identify 271.03 103.72 42.76 --models search.pdb placed.pdb:B
-convrot identify 43.9 80.9 117.3 --model blip.pdb --map partial.ccp4
+convrot identify 43.9 80.9 117.3 --model blip.pdb --data data.mtz
 """
 
 from __future__ import annotations
@@ -11,8 +11,10 @@ from typing import Any
 
 from convrot.cli.arguments import Parser
 from convrot.cli.crystal import add_crystal
-from convrot.questions.identifying import identify, match_lines
+from convrot.cli.delivery import deliver
+from convrot.questions.identifying import identify, match_lines, match_table
 from convrot.text.spelling import say
+from convrot.text.tables import STYLES, render
 
 
 def declare(parser: Parser) -> None:
@@ -23,9 +25,11 @@ def declare(parser: Parser) -> None:
     parser.add_argument(
         "--models", nargs=2, default=(None, None), metavar=("MOVING", "FIXED"), help="a model before and after"
     )
-    parser.add_argument("--model", metavar="FILE", help="a search model, to slide into --map in every convention")
-    parser.add_argument("--map", "--data", metavar="FILE", help="a CCP4 or MRC map, or an MTZ file with phases")
+    parser.add_argument("--model", metavar="FILE", help="a search model, to search for in every convention")
+    parser.add_argument("--data", metavar="FILE", help="amplitudes or intensities, as MTZ or mmCIF")
+    parser.add_argument("--map", metavar="FILE", help="a CCP4 or MRC map, or an MTZ file with phases")
     add_crystal(parser, mode=None, frames=False)
+    parser.add_style(STYLES)
 
 
 def run(arguments: Any) -> None:
@@ -38,7 +42,11 @@ def run(arguments: Any) -> None:
         fixed=arguments.models[1],
         model=arguments.model,
         map=arguments.map,
+        data=arguments.data,
         cell=arguments.cell,
         spacegroup=arguments.spacegroup,
     )
-    say("\n".join(match_lines(matches)))
+    if arguments.style in (None, "table"):
+        say("\n".join(match_lines(matches)))
+    else:
+        deliver(render([match_table(matches)], arguments.style))

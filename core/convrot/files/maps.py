@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import gzip
-import zlib
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -14,7 +12,7 @@ from convrot.arrays import Array
 from convrot.crystal.cell import orthogonalization, real_cell
 from convrot.errors import ConvrotError, note
 from convrot.files.models.reading import gemmi_refusals
-from convrot.files.source import path_of
+from convrot.files.source import first_bytes, path_of
 from convrot.needs_gemmi import gemmi
 
 MAX_POINTS = 1024**3
@@ -27,12 +25,20 @@ class Map(NamedTuple):
     cell: Array
     spacegroup: str
     title: str
-    box_start: Array | None = None  # for a map that is a box and no crystal: the grid point at its corner
+    box_start: Array | None = None  # in P 1: the grid point at its corner
     resolution: float = 0.0  # in Å, where it is known
 
     @classmethod
     def of(cls, grid: gemmi.FloatGrid, title: str, resolution: float) -> Map:
         return cls(np.array(grid), np.array(grid.unit_cell.parameters), grid.spacegroup.xhm(), title, None, resolution)
+
+    @property
+    def is_box(self) -> bool:
+        """Whether it is cryo-EM's, and does not repeat. The voxels of a crystal in P 1 are no cubes."""
+        voxel = self.cell[:3] / self.values.shape
+        if self.box_start is None or not np.allclose(self.cell[3:], 90):
+            return False
+        return bool(self.box_start.any() or np.ptp(voxel) < 0.002 * voxel[0])
 
     def in_sigma(self) -> Map:
         return self._replace(values=(self.values - self.values.mean()) / self.values.std())
@@ -48,14 +54,6 @@ class Map(NamedTuple):
         with TemporaryDirectory() as folder:
             ccp4.write_ccp4_map(str(Path(folder, "map.ccp4")))
             return Path(folder, "map.ccp4").read_bytes()
-
-
-def first_bytes(path: Path, count: int) -> bytes:
-    try:
-        with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as stream:
-            return bytes(stream.read(count))
-    except (OSError, EOFError, zlib.error) as error:
-        raise ConvrotError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
 
 
 def refuse_if_huge(name: str, shape: Any) -> None:

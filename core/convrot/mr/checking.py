@@ -1,199 +1,224 @@
-"""Molecular-replacement solutions, one by one: placed, slid into the map if they have no shift, and scored."""
+"""Molecular-replacement solutions, one by one: placed if they have no shift, scored, judged and, if wanted, refined."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+import os
+from collections import deque
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
-from convrot.arrays import Array
-from convrot.conventions import Convention, from_matrix
-from convrot.crystal.cell import Crystal, cell_text, orthogonalization
-from convrot.crystal.groups import space_group
+from convrot.conventions import Convention
+from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError, note
 from convrot.files.maps import Map
-from convrot.motion import Motion
+from convrot.files.reflections import Reflections
+from convrot.motion import Motion, angle_between
+from convrot.mr.advice import advice
+from convrot.mr.amplitude_fit import AmplitudeFit
 from convrot.mr.amplitudes import Amplitudes
-from convrot.mr.packing import clashes
-from convrot.mr.real_space import MapFit
-from convrot.mr.search_models import SearchModel, assembled, paired
+from convrot.mr.checked import Checked, Evidence, ranked
+from convrot.mr.equivalence import rms_apart
+from convrot.mr.fit import Fit
+from convrot.mr.judging import FITS, MISPLACED, UNCLEAR, Judge, Judgement
+from convrot.mr.map_fit import MapFit
+from convrot.mr.packing import Packing
+from convrot.mr.phased import phased_map
+from convrot.mr.reporting import readable_lines, results_table
+from convrot.mr.search_models import Copy, SearchModel, assembled, scatterers
+from convrot.mr.solutions import Solutions
+from convrot.mr.support import Support
 from convrot.needs_gemmi import gemmi
 from convrot.rotation_list import RotationList
-from convrot.text.tables import Field, Table, value_fields
+from convrot.text.tables import Table
 
-_CELL_TOLERANCE = 0.02
+__all__ = ["Check", "Checked", "Evidence", "fit_for", "ranked"]
+
+WITH_SUPPORT = 10  # the best solutions
+_WORKERS = min(os.cpu_count() or 1, 3)  # more threads would only wait for each other
 
 
-class Checked(NamedTuple):
-    """One solution. What could not be measured is NaN."""
-
-    solution: int
-    rows: list[int]
-    copies: list[tuple[SearchModel, Motion]]
-    spacegroup: str | None
-    is_placed: bool  # False for a bare rotation that there was no map to slide into
-    score: float = np.nan
-    peak: float = np.nan  # of the translation search, in σ
-    clashes: float = np.nan
-
-    @property
-    def traces(self) -> list[Array]:
-        return [motion.apply(model.trace) for model, motion in self.copies]
+def fit_for(density: Map | Reflections, is_box: bool) -> Fit:
+    return MapFit(density, is_box) if isinstance(density, Map) else AmplitudeFit(Amplitudes(density))
 
 
 class Check:
     def __init__(
-        self, rotations: RotationList, models: Sequence[SearchModel], density: Map | Amplitudes | None, crystal: Crystal
+        self,
+        rotations: RotationList | None,
+        models: Sequence[SearchModel],
+        density: Map | Reflections | None,
+        crystal: Crystal,
+        fixed: Sequence[SearchModel] | None = None,
+        refine: bool = False,
     ) -> None:
-        """`crystal` is the list's own, or what the user says instead. The density must agree with it."""
-        self.rotations, self.density = rotations, density
-        self.models = paired(rotations, models)
-        self.cell = crystal.cell if density is None else density.cell
-        if (
-            density is not None
-            and crystal.cell is not None
-            and np.abs(crystal.cell / density.cell - 1).max() > _CELL_TOLERANCE
-        ):
-            raise ConvrotError(
-                f"the solutions' cell {cell_text(crystal.cell)} does not match "
-                f"{density.title}: {cell_text(density.cell)}"
-            )
-        self._frame = np.eye(3) if self.cell is None else orthogonalization(self.cell)
-        if crystal.own_frame is not None:
-            note("solutions are nevertheless placed in frame 1, as maps and data are")
-        self._rows: dict[int, list[int]] = {}
-        for row, number in enumerate(rotations.solutions.tolist()):
-            self._rows.setdefault(number, []).append(row)
-        self.numbers = list(self._rows)
-        own = rotations.spacegroups if crystal.spacegroup == rotations.spacegroup else None
-        named = {number: own[rows[0]] if own else crystal.spacegroup for number, rows in self._rows.items()}
-        resolved = {name: self._group(name) for name in set(named.values())}
-        self._groups = {number: resolved[name] for number, name in named.items()}
-        self._fit = MapFit(density) if isinstance(density, Map) else None
+        """`crystal` is the list's own, or what the user says instead. With no list, the models are as they lie."""
+        self._solutions = Solutions(rotations, models, crystal, density, fixed or ())
+        self.rotations, self.models, self.cell = self._solutions.rotations, self._solutions.models, self._solutions.cell
+        self.numbers = list(self._solutions.rows)
+        self.fixed = [Copy(model, Motion.identity()) for model in fixed or ()]
+        self._is_box = isinstance(density, Map) and density.is_box and crystal.cell is None
+        self.density, self._refines = density, refine
+        self._fit: Fit | None = None
+        if density is not None:
+            self._fit = fit_for(density, self._is_box)
+            self._judge = Judge(self._fit, self.fixed)
         self._refuse_or_note()
+        self._fixed_is_misplaced = self._judged_fixed()
 
     def summary(self) -> list[str]:
-        lines = [f"{ensemble or 'search model'}: {model.name}" for ensemble, model in self.models.items()]
-        scorer = self._fit or self.density
-        if self.density is not None and isinstance(scorer, (MapFit, Amplitudes)):
-            lines.append(f"score: {scorer.method}, against {self.density.title}")
+        as_they_lie = self._solutions.as_they_lie
+        lines = [f"{name or 'search model'}: {model.name}" for name, model in self.models.items() if not as_they_lie]
+        lines += [f"checked as it lies: {', '.join(self.models)}"] * as_they_lie
+        lines += [f"fixed: {copy.model.name}" for copy in self.fixed]
+        if self._fit and self.density:
+            lines.append(f"score: {self._fit.method}, against {self.density.title}")
         return lines
 
     def evaluate(self, number: int) -> Checked:
-        if number not in self._rows:
-            raise ConvrotError(
-                f"there is no solution {number}: they run from {min(self.numbers)} to {max(self.numbers)}"
-            )
-        rows, group = self._rows[number], self._groups[number]
-        copies, peaks, is_placed = [], [], True
-        for row in rows:
-            model = self.models[self.rotations.ensembles[row] if self.rotations.ensembles else ""]
-            rotation, shift = self.rotations.matrices[row], self.rotations.trusted_shift(row)
-            if shift is not None:
-                motion = Motion(rotation, self._frame @ shift if self.rotations.fractional else shift)
-            elif self._fit:
-                shift, peak = self._fit.best_shift(model.turned(rotation))
-                motion = Motion(rotation, shift)
-                peaks.append(peak)
-            else:
-                motion, is_placed = Motion.about(rotation, model.centre), False
-            copies.append((model, motion))
-        checked = Checked(number, rows, copies, group, is_placed, peak=min(peaks, default=np.nan))
-        if not is_placed:
-            return checked
-        if self.cell is not None and group and not self._is_box:
-            checked = checked._replace(clashes=clashes(checked.traces, self.cell, group))
-        if self._fit and self._suits_map(group):
-            return checked._replace(score=self._fit.score(assembled(copies)[0]))
-        if isinstance(self.density, Amplitudes) and group:
-            return checked._replace(score=self.density.score(assembled(copies)[0], group))
+        copies, group = self._solutions.copies(number), self._solutions.groups[number]
+        checked = Checked(
+            number, self._solutions.rows[number], copies, group, not any(c.motion.is_bare for c in copies)
+        )
+        if self._fit and group and self._suits(group):
+            checked = self._with_verdict(checked, self._judge.judged(copies, group))
+            checked = checked._replace(score=self._fit.score(checked.copies, self.fixed, checked.spacegroup or group))
+        if checked.is_placed and self.cell is not None and group:
+            checked = checked._replace(clashes=self._clashes(checked)[0])
         return checked
 
+    def results(self, skip: Collection[int] = ()) -> Iterator[Checked]:
+        """Every solution in order, worked out on several cores, and only a few ahead of whoever takes them."""
+        numbers = (number for number in self.numbers if number not in skip)
+        pool = ThreadPoolExecutor(_WORKERS)
+        try:
+            pending: deque[Future[Checked]] = deque()
+            while True:
+                pending.extend(pool.submit(self.evaluate, each) for each in islice(numbers, 32 - len(pending)))
+                if not pending:
+                    return
+                yield pending.popleft().result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def finished(self, results: Iterable[Checked], also: Collection[int] = ()) -> list[Checked]:
+        """Best first, with `supported` for the best and for the solutions in `also`."""
+
+        def completed(rank: int, checked: Checked) -> Checked:
+            wanted = (rank < WITH_SUPPORT or checked.solution in also) and np.isnan(checked.supported)
+            support = self._support(checked) if wanted else None
+            return checked._replace(supported=support.share) if support else checked
+
+        best_first = ranked(results)
+        with ThreadPoolExecutor(_WORKERS) as pool:
+            return list(pool.map(completed, range(len(best_first)), best_first))
+
+    def evidence(self, checked: Checked) -> Evidence:
+        structure, support = assembled(checked.copies, self.cell, checked.spacegroup), self._support(checked)
+        points = self._clashes(checked)[1] if checked.is_placed else np.empty((0, 3))
+        if support is None:
+            return Evidence(checked, structure, self._given_map, points)
+        values = iter(np.concatenate(support.residues).tolist())
+        for chain in structure[0]:
+            own = list(islice(values, len(chain)))
+            for n in reversed(range(len(chain))):
+                for atom in chain[n]:
+                    atom.b_iso, atom.aniso = own[n], gemmi.SMat33f(0, 0, 0, 0, 0, 0)
+                if np.isnan(own[n]):
+                    del chain[n]
+        structure.remove_empty_chains()
+        return Evidence(
+            checked._replace(supported=support.share), structure, support.density or self._given_map, points
+        )
+
     def structure(self, checked: Checked) -> gemmi.Structure:
-        return assembled(checked.copies, self.cell, checked.spacegroup)
+        return assembled([*self.fixed, *checked.copies], self.cell, checked.spacegroup)
 
     def map_for(self, checked: Checked) -> Map | None:
-        if isinstance(self.density, Amplitudes):
-            placed = checked.is_placed and checked.spacegroup
-            return self.density.phased_by(assembled(checked.copies)[0], placed) if placed else None
-        return self.density
+        """The given map, or the 2Fo-Fc map that the solution phases."""
+        if not isinstance(self.density, Reflections):
+            return self.density
+        return phased_map(self.density, scatterers([*self.fixed, *checked.copies]), checked.spacegroup or "P 1")
 
     def table(self, results: Sequence[Checked], target: Convention | None = None, style: str = "table") -> Table:
-        """One row a solution, in the order given. The rotation is that of its last copy, the one found last."""
-        target = target or self.rotations.convention
-        last = [each.rows[-1] for each in results]
+        """One row a solution, in the order given."""
+        return results_table(results, self.rotations, target or self.rotations.convention, style)
 
-        def column(name: str) -> Any:
-            return np.array([getattr(each, name) for each in results])
+    def lines(self, results: Sequence[Checked], target: Convention | None = None) -> list[str]:
+        """The readable table, and below it the advice."""
+        return readable_lines(results, self.rotations, target or self.rotations.convention)
 
-        fields = [Field("solution", column("solution")), Field("score", column("score"), 3)]
-        fields += [
-            Field(name, column(name), digits)
-            for name, digits in (("peak", 1), ("clashes", 0))
-            if style != "table" or np.isfinite(column(name)).any()
-        ]
-        fields += [
-            Field("copies", np.array([len(each.rows) for each in results])),
-            Field("label", [self.rotations.labels[row] for row in last]),
-        ]
-        fields += value_fields(from_matrix(self.rotations.matrices[last], target), target, None, style)
-        shifts = np.array([each.copies[-1][1].shift if each.is_placed else [np.nan] * 3 for each in results]).reshape(
-            -1, 3
-        )
-        fields += [Field(f"shift_{axis}", values, 2) for axis, values in zip("xyz", shifts.T.round(2) + 0.0)]
-        return Table([*fields, Field("spacegroup", [each.spacegroup or "" for each in results])], target)
+    @cached_property
+    def _given_map(self) -> Map | None:
+        if not isinstance(self.density, Map):
+            return None
+        return self.density.in_sigma()._replace(box_start=self.density.box_start if self._is_box else None)
 
-    @property
-    def _is_box(self) -> bool:
-        """Whether the map is cryo-EM's, or may be: in P 1, and the solutions name no crystal."""
-        return isinstance(self.density, Map) and self.density.box_start is not None and self.rotations.cell is None
+    def _with_verdict(self, checked: Checked, judgement: Judgement) -> Checked:
+        verdict, words = judgement.verdict, advice(judgement, self._refines)
+        checked = checked._replace(copies=judgement.given, is_placed=True, peak=min(judgement.peaks, default=np.nan))
+        if self._refines:
+            copies = self._judge.polished(judgement)
+            pairs = [(copy.model, copy.motion, new.motion) for copy, new in zip(judgement.given, copies)]
+            verdict = FITS if verdict == MISPLACED else verdict
+            checked = checked._replace(
+                copies=copies,
+                spacegroup=judgement.spacegroup,
+                moved=max(rms_apart(*pair) for pair in pairs),
+                turned=max(float(angle_between(old.rotation, new.rotation)) for _, old, new in pairs),
+            )
+        elif not judgement.is_resettled:
+            each = zip(judgement.given, judgement.mended, judgement.findings)
+            checked = checked._replace(phasing=[new if found.verdict == FITS else old for old, new, found in each])
+        if self._fixed_is_misplaced and verdict != UNCLEAR:
+            verdict, words = MISPLACED, self._fixed_is_misplaced
+        return checked._replace(verdict=verdict, advice=words)
 
-    def _suits_map(self, group: str | None) -> bool:
-        return self.density is not None and self.density.spacegroup in (group, "P 1")
+    def _judged_fixed(self) -> str:
+        """A misplaced part still explains some of the data, and would let the rest pass for right."""
+        group = self._solutions.default_group
+        if not (self.fixed and self._fit and group and self._suits(group)):
+            return ""
+        judgement = Judge(self._fit).judged(self.fixed, group)
+        if judgement.verdict == UNCLEAR:
+            note("the data give no clear support to the fixed part itself")
+        if judgement.verdict != MISPLACED:
+            return ""
+        words = f"The fixed part is misplaced: check it alone first. {advice(judgement)}"
+        note(words)
+        return words
 
-    def _group(self, name: str | None) -> str | None:
-        """A solution may have other screw axes than the data file, as Phaser tries them, but no other symmetry."""
-        if name is None or self.cell is None:
-            return self.density.spacegroup if self.density else None
-        group = space_group(name, self.cell)
-        if isinstance(self.density, Amplitudes):
-            data = gemmi.SpaceGroup(self.density.spacegroup)
-            if group.operations().derive_symmorphic() != data.operations().derive_symmorphic():
-                raise ConvrotError(
-                    f"a solution's space group {group.xhm()} does not match {self.density.title}: {data.xhm()}"
-                )
-        return str(group.xhm())
+    def _support(self, checked: Checked) -> Support | None:
+        if not (self._fit and checked.verdict and checked.spacegroup):
+            return None
+        return self._judge.beside_fixed(checked.spacegroup).support(checked.copies, checked.phasing)
+
+    def _clashes(self, checked: Checked) -> tuple[int, np.ndarray]:
+        packing = Packing(None if self._is_box else self.cell, checked.spacegroup)
+        return packing.clashes(checked.traces, [copy.trace for copy in self.fixed])
+
+    def _suits(self, group: str | None) -> bool:
+        return not isinstance(self.density, Map) or self.density.spacegroup in (group, "P 1")
 
     def _refuse_or_note(self) -> None:
-        rotations = self.rotations
-        bare = [rotations.trusted_shift(row) is None for row in range(len(rotations))]
-        if rotations.fractional and self.cell is None and not all(bare):
-            raise ConvrotError(
-                "the solutions' shifts are fractional, and no cell is known: give data, a map or the cell"
-            )
-        rotations.convention.note_caveat(shifted=rotations.shifts is not None)
-        if isinstance(self.density, Map):
-            others = sorted({str(group) for group in self._groups.values() if not self._suits_map(group)})
+        if self.density is None:
+            if self._refines:
+                raise ConvrotError("refining takes data or a map")
+            note("with no data and no map there is nothing to score")
+        elif isinstance(self.density, Map):
+            groups = set(self._solutions.groups.values())
+            others = sorted(str(group) for group in groups if not self._suits(group))
             mismatch = (
                 f"the space group {', '.join(others)} does not match {self.density.title}: {self.density.spacegroup}"
             )
-            if len(others) == len(set(self._groups.values())):
+            if len(others) == len(groups):
                 raise ConvrotError(mismatch)
             if others:
                 note(f"{mismatch}; those solutions get no score")
-        if any(bare) and not self._fit:
-            note(
-                "a rotation with neither a shift nor phases leaves nothing to score: give a map to slide it into, "
-                "or a shift (in a table: frac_x, frac_y, frac_z)"
-            )
-        elif self.density is None:
-            note("with no data and no map there is nothing to score")
-        if self._fit:
-            note("a map that was phased by a solution flatters that solution")
-        elif self.density is not None and not all(bare):
-            note("the 2Fo-Fc map takes its phases from the solution, and flatters even a wrong one: trust the score")
-
-
-def ranked(results: Sequence[Checked]) -> list[Checked]:
-    return sorted(results, key=lambda each: -np.nan_to_num(each.score, nan=-2))
+            if not self._is_box:
+                note("a map that was phased by a solution flatters that solution; the amplitudes alone do not")
+        elif self._fit and len(self._fit.parallel_shifts):
+            note("the data show translational NCS; that is taken out, since any two parallel copies would explain it")

@@ -3,48 +3,137 @@
 from __future__ import annotations
 
 import string
+from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from copy import copy
+from threading import Lock
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from convrot.arrays import Array
+from convrot.crystal.cell import Crystal, real_cell
 from convrot.errors import ConvrotError, note
 from convrot.files.models.reading import as_transform, empty_model, positions, read_model
 from convrot.files.source import is_file, path_of
 from convrot.motion import Motion
-from convrot.mr.packing import trace
+from convrot.mr.predicted import UNRELIABLE_B, as_b_values, holds_confidence
+from convrot.mr.transform import Transform
 from convrot.needs_gemmi import gemmi
 from convrot.rotation_list import RotationList
 
 _CHAIN_NAMES = [*string.ascii_uppercase, *string.ascii_lowercase, *string.digits]
+_SHORTEST_BODY = 25  # residues; the data cannot judge less on its own
+_ONE_AT_A_TIME = Lock()
 
 
 class SearchModel:
+    """One rigid body. A file with several models is an ensemble: their mean scatters, and the first is shown."""
+
     def __init__(self, name: str, structure: gemmi.Structure, ensemble: str | None = None) -> None:
         self.name, self.ensemble = name, ensemble  # `ensemble` is set where the user named one
-        if len(structure) > 1:
-            note(f"{name} holds {len(structure)} models; the first is used")
-        self.atoms = structure[0].clone()
-        if not any(each.atom.occ > 0 for each in self.atoms.all()):
-            note(f"every occupancy in {name} is 0; they are taken as 1")
-            for each in self.atoms.all():
-                each.atom.occ = 1
-        self.centre: Array = positions(self.atoms).mean(axis=0)
-        self.trace = trace(self.atoms)
+        self.crystal = Crystal(real_cell(structure.cell), structure.spacegroup_hm.strip() or None)
+        members = [_prepared(model, name) for model in structure if model.count_atom_sites()]
+        self._members = [member for member, _ in members]
+        self._reliable_below = UNRELIABLE_B if members[0][1] else np.inf
+        self._settle()
+        if len(members) > 1:
+            note(f"{name} holds {len(members)} models: their mean is used, and the first is shown and written")
+            centres = [positions(member).mean(axis=0) for member in self._members]
+            if np.linalg.norm(centres - self.centre, axis=1).max() > positions(self.atoms).std(axis=0).max():
+                raise ConvrotError(f"the models in {name} do not lie on each other: superpose them, or give only one")
 
     @classmethod
     def from_file(cls, path: str, ensemble: str | None = None) -> SearchModel:
         return cls(path_of(path).name.split(".")[0], read_model(path).structure, ensemble)
 
-    def turned(self, rotation: Array) -> gemmi.Model:
-        """About 0 0 0, ready for a translation search."""
-        return assembled([(self, Motion(rotation, np.zeros(3)))])[0]
+    def _settle(self) -> None:
+        self.atoms = self.scatterers = self._members[0]
+        if len(self._members) > 1:
+            self.scatterers = empty_model()
+            for member in self._members:
+                for chain in member:
+                    self.scatterers.add_chain(chain)
+            for each in self.scatterers.all():
+                each.atom.occ /= len(self._members)
+        self.centre: Array = positions(self.atoms).mean(axis=0)
+        self.trace = np.array([atom.pos.tolist() for atom in _trace_atoms(self.atoms, self._reliable_below)])
+        self._transforms: dict[float, Transform] = {}
+
+    def is_reliable(self, residue: gemmi.Residue) -> bool:
+        """Whether it should have density: it is no water, and not what a prediction is unsure of."""
+        return not residue.is_water() and any(atom.b_iso < self._reliable_below and atom.occ > 0 for atom in residue)
+
+    def transform(self, d_min: float) -> Transform:
+        with _ONE_AT_A_TIME:
+            if d_min not in self._transforms:
+                self._transforms[d_min] = Transform(self.scatterers, d_min)
+        return self._transforms[d_min]
+
+    def chains(self) -> list[SearchModel]:
+        """Each chain as a body of its own. Ligands, waters and short peptides go with the nearest."""
+        pieces = list(self.atoms)
+        sizes = Counter(chain.name for chain in pieces for residue in chain if any(map(_is_trace, residue)))
+        names = [name for name, size in sizes.items() if size >= _SHORTEST_BODY]
+        if len(names) < 2 or len(self._members) > 1:
+            return [self]
+        centres = [
+            np.mean([a.pos.tolist() for c in pieces if c.name == name for r in c for a in r], 0) for name in names
+        ]
+        bodies = {name: empty_model() for name in names}
+        for chain in filter(len, pieces):
+            nearest = names[int(np.argmin(np.linalg.norm(np.subtract(centres, chain[0][0].pos.tolist()), axis=1)))]
+            bodies[chain.name if chain.name in bodies else nearest].add_chain(chain)
+        parts = [copy(self) for _ in names]
+        for part, (name, atoms) in zip(parts, bodies.items()):
+            part.name, part._members = f"{self.name} chain {name}", [atoms]
+            part._settle()
+        return parts
 
 
-def split_ensemble(word: str) -> tuple[str | None, str]:
+class Copy(NamedTuple):
+    model: SearchModel
+    motion: Motion
+
+    @property
+    def trace(self) -> Array:
+        return self.motion.apply(self.model.trace)
+
+    @property
+    def centre(self) -> Array:
+        return self.motion.apply(self.model.centre)
+
+
+def _is_trace(atom: gemmi.Atom) -> bool:
+    return (atom.name, atom.element.name) in (("CA", "C"), ("P", "P"))
+
+
+def _trace_atoms(model: gemmi.Model, b_below: float = np.inf) -> list[gemmi.Atom]:
+    """The Cα and P atoms; every atom, of a molecule that has none."""
+    atoms = [each.atom for each in model.all()]
+    return [atom for atom in atoms if _is_trace(atom) and atom.b_iso < b_below] or atoms
+
+
+def _prepared(given: gemmi.Model, name: str) -> tuple[gemmi.Model, bool]:
+    """A copy that scatters as it should, and whether it is a prediction."""
+    model = given.clone()
+    atoms, trace = [each.atom for each in model.all()], _trace_atoms(model)
+    if not any(atom.occ > 0 for atom in atoms):
+        note(f"every occupancy in {name} is 0; they are taken as 1")
+        for atom in atoms:
+            atom.occ = 1
+    b_values, trace_b = (np.array([atom.b_iso for atom in each]) for each in (atoms, trace))
+    is_predicted = holds_confidence(b_values, np.array([atom.pos.tolist() for atom in trace]), trace_b)
+    if is_predicted:
+        note(f"{name} looks like a predicted model, with pLDDT in its B column: that is converted to B values")
+        for atom, b_value in zip(atoms, as_b_values(b_values).tolist()):
+            atom.b_iso, atom.aniso = b_value, gemmi.SMat33f(0, 0, 0, 0, 0, 0)
+    return model, is_predicted
+
+
+def split_ensemble(word: Any) -> tuple[str | None, Any]:
     """'NAME=model' or 'model'. A file's own name may hold an equals sign."""
-    ensemble, _, model = word.partition("=")
+    ensemble, _, model = str(word).partition("=")
     return (ensemble, model) if model and not is_file(word) else (None, word)
 
 
@@ -89,23 +178,32 @@ def paired(rotations: RotationList, models: Sequence[SearchModel]) -> dict[str, 
     return {each: pairs[each] for each in ensembles}
 
 
+def scatterers(copies: Sequence[Copy]) -> gemmi.Model:
+    """Every atom that scatters, with all the models of an ensemble."""
+    together = empty_model()
+    for model, motion in copies:
+        moved = model.scatterers.clone()
+        moved.transform_pos_and_adp(as_transform(motion))
+        for chain in moved:
+            together.add_chain(chain)
+    return together
+
+
 def _pdb_name(spacegroup: str) -> str:
     """PDB files write H 3 for R 3:H."""
     name, _, setting = spacegroup.partition(":")
     return "H" + name[1:] if setting == "H" else name
 
 
-def assembled(
-    copies: Sequence[tuple[SearchModel, Motion]], cell: Any = None, spacegroup: str | None = None
-) -> gemmi.Structure:
+def assembled(copies: Sequence[Copy], cell: Any = None, spacegroup: str | None = None) -> gemmi.Structure:
     """The copies in one structure, each chain under a name of its own."""
     model = empty_model()
     used: set[str] = set()
     for search_model, motion in copies:
-        copy = search_model.atoms.clone()
-        copy.transform_pos_and_adp(as_transform(motion))
+        moved = search_model.atoms.clone()
+        moved.transform_pos_and_adp(as_transform(motion))
         names: dict[str, str] = {}
-        for chain in copy:
+        for chain in moved:
             if chain.name not in names:
                 free = (
                     name for name in (chain.name.strip(), *_CHAIN_NAMES, f"A{len(used)}") if name and name not in used

@@ -18,15 +18,19 @@ from convrot.errors import ConvrotError, collected_notes
 from convrot.files.crystals import crystal_given
 from convrot.motion import angle_between
 from convrot.text.lines import aligned
+from convrot.text.tables import Field, Table
 from convrot.text.typed import is_number, parse_numbers, parse_rotation, words_in
 
 if TYPE_CHECKING:
     from convrot.files.maps import Map
+    from convrot.files.reflections import Reflections
     from convrot.mr.search_models import SearchModel
 
 _LOOSEST = 3.0  # degrees; beyond this, chance fits would crowd in
 _CLEAR_LEAD = 1.3  # a peak must stand this many times as high as the best of another orientation
+_ONE_ORIENTATION = 12.0  # degrees within which two readings slide into the same peak
 _SHOWN = 8
+_AS_GIVEN = "as given"
 
 
 class Match(NamedTuple):
@@ -57,29 +61,35 @@ def identify(
     map: Any = None,
     cell: Any = None,
     spacegroup: Any = None,
+    data: Any = None,
 ) -> list[Match]:
     """The conventions in which `values` are a known rotation, best first; empty if there is none.
 
     Give the rotation as `matrix`, as `same_as` in `convention`, or as the model files `moving` and `fixed`. They fit
     within the precision that the numbers are written to. With `cell` and `spacegroup`, or a file as `cell`,
     symmetry mates fit too.
-    Or give a search `model` and a `map` (files), and every convention is ranked by the translation search.
+    Or give a search `model` with amplitudes as `data` or a `map` (files), and every convention is ranked by the
+    translation search.
     """
-    ways = {"matrix": matrix, "same_as": same_as, "two models": moving or fixed, "a model and a map": model or map}
+    density = map if data is None else data
+    ways = {
+        "matrix": matrix,
+        "same_as": same_as,
+        "two models": moving or fixed,
+        "a model with data or a map": model or density,
+    }
     if (
         sum(value is not None for value in ways.values()) != 1
         or (moving is None) != (fixed is None)
-        or (model is None) != (map is None)
+        or (model is None) != (density is None)
     ):
         raise ConvrotError(f"say what the numbers should be, by one of: {', '.join(ways)}")
     if model is not None:
-        from convrot.files.models.reading import read_model
-        from convrot.files.reflections import phased, read_density
-        from convrot.mr.search_models import SearchModel
+        from convrot.questions.placing import density_in, models_in
 
-        return by_peak(
-            searches(values, SearchModel(str(model), read_model(model).structure), phased(read_density(map)))
-        )
+        read = density_in(data, map)
+        assert read is not None
+        return by_peak(searches(values, models_in(model)[0], read))
     if moving is not None:
         from convrot.questions.measuring import measure
 
@@ -112,15 +122,15 @@ def fitting(values: Any, known: Known, crystal: Crystal) -> list[Match]:
             how = next((how for how, error in errors.items() if error <= tolerance), None)
             if how is not None:
                 matches.append(
-                    Match(group, ", ".join(filter(None, ["radians" * in_radians, how])) or "as given", errors[how])
+                    Match(group, ", ".join(filter(None, ["radians" * in_radians, how])) or _AS_GIVEN, errors[how])
                 )
-    direct = [match for match in matches if match.how == "as given"]
+    direct = [match for match in matches if match.how == _AS_GIVEN]
     if not any(map(_has_program, direct)):
         direct += [match for match in matches if match not in direct and (_has_program(match) or not direct)]
     return sorted(
         direct,
         key=lambda match: (
-            match.how != "as given",
+            match.how != _AS_GIVEN,
             not _has_program(match),
             "inverse" in match.how,
             round(match.error, 6),
@@ -128,22 +138,47 @@ def fitting(values: Any, known: Known, crystal: Crystal) -> list[Match]:
     )
 
 
-def searches(values: Any, model: SearchModel, density: Map) -> Iterator[Match]:
-    """One translation search for each orientation that the numbers can mean; symmetry mates share theirs."""
-    from convrot.mr.real_space import MapFit
+def searches(values: Any, model: SearchModel, density: Map | Reflections) -> Iterator[tuple[Match, Array]]:
+    """One translation search for each orientation that the numbers can mean, with its mates, which share it.
 
-    fit, symmetry = MapFit(density), Symmetry(Crystal(density.cell, density.spacegroup), mode="cross")
+    Against amplitudes every choice of screw axes is searched, since the file may name the wrong one.
+    """
+    from convrot.mr.checking import fit_for
+    from convrot.mr.settings import screw_variants
+
+    fit = fit_for(density, getattr(density, "is_box", False))
+    symmetry = Symmetry(Crystal(density.cell, density.spacegroup), mode="cross")
+    groups = [density.spacegroup] if fit.has_origin else screw_variants(density.spacegroup)
+    remainders = [fit.remainder([], group) for group in groups]
     searched: list[tuple[Array, float]] = []
     for group, reading in _readings(values, in_radians=False):
         peak = next((peak for mates, peak in searched if angle_between(mates, reading).min() < 0.01), None)
         if peak is None:
-            peak = fit.best_shift(model.turned(reading))[1]
+            peak = max(remainder.searched(model, reading)[0].peak for remainder in remainders)
             searched.append((symmetry.related(reading), peak))
-        yield Match(group, "as given", peak=peak)
+        yield Match(group, _AS_GIVEN, peak=peak), symmetry.related(reading)
 
 
-def by_peak(matches: Iterable[Match]) -> list[Match]:
-    return sorted(matches, key=lambda match: -match.peak)
+def by_peak(searched: Iterable[tuple[Match, Array]]) -> list[Match]:
+    """A reading that lies close to the best is no rival to it, and says so."""
+    ranking = sorted(searched, key=lambda each: -each[0].peak)
+    apart = [float(angle_between(ranking[0][1], mates[0]).min()) for _, mates in ranking]
+    return [
+        match._replace(how=f"{_AS_GIVEN}, {angle:.1f}° from the best") if 0.01 <= angle < _ONE_ORIENTATION else match
+        for (match, _), angle in zip(ranking, apart)
+    ]
+
+
+def match_table(matches: Sequence[Match]) -> Table:
+    return Table(
+        [
+            Field("convention", [match.names[0] for match in matches], in_plain=True),
+            Field("how", [match.how for match in matches]),
+            Field("error", np.array([match.error for match in matches]), 3),
+            Field("peak", np.array([match.peak for match in matches]), 1),
+            Field("names", [" ".join(match.names) for match in matches]),
+        ]
+    )
 
 
 def match_lines(matches: Sequence[Match]) -> list[str]:
@@ -154,18 +189,23 @@ def match_lines(matches: Sequence[Match]) -> list[str]:
         ]
     if math.isnan(matches[0].peak):
         rows = [(f"{match.error:.3f}°", match.how, " = ".join(match.names)) for match in matches]
-        verdict = "These fit:" if matches[0].how == "as given" else f"Nothing fits as given, only as: {matches[0].how}."
-        if matches[0].how == "as given" and not _has_program(matches[0]) and any(map(_has_program, matches)):
+        verdict = "These fit:" if matches[0].how == _AS_GIVEN else f"Nothing fits as given, only as: {matches[0].how}."
+        if matches[0].how == _AS_GIVEN and not _has_program(matches[0]) and any(map(_has_program, matches)):
             verdict = "These fit; no program does as given:"
-        if sum(match.how == "as given" for match in matches) > 1:
+        if sum(match.how == _AS_GIVEN for match in matches) > 1:
             verdict = "Several fit, and these numbers cannot tell them apart; try a more general rotation:"
         return [verdict, *aligned([("off by", "how", "conventions"), *rows], (1, 2))]
-    top, rival = matches[0].peak, next((match.peak for match in matches if match.peak < matches[0].peak), 0.0)
+    top = matches[0].peak
+    rival = next((match.peak for match in matches if match.peak < top and match.how == _AS_GIVEN), 0.0)
+    near = [match.names[0] for match in matches if match.how != _AS_GIVEN and match.peak > top / _CLEAR_LEAD]
     verdict = f"{matches[0].names[0]} stands out" if top > _CLEAR_LEAD * rival else "No convention stands out"
-    rows = [(f"{match.peak:.1f}σ", " = ".join(match.names), "") for match in matches[:_SHOWN]]
+    rows = [
+        (f"{match.peak:.1f}σ", " = ".join(match.names), match.how[len(_AS_GIVEN) + 2 :]) for match in matches[:_SHOWN]
+    ]
     return [
         f"{verdict}: {top:.1f}σ, against {rival:.1f}σ for the next orientation.",
-        *aligned([("peak", "conventions", ""), *rows], (1,)),
+        *([f"These numbers give nearly the same orientation in {', '.join(near)}: try others to tell."] * bool(near)),
+        *aligned([("peak", "conventions", ""), *rows], (1, 2)),
     ]
 
 

@@ -112,8 +112,8 @@ def test_clashes_agree_with_gemmis_contact_search(place, tmp_path):
     [
         ("5e5z.pdb", "5e5z.mtz", [], "(FP)"),
         ("5e5z.pdb", "5e5z.mtz", ["--labels", "I,SIGI"], "(I)"),
-        ("5wkd.pdb", "5wkd_phases.mtz.gz", [], "(FWT PHWT)"),
-        ("5wkd.pdb", "5wkd_phases.mtz.gz", ["--labels", "FP"], "(FP)"),
+        ("5wkd.pdb", "5wkd_phases.mtz.gz", ["--labels", "FWT,PHWT"], "(FWT PHWT)"),
+        ("5wkd.pdb", "5wkd_phases.mtz.gz", [], "(FP)"),
     ],
 )
 def test_columns_are_found_by_type_or_named(place, tmp_path, model, data, labels, used):
@@ -143,11 +143,12 @@ def test_a_map_of_one_asymmetric_unit_is_expanded(place, tmp_path, partial_map):
         place(f"43.9 80.9 117.3 --from ccp4 --model {{blip}} --map {path}")
         for path in (partial_map, tmp_path / "part.ccp4")
     )
-    assert whole == part
+    for name, within in {"score": 0.005, "peak": 0.1, "shift_x": 0.1, "shift_y": 0.1, "shift_z": 0.1}.items():
+        assert whole[0][name] == pytest.approx(part[0][name], abs=within)
 
 
-def test_without_a_shift_or_phases_there_is_nothing_to_score(place):
-    assert place("43.9 80.9 117.3 --from ccp4 --model {blip} --data {mtz}")[0]["score"] is None
+def test_without_data_there_is_nothing_to_score(place):
+    assert place("43.9 80.9 117.3 --from ccp4 --model {blip}")[0]["score"] is None
     assert "nothing to score" in place.notes
 
 

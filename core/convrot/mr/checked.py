@@ -1,0 +1,51 @@
+"""What checking a solution gives, and the order of merit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.files.maps import Map
+from convrot.mr.judging import VERDICTS
+from convrot.mr.search_models import Copy
+from convrot.needs_gemmi import gemmi
+
+
+class Checked(NamedTuple):
+    """One solution. What could not be measured is NaN or empty."""
+
+    solution: int
+    rows: list[int]
+    copies: list[Copy]
+    spacegroup: str | None
+    is_placed: bool  # False for a bare rotation that there were no data to place by
+    score: float = np.nan
+    peak: float = np.nan  # of the translation search, in σ
+    clashes: float = np.nan
+    verdict: str = ""
+    advice: str = ""
+    supported: float = np.nan  # the share of residues
+    moved: float = np.nan  # by refinement: the r.m.s. in Å of the copy that moved most
+    turned: float = np.nan  # and the largest turn, in degrees
+    phasing: list[Copy] | None = None  # the copies refined, which give better phases for judging them as they are
+
+    @property
+    def traces(self) -> list[Array]:
+        return [copy.trace for copy in self.copies]
+
+
+class Evidence(NamedTuple):
+    """What a picture of a solution shows."""
+
+    checked: Checked  # with `supported`
+    structure: gemmi.Structure  # the copies, with each residue's support in σ as its B
+    omit_map: Map | None  # in σ
+    clash_points: Array
+
+
+def ranked(results: Iterable[Checked]) -> list[Checked]:
+    """By verdict, since a score has no fixed scale; then by score."""
+    return sorted(results, key=lambda each: ((*VERDICTS, "").index(each.verdict), -np.nan_to_num(each.score, nan=-2)))

@@ -1,0 +1,109 @@
+"""Checked solutions as a table. A row holds the rotation and shift of the solution's last copy, the one found last."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from convrot.conventions import Convention, from_matrix
+from convrot.mr.checked import Checked
+from convrot.mr.judging import UNCLEAR
+from convrot.rotation_list import RotationList
+from convrot.text.lines import numbers, value_words
+from convrot.text.tables import Field, Table, render, value_fields
+
+WIDTH = 100
+_OWN_SCORES = ("LLG", "TFZ")
+_LEADING = ("solution", "verdict", "score", "supported", "peak", "clashes", *_OWN_SCORES, "moved")
+_IF_THERE_IS_ROOM = (("values",), ("x", "y", "z"), ("spacegroup",), ("copies",), ("label",))
+_MOST_ADVISED = 10
+
+
+def results_table(results: Sequence[Checked], rotations: RotationList, target: Convention, style: str) -> Table:
+    def column(name: str, digits: int | None = None) -> Field:
+        values = [getattr(each, name) for each in results]
+        return Field(name, [each or "" for each in values] if digits is None else np.array(values, float), digits)
+
+    last = [each.copies[-1].motion for each in results]
+    shifts = np.reshape(
+        [motion.shift * (1 if each.is_placed else np.nan) for each, motion in zip(results, last)], (-1, 3)
+    )
+    values = value_fields(
+        from_matrix(np.reshape([each.rotation for each in last], (-1, 3, 3)), target), target, None, style
+    )
+    fields = [
+        Field("solution", np.array([each.solution for each in results], int)),
+        column("score", 3),
+        column("peak", 1),
+        column("clashes", 0),
+        Field("copies", np.array([len(each.rows) for each in results], int)),
+        Field("label", [rotations.labels[each.rows[-1]] for each in results]),
+        *values,
+        *(Field(f"shift_{axis}", each, 2, in_plain=True) for axis, each in zip("xyz", shifts.T.round(2) + 0.0)),
+        column("spacegroup"),
+        column("verdict"),
+        column("advice"),
+        column("supported", 2),
+        column("moved", 2),
+        column("turned", 2),
+        *(Field(name, _own_score(name, results, rotations)) for name in _OWN_SCORES),
+        Field("placements", ["; ".join(_placements(each, rotations, target)) for each in results]),
+    ]
+    return _readable(fields, shifts, target) if style == "table" else Table(fields, target)
+
+
+def _own_score(name: str, results: Sequence[Checked], rotations: RotationList) -> Any:
+    scores = rotations.scores.get(name)
+    return np.array([scores[each.rows[-1]] if isinstance(scores, np.ndarray) else np.nan for each in results], float)
+
+
+def _readable(fields: list[Field], shifts: Any, target: Convention) -> Table:
+    """What matters first, and of the rest as much as fits. An empty column is left out."""
+    fields = [*fields, *(Field(axis, each, 1) for axis, each in zip("xyz", shifts.T.round(1) + 0.0))]
+    by_name: dict[str, list[Field]] = {}
+    for field in fields:
+        if field.name == "score" or (any(field.data) if field.is_text else np.isfinite(field.data).any()):
+            by_name.setdefault("values" if field.is_value else field.name, []).append(field)
+    chosen = [field for name in _LEADING for field in by_name.get(name, [])]
+    for group in _IF_THERE_IS_ROOM:
+        wider = chosen + [field for name in group for field in by_name.get(name, [])]
+        if max(map(len, "".join(render([Table(wider)], "table")).splitlines())) < WIDTH:
+            chosen = wider
+    return Table(
+        chosen, target, "x y z: the shift, in Å" * any(field.name == "x" and not field.is_value for field in chosen)
+    )
+
+
+def _placements(checked: Checked, rotations: RotationList, target: Convention) -> list[str]:
+    return [
+        f"{rotations.labels[row] + ': ' if rotations.ensembles else ''}"
+        + " ".join(value_words(from_matrix(motion.rotation, target), target))
+        + f", shift {numbers(motion.shift, 2)}" * checked.is_placed
+        for row, (_, motion) in zip(checked.rows, checked.copies)
+    ]
+
+
+def readable_lines(results: Sequence[Checked], rotations: RotationList, target: Convention) -> list[str]:
+    """Below the table, the advice and the full numbers of the first solutions, up to the first unclear one."""
+    lines = "".join(render([results_table(results, rotations, target, "table")], "table")).splitlines()
+    notable = [each for each in results if each.verdict not in (UNCLEAR, "")][:_MOST_ADVISED]
+    for each in notable or results[:1]:
+        where = f" in {each.spacegroup}" * bool(each.spacegroup)
+        how_far = f" Refined: moved {each.moved:.2f} Å r.m.s., turned {each.turned:.2f}°." * bool(
+            np.isfinite(each.moved)
+        )
+        head = f"Solution {each.solution}{where}: {each.verdict or 'not judged'}. {each.advice}{how_far}"
+        details = [
+            f"  {target.name} {line}" if not rotations.ensembles else f"  {line}"
+            for line in _placements(each, rotations, target)
+        ]
+        lines += [
+            "",
+            *(part for line in (head, *details) for part in textwrap.wrap(line, WIDTH - 1, subsequent_indent="  ")),
+        ]
+    if notable and any(each.verdict == UNCLEAR for each in results):
+        lines += ["", "Unclear: there is no evidence for every copy. A poor model can be right and still unclear."]
+    return lines
