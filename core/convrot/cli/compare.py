@@ -1,6 +1,7 @@
 """Tell which peaks are the same: the smallest angles between rotations under symmetry, and their clusters.
 
 convrot compare phaser.rlist molrep.doc --cell 58 58 150 90 90 90 --spacegroup P41212
+convrot compare first.sol second.sol --model search.pdb --cell data.mtz
 """
 
 from __future__ import annotations
@@ -10,10 +11,18 @@ from typing import Any
 
 from convrot.cli.arguments import Parser, style_of
 from convrot.cli.crystal import add_crystal, requested_crystal
-from convrot.cli.delivery import deliver, refuse_replacing
+from convrot.cli.delivery import deliver
 from convrot.conventions.names import convention
-from convrot.questions.comparing import WITHIN, compare_lists, comparison_table, read_lists, shared_symmetry
-from convrot.text.tables import render
+from convrot.questions.comparing import (
+    WITHIN,
+    compare_lists,
+    comparison_table,
+    read_lists,
+    search_models,
+    shared_crystal,
+    symmetry_of,
+)
+from convrot.text.tables import STYLES, render
 
 
 def declare(parser: Parser) -> None:
@@ -26,18 +35,18 @@ def declare(parser: Parser) -> None:
     )
     parser.add_argument("--to", metavar="NAME", help="the convention to print (default: the first file's)")
     parser.add_argument("-o", "--output", metavar="OUT", help="write to this file")
-    parser.add_style(("table", "csv", "json"))
+    parser.add_style(STYLES)
+    parser.add_argument("--model", action="extend", nargs="+", metavar="[NAME=]FILE",
+                        help="the search models, to tell which placed solutions are one crystal structure")  # fmt: skip
 
 
 def run(arguments: Any) -> None:
     arguments.style = style_of(arguments)
-    refuse_replacing(arguments.output, arguments.files)
     lists = read_lists(arguments.files, arguments.sources)
     target = lists[0].convention if arguments.to is None else convention(arguments.to)
-    symmetry = shared_symmetry(lists, requested_crystal(arguments), arguments.mode or "cross")
+    crystal, mode = shared_crystal(lists, requested_crystal(arguments)), arguments.mode or "cross"
+    found = compare_lists(lists, crystal, mode, arguments.within, search_models(arguments.model))
     short = [Path(path).name for path in arguments.files]
     titles = short if len(set(short)) == len(short) else arguments.files
-    table = comparison_table(
-        compare_lists(lists, symmetry, arguments.within), lists, titles, symmetry, target, arguments.style
-    )
+    table = comparison_table(found, lists, titles, symmetry_of(crystal, mode), target, arguments.style)
     deliver(render([table], arguments.style), arguments.output)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,33 +15,64 @@ from convrot.errors import ConvrotError, note
 from convrot.files.crystals import crystal_given
 from convrot.files.readers import read_rotations, reader_of, rotations_in
 from convrot.files.source import read_source
+from convrot.questions.smallest_angles import smallest_angles
 from convrot.rotation_list import RotationList
 from convrot.text.tables import Field, Table, value_fields
 from convrot.text.typed import parse_exactly
+
+if TYPE_CHECKING:
+    from convrot.mr.search_models import SearchModel
 
 WITHIN = 5.0  # degrees
 _MOST = 5000  # rotations; the table of angles grows as their square
 
 
-class Comparison(NamedTuple):
-    """Row n of each is rotation n, counted through the lists in order."""
+class _Rotations(NamedTuple):
+    angles: Array
+    clusters: Any
+    nearest: Any
+    lists: Any
 
-    angles: Array  # (n, n) the smallest angle between two rotations, in degrees
-    clusters: Any  # (n,) from 1, the largest first: rotations that a chain of angles up to `within` links
-    nearest: Any  # (n,) the closest rotation of another list; of the same list, if there is only one
-    lists: Any  # (n,) which list each came from, from 0
+
+class Comparison(_Rotations):
+    """Row n of each is rotation n, counted through the lists in order.
+
+    angles     (n, n) the smallest angle between two rotations, in degrees
+    clusters   (n,) from 1, the largest first: rotations that a chain of angles up to `within` links
+    nearest    (n,) the closest rotation of another list; of the same list, if there is only one
+    lists      (n,) which list each came from, from 0
+
+    With a model, a cluster is one crystal structure and `nearest` lies in the closest solution. Then there are also
+    distances  (n,) the r.m.s. distance between the two solutions, in Å; NaN where there is none to compare with
+    operators  the symmetry operator that lays each copy on its nearest, as text
+    origins    the change of origin that follows it, as text
+    """
+
+    distances: Any = None
+    operators: Any = None
+    origins: Any = None
 
 
 def compare(
-    *lists: Any, cell: Any = None, spacegroup: Any = None, mode: str = "cross", within: Any = WITHIN
+    *lists: Any, cell: Any = None, spacegroup: Any = None, mode: str = "cross", within: Any = WITHIN, model: Any = None
 ) -> Comparison:
     """Compare every rotation with every other. Each list is a program's file, a `read_rotations` result, or matrices.
 
     `mode` is "cross" for a search model's orientations and "self" for self-rotation peaks. `cell` (six numbers or a
-    file) and `spacegroup` default to those of the lists.
+    file) and `spacegroup` default to those of the lists. Shifts count only with `model`, the search models' files.
     """
     read = [each if isinstance(each, RotationList) else _as_list(each) for each in lists]
-    return compare_lists(read, shared_symmetry(read, crystal_given(cell, spacegroup), mode), within)
+    return compare_lists(
+        read, shared_crystal(read, crystal_given(cell, spacegroup)), mode, within, search_models(model)
+    )
+
+
+def search_models(files: Any) -> list[SearchModel]:
+    if files is None:
+        return []
+    from convrot.questions.placing import models_in
+
+    return models_in(files)
 
 
 def _as_list(given: Any) -> RotationList:
@@ -61,13 +92,13 @@ def read_lists(paths: Sequence[Any], conventions: Sequence[str]) -> list[Rotatio
     return list(map(rotations_in, sources, claimed))
 
 
-def shared_symmetry(lists: Sequence[RotationList], given: Crystal, mode: str) -> Symmetry:
+def shared_crystal(lists: Sequence[RotationList], given: Crystal) -> Crystal:
     crystals = [each for each in (given, *(each.crystal for each in lists)) if each.cell is not None]
     cell = crystals[0].cell if crystals else None
     group = given.spacegroup or next(filter(None, (each.spacegroup for each in lists)), None)
     if cell is None and group is None:
         note("no cell and space group are known, so rotations that only symmetry relates count as different")
-        return Symmetry(Crystal(np.array([9.0, 9, 9, 90, 90, 90])), mode=mode)
+        return Crystal()
     if cell is None or group is None:
         raise ConvrotError(f"comparing under symmetry needs the {'cell' if cell is None else 'space group'} too")
     if given.cell is None and any(each.cell is not None and not np.allclose(each.cell, cell, 0.02) for each in lists):
@@ -77,10 +108,17 @@ def shared_symmetry(lists: Sequence[RotationList], given: Crystal, mode: str) ->
         note(f"the files name the space groups {', '.join(groups)}; the first is used")
     if len({each.own_frame is None for each in crystals}) > 1:
         note("a model's SCALE puts these in different frames; all are taken to be in that of the first cell")
-    return Symmetry(crystals[0]._replace(spacegroup=group), mode=mode)
+    return crystals[0]._replace(spacegroup=group)
 
 
-def compare_lists(lists: Sequence[RotationList], symmetry: Symmetry, within: Any) -> Comparison:
+def symmetry_of(crystal: Crystal, mode: str) -> Symmetry:
+    return Symmetry(Crystal(np.array([9.0, 9, 9, 90, 90, 90])) if crystal.cell is None else crystal, mode=mode)
+
+
+def compare_lists(
+    lists: Sequence[RotationList], crystal: Crystal, mode: str, within: Any, models: Sequence[SearchModel] = ()
+) -> Comparison:
+    symmetry = symmetry_of(crystal, mode)
     (limit,) = parse_exactly(within, "within", "degrees")
     count = sum(map(len, lists))
     if not 0 < count <= _MOST or limit < 0:
@@ -90,15 +128,32 @@ def compare_lists(lists: Sequence[RotationList], symmetry: Symmetry, within: Any
     from_programs = (each for each in lists if each.kind not in ("table", "rotation") and not each.ensembles)
     if symmetry.mode != "self" and any(np.allclose(each.matrices[0], np.eye(3)) for each in from_programs):
         note("a list starts with no turn at all, as a self-rotation function does: such peaks need mode self")
-    matrices = np.concatenate([each.matrices for each in lists])
-    flat = matrices.reshape(-1, 9).T
-    traces = np.array([(symmetry.related(matrix).reshape(-1, 9) @ flat).max(axis=0) for matrix in matrices])
-    # The trace of AᵀB is 3 - 4 sin²(κ/2).
-    angles = 2 * np.degrees(np.arcsin(np.sqrt(np.clip((3 - np.maximum(traces, traces.T)) / 4, 0, 1)))).round(5)
-    np.fill_diagonal(angles, 0)
+    if models and (symmetry.mode == "self" or crystal.cell is None):
+        raise ConvrotError("a model compares placed solutions: that takes the cell and space group, and not mode self")
+    angles = smallest_angles(np.concatenate([each.matrices for each in lists]), symmetry)
     sources = np.repeat(np.arange(len(lists)), list(map(len, lists)))
     others = sources[:, None] != sources if len(lists) > 1 else ~np.eye(count, dtype=bool)
-    return Comparison(angles, _clusters(angles <= limit), np.where(others, angles, np.inf).argmin(axis=1), sources)
+    found = Comparison(angles, _clusters(angles <= limit), np.where(others, angles, np.inf).argmin(axis=1), sources)
+    if not models and any(each.shifts is not None for each in lists):
+        note("shifts are ignored, so one orientation in two places counts as the same: give the model to tell")
+    return _as_crystals(found, lists, models, crystal) if models else found
+
+
+def _as_crystals(
+    found: Comparison, lists: Sequence[RotationList], models: Sequence[SearchModel], crystal: Crystal
+) -> Comparison:
+    from convrot.questions.same_crystal import same_crystals
+
+    partners, links = same_crystals(lists, models, crystal)
+    linked = np.eye(len(partners), dtype=bool)
+    for rows in links:
+        linked[np.ix_(rows, rows)] = True
+    nearest = np.array([partner.row if partner else row for partner, row in zip(partners, found.nearest)])
+    found = Comparison(found.angles, _clusters(linked), nearest, found.lists)
+    found.distances = np.array([each.relation.distance if each else np.nan for each in partners])
+    found.operators = np.array([each.relation.operator if each else "" for each in partners], object)
+    found.origins = np.array([each.relation.origin_text if each else "" for each in partners], object)
+    return found
 
 
 def _clusters(linked: Any) -> Any:
@@ -134,5 +189,11 @@ def comparison_table(
             Field("nearest_file", files[nearest]),
             Field("nearest_label", labels[nearest]),
             Field("angle", found.angles[order, nearest], 2),
+        ]
+    if found.distances is not None:
+        fields += [
+            Field("distance", found.distances[order], 2),
+            Field("operator", found.operators[order]),
+            Field("origin", found.origins[order]),
         ]
     return Table(fields, target, str(symmetry))

@@ -32,11 +32,12 @@ def identify(
     cell: Any = None,
     spacegroup: str | None = None,
     wait: Any = 0,
+    data: Any = None,
 ) -> list[Match]:
     """Find the convention that some numbers are in. Returns those that fit, best first.
 
-    Say what the rotation is by mobile and target, by matrix, or by same_as and convention. With mobile and map,
-    every convention is ranked by the translation search, and the list fills when that has ended.
+    Say what the rotation is by mobile and target, by matrix, or by same_as and convention. With mobile and data or
+    map, every convention is ranked by the translation search, and the list fills when that has ended.
 
     values      the numbers in question
     mobile      the model before the rotation
@@ -48,16 +49,17 @@ def identify(
     cell        to try symmetry mates too: six numbers, a file, or something loaded {default: the target's}
     spacegroup  likewise
     wait        1 returns only when the search has ended {default: 0}
+    data        amplitudes or intensities: an MTZ or mmCIF file
     """
     from convrot.questions.identifying import Known, fitting, known_as, match_lines
 
-    ways = [each for each in (target, matrix, same_as, map) if each is not None]
-    if len(ways) != 1 or (mobile is None) != (target is None and map is None):
+    ways = [each for each in (target, matrix, same_as, map, data) if each is not None]
+    if len(ways) != 1 or (mobile is None) != (target is None and map is None and data is None):
         raise ConvrotError(
-            "say what the numbers should be, by one of: mobile and target, matrix, same_as, mobile and map"
+            "say what the numbers should be, by one of: mobile and target, matrix, same_as, mobile and data or map"
         )
-    if map is not None:
-        return _by_search(session, values, str(mobile), map, flag(wait, "wait"))
+    if map is not None or data is not None:
+        return _by_search(session, values, str(mobile), data, map, flag(wait, "wait"))
     if mobile is not None and target is not None:
         found = measured(session, mobile, target)
         known = Known(found.rotation, found.uncertainty)
@@ -71,15 +73,16 @@ def identify(
     return matches
 
 
-def _by_search(session: Session, values: Any, mobile: str, map: Any, wait: bool) -> list[Match]:
-    from convrot.files.reflections import phased
+def _by_search(session: Session, values: Any, mobile: str, data: Any, map: Any, wait: bool) -> list[Match]:
     from convrot.questions.identifying import by_peak, match_lines, searches
     from convrot_plugin.actions.background import work_through
-    from convrot_plugin.actions.mr_inputs import density_of, search_models
+    from convrot_plugin.actions.mr_inputs import density_given, search_models
 
     session.end(PREVIEW)
     (model,) = search_models(session, [mobile])
-    pending = searches(values, model, phased(density_of(session.viewer, map)))
+    density = density_given(session, data, map)
+    assert density is not None
+    pending = searches(values, model, density)
     found = [next(pending)]
     matches: list[Match] = []
 
@@ -103,6 +106,7 @@ def compare(
     to: str | None = None,
     cell: Any = None,
     spacegroup: str | None = None,
+    model: Any = None,
 ) -> Comparison:
     """Tell which peaks are the same under the crystal's symmetry. Self-rotation axes are drawn, coloured by kappa.
 
@@ -116,8 +120,9 @@ def compare(
     to          the convention to print {default: the first file's}
     cell        a b c alpha beta gamma, a file, or something loaded
     spacegroup  a name or number
+    model       the search models, to tell which placed solutions are one crystal structure
     """
-    from convrot.questions.comparing import compare_lists, comparison_table, read_lists, shared_symmetry
+    from convrot.questions.comparing import compare_lists, comparison_table, read_lists, shared_crystal, symmetry_of
     from convrot.text.tables import table_lines
 
     paths = (
@@ -129,8 +134,13 @@ def compare(
     )
     lists = read_lists(paths, (convention or "").split())
     target = target_or(to, lists[0].convention.name)
-    symmetry = shared_symmetry(lists, crystal_of(session.viewer, selection, cell, spacegroup), mode)
-    found = compare_lists(lists, symmetry, within)
+    crystal = shared_crystal(lists, crystal_of(session.viewer, selection, cell, spacegroup))
+    models = []
+    if model is not None:
+        from convrot_plugin.actions.mr_inputs import search_models
+
+        models = search_models(session, model)
+    found, symmetry = compare_lists(lists, crystal, mode, within, models), symmetry_of(crystal, mode)
     session.say(table_lines(comparison_table(found, lists, [path_of(path).name for path in paths], symmetry, target)))
     if symmetry.mode == "self":
         session.try_drawing("peaks", _peak_axes(session, lists, selection))
