@@ -7,7 +7,7 @@ A picture is whatever convrot shows under one name: a Scene, copies of models, a
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from convrot.arrays import Array
 from convrot.crystal.cell import Crystal
@@ -16,26 +16,46 @@ from convrot.scene.shapes import Scene
 from convrot_plugin.solution_display import SolutionDisplay
 
 ALL_STATES, CURRENT_STATE = 0, -1
+PREVIEW = "preview"  # how the names begin of the pictures that are not kept in a saved session
 Look = Literal["itself", "copy", "faint"]
 
 
+class Places(NamedTuple):
+    """One state of a molecule, as it is seen."""
+
+    points: Array
+    held: Any  # a boolean for each point
+
+
 class Atoms(Protocol):
-    """The selected atoms of one molecule, held so that undo finds the same ones."""
+    """The selected atoms of one molecule, or a map, held for one motion so that undo finds the same ones."""
 
-    molecule: str
+    is_map: bool
 
-    def coordinates(self) -> Array:
-        """(n, 3), as they are seen; no rows if the atoms are gone."""
+    @property
+    def molecule(self) -> str:
+        """What it is called now, or was last called."""
+
+    def places(self) -> dict[int, Places]:
+        """By state, of those that are held; none if the atoms are gone. A few points stand for a map."""
 
     def move(self, motion: Motion) -> None:
         """Move them in place, and make a note of anything that cannot follow."""
 
+    def move_back(self, motion: Motion) -> None: ...
+
+    def release(self) -> None:
+        """They will not be moved again."""
+
 
 class Figure(Protocol):
-    """Something that is shown turned, while the user's coordinates stay as they are."""
+    """A stand-in that is shown turned, while the user's own molecule stays as it is."""
 
     def pose(self, motion: Motion) -> None:
         """Show it moved by `motion` from where it started."""
+
+    def is_stale(self) -> bool:
+        """Whether it is gone, or its model has been renamed, moved or edited since. Quick enough to poll."""
 
     def remove(self) -> None: ...
 
@@ -51,21 +71,31 @@ class Viewer(Protocol):
 
     def maps(self) -> list[str]: ...
 
-    def molecules_in(self, selection: str) -> list[str]: ...
+    def molecules_in(self, selection: str) -> list[str]:
+        """A map that is named counts as one."""
+
+    def parts(self, selection: str) -> list[str]:
+        """The selection, molecule by molecule."""
+
+    def moved_on_loading(self, selection: str) -> list[str]:
+        """The molecules that the host has put into another frame than their file's."""
 
     def title(self, selection: str) -> str:
         """The name that the user knows it by."""
 
     def coordinates(self, selection: str, state: int = ALL_STATES) -> Array:
-        """(n, 3), as they are seen. An empty selection is refused."""
+        """(n, 3), as they are seen; for a map alone, points around its centre. An empty selection is refused."""
 
-    def hold(self, selection: str, state: int = ALL_STATES) -> list[Atoms]:
-        """The selection, molecule by molecule. What cannot be moved is refused here, before anything moves."""
+    def hold(self, selection: str, state: int = ALL_STATES, maps: bool = False) -> list[Atoms]:
+        """The selection, molecule by molecule. What cannot be moved is refused here, before anything moves.
+
+        A map that is named is held too. One that only goes with the selection is held with `maps`, or gets a note.
+        """
 
     def crystal(self, name: str) -> Crystal:
         """That of a selection or a map."""
 
-    def model_text(self, selection: str) -> str:
+    def model_text(self, selection: str, state: int = CURRENT_STATE) -> str:
         """The atoms as they are seen, as a PDB or mmCIF file."""
 
     def map_bytes(self, name: str) -> bytes:
@@ -73,6 +103,9 @@ class Viewer(Protocol):
 
     def add_model(self, name: str, mmcif: str) -> str:
         """Load a model that is the user's from now on. Returns it as a selection."""
+
+    def add_copies(self, selection: str, wanted: Sequence[tuple[str, Motion]]) -> list[str]:
+        """For each name and motion, a moved copy of the atoms on show, with their names and ANISOU, as a selection."""
 
     # Pictures. None of these moves the camera or touches the user's objects.
 
@@ -83,6 +116,15 @@ class Viewer(Protocol):
         """Replace the picture of this name."""
 
     def figure(self, picture: str, selection: str, look: Look) -> Figure: ...
+
+    def hide(self, picture: str, selection: str) -> None:
+        """Keep these molecules from view until the picture is erased, if a saved session can be spared that."""
+
+    def flatten(self, picture: str) -> None:
+        """Switch perspective off until the picture is erased."""
+
+    def mend_saved_preview(self) -> None:
+        """Take back what a preview has left in a session that was saved in the middle of it."""
 
     def pictures(self) -> list[str]: ...
 
@@ -98,6 +140,9 @@ class Viewer(Protocol):
     def view_axes(self) -> Array:
         """Rows: the screen's right, its up, and towards the user."""
 
+    def turn_view(self, axes: Array) -> None:
+        """Give the view these axes, about the same centre."""
+
     def look_at(self, centre: Array, radius: float) -> None: ...
 
     def set_perspective(self, on: bool) -> bool:
@@ -109,4 +154,4 @@ class Viewer(Protocol):
     def say(self, text: str) -> None: ...
 
     def command_line(self, name: str, selection: str, arguments: Sequence[str], keywords: Mapping[str, str]) -> str:
-        """A command as one would type it. It is only ever shown."""
+        """A command that does the same when it is typed. It is only ever shown."""

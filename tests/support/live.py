@@ -9,6 +9,8 @@ import numpy as np
 
 from support.data import pdb_coordinates
 
+_tubes = {}
+
 
 def run_pytest():
     sys.path.append(os.environ["CONVROT_PYTEST"])  # last, for a host whose Python has no pytest of its own
@@ -65,7 +67,9 @@ class Pymol(_Host):
         return np.array(found)
 
     def shown(self, molecule):
-        return self.cmd.get_coords(molecule)
+        """A preview hides the molecule and shows a stand-in."""
+        stand_in = f"convrot.preview1_model.{molecule}"
+        return self.cmd.get_coords(stand_in if stand_in in self.inventory() else molecule)
 
     def camera(self):
         return self.cmd.get_view()
@@ -116,6 +120,9 @@ class Coot(_Host):
         )
         self.protein = next(folder for folder in data if folder.exists()) / "tutorial-modern.pdb"
         coot.set_smooth_scroll_flag(0)
+        if not hasattr(coot, "_add_lines"):  # Coot cannot be asked what a generic object holds
+            coot._add_lines = coot.to_generic_object_add_lines
+            coot.to_generic_object_add_lines = lambda n, tubes: (_tubes.update({n: tubes}), coot._add_lines(n, tubes))
         coot.set_nomenclature_errors_on_read("ignore")
 
     def load(self, path):
@@ -138,11 +145,25 @@ class Coot(_Host):
         return pdb_coordinates(self.saved(number), chain or None)
 
     def shown(self, molecule):
-        """A preview hides the molecule and shows a copy."""
-        if self.coot.mol_is_displayed(int(molecule)):
-            return self.stored(molecule)
-        (copy,) = [imol for imol in self._open() if self.coot.molecule_name(imol) == "convrot preview1_model"]
-        return self.stored(copy)
+        """A preview draws a sketch of the molecule. Its atoms are moved as the sketch has been."""
+        from scipy.spatial.transform import Rotation
+
+        from convrot_plugin.coot import figures, selections
+
+        stored, tubes = self.stored(molecule), self.tubes("preview1_model")
+        if not len(tubes):
+            return stored
+        lines = figures._lines(selections.zone_of(molecule), "itself")
+        before, after = np.vstack([line.points[:-1] for line in lines]), tubes[:, 0]
+        turn, misfit = Rotation.align_vectors(after - after.mean(axis=0), before - before.mean(axis=0))
+        assert misfit < 0.01
+        return turn.apply(stored - before.mean(axis=0)) + after.mean(axis=0)
+
+    def tubes(self, picture):
+        """(n, 2, 3): the ends of those that Coot was last given for this picture, if it is on show."""
+        number = self.coot.generic_object_index(f"convrot {picture}")
+        shown = number >= 0 and self.coot.generic_object_is_displayed_p(number)
+        return np.reshape([tube[2:] for tube in _tubes[number]] if shown else [], (-1, 2, 3))
 
     def camera(self):
         return [self.coot.zoom_factor(), *map(self.coot.rotation_centre_position, range(3))]

@@ -1,8 +1,8 @@
-"""The motions that were applied, so that they can be taken back."""
+"""The motions that were applied, so that they can be taken back: exactly, or not at all."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,62 +10,133 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
-from convrot_plugin.viewer import Atoms
+from convrot_plugin.viewer import Atoms, Viewer
 
-_WITNESSES = 15
-_STILL_THERE = 0.02  # Å
+_STILL_THERE = 0.01  # Å
+_SLANT = np.array([0.48, 0.6, 0.64])  # a direction along which even a flat model is spread out
+_GONE = "deleted or replaced"
 
 
-class _Move(NamedTuple):
-    command: int  # molecules that moved together are taken back together
-    atoms: Atoms
+class _Left(NamedTuple):
+    """Where atoms were left: `points` after `motion`, so that a long run of turns shares one array."""
+
+    points: Array
     motion: Motion
-    witnesses: Array  # where a few of the atoms were left
 
-    def is_current(self) -> bool:
-        """Whether the atoms still lie where they were left. Some may have been deleted or rebuilt since."""
-        now = self.atoms.coordinates()
-        near = (now[np.abs(now[:, 0] - point[0]) < _STILL_THERE] - point for point in self.witnesses)
-        found = sum(bool((np.abs(offsets).max(axis=1) < _STILL_THERE).any()) for offsets in near)
-        return found >= min(3, len(self.witnesses))
+    def is_at(self, now: Array, within: float) -> bool:
+        return now.shape == self.points.shape and bool(np.abs(self.motion.apply(self.points) - now).max() < within)
+
+    def includes(self, now: Array) -> bool:
+        """Whether each of these lies where one was left. Others may have been deleted since, and all sorted anew."""
+        if self.is_at(now, _STILL_THERE):
+            return True
+        left = self.motion.apply(self.points)
+        left = left[np.argsort(left @ _SLANT)]
+        first, last = (np.searchsorted(left @ _SLANT, now @ _SLANT + side * _STILL_THERE) for side in (-1, 1))
+        while len(now) and (first < last).all():
+            unmatched = np.abs(left[first] - now).max(axis=1) >= _STILL_THERE
+            now, first, last = now[unmatched], first[unmatched] + 1, last[unmatched]
+        return not len(now)
+
+
+class _Move:
+    def __init__(self, command: int, atoms: Atoms, motion: Motion, previous: _Move | None) -> None:
+        self.command = command  # molecules that moved together are taken back together
+        self.atoms, self.motion = atoms, motion
+        self.left: dict[int, _Left] = {}
+        for state, (points, held) in atoms.places().items():
+            before = previous.left.get(state) if previous else None
+            shared = before and before._replace(motion=motion @ before.motion)
+            is_shared = shared and shared.is_at(points[held], _STILL_THERE / 10)
+            self.left[state] = (
+                shared if shared and is_shared else _Left(points[held].astype(np.float32), Motion.identity())
+            )
+
+
+def _rehearsed(moves: list[_Move]) -> Iterator[tuple[_Move, str]]:
+    """Take them back on paper, the last first. Each comes with what stands in its way, if anything does."""
+    paper: dict[tuple[str, int], Array] = {}
+    for move in reversed(moves):
+        molecule = move.atoms.molecule
+        places = {
+            state: (paper.setdefault((molecule, state), points), held)
+            for state, (points, held) in move.atoms.places().items()
+        }
+        if not places:
+            yield move, _GONE
+        elif all(state in move.left and move.left[state].includes(at[held]) for state, (at, held) in places.items()):
+            for points, held in places.values():
+                points[held] = move.motion.inverse().apply(points[held])
+            yield move, ""
+        else:
+            yield move, "moved, rebuilt or added to by other means"
 
 
 class History:
     def __init__(self) -> None:
         self._moves: list[_Move] = []
 
+    @property
+    def length(self) -> int:
+        return len(self._moves)
+
     def move(self, held: list[Atoms], motion: Motion) -> None:
+        """Maps go first, since only they can still be refused."""
         command = self._moves[-1].command + 1 if self._moves else 0
-        for atoms in held:
+        previous = {move.atoms.molecule: move for move in self._moves[-len(held) :]}
+        for atoms in sorted(held, key=lambda atoms: not atoms.is_map):
             atoms.move(motion)
-            left = atoms.coordinates()
-            self._moves.append(_Move(command, atoms, motion, left[:: 1 + len(left) // _WITNESSES].copy()))
+            self._moves.append(_Move(command, atoms, motion, previous.get(atoms.molecule)))
 
     def has_moved(self, molecules: Collection[str]) -> bool:
-        return any(move.atoms.molecule in molecules and move.is_current() for move in self._moves)
+        return any(not obstacle for _, obstacle in _rehearsed(self._of(molecules)))
 
     def undo(self, molecules: Collection[str] | None = None, everything: bool = False) -> list[str]:
-        """Take back the last command, or all, on these molecules or on any. Returns those that moved."""
-        moves = [move for move in self._moves if molecules is None or move.atoms.molecule in molecules]
-        if not moves:
+        """Take back the last command, or all, on these molecules or on any. Returns those that moved.
+
+        A refusal moves nothing, and forgets the turns that cannot be taken back, so that it is not met again.
+        """
+        known = self._of(molecules)
+        if not known:
             raise ConvrotError("nothing to undo" + (f" for {', '.join(molecules)}" if molecules else ""))
-        moves = [move for move in moves if everything or move.command == moves[-1].command]
-        undone: dict[str, None] = {}
-        lost: dict[str, None] = {}
-        for move in reversed(moves):
-            molecule = move.atoms.molecule
-            if molecule not in lost and move.is_current():
-                move.atoms.move(move.motion.inverse())
-                undone[molecule] = None
-            else:
-                lost[molecule] = None
-        done = set(map(id, moves))
-        self._moves = [move for move in self._moves if id(move) not in done and move.atoms.molecule not in lost]
-        if lost:
-            message = (
-                f"{', '.join(lost)} was moved, renamed or replaced by other means, so earlier turns cannot be undone"
+        moves = [move for move in known if everything or move.command == known[-1].command]
+        obstacles = dict(_rehearsed(moves))
+        present = [move for move, obstacle in obstacles.items() if obstacle != _GONE]
+        blocked = [move for move in present if obstacles[move]] if present else moves
+        if blocked:
+            names = dict.fromkeys(move.atoms.molecule for move in blocked)
+            self._forget([move for move, obstacle in _rehearsed(self._of(names)) if obstacle] + blocked)
+            raise ConvrotError(
+                f"{', '.join(names)} was {obstacles[blocked[0]]}, so that turn cannot be undone: nothing has moved"
+                + "; repeat the command to take back the other turns" * bool(self._of(molecules))
             )
-            if not undone:
-                raise ConvrotError(message)
-            note(message)
-        return list(undone)
+        undone = list(dict.fromkeys(move.atoms.molecule for move in present))
+        for move in present:
+            move.atoms.move_back(move.motion)
+        self._forget(moves)
+        return undone
+
+    def _of(self, molecules: Collection[str] | None) -> list[_Move]:
+        """A map goes back with the models that it was turned with."""
+        if molecules is None:
+            return list(self._moves)
+        named = {move for move in self._moves if move.atoms.molecule in molecules}
+        commands = {move.command for move in named if not move.atoms.is_map}
+        commands -= {move.command for move in self._moves if move not in named and not move.atoms.is_map}
+        return [move for move in self._moves if move in named or move.command in commands]
+
+    def _forget(self, moves: Collection[_Move]) -> None:
+        forgotten = set(moves)
+        for move in forgotten:
+            move.atoms.release()
+        self._moves = [move for move in self._moves if move not in forgotten]
+
+
+def note_if_moved_on_loading(viewer: Viewer, selection: str) -> None:
+    """Before another program's motion is applied to it."""
+    for molecule in viewer.moved_on_loading(selection):
+        note(
+            f"{molecule} does not lie as in its file, so a motion that a program found for that file will misplace it. "
+            "PyMOL moves a model with a non-standard SCALE as it loads it. Unless you moved it yourself, type "
+            "'set pdb_insure_orthogonal, 0' and load it again, or give convrot_mr the file itself"
+        )

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from convrot.errors import ConvrotError, collected_notes, note
+from convrot.errors import ConvrotError, collected_notes, note, system_refusals
+from convrot.files.inputs import protected_inputs
 from convrot.motion import Motion
 from convrot.scene.shapes import Scene
 from convrot_plugin.actions.history import History
-from convrot_plugin.viewer import Viewer
+from convrot_plugin.viewer import PREVIEW, Viewer
 
 
 class Session:
@@ -36,7 +37,7 @@ class Session:
         """Around one action. Its notes are printed when it has succeeded, however quiet the caller wants it."""
         was_quiet, self._quiet = self._quiet, quiet
         try:
-            with collected_notes() as notes:
+            with collected_notes() as notes, protected_inputs(), system_refusals():
                 yield notes
         finally:
             self._quiet = was_quiet
@@ -57,10 +58,16 @@ class Session:
         self.end(activity)
         self._running[activity] = stop
 
+    def activity(self, name: str) -> Callable[[], None] | None:
+        """What stops it, while it runs."""
+        return self._running.get(name)
+
     def end(self, activity: str | None = None) -> bool:
         """Stop one activity, or all. Returns whether any was running."""
         names = [name for name in self._running if activity in (None, name)]
         for name in names:
             if name in self._running:  # one may end another
                 self._running.pop(name)()
+        if activity in (None, PREVIEW):
+            self.viewer.mend_saved_preview()
         return bool(names)

@@ -1,29 +1,37 @@
-"""Loaded models as the core takes them, and turned copies of them. All of this needs gemmi."""
+"""Loaded models as the core takes them, and turned copies of them."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 from convrot.errors import ConvrotError, note
-from convrot.files.models.reading import as_transform, model_in
-from convrot.files.models.writing import structure_text
 from convrot.files.source import Source
 from convrot.motion import Motion
-from convrot.needs_gemmi import gemmi
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Viewer
 
+if TYPE_CHECKING:
+    import gemmi
 
-def structure_of(viewer: Viewer, selection: str) -> gemmi.Structure:
-    return model_in(Source(selection, viewer.model_text(selection))).structure
+
+def structure_of(viewer: Viewer, selection: str, state: int = CURRENT_STATE) -> gemmi.Structure:
+    from convrot.files.models.reading import model_in
+
+    return model_in(Source(selection, viewer.model_text(selection, state))).structure
 
 
 def turned_copy(viewer: Viewer, selection: str, motion: Motion, state: int) -> str:
+    return turned_copies(viewer, selection, [motion], state)[0]
+
+
+def turned_copies(
+    viewer: Viewer, selection: str, motions: Sequence[Motion], state: int, labels: Sequence[str] | None = None
+) -> list[str]:
+    """Each is named after the model and its label. Returns them as selections."""
     if len(viewer.coordinates(selection)) > len(viewer.coordinates(selection, CURRENT_STATE)):
         if state not in (ALL_STATES, CURRENT_STATE):
             raise ConvrotError(f"a copy is made of the state on show: go to state {state}, and leave state out")
         note("the copy holds only the state on show; 'convrot apply' in a shell turns every model of a file")
-    structure = structure_of(viewer, selection)
-    for model in structure:
-        model.transform_pos_and_adp(as_transform(motion))
-    structure.assemblies.clear()  # these would describe the frame before the motion
-    structure.ncs.clear()
-    name = f"{viewer.title(viewer.molecules_in(selection)[0])}_turned"
-    return viewer.add_model(name, structure_text(structure, name, as_mmcif=True))
+    labels = labels or (["turned"] if len(motions) == 1 else [str(n + 1) for n in range(len(motions))])
+    title = viewer.title(viewer.molecules_in(selection)[0])
+    return viewer.add_copies(selection, [(f"{title}_{label}", motion) for label, motion in zip(labels, motions)])

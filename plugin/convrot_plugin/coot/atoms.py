@@ -8,7 +8,9 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
+from convrot_plugin.coot import files
 from convrot_plugin.coot.selections import Zone
+from convrot_plugin.viewer import Places
 
 
 def as_arguments(motion: Motion) -> list[float]:
@@ -17,34 +19,44 @@ def as_arguments(motion: Motion) -> list[float]:
 
 
 class CootAtoms:
+    is_map = False
+
     def __init__(self, zone: Zone) -> None:
         self._zone, self.molecule = zone, str(zone.imol)
 
     def coordinates(self) -> Array:
-        return np.array([atom[2] for residue in self._zone.residues() for atom in residue.atoms], float).reshape(-1, 3)
+        return np.vstack([np.empty((0, 3)), *(points[held] for points, held in self.places().values())])
 
-    def check_movable(self) -> None:
-        if self._is_part and any(residue.model for residue in self._zone.residues()):
-            raise ConvrotError(
-                f"molecule {self.molecule} has several models, and Coot moves a chain or a range only in the first"
-            )
+    def places(self) -> dict[int, Places]:
+        sites = files.sites(self._zone.imol)
+        held = np.array([self._zone.holds(site) for site in sites], bool)
+        return {1: Places(np.array([site.point for site in sites], float), held)} if held.any() else {}
 
     def move(self, motion: Motion) -> None:
-        zone, residues = self._zone, list(self._zone.residues())
-        if self._is_part:
-            # One call moves only the residues with one insertion code.
-            for chain, insertion in {(residue.chain, residue.insertion) for residue in residues}:
-                numbers = [residue.number for residue in residues]
-                coot.transform_zone(zone.imol, chain, min(numbers), max(numbers), insertion, *as_arguments(motion))
+        """Coot's own calls leave ANISOU as it is, and move a part only in the first model."""
+        zone, imol = self._zone, self._zone.imol
+        sites = [site for site in files.sites(imol) if zone.holds(site)]
+        misses_models = zone != Zone(imol) and coot.n_models(imol) > 1
+        has_anisou = any(site.has_anisou for site in sites)
+        if (misses_models or has_anisou) and files.move_through_backup(zone, motion):
+            return
+        if misses_models:
+            raise ConvrotError(f"molecule {imol} has several models, and Coot would move a part only in the first")
+        if zone == Zone(imol):
+            coot.transform_molecule_by(imol, *as_arguments(motion))
         else:
-            coot.transform_molecule_by(zone.imol, *as_arguments(motion))
+            first, last = min(site.number for site in sites), max(site.number for site in sites)
+            for chain, insertion in {(site.chain, site.insertion) for site in sites}:  # a call takes one of each
+                coot.transform_zone(imol, chain, first, last, insertion, *as_arguments(motion))
         coot.graphics_draw()
-        if any(isinstance(atom[1][1], list) for residue in residues for atom in residue.atoms):
+        if has_anisou:
             note(
-                f"Coot cannot turn ANISOU, so that of molecule {self.molecule} stays as it was. For a correct copy, "
-                "made through gemmi, undo and repeat with copy=1 (in the dialog: Apply to a copy)"
+                f"Coot could not turn the ANISOU of molecule {imol}, so it stays as it was. For a correct copy, undo "
+                "and repeat with copy=1"
             )
 
-    @property
-    def _is_part(self) -> bool:
-        return self._zone != Zone(self._zone.imol)
+    def move_back(self, motion: Motion) -> None:
+        self.move(motion.inverse())
+
+    def release(self) -> None:
+        pass

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import coot
 import numpy as np
 
+from convrot.arrays import Array
 from convrot.errors import ConvrotError
-from convrot.motion import Motion
-from convrot.scene.shapes import Line, Scene
-from convrot_plugin.coot.atoms import as_arguments
-from convrot_plugin.coot.selections import Zone
-from convrot_plugin.viewer import Look
+from convrot.scene.lettering import lettering
+from convrot.scene.shapes import Label, Line, Scene
+from convrot_plugin.coot.internals import can_watch_view, view_axes
 
+ZOOM_PER_ANGSTROM = 3.3  # of the radius that the window shows
+_LETTERS = 0.042  # the height of a capital, in such radii
+_WATCH = 60  # milliseconds between looks at the view
 _CONE_STEPS = 12  # Coot's own arrow has one colour and one size of head, so ours is a stack of discs
 _BOLDER = 1.4  # Coot shades objects darker than PyMOL does
 
@@ -34,6 +37,8 @@ class Canvas:
         self._objects: dict[str, int] = {}  # by picture; Coot never reuses a closed object, so these are kept
         self._tidy: dict[str, list[Callable[[], Any]]] = {}  # what is on show, and how to take each away
         self.own_molecules: dict[int, int] = {}  # convrot's, each with the user's that it stands in for, or -1
+        self._labels: dict[str, list[Label]] = {}
+        self._written_for: tuple[Array, float] | None = None  # the view, while it is watched
 
     def pictures(self) -> list[str]:
         return list(self._tidy)
@@ -43,49 +48,55 @@ class Canvas:
             tidy()
 
     def draw(self, picture: str, scene: Scene) -> None:
-        """Coot 1.1.15 draws no text, so the legend stands for the labels."""
         check_drawing()
-        if picture not in self._objects or coot.is_closed_generic_object_p(self._objects[picture]):
-            self._objects[picture] = coot.new_generic_object_number(f"convrot {picture}")
-        number = self._objects[picture]
-        tubes = [
-            tube
-            for shapes in scene.parts.values()
-            for shape in shapes
-            if isinstance(shape, Line)
-            for tube in _tubes(shape)
-        ]
+        shapes = [shape for shapes in scene.parts.values() for shape in shapes]
+        self._fill(picture, [shape for shape in shapes if isinstance(shape, Line)])
+        self._labels[picture] = [shape for shape in shapes if isinstance(shape, Label) and shape.text]
+        self._write(picture, *_view())
+        if self._labels[picture] and self._written_for is None and can_watch_view():
+            from gi.repository import GLib
+
+            self._written_for = _view()
+            GLib.timeout_add(_WATCH, self._face_the_user)
+        tidy = self._tidy.setdefault(picture, [])
+        if not any(getattr(each, "func", None) == self._wipe for each in tidy):
+            tidy.append(partial(self._wipe, picture))
+
+    def _wipe(self, picture: str) -> None:
+        del self._labels[picture]
+        self._fill(picture, [])
+        self._fill(f"{picture} labels", [])
+
+    def _write(self, picture: str, axes: Array, zoom: float) -> None:
+        """Coot 1.1.15 draws no text, so labels are strokes. They lie a little in front, or arrows would cut them."""
+        height = _LETTERS * zoom / ZOOM_PER_ANGSTROM
+        in_front = (label._replace(position=label.position + height * axes[2]) for label in self._labels[picture])
+        self._fill(f"{picture} labels", [line for label in in_front for line in lettering(label, axes, height)])
+
+    def _face_the_user(self) -> bool:
+        now, before = _view(), self._written_for
+        if before and (np.abs(now[0] - before[0]).max() > 0.02 or abs(now[1] / before[1] - 1) > 0.03):
+            self._written_for = now
+            for picture in self._labels:
+                if coot.generic_object_is_displayed_p(self._objects.get(f"{picture} labels", -1)):
+                    self._write(picture, *now)
+        if not any(self._labels.values()):
+            self._written_for = None
+        return self._written_for is not None
+
+    def _fill(self, name: str, lines: list[Line]) -> None:
+        tubes = [tube for line in lines for tube in _tubes(line)]
+        if name not in self._objects or coot.is_closed_generic_object_p(self._objects[name]):
+            if not tubes:
+                return
+            self._objects[name] = coot.new_generic_object_number(f"convrot {name}")
+        number = self._objects[name]
         coot.generic_object_clear(number)
         if tubes:
             # Only add_line readies an object for drawing, and only add_lines takes a free radius.
             coot.to_generic_object_add_line(number, tubes[0][0], 0, *tubes[0][2:])
             coot.to_generic_object_add_lines(number, tubes)
         coot.set_display_generic_object(number, int(bool(tubes)))
-        self._tidy[picture] = [
-            lambda: coot.set_display_generic_object(number, 0),
-            lambda: coot.generic_object_clear(number),
-        ]
-
-    def figure(self, picture: str, zone: Zone, look: Look) -> PosedCopy:
-        """Coot has no matrix for showing a molecule turned, so a copy is moved and the original hidden."""
-        check_drawing()
-        is_whole = zone == Zone(zone.imol)
-        span = "-".join(map(str, zone.span or ())) or "*"
-        copy = (
-            coot.copy_molecule(zone.imol)
-            if is_whole
-            else coot.new_molecule_by_atom_selection(zone.imol, f"//{zone.chain or '*'}/{span}")
-        )
-        self.own(picture, copy, zone.imol)
-        coot.set_molecule_name(copy, f"convrot {picture}")
-        coot.turn_off_backup(copy)
-        if look == "faint":
-            coot.graphics_to_ca_representation(copy)
-            coot.set_bond_thickness(copy, 1)
-        elif look == "itself" and is_whole and coot.mol_is_displayed(zone.imol):
-            coot.set_mol_displayed(zone.imol, 0)
-            self._tidy[picture].append(lambda: coot.set_mol_displayed(zone.imol, 1))
-        return PosedCopy(copy, lambda: self.erase(picture))
 
     def on_erase(self, picture: str, tidy: Callable[[], Any]) -> None:
         """`tidy` runs once the picture's molecules are gone."""
@@ -102,17 +113,8 @@ class Canvas:
         return imol
 
 
-class PosedCopy:
-    def __init__(self, imol: int, remove: Callable[[], None]) -> None:
-        self._imol, self._remove, self._now = imol, remove, Motion.identity()
-
-    def pose(self, motion: Motion) -> None:
-        if not np.array_equal(motion.homogeneous, self._now.homogeneous):
-            coot.transform_molecule_by(self._imol, *as_arguments(motion @ self._now.inverse()))
-            self._now = motion
-
-    def remove(self) -> None:
-        self._remove()
+def _view() -> tuple[Array, float]:
+    return view_axes(), coot.zoom_factor()
 
 
 def _tubes(line: Line) -> Iterator[list[Any]]:

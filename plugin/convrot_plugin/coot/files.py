@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, mkdtemp
+from typing import TYPE_CHECKING
 
 import coot
 import numpy as np
 
 from convrot.arrays import Array
 from convrot.errors import ConvrotError
-from convrot_plugin.coot.selections import Zone
+from convrot.motion import Motion
+from convrot_plugin.coot import listing
+from convrot_plugin.coot.internals import undoing_in
+from convrot_plugin.coot.selections import Site, Zone
+
+if TYPE_CHECKING:
+    from convrot.files.maps import Map
+
+_BACKUPS = "COOT_BACKUP_DIR"
 
 
 @contextmanager
@@ -31,14 +41,29 @@ def _named(imol: int, name: str) -> int:
     return imol
 
 
-def load_model(name: str, mmcif: str) -> int:
-    with _scratch("model.cif", mmcif.encode()) as path:
-        return _named(coot.handle_read_draw_molecule_with_recentre(str(path), 0), name)
+def load_model(name: str, text: str) -> int:
+    is_mmcif = _is_mmcif(text)
+    content = listing.for_coot(text) if is_mmcif else text
+    with _scratch("model.cif" if is_mmcif else "model.pdb", content.encode()) as path:
+        imol = coot.handle_read_draw_molecule_with_recentre(str(path), 0)
+    return _named(imol, name)
 
 
-def load_map(name: str, ccp4: bytes) -> int:
+def _is_mmcif(text: str) -> bool:
+    return bool(re.search("^data_", text, re.M))
+
+
+def load_map(name: str, ccp4: bytes, is_difference: int = 0) -> int:
     with _scratch("map.ccp4", ccp4) as path:
-        return _named(coot.read_ccp4_map(str(path), 0), name)
+        return _named(coot.read_ccp4_map(str(path), is_difference), name)
+
+
+def density(imol: int) -> Map:
+    from convrot.files.maps import read_map
+
+    with _scratch("map.ccp4") as path:
+        coot.export_map(imol, str(path))
+        return read_map(path, f"map {imol}")
 
 
 def map_bytes(imol: int) -> bytes:
@@ -47,25 +72,97 @@ def map_bytes(imol: int) -> bytes:
         return path.read_bytes()
 
 
-def model_text(zone: Zone) -> str:
-    from convrot.files.models.reading import model_in
-    from convrot.files.models.writing import structure_text
-    from convrot.files.source import Source
+def first_model(imol: int) -> list[Site]:
+    models = coot.python_representation_kk(imol) if coot.is_valid_model_molecule(imol) else None
+    return [
+        Site(chain, number, insertion, residue, name.strip(), point, isinstance(b, list))
+        for chain, residues in (models[0] if models else [])
+        for number, insertion, residue, atoms in residues
+        for (name, _), (_, b, *_), point in atoms
+        if name.strip()  # TER has none
+    ]
 
-    if all(len(coot.chain_id_py(zone.imol, n)) < 2 for n in range(coot.n_chains(zone.imol))):
-        text = coot.molecule_to_pdb_string_py(zone.imol)
-    else:
-        with _scratch("model.cif") as path:
-            coot.write_cif_file(zone.imol, str(path))
-            text = path.read_text("utf-8", "replace")
-    structure = model_in(Source(f"molecule {zone.imol}", text)).structure
-    for model in structure:
-        for chain in model:
-            for n in reversed(range(len(chain))):
-                if not zone.holds(chain.name, chain[n].seqid.num or 0):
-                    del chain[n]
-    structure.remove_empty_chains()
-    return structure_text(structure, "", as_mmcif=True)
+
+def sites(imol: int) -> list[Site]:
+    """Of every model."""
+    is_ensemble = coot.is_valid_model_molecule(imol) and coot.n_models(imol) > 1
+    return list(listing.sites_in(_mmcif(imol))) if is_ensemble else first_model(imol)
+
+
+def _mmcif(imol: int) -> str:
+    with _scratch("model.cif") as path:
+        coot.write_cif_file(imol, str(path))
+        return path.read_text("utf-8", "replace")
+
+
+def _fits_pdb(imol: int) -> bool:
+    found = sites(imol)
+    return len(found) < 99_000 and all(
+        len(site.chain) < 2 and len(site.residue) < 4 and len(site.name) < 5 and -999 <= site.number <= 9999
+        for site in found
+    )
+
+
+def _moved(text: str, zone: Zone, motion: Motion, alone: bool) -> str:
+    return (listing.moved_mmcif if _is_mmcif(text) else listing.moved_pdb)(text, zone, motion, alone)
+
+
+def model_texts(zone: Zone, motions: list[Motion]) -> Iterator[str]:
+    """The zone alone, after each motion."""
+    text = coot.molecule_to_pdb_string_py(zone.imol) if _fits_pdb(zone.imol) else _mmcif(zone.imol)
+    return (_moved(text, zone, motion, alone=True) for motion in motions)
+
+
+def move_through_backup(zone: Zone, motion: Motion) -> bool:
+    """Coot's Undo reads a backup into the same molecule, with all its records. So it is given one that has been moved.
+
+    Returns whether Coot wrote a backup that can be used; if not, nothing has moved.
+    """
+    imol, folder = zone.imol, Path(mkdtemp(prefix="convrot-backup-"))  # it stays, for Coot's Redo
+    with _ready_for_backups(imol), undoing_in(imol):
+        coot.make_backup(imol)  # for the user's own Undo
+        with _backups_in(str(folder)):
+            coot.make_backup(imol)
+            found = [*folder.glob("*.pdb"), *folder.glob("*.cif")]
+            if not found:
+                return False
+            text = _moved(found[0].read_text("latin-1"), zone, motion, alone=False)
+            content = (listing.for_coot(text) if _is_mmcif(text) else text).encode("latin-1")
+            found[0].write_bytes(content)
+            coot.apply_undo()
+        for path in folder.iterdir():  # Undo has saved the unmoved atoms as a step to redo
+            path.write_bytes(content)
+    return True
+
+
+@contextmanager
+def _backups_in(folder: str) -> Iterator[None]:
+    before, compresses = os.environ.get(_BACKUPS), coot.backup_compress_files_state()
+    os.environ[_BACKUPS] = folder
+    coot.set_backup_compress_files(0)
+    try:
+        yield
+    finally:
+        coot.set_backup_compress_files(compresses)
+        del os.environ[_BACKUPS]
+        os.environ.update({} if before is None else {_BACKUPS: before})
+
+
+@contextmanager
+def _ready_for_backups(imol: int) -> Iterator[None]:
+    """A backup's format follows the molecule's name, and Undo refuses a molecule that is not displayed."""
+    name, backs_up, is_displayed = coot.molecule_name(imol), coot.backup_state(imol), coot.mol_is_displayed(imol)
+    if not _fits_pdb(imol):
+        coot.set_molecule_name(imol, f"molecule_{imol}.cif")
+    coot.turn_on_backup(imol)
+    coot.set_mol_displayed(imol, 1)
+    try:
+        yield
+    finally:
+        coot.set_molecule_name(imol, name)
+        coot.set_mol_displayed(imol, is_displayed)
+        if not backs_up:
+            coot.turn_off_backup(imol)
 
 
 def scale_matrix(imol: int) -> Array | None:

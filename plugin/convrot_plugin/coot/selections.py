@@ -1,42 +1,41 @@
-"""A selection in Coot is text: 0, 0/A or 0/A/10-20. A name may follow the number, as in 0:lysozyme/A."""
+"""A selection in Coot is text: 0, 0/A, 0/A/10-20 or 0/A/25/CA. A name may follow the number, as in 0:lysozyme/A."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import coot
 
 from convrot.arrays import shortened
 from convrot.errors import ConvrotError
 
-_SELECTION = re.compile(r"([0-9]{1,6})(?::[^/]*)?(?:/([^/]*))?(?:/(-?[0-9]{1,7})(?:\s*[- :]\s*(-?[0-9]{1,7}))?)?")
+_SELECTION = re.compile(
+    r"([0-9]{1,6})(?::[^/]*)?(?:/([^/]*))?(?:/(-?[0-9]{1,7})(?:\s*[- :]\s*(-?[0-9]{1,7}))?(?:/([^/]+))?)?"
+)
 
 
-class Residue(NamedTuple):
-    model: int
+class Site(NamedTuple):
+    """An atom."""
+
     chain: str
     number: int
     insertion: str
-    atoms: list[Any]  # each [[name, altloc], [occupancy, B or B and U, element, segment], [x, y, z]]
+    residue: str
+    name: str
+    point: list[float]
+    has_anisou: bool
 
 
 class Zone(NamedTuple):
     imol: int
     chain: str | None = None
     span: tuple[int, int] | None = None
+    atom: str | None = None
 
-    def holds(self, chain: str, number: int) -> bool:
-        return self.chain in (None, chain.strip()) and (self.span is None or self.span[0] <= number <= self.span[1])
-
-    def residues(self) -> Iterator[Residue]:
-        models = coot.python_representation_kk(self.imol) if coot.is_valid_model_molecule(self.imol) else []
-        for n, model in enumerate(models or []):
-            for chain, residues in model:
-                yield from (
-                    Residue(n, chain, each[0], each[1], each[3]) for each in residues if self.holds(chain, each[0])
-                )
+    def holds(self, site: Site) -> bool:
+        in_span = self.span is None or self.span[0] <= site.number <= self.span[1]
+        return in_span and self.chain in (None, site.chain.strip()) and self.atom in (None, site.name)
 
 
 def number_in(text: str) -> int:
@@ -48,7 +47,7 @@ def zone_of(selection: str) -> Zone:
     found = _SELECTION.fullmatch(selection.strip())
     if not found:
         raise ConvrotError(f"'{shortened(selection)}' is no molecule: give its number, as in 0, 0/A or 0/A/10-20")
-    imol, chain, first, last = found.groups()
+    imol, chain, first, last, atom = found.groups()
     if not coot.is_valid_model_molecule(int(imol)):
         raise ConvrotError(
             f"molecule {imol} is a map, not a model"
@@ -56,7 +55,8 @@ def zone_of(selection: str) -> Zone:
             else f"there is no molecule {imol}"
         )
     ends = first and (int(first), int(last or first))
-    return Zone(int(imol), None if chain in (None, "*") else chain.strip(), (min(ends), max(ends)) if ends else None)
+    span = (min(ends), max(ends)) if ends else None
+    return Zone(int(imol), None if chain in (None, "*") else chain.strip(), span, atom and atom.strip().upper())
 
 
 def title_of(imol: int) -> str:

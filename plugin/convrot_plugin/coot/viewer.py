@@ -10,16 +10,18 @@ import numpy as np
 from convrot.arrays import Array, shortened
 from convrot.crystal.cell import Crystal, own_frame, real_cell
 from convrot.errors import ConvrotError, note
+from convrot.motion import Motion
 from convrot.scene.shapes import Scene
 from convrot.text.spelling import say
-from convrot_plugin.coot import files
+from convrot_plugin.coot import files, internals
 from convrot_plugin.coot.atoms import CootAtoms
-from convrot_plugin.coot.drawing import Canvas, check_drawing, has_window
-from convrot_plugin.coot.selections import named, number_in, title_of, zone_of
+from convrot_plugin.coot.drawing import ZOOM_PER_ANGSTROM, Canvas, check_drawing, has_window
+from convrot_plugin.coot.figures import Sketch
+from convrot_plugin.coot.selections import Zone, named, number_in, title_of, zone_of
 from convrot_plugin.coot.solutions import Solutions
+from convrot_plugin.coot.turning_maps import CootMap, map_points, source_of
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Atoms, Figure, Look
 
-_ZOOM_PER_ANGSTROM = 3.3  # of radius
 _DEPTH = 2.4  # Coot's slab is 1 at the start, which cuts arrows off
 
 
@@ -45,7 +47,13 @@ class CootViewer:
         ]
 
     def molecules_in(self, selection: str) -> list[str]:
-        return [str(zone_of(selection).imol)]
+        return [str(source_of(number_in(selection)) if _is_map(selection) else zone_of(selection).imol)]
+
+    def parts(self, selection: str) -> list[str]:
+        return [selection]
+
+    def moved_on_loading(self, selection: str) -> list[str]:
+        return []
 
     def title(self, selection: str) -> str:
         return (
@@ -55,21 +63,32 @@ class CootViewer:
     def coordinates(self, selection: str, state: int = ALL_STATES) -> Array:
         if state not in (ALL_STATES, CURRENT_STATE):
             raise ConvrotError("Coot has no states: leave state out")
-        found = CootAtoms(zone_of(selection)).coordinates()
+        found = map_points(number_in(selection)) if _is_map(selection) else CootAtoms(zone_of(selection)).coordinates()
         if not len(found):
             raise ConvrotError(f"the selection '{shortened(selection)}' has no atoms")
         return found
 
-    def hold(self, selection: str, state: int = ALL_STATES) -> list[Atoms]:
-        self.coordinates(selection, state)
-        atoms = CootAtoms(zone_of(selection))
-        atoms.check_movable()
-        return [atoms]
+    def hold(self, selection: str, state: int = ALL_STATES, maps: bool = False) -> list[Atoms]:
+        """Coot has no groups. The map that goes with a model is the one that it would be refined against."""
+        points = self.coordinates(selection, state)
+        if _is_map(selection):
+            return [CootMap(number_in(selection))]
+        zone, imap = zone_of(selection), coot.imol_refinement_map()
+        if zone.atom:
+            raise ConvrotError(f"Coot moves whole residues: leave the atom's name out of '{shortened(selection)}'")
+        if zone.imol in self._canvas.own_molecules:
+            raise ConvrotError(f"molecule {zone.imol} is only part of a picture: convrot_keep makes a model of it")
+        has_map = imap in self._users(coot.is_valid_map_molecule)
+        if maps and not has_map:
+            raise ConvrotError("maps=1 turns the refinement map too, and none is set: choose it, or name the map alone")
+        if has_map and not maps and zone == Zone(zone.imol):
+            note(f"map {imap} stays where it is: to turn it too, undo and repeat with maps=1")
+        return [CootAtoms(zone), *([CootMap(imap, points)] if maps else [])]
 
     def crystal(self, name: str) -> Crystal:
         """A model without a cell takes that of the refinement map, or of the first map."""
         imol = number_in(name)
-        if imol >= 0 and coot.is_valid_map_molecule(imol):
+        if _is_map(name):
             return _crystal(imol)
         own = _crystal(zone_of(name).imol)
         if own.cell is not None:
@@ -85,17 +104,31 @@ class CootViewer:
             return _crystal(imap)
         return own
 
-    def model_text(self, selection: str) -> str:
+    def model_text(self, selection: str, state: int = CURRENT_STATE) -> str:
+        zone = zone_of(selection)
         self.coordinates(selection)
-        return files.model_text(zone_of(selection))
+        return next(files.model_texts(zone, [Motion.identity()]))
 
     def map_bytes(self, name: str) -> bytes:
-        if number_in(name) < 0 or not coot.is_valid_map_molecule(number_in(name)):
+        if not _is_map(name):
             raise ConvrotError(f"'{shortened(name)}' is no loaded map and no file")
         return files.map_bytes(number_in(name))
 
     def add_model(self, name: str, mmcif: str) -> str:
-        return named(files.load_model(name, mmcif))
+        return self._add(name, mmcif)
+
+    def add_copies(self, selection: str, wanted: Sequence[tuple[str, Motion]]) -> list[str]:
+        if _is_map(selection):
+            raise ConvrotError(
+                f"molecule {number_in(selection)} is a map, which is kept when it is turned: leave copy out"
+            )
+        texts = list(files.model_texts(zone_of(selection), [motion for _, motion in wanted]))
+        return [self._add(name, text) for (name, _), text in zip(wanted, texts)]
+
+    def _add(self, name: str, text: str) -> str:
+        taken = set(map(coot.molecule_name, self._users(coot.is_valid_model_molecule)))
+        names = (name + f"{n:02}" * bool(n) for n in range(len(taken) + 1))
+        return named(files.load_model(next(each for each in names if each not in taken), text))
 
     def check_drawing(self) -> None:
         check_drawing()
@@ -104,7 +137,19 @@ class CootViewer:
         self._canvas.draw(picture, scene)
 
     def figure(self, picture: str, selection: str, look: Look) -> Figure:
-        return self._canvas.figure(picture, zone_of(selection), look)
+        check_drawing()
+        return Sketch(self._canvas, picture, zone_of(selection), look)
+
+    def hide(self, picture: str, selection: str) -> None:
+        """Coot saves its state when it quits, unasked, and a hidden molecule would open hidden: so it stays on show."""
+
+    def flatten(self, picture: str) -> None:
+        if coot.use_perspective_projection_state():
+            coot.set_use_perspective_projection(0)
+            self._canvas.on_erase(picture, lambda: coot.set_use_perspective_projection(1))
+
+    def mend_saved_preview(self) -> None:
+        """A saved state holds nothing of one."""
 
     def pictures(self) -> list[str]:
         return self._canvas.pictures()
@@ -116,15 +161,17 @@ class CootViewer:
         return np.array([coot.rotation_centre_position(axis) for axis in range(3)])
 
     def view_radius(self) -> float:
-        return float(coot.zoom_factor()) / _ZOOM_PER_ANGSTROM
+        return float(coot.zoom_factor()) / ZOOM_PER_ANGSTROM
 
     def view_axes(self) -> Array:
-        """Coot 1.1 does not tell how its view is turned; it starts with x to the right."""
-        return np.eye(3)
+        return internals.view_axes()
+
+    def turn_view(self, axes: Array) -> None:
+        internals.turn_view(axes)
 
     def look_at(self, centre: Array, radius: float) -> None:
         coot.set_rotation_centre(*centre.tolist())
-        coot.set_zoom(_ZOOM_PER_ANGSTROM * radius)
+        coot.set_zoom(ZOOM_PER_ANGSTROM * radius)
         coot.set_clipping_front(max(coot.get_clipping_plane_front(), _DEPTH))
         coot.set_clipping_back(max(coot.get_clipping_plane_back(), _DEPTH))
 
@@ -146,10 +193,14 @@ class CootViewer:
         say(text)
 
     def command_line(self, name: str, selection: str, arguments: Sequence[str], keywords: Mapping[str, str]) -> str:
-        zone = zone_of(selection)
+        zone = Zone(number_in(selection)) if _is_map(selection) else zone_of(selection)
         part = {"chain": zone.chain, "residues": zone.span and "-".join(map(str, zone.span))}
         named_ones = (f"{key}={value!r}" for key, value in {**part, **keywords}.items() if value is not None)
         return f"{name}({', '.join([str(zone.imol), *map(repr, arguments), *named_ones])})"
+
+
+def _is_map(name: str) -> bool:
+    return "/" not in name and number_in(name) >= 0 and bool(coot.is_valid_map_molecule(number_in(name)))
 
 
 def _crystal(imol: int) -> Crystal:

@@ -2,69 +2,156 @@
 
 from __future__ import annotations
 
-import hashlib
+import os
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from convrot.arrays import Array
-from convrot.errors import ConvrotError, note
+from convrot.errors import note
 from convrot.motion import Motion
-from convrot_plugin.pymol.selections import covers, whole
-from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE
+from convrot_plugin.pymol.selections import MARK, covers, marked, state_on_show, whole
+from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Places
+
+WHOLE_MARK, PART_MARK = f"{MARK}whole_", f"{MARK}part_"
+_holders: Counter[str] = Counter()  # of each mark
 
 
-def coordinates(cmd: Any, selection: str, state: int) -> Array:
+def states_of(cmd: Any, molecule: str, state: int) -> list[int]:
+    if state == ALL_STATES:
+        return list(range(1, cmd.count_states(whole(molecule)) + 1))
+    return [state_on_show(cmd, molecule) if state == CURRENT_STATE else state]
+
+
+def coordinates(cmd: Any, atoms: str, states: list[int]) -> Array:
     """State by state, because get_coords for all states at once leaves out each state's own matrix."""
-    states = range(1, cmd.count_states(selection) + 1) if state == ALL_STATES else [state]
-    found = (cmd.get_coords(selection, each) for each in states)
+    found = (cmd.get_coords(atoms, each) for each in states)
     return np.vstack([np.empty((0, 3)), *(each for each in found if each is not None)])
 
 
-def display_motion(cmd: Any, molecule: str) -> Motion:
+def display_motion(cmd: Any, name: str) -> Motion:
     """The object's TTT matrix, whose last row is a shift that comes before the rotation."""
-    ttt = cmd.get_object_ttt(molecule)
+    ttt = cmd.get_object_ttt(name)
     if ttt is None:
         return Motion.identity()
     return Motion.from_homogeneous(ttt) @ Motion(np.eye(3), np.array(ttt[12:15]))
 
 
-def set_display_motion(cmd: Any, molecule: str, motion: Motion) -> None:
-    cmd.set_object_ttt(molecule, motion.homogeneous.ravel().tolist())
+def set_display_motion(cmd: Any, name: str, motion: Motion) -> None:
+    cmd.set_object_ttt(name, as_matrix(motion))
+
+
+def state_motion(cmd: Any, name: str, state: int) -> Motion:
+    """A state's own matrix. Under matrix_mode 0 it only records what has been done to a molecule's coordinates."""
+    matrix = cmd.get_object_matrix(name, state, incl_ttt=0)
+    return Motion.identity() if matrix is None else Motion.from_homogeneous(matrix)
+
+
+def as_matrix(motion: Motion) -> list[float]:
+    return list(motion.homogeneous.ravel().tolist())
+
+
+def uses_matrices(cmd: Any, molecule: str) -> bool:
+    return bool(cmd.get_setting_int("matrix_mode", molecule) > 0)
+
+
+def move_whole(cmd: Any, molecule: str, motion: Motion, state: int) -> None:
+    """Only transform_object records the motion, from which PyMOL turns ANISOU when it saves."""
+    if uses_matrices(cmd, molecule):  # it would compose in the wrong order, so it is given nothing to compose with
+        shown = display_motion(cmd, molecule)
+        motion = motion @ shown @ state_motion(cmd, molecule, state) @ shown.inverse()
+        cmd.matrix_reset(molecule, state, mode=2)
+    cmd.transform_object(molecule, as_matrix(motion), state, homogenous=1)
+
+
+@contextmanager
+def unprotected(cmd: Any, atoms: str) -> Iterator[None]:
+    """PyMOL would leave protected atoms behind."""
+    mark = f"{MARK}protected"
+    try:
+        if cmd.select(mark, f"{atoms} and protected", enable=0):
+            cmd.deprotect(mark, quiet=1)
+        yield
+    finally:
+        cmd.protect(mark, quiet=1)
+        cmd.delete(mark)
 
 
 class PymolAtoms:
-    def __init__(self, cmd: Any, molecule: str, selection: str, state: int) -> None:
-        self._cmd, self.molecule = cmd, molecule
-        self._atoms = whole(molecule)
-        if cmd.count_atoms(f"{self._atoms} and ({selection}) and protected"):
-            raise ConvrotError(f"{molecule} has protected atoms, which PyMOL would leave behind: run deprotect first")
-        if cmd.count_states(self._atoms) == 1 and state in (1, CURRENT_STATE):
-            state = ALL_STATES
-        self._state = cmd.get_object_state(molecule) if state == CURRENT_STATE else state
-        self._is_whole = covers(cmd, selection, molecule)
-        if not self._is_whole:
-            # A hidden selection follows the atoms when `selection` would no longer name them. Equal sets share one.
-            atoms = f"{self._atoms} and ({selection})"
-            name = "_convrot_" + hashlib.sha256(repr(cmd.index(atoms)).encode()).hexdigest()[:16]
-            cmd.select(name, atoms, enable=0)
-            self._atoms = f"?{name}"
+    is_map = False
 
-    def coordinates(self) -> Array:
-        return coordinates(self._cmd, self._atoms, self._state)
+    def __init__(self, cmd: Any, molecule: str, selection: str, state: int) -> None:
+        self._cmd, self._name = cmd, molecule
+        self._atoms = f"{whole(molecule)} and ({selection})"
+        self._states = states_of(cmd, molecule, state)
+        self._is_whole = covers(cmd, selection, molecule)
+        self._mark = self._marked()  # at once, for what `selection` names may change as soon as one molecule moves
+        self._neighbours = cmd.count_atoms(f"neighbor %{self._mark}")
+
+    def _marked(self) -> str:
+        """A hidden selection follows the atoms, through renaming and a saved session. Equal sets share one."""
+        cmd, count = self._cmd, self._cmd.count_atoms(self._atoms)
+        kind = f"{WHOLE_MARK if self._is_whole else PART_MARK}{count}_"
+        equal = (
+            mark
+            for mark in cmd.get_names("selections")
+            if mark.startswith(kind) and cmd.count_atoms(f"%{mark} and {self._atoms}") == count
+        )
+        mark = next(equal, None) or kind + os.urandom(8).hex()
+        cmd.select(mark, self._atoms, enable=0)
+        _holders[mark] += 1
+        return mark
+
+    def release(self) -> None:
+        _holders[self._mark] -= 1
+        if not _holders[self._mark]:
+            self._cmd.delete(self._mark)
+
+    @property
+    def molecule(self) -> str:
+        self._name = next(iter(marked(self._cmd, self._mark)), self._name)
+        return self._name
+
+    def places(self) -> dict[int, Places]:
+        """Atoms that have joined them since count as held: without those they could only go back torn apart."""
+        cmd = self._cmd
+        if not marked(cmd, self._mark):
+            return {}
+        molecule, part, found = whole(self.molecule), f"%{self._mark}", {}
+        if not self._is_whole and cmd.count_atoms(f"neighbor {part}") > self._neighbours:
+            part = f"({part} extend 1)"
+        count = cmd.count_atoms(molecule)
+        of_all = np.ones(count, bool) if self._is_whole else self._among(part, molecule)
+        for state in self._states:
+            points = coordinates(cmd, molecule, [state])
+            held = of_all if len(points) == count else self._among(part, f"({molecule} and state {state})")
+            if len(points) and held.any():
+                found[state] = Places(points, held)
+        return found
+
+    def _among(self, part: str, atoms: str) -> Any:
+        every, held = ([index for _, index in self._cmd.index(each)] for each in (atoms, f"{part} and {atoms}"))
+        return np.isin(every, every if self._is_whole else held)
 
     def move(self, motion: Motion) -> None:
-        cmd, matrix = self._cmd, motion.homogeneous.ravel().tolist()
-        if self._is_whole and cmd.get_setting_int("matrix_mode", self.molecule) <= 0:
-            # Only this call records the motion, from which PyMOL turns ANISOU when it saves.
-            cmd.transform_object(self.molecule, matrix, self._state, homogenous=1)
-        elif self._is_whole and self._state == ALL_STATES:
-            # Under matrix_mode 1 and 2 transform_object composes in the wrong order, and the TTT matrix does not.
-            set_display_motion(cmd, self.molecule, motion @ display_motion(cmd, self.molecule))
-        else:
-            cmd.transform_selection(self._atoms, matrix, self._state, homogenous=1)
-            if "\nANISOU" in cmd.get_pdbstr(self._atoms, self._state or 1):
-                note(
-                    f"PyMOL turns ANISOU only with a whole object, so that of this part of {self.molecule} stays as "
-                    "it was. For a correct copy of the part, undo and repeat with copy=1"
-                )
+        self._move(motion)
+        if not self._is_whole and "\nANISOU" in self._cmd.get_pdbstr(f"%{self._mark}", self._states[0]):
+            note(
+                f"PyMOL turns ANISOU only with a whole object, so that of this part of {self.molecule} stays as "
+                "it was. For a correct copy of the part, undo and repeat with copy=1"
+            )
+
+    def move_back(self, motion: Motion) -> None:
+        with unprotected(self._cmd, whole(self.molecule)):
+            self._move(motion.inverse())
+
+    def _move(self, motion: Motion) -> None:
+        cmd, molecule = self._cmd, self.molecule
+        for state in sorted(set(self._states).intersection(states_of(cmd, molecule, ALL_STATES))):
+            if self._is_whole:
+                move_whole(cmd, molecule, motion, state)
+            else:
+                cmd.transform_selection(f"%{self._mark}", as_matrix(motion), state, homogenous=1)

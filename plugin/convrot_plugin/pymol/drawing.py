@@ -12,7 +12,8 @@ from pymol import CmdException, cgo
 
 from convrot.errors import ConvrotError
 from convrot.scene.shapes import Colour, Label, Line, Scene
-from convrot_plugin.pymol.selections import GROUP, PREFIX
+from convrot_plugin.pymol.saving import HIDDEN, flattened_by, set_flattened_by
+from convrot_plugin.pymol.selections import GROUP, PREFIX, marked, whole
 
 _LABEL_SETTINGS = {
     "label_color": "default",  # the atom's own
@@ -40,7 +41,9 @@ class Canvas:
             raise ConvrotError(f"the arrows go in a group named {GROUP}, and something else has that name: rename it")
 
     def pictures(self) -> list[str]:
-        return list(dict.fromkeys(name.split(".")[1] for name in self._names(PREFIX)))
+        marks = [name for name in self._cmd.get_names("selections") if name.startswith(HIDDEN)]
+        drawn = [name.split(".")[1] for name in (*self._names(PREFIX), *marks)]
+        return list(dict.fromkeys([*drawn, *flattened_by(self._cmd)]))
 
     def draw(self, picture: str, scene: Scene) -> None:
         self.check()
@@ -65,8 +68,32 @@ class Canvas:
     def adopt(self, name: str) -> None:
         self._cmd.group(GROUP, name, "add")
 
+    def hide(self, picture: str, molecules: list[str]) -> None:
+        """The record of it is a hidden selection, which follows a molecule that is renamed."""
+        cmd = self._cmd
+        shown = cmd.get_names("objects", enabled_only=1)
+        for molecule in molecules:
+            if molecule in shown or cmd.count_atoms(f"{whole(molecule)} and ?{HIDDEN}*"):
+                cmd.select(f"{HIDDEN}{picture}.", f"{whole(molecule)} or ?{HIDDEN}{picture}.", enable=0)
+                cmd.disable(molecule)
+
+    def flatten(self, picture: str) -> None:
+        cmd = self._cmd
+        if flattened_by(cmd) or not cmd.get_setting_boolean("orthoscopic"):
+            set_flattened_by(cmd, flattened_by(cmd) | {picture})
+            cmd.set("orthoscopic", 1)
+
     def erase(self, picture: str) -> None:
         cmd = self._cmd
+        if (mark := f"{HIDDEN}{picture}.") in cmd.get_names("selections"):
+            hidden = marked(cmd, mark)
+            cmd.delete(mark)
+            for molecule in hidden:
+                if not cmd.count_atoms(f"{whole(molecule)} and ?{HIDDEN}*"):
+                    cmd.enable(molecule)
+        if flattened_by(cmd) == {picture}:
+            cmd.set("orthoscopic", 0)
+        set_flattened_by(cmd, flattened_by(cmd) - {picture})
         for name in self._names(f"{PREFIX}{picture}."):
             cmd.delete(name)
         if GROUP in cmd.get_names_of_type("object:group") and not self._names(PREFIX):

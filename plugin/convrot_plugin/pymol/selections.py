@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from pymol import CmdException
@@ -11,6 +12,8 @@ from convrot.errors import ConvrotError
 
 GROUP = "convrot"
 PREFIX = f"{GROUP}."  # of every object that convrot makes
+MARK = f"_{GROUP}_"  # of its hidden selections, which follow atoms whatever they are called
+_PROBE = "cgo_ellipsoid_quality"  # a setting that means nothing to a map or a molecule
 
 
 def users_atoms(selection: str) -> str:
@@ -36,9 +39,44 @@ def molecules_in(cmd: Any, selection: str) -> list[str]:
 
 
 def whole(molecule: str) -> str:
-    """Exactly this object, even if its name is also a keyword; no atoms if it is gone."""
+    """An object that exists, even if its name is also a keyword. Once it is gone, PyMOL matches by prefix."""
     return f"?{molecule}"
 
 
 def covers(cmd: Any, selection: str, molecule: str) -> bool:
     return not cmd.count_atoms(f"{whole(molecule)} and not ({selection})")
+
+
+def marked(cmd: Any, mark: str) -> list[str]:
+    """The molecules that have atoms in one of our hidden selections."""
+    return list(cmd.get_object_list(f"(%{mark})") or []) if mark in cmd.get_names("selections") else []
+
+
+def state_on_show(cmd: Any, molecule: str) -> int:
+    """An object may have a state of its own, and one with a single state shows in every frame."""
+    if cmd.count_states(whole(molecule)) == 1:
+        return 1
+    return max(cmd.get_setting_int("state", molecule), 0) or int(cmd.get_state())
+
+
+def split_off_maps(cmd: Any, selection: str) -> tuple[str, list[str], list[str]]:
+    """PyMOL's selections hold only atoms. Returns what is left of a list of names, its maps, and its groups' maps."""
+    maps, words = cmd.get_names_of_type("object:map"), re.findall(r"[^\s()|]+", str(selection))
+    words = [word for word in words if word != "or"]
+    if not maps or not set(words) <= {"all", "*", *cmd.get_names("all")}:
+        return selection, [], []
+    named, groups = [word for word in words if word in maps], ("all", "*", *cmd.get_names_of_type("object:group"))
+    others = [name for name in maps if name not in named and not name.startswith(PREFIX)]
+    grouped = [name for word in words if word in groups for name in _members(cmd, word, others)]
+    rest = " ".join(word for word in words if word not in maps) if named else selection
+    return rest, list(dict.fromkeys(named)), list(dict.fromkeys(grouped))
+
+
+def _members(cmd: Any, group: str, candidates: list[str]) -> list[str]:
+    """PyMOL lists only a group's molecules, short of copying all its data; but a setting reaches every member."""
+    if group in ("all", "*"):
+        return candidates
+    cmd.set(_PROBE, -7, group, updates=0)
+    found = [name for name in candidates if cmd.get_setting_int(_PROBE, name) == -7]
+    cmd.unset(_PROBE, group, updates=0)
+    return found

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -9,22 +10,27 @@ import numpy as np
 
 from convrot.arrays import Array, shortened
 from convrot.crystal.cell import Crystal, real_cell
-from convrot.errors import ConvrotError
+from convrot.errors import ConvrotError, note
+from convrot.motion import Motion
 from convrot.scene.shapes import Scene
 from convrot.text.spelling import say
-from convrot_plugin.pymol import window
-from convrot_plugin.pymol.atoms import PymolAtoms, coordinates, display_motion
+from convrot_plugin.pymol import models, window
+from convrot_plugin.pymol.atoms import PymolAtoms, coordinates, display_motion, states_of
 from convrot_plugin.pymol.drawing import Canvas
-from convrot_plugin.pymol.figures import PosedObjects, copy_as_seen
+from convrot_plugin.pymol.figures import StandIn
 from convrot_plugin.pymol.maps import exported_map
-from convrot_plugin.pymol.selections import PREFIX, covers, molecules_in, users_atoms, whole
+from convrot_plugin.pymol.old_sessions import put_models_back
+from convrot_plugin.pymol.saving import guard_saving
+from convrot_plugin.pymol.selections import PREFIX, molecules_in, split_off_maps, users_atoms, whole
 from convrot_plugin.pymol.solutions import Solutions, show_model
-from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Atoms, Figure, Look
+from convrot_plugin.pymol.turning_maps import PymolMap, map_points
+from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, PREVIEW, Atoms, Figure, Look
 
 
 class PymolViewer:
     def __init__(self, cmd: Any) -> None:
         self.cmd = cmd
+        guard_saving(cmd)
         self._canvas = Canvas(cmd)
         self.solutions = Solutions(cmd, self._canvas)
 
@@ -39,22 +45,52 @@ class PymolViewer:
     def title(self, selection: str) -> str:
         return selection
 
+    def _split(self, selection: str) -> tuple[str, list[str], list[str], list[str]]:
+        """Its atoms, their molecules, the maps that it names, and those that only lie in its groups."""
+        atoms, named, grouped = split_off_maps(self.cmd, selection)
+        if (named or grouped) and not (atoms and self.cmd.count_atoms(users_atoms(atoms))):
+            return atoms, [], named + grouped, []
+        return atoms, molecules_in(self.cmd, atoms), named, grouped
+
     def molecules_in(self, selection: str) -> list[str]:
-        return molecules_in(self.cmd, selection)
+        _, molecules, named, _ = self._split(selection)
+        return molecules + named
+
+    def parts(self, selection: str) -> list[str]:
+        return [f"{whole(molecule)} and ({selection})" for molecule in molecules_in(self.cmd, selection)]
+
+    def moved_on_loading(self, selection: str) -> list[str]:
+        return [molecule for molecule in self._split(selection)[1] if models.moved_on_loading(self.cmd, molecule)]
 
     def coordinates(self, selection: str, state: int = ALL_STATES) -> Array:
-        self.molecules_in(selection)
-        found = coordinates(self.cmd, users_atoms(selection), state)
-        if not len(found):
-            raise ConvrotError(f"'{shortened(selection)}' has no atoms in state {state}")
-        return found
+        atoms, molecules, named, _ = self._split(selection)
+        found = [self._coordinates(molecule, atoms, state) for molecule in molecules]
+        points = np.vstack(found or [map_points(self.cmd, name) for name in named])
+        if not len(points):
+            which = "the state on show" if state == CURRENT_STATE else f"state {state}"
+            raise ConvrotError(f"'{shortened(selection)}' has no atoms in {which}")
+        return points
 
-    def hold(self, selection: str, state: int = ALL_STATES) -> list[Atoms]:
-        held = [PymolAtoms(self.cmd, molecule, selection, state) for molecule in self.molecules_in(selection)]
-        return [atoms for atoms in held if len(atoms.coordinates())]
+    def _coordinates(self, molecule: str, atoms: str, state: int) -> Array:
+        return coordinates(self.cmd, f"{whole(molecule)} and ({atoms})", states_of(self.cmd, molecule, state))
+
+    def hold(self, selection: str, state: int = ALL_STATES, maps: bool = False) -> list[Atoms]:
+        atoms, molecules, named, grouped = self._split(selection)
+        molecules = [molecule for molecule in molecules if len(self._coordinates(molecule, atoms, state))]
+        for molecule in molecules:
+            if self.cmd.count_atoms(f"{whole(molecule)} and ({atoms}) and protected"):
+                raise ConvrotError(
+                    f"{molecule} has protected atoms, which PyMOL would leave behind: run deprotect first"
+                )
+        if grouped and not maps:
+            note(f"the map {', '.join(grouped)} stays where it is: to turn it too, undo and repeat with maps=1")
+        elif maps and not named + grouped:
+            note(f"'{shortened(selection)}' holds no map: name the map beside the model, or put both in a group")
+        held: list[Atoms] = [PymolAtoms(self.cmd, molecule, atoms, state) for molecule in molecules]
+        return held + [PymolMap(self.cmd, name) for name in named + grouped * maps]
 
     def crystal(self, name: str) -> Crystal:
-        objects = [name] if name in self.maps() else self.molecules_in(name)
+        objects = self.molecules_in(name)
         found = [
             symmetry
             for symmetry in map(self.cmd.get_symmetry, objects)
@@ -66,13 +102,10 @@ class PymolViewer:
             raise ConvrotError(f"the objects in '{shortened(name)}' have different cells: say which with cell")
         return Crystal(np.round(found[0][:6], 4), found[0][6].strip() or None)
 
-    def model_text(self, selection: str) -> str:
-        self.coordinates(selection, CURRENT_STATE)
-        pdb = str(self.cmd.get_pdbstr(users_atoms(selection), CURRENT_STATE))
-        if "\nANISOU" in pdb:  # PyMOL's mmCIF leaves it out
-            return pdb
-        mmcif = str(self.cmd.get_str("cif", users_atoms(selection), CURRENT_STATE, multi=0))
-        return mmcif.replace("_atom_site.label_seq_id", "_atom_site.auth_seq_id", 1)  # which gemmi 0.6 requires
+    def model_text(self, selection: str, state: int = CURRENT_STATE) -> str:
+        molecules = molecules_in(self.cmd, selection)
+        self.coordinates(selection, state)
+        return models.mmcif_of(self.cmd, molecules, selection, state)
 
     def map_bytes(self, name: str) -> bytes:
         if name not in self.maps():
@@ -82,9 +115,29 @@ class PymolViewer:
         return exported_map(self.cmd, name)
 
     def add_model(self, name: str, mmcif: str) -> str:
-        name = self.cmd.get_unused_name(self.cmd.get_legal_name(name), 0)
-        show_model(self.cmd, name, mmcif)
+        name = models.unused_name(self.cmd, name)
+        with models.settings(self.cmd, models.AS_WRITTEN):
+            show_model(self.cmd, name, mmcif)
+        models.as_from_a_file(self.cmd, name)
         return name
+
+    def add_copies(self, selection: str, wanted: Sequence[tuple[str, Motion]]) -> list[str]:
+        """Several molecules are copied one by one, into a group: in one object their chains could run together."""
+        cmd, (atoms, molecules, named, grouped) = self.cmd, self._split(selection)
+        if named:
+            raise ConvrotError(f"{named[0]} is a map, and only models are copied: leave copy out, to turn it in place")
+        if grouped:
+            note(f"the map {', '.join(grouped)} is not copied, and stays where it is")
+        molecules = [molecule for molecule in molecules if len(self._coordinates(molecule, atoms, CURRENT_STATE))]
+        made = []
+        for name, motion in wanted:
+            made.append(models.unused_name(cmd, name))
+            for molecule in molecules:
+                own = made[-1] if len(molecules) == 1 else models.unused_name(cmd, f"{made[-1]}_{molecule}")
+                models.add_copy(cmd, own, molecule, atoms, motion)
+                if own != made[-1]:
+                    cmd.group(made[-1], own, "add")
+        return made
 
     def check_drawing(self) -> None:
         self._canvas.check()
@@ -93,14 +146,19 @@ class PymolViewer:
         self._canvas.draw(picture, scene)
 
     def figure(self, picture: str, selection: str, look: Look) -> Figure:
-        molecules = self.molecules_in(selection)
-        if look == "itself" and all(covers(self.cmd, selection, molecule) for molecule in molecules):
-            return PosedObjects(self.cmd, molecules, are_copies=False)
-        names = [f"{PREFIX}{picture}.{molecule}" for molecule in molecules]  # a part has no matrix of its own
-        for name, molecule in zip(names, molecules):
-            copy_as_seen(self.cmd, name, f"{whole(molecule)} and ({selection})", molecule, look == "faint")
-            self._canvas.adopt(name)
-        return PosedObjects(self.cmd, names, are_copies=True)
+        return StandIn(self.cmd, self._canvas, picture, selection, look)
+
+    def hide(self, picture: str, selection: str) -> None:
+        self._canvas.hide(picture, molecules_in(self.cmd, selection))
+
+    def flatten(self, picture: str) -> None:
+        self._canvas.flatten(picture)
+
+    def mend_saved_preview(self) -> None:
+        put_models_back(self.cmd, self.molecules())
+        for picture in self.pictures():
+            if picture.startswith(PREVIEW):
+                self.erase(picture)
 
     def pictures(self) -> list[str]:
         return self._canvas.pictures()
@@ -122,6 +180,12 @@ class PymolViewer:
     def view_axes(self) -> Array:
         return np.reshape(self.cmd.get_view()[:9], (3, 3)).T
 
+    def turn_view(self, axes: Array) -> None:
+        view = list(self.cmd.get_view())
+        from_centre = np.array(view[12:15]) - self.view_centre()  # to the origin of rotation
+        offset = np.array(view[9:12]) + (axes - self.view_axes()) @ from_centre
+        self.cmd.set_view([*axes.T.ravel().tolist(), *offset.tolist(), *view[12:]])
+
     def look_at(self, centre: Array, radius: float) -> None:
         view, distance = list(self.cmd.get_view()), radius / self._radius_per_distance()
         view[9:17] = [0, 0, -distance, *centre.tolist(), distance - 1.5 * radius, distance + 2.5 * radius]
@@ -138,7 +202,15 @@ class PymolViewer:
         return window.has_window()
 
     def command_line(self, name: str, selection: str, arguments: Sequence[str], keywords: Mapping[str, str]) -> str:
-        return f"{name} " + ", ".join([selection, *arguments, *(f"{key}={value}" for key, value in keywords.items())])
+        named = (f"{key}={_as_typed(value)}" for key, value in keywords.items())
+        return f"{name} " + ", ".join([*map(_as_typed, (selection, *arguments)), *named])
 
     def say(self, text: str) -> None:
         say("\n".join(f" {line}" for line in text.split("\n")))
+
+
+def _as_typed(argument: str) -> str:
+    """The console splits a line at commas and semicolons, and reads = and # and quotes in its own way."""
+    if not re.search(r"""[,;=#'"\[\]]|^\(.*[^)]$""", argument):
+        return argument
+    return f"({argument})" if '"' in argument else f'"{argument}"'

@@ -1,0 +1,60 @@
+"""A stand-in that is only drawn. It is no molecule, so no edit can go to it, and the user's own stays on show."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import coot
+import numpy as np
+
+from convrot.motion import Motion
+from convrot.scene.shapes import GREY, PALE, Line, Scene, Shape, moved
+from convrot_plugin.coot import files
+from convrot_plugin.coot.drawing import Canvas
+from convrot_plugin.coot.selections import Zone
+from convrot_plugin.viewer import Look
+
+_GUIDES = {"CA": 4.4, "P": 8.0}  # the atoms of a trace, and the longest step between two, in Å
+_BOND = 1.95  # Å
+_FEW, _MANY = 400, 2500  # atoms that are drawn bond by bond; steps that can be redrawn while a slider moves
+
+
+class Sketch:
+    def __init__(self, canvas: Canvas, picture: str, zone: Zone, look: Look) -> None:
+        self._canvas, self._picture, self._imol = canvas, picture, zone.imol
+        self._shapes = _lines(zone, look)
+        self._at_first = self._model_now()
+
+    def pose(self, motion: Motion) -> None:
+        self._canvas.draw(self._picture, Scene({"model": moved(self._shapes, motion)}, []))
+
+    def is_stale(self) -> bool:
+        return self._model_now() != self._at_first
+
+    def _model_now(self) -> Any:
+        imol = self._imol
+        return coot.is_valid_model_molecule(imol) and [
+            coot.n_atoms(imol),
+            *(coot.molecule_centre_internal(imol, axis) for axis in range(3)),
+            coot.python_representation_kk(imol)[0][0][1][:1],
+        ]
+
+    def remove(self) -> None:
+        self._canvas.erase(self._picture)
+
+
+def _lines(zone: Zone, look: Look) -> list[Shape]:
+    sites = [site for site in files.first_model(zone.imol) if zone.holds(site)]
+    guides = [site for site in sites if site.name in _GUIDES]
+    colour, thickness = (GREY, 0.35) if look == "faint" else (PALE, 1.0)
+    if len(sites) > _FEW and len(guides) > 10:
+        points = np.array([site.point for site in guides])
+        gaps = np.linalg.norm(np.diff(points, axis=0), axis=1) > [_GUIDES[site.name] for site in guides[1:]]
+        step = 1 + len(points) // _MANY
+        runs = (run[::step] for run in np.split(points, np.flatnonzero(gaps) + 1))
+        return [Line(run, colour, 0.3 * thickness * step**0.5) for run in runs if len(run) > 1]
+    points = np.array([site.point for site in sites[:_MANY]]).reshape(-1, 3)
+    near = np.linalg.norm(points[:, None] - points, axis=2) < _BOND
+    bonds = [points[pair] for pair in np.argwhere(np.triu(near, 1))]
+    lone = [point + np.array([[-0.2, 0, 0], [0.2, 0, 0]]) for point in points[near.sum(axis=1) == 1]]
+    return [Line(ends, colour, 0.13 * thickness) for ends in bonds + lone]

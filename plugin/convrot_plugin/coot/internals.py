@@ -1,0 +1,61 @@
+"""Two things that Coot 1.1 keeps and has no call to tell: how the view is turned, and which molecule Undo acts on."""
+
+from __future__ import annotations
+
+import ctypes
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import coot
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.conventions import from_matrix, to_matrix
+
+
+@cache
+def _variable(name: str, kind: Any) -> Any:
+    """A static member of Coot's graphics_info_t; None where the system does not let it be looked up."""
+    try:
+        return kind.in_dll(ctypes.CDLL(None), f"_ZN15graphics_info_t{len(name)}{name}E")
+    except (OSError, TypeError, ValueError):
+        return None
+
+
+def can_watch_view() -> bool:
+    return _variable("view_quaternion", ctypes.c_float * 4) is not None
+
+
+def view_axes() -> Array:
+    """A saved state tells it too, but slowly and with a line of output."""
+    if can_watch_view():
+        x, y, z, w = _variable("view_quaternion", ctypes.c_float * 4)
+    else:
+        with TemporaryDirectory() as folder:
+            coot.save_state_file_py(str(Path(folder, "state.py")))
+            found = re.search(r"set_view_quaternion\s*\((.*)\)", Path(folder, "state.py").read_text("utf-8", "replace"))
+        x, y, z, w = map(float, found[1].split(",")) if found else (0, 0, 0, 1)
+    return to_matrix(np.array([w, x, y, z]) / np.linalg.norm([w, x, y, z]), "quaternion")
+
+
+def turn_view(axes: Array) -> None:
+    w, x, y, z = from_matrix(axes, "quaternion").tolist()
+    coot.set_view_quaternion(x, y, z, w)
+
+
+@contextmanager
+def undoing_in(imol: int) -> Iterator[None]:
+    """Coot's Undo acts on this molecule inside the block, and afterwards on the one that the user chose."""
+    chosen = _variable("undo_molecule", ctypes.c_int)
+    before = -1 if chosen is None else chosen.value
+    coot.set_undo_molecule(imol)
+    try:
+        yield
+    finally:
+        if chosen is not None:
+            chosen.value = before

@@ -1,0 +1,138 @@
+"""Coot cannot move a map. So a resampled one takes its place, and the first is kept, untouched, for undo."""
+
+from __future__ import annotations
+
+from itertools import product
+from typing import TYPE_CHECKING, NamedTuple
+
+import coot
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.crystal.cell import orthogonalization
+from convrot.errors import note
+from convrot.files.source import first_bytes, is_file
+from convrot.motion import Motion
+from convrot_plugin.coot import files
+from convrot_plugin.coot.selections import title_of
+from convrot_plugin.viewer import Places
+
+if TYPE_CHECKING:
+    from convrot.files.maps import Map
+
+_MARGIN = 8.0  # Å of a crystal's map that go with a model
+
+
+class _Turned(NamedTuple):
+    """A map that convrot made. It is always sampled from the user's own, so that turns do not add up to a blur."""
+
+    source: int
+    motion: Motion
+    box: Array | None  # in the source's fractions, where it is not its whole cell
+    corners: Array
+
+
+_turned: dict[int, _Turned] = {}
+
+
+def source_of(imol: int) -> int:
+    return _turned[imol].source if imol in _turned and coot.is_valid_map_molecule(_turned[imol].source) else imol
+
+
+def _latest(imol: int) -> int:
+    """Whichever number the user calls it by, the map that now stands for it."""
+    source = source_of(imol)
+    return max([imol, *(n for n, each in _turned.items() if each.source == source and coot.is_valid_map_molecule(n))])
+
+
+def map_points(imol: int) -> Array:
+    """The corners of its box."""
+    imol = _latest(imol)
+    return _turned[imol].corners if imol in _turned else _corners(imol, _own_box(imol))
+
+
+def _corners(imol: int, box: Array) -> Array:
+    return np.array(list(product(*box.T))) @ orthogonalization(np.array(coot.cell_py(imol))).T
+
+
+def _own_box(imol: int) -> Array:
+    """Coot repeats every map from cell to cell, and forgets where a box began. Its file may still tell."""
+    start, path = np.zeros(3), coot.molecule_name(imol)
+    header = first_bytes(path, 1024) if is_file(path) else b""
+    if len(header) == 1024 and header[208:211] == b"MAP":
+        words = np.frombuffer(header, ">i4" if header[212] == 0x11 else "<i4")
+        start = words[4:7][np.argsort(words[16:19])] / words[7:10]
+    return np.array([start, start + 1])
+
+
+def _cut(density: Map, box: Array) -> Map:
+    shape = np.array(density.values.shape)
+    first, stop = np.round(box * shape).astype(int)
+    values = density.values[np.ix_(*(np.arange(a, b) % n for a, b, n in zip(first, stop, shape)))]
+    cell = np.array([*density.cell[:3] * (stop - first) / shape, *density.cell[3:]])
+    return density._replace(
+        values=np.roll(values, tuple(first), (0, 1, 2)), cell=cell, spacegroup="P 1", box_start=first
+    )
+
+
+class CootMap:
+    is_map = True
+
+    def __init__(self, imol: int, model: Array | None = None) -> None:
+        """`model` is the atoms that it goes with."""
+        self._before = self._now = _latest(imol)
+        self._model, self.molecule = model, str(source_of(imol))
+
+    def places(self) -> dict[int, Places]:
+        if not coot.is_valid_map_molecule(self._now):
+            return {}
+        corners = _turned[self._now].corners
+        is_undoable = coot.is_valid_map_molecule(self._before)  # or else the corners are not where they were left
+        return {1: Places(corners + (0 if is_undoable else np.inf), np.ones(len(corners), bool))}
+
+    def move(self, motion: Motion) -> None:
+        from convrot.files.map_resampling import moved_map
+
+        source = source_of(self._before)
+        earlier = _turned[self._before] if source != self._before else None
+        density = files.density(source)
+        box = earlier.box if earlier else self._box(source, density)
+        total = motion @ earlier.motion if earlier else motion
+        moved = moved_map(density if box is None else _cut(density, box), total)
+        self._now = files.load_map(f"{title_of(source)}_turned", moved.ccp4_bytes(), coot.map_is_difference_map(source))
+        corners = motion.apply(
+            earlier.corners if earlier else _corners(source, _own_box(source) if box is None else box)
+        )
+        _turned[self._now] = _Turned(source, total, box, corners)
+        coot.set_map_colour(self._now, *coot.map_colour_components_py(self._before))
+        _hand_over(self._before, self._now)
+        note(f"Coot cannot move a map, so map {self._now} is the turned one, and {self._before} is kept undisplayed")
+
+    def _box(self, source: int, density: Map) -> Array | None:
+        box = None if density.box_start is None else _own_box(source)
+        if self._model is None:
+            return box
+        to_fractions = np.linalg.inv(orthogonalization(density.cell))
+        fractions, margin = self._model @ to_fractions.T, _MARGIN * np.linalg.norm(to_fractions, axis=1)
+        around = np.array([fractions.min(axis=0), fractions.max(axis=0)])
+        if box is not None and (box[0] <= around[0]).all() and (around[1] <= box[1]).all():
+            return box
+        note(f"of map {source}, which repeats from cell to cell, the part around the model is turned")
+        return around + np.array([-margin, margin])
+
+    def move_back(self, motion: Motion) -> None:
+        _hand_over(self._now, self._before)
+        coot.close_molecule(self._now)
+
+    def release(self) -> None:
+        pass
+
+
+def _hand_over(old: int, new: int) -> None:
+    coot.set_contour_level_absolute(new, coot.get_contour_level_absolute(old))
+    coot.set_map_displayed(new, coot.map_is_displayed(old))
+    coot.set_map_displayed(old, 0)
+    if coot.imol_refinement_map() in (old, -1):
+        coot.set_imol_refinement_map(new)
+    if coot.scroll_wheel_map() == old:
+        coot.set_scrollable_map(new)

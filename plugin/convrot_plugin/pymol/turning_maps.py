@@ -1,0 +1,115 @@
+"""Moving a map in PyMOL, by its states' matrices, and the meshes, surfaces and volumes that are drawn from it."""
+
+from __future__ import annotations
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+from chempy import Atom
+from chempy.models import Indexed
+
+from convrot.arrays import Array
+from convrot.motion import Motion
+from convrot_plugin.pymol.atoms import as_matrix, display_motion, state_motion
+from convrot_plugin.pymol.selections import MARK
+from convrot_plugin.viewer import Places
+
+_STAR = np.vstack([np.eye(3), -np.eye(3)])
+_GUIDE = f"{MARK}guide"
+_GRADIENT = 3  # a mesh's mode, after lines, dots and one that is unused
+
+
+def map_points(cmd: Any, name: str) -> Array:
+    """Six points around its centre, which turn with it."""
+    symmetry, turned = cmd.get_symmetry(name), display_motion(cmd, name) @ state_motion(cmd, name, 1)
+    reach = max(np.mean(symmetry[:3]) / 2 if symmetry else 0, 10)
+    return np.mean(cmd.get_extent(name), axis=0) + reach * _STAR @ turned.rotation.T
+
+
+class PymolMap:
+    is_map = True
+
+    def __init__(self, cmd: Any, name: str) -> None:
+        self._cmd, self._name = cmd, name
+        self._others = set(cmd.get_names_of_type("object:map")) - {name}
+        self._left = map_points(cmd, name)
+        self._boxes: dict[tuple[str, int], tuple[Array, Array]] = {}  # of each mesh, after the motion and before
+
+    @property
+    def molecule(self) -> str:
+        """No selection can mark a map, so a renamed one is known by lying where it was left."""
+        maps = self._cmd.get_names_of_type("object:map")
+        if self._name not in maps:
+            new = (name for name in maps if name not in self._others)
+            there = (name for name in new if np.allclose(map_points(self._cmd, name), self._left, atol=0.01))
+            self._name = next(there, self._name)
+        return self._name
+
+    def places(self) -> dict[int, Places]:
+        if self.molecule not in self._cmd.get_names_of_type("object:map"):
+            return {}
+        return {1: Places(map_points(self._cmd, self._name), np.ones(len(_STAR), bool))}
+
+    def move(self, motion: Motion) -> None:
+        cmd, name = self._cmd, self.molecule
+        shown = display_motion(cmd, name)
+        motion = shown.inverse() @ motion @ shown
+        for state in range(1, cmd.count_states(name) + 1):
+            total = motion @ state_motion(cmd, name, state)
+            cmd.matrix_reset(name, state)  # or transform_object would compose in the wrong order
+            if not np.allclose(total.homogeneous, np.eye(4), atol=1e-4):
+                cmd.transform_object(name, as_matrix(total), state, homogenous=1)
+        self._left = map_points(cmd, name)
+        for kind in ("mesh", "surface", "volume"):
+            for drawn in cmd.get_names_of_type(f"object:{kind}"):
+                for record in filter(None, cmd.get_session(drawn, partial=1, cache=0)["names"]):
+                    for state, fields in enumerate(record[5][2] if record[0] == drawn else [], 1):
+                        if fields and fields[1] == name:
+                            self._redraw(kind, drawn, state, fields, motion)
+
+    def move_back(self, motion: Motion) -> None:
+        self.move(motion.inverse())
+
+    def release(self) -> None:
+        pass
+
+    def _redraw(self, kind: str, name: str, state: int, fields: list[Any], motion: Motion) -> None:
+        """Its box, and the atoms that it is carved around, would stay behind. `fields` is as in a session."""
+        cmd, box, level = self._cmd, np.array(fields[5:7]), fields[8]
+        carve = fields[11] if fields[10] and fields[12] else 0
+        points = motion.apply(np.reshape(fields[12], (-1, 3)) if carve else np.array(list(product(*box.T))))
+        after, before = self._boxes.get((name, state), (np.inf, box))
+        if not carve and np.allclose(after, box, atol=0.01):  # an upright box would grow with each turn, and back
+            points = before
+        self._boxes[name, state] = np.array([points.min(axis=0), points.max(axis=0)]), box
+        _load_points(cmd, _GUIDE, points, state)
+        where = {"selection": _GUIDE, "state": state, "source_state": fields[2] + 1, "carve": carve or None}
+        expands = kind != "surface" and bool(fields[16])  # by symmetry, beyond the map's own box
+        before_expanding = cmd.get_setting_int("map_auto_expand_sym", self._name)
+        was_enabled = name in cmd.get_names("objects", enabled_only=1)
+        cmd.set("map_auto_expand_sym", int(expands), self._name)
+        try:
+            if kind == "surface":
+                cmd.isosurface(name, self._name, level, mode=fields[14], side=fields[15], **where)
+            elif kind == "volume":
+                cmd.volume(name, self._name, cmd.volume_color(name), **where)
+            elif fields[13] == _GRADIENT:
+                cmd.gradient(name, self._name, level, fields[14], **where)
+            else:
+                (cmd.isodot if fields[13] else cmd.isomesh)(name, self._name, level, **where)
+        finally:
+            cmd.unset("map_auto_expand_sym", self._name)
+            if cmd.get_setting_int("map_auto_expand_sym", self._name) != before_expanding:
+                cmd.set("map_auto_expand_sym", before_expanding, self._name)
+            cmd.delete(_GUIDE)
+        (cmd.enable if was_enabled else cmd.disable)(name)
+
+
+def _load_points(cmd: Any, name: str, points: Array, state: int) -> None:
+    model = Indexed()
+    for point in points.tolist():
+        model.add_atom(Atom())
+        model.atom[-1].coord = point
+    model.connect_mode = 1  # no bonds
+    cmd.load_model(model, name, state=state, zoom=0)
