@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 from convrot.errors import ConvrotError, note
@@ -10,15 +12,21 @@ from convrot.needs_gemmi import gemmi
 
 _Trace = list[tuple[str, Any]]  # residue name and position
 _UNRELATED = 0.25  # sequence identity
+_KIN = 0.35  # of the identities with the most like chain: the α and β of haemoglobin pass, and chance does not
 
 
-def matched_atoms(moving: gemmi.Model, fixed: gemmi.Model) -> tuple[list[Any], list[Any], str]:
-    """Positions in each, pair by pair, and how they were paired."""
+def matched_atoms(
+    moving: gemmi.Model, fixed: gemmi.Model, typed: tuple[Sequence[str], Sequence[str]] = ((), ())
+) -> tuple[list[Any], list[Any], str]:
+    """Positions in each, pair by pair, and how they were paired. `typed` has each one's chains as users named them."""
     ours, theirs = _traces(moving), _traces(fixed)
-    options = [(*_aligned(first, second), a == b, a, b) for a, first in ours.items() for b, second in theirs.items()]
-    # Among chains that align about as well as the best, one of the same name wins, and then the first.
+    first, second = ([name for name in names or own if name in own] for names, own in zip(typed, (ours, theirs)))
+    in_order = dict(zip(first, second)) if all(typed) or (any(typed) and len(first) == len(second)) else {}
+    options = [(*_aligned(ours[a], theirs[b]), a == b, a, b) for a in ours for b in theirs]
     best = {a: max(each[1] for each in options if each[3] == a) for a in ours if theirs}
-    options.sort(key=lambda each: (each[1] < 0.8 * best[each[3]], not each[2], -best[each[3]]))
+    kept = {(a, b) for _, identical, _, a, b in options if in_order.get(a) == b and identical >= _KIN * best[a]}
+    # The order typed wins. Then, among chains that align about as well as the best, one of the same name, or the first.
+    options.sort(key=lambda each: (each[3:] not in kept, each[1] < 0.8 * best[each[3]], not each[2], -best[each[3]]))
     pairs: list[tuple[Any, Any]] = []
     chains: dict[str, str] = {}
     same = 0
@@ -28,6 +36,11 @@ def matched_atoms(moving: gemmi.Model, fixed: gemmi.Model) -> tuple[list[Any], l
             chains[a] = b
             pairs += found
             same += identical
+            if (a, b) in kept and identical < 0.8 * best[a]:
+                note(f"chain {a} is paired with {b}, in the order typed, though another is more like it")
+    for a, b in in_order.items():
+        if chains and chains.get(a) != b:
+            note(f"chains {a} and {b} have unrelated sequences, so they are not paired in the order typed")
     how = "Cα or C4' pairs, chain " + ", ".join(f"{a or '-'} on {b or '-'}" for a, b in chains.items())
     if pairs and same < _UNRELATED * len(pairs):
         note(f"the sequences are only {same / len(pairs):.0%} identical, so the pairing of residues may be wrong")
@@ -41,25 +54,37 @@ def matched_atoms(moving: gemmi.Model, fixed: gemmi.Model) -> tuple[list[Any], l
 def _traces(model: gemmi.Model) -> dict[str, _Trace]:
     traces: dict[str, _Trace] = {}
     for chain in model:
-        for residue in chain.first_conformer():
-            atom = residue.find_atom("CA", "*", gemmi.Element("C")) or residue.find_atom("C4'", "*")
-            if atom:
-                traces.setdefault(chain.name, []).append((residue.name, atom.pos))
+        for residue, position in main_chain(chain):
+            traces.setdefault(chain.name, []).append((residue.name, position))
     return traces
+
+
+def main_chain(chain: gemmi.Chain) -> Iterator[tuple[gemmi.Residue, gemmi.Position]]:
+    """Each residue that has a Cα or a C4', with its position."""
+    carbon = gemmi.Element("C")
+    for residue in chain.first_conformer():
+        if atom := residue.find_atom("CA", "*", carbon) or residue.find_atom("C4'", "*"):
+            yield residue, atom.pos
 
 
 def _aligned(first: _Trace, second: _Trace) -> tuple[list[tuple[Any, Any]], int]:
     """The pairs of positions, and how many of them are the same residue."""
-    names = [name for name, _ in first], [name for name, _ in second]
-    if len(first) == len(second) and any(set(each) <= {"ALA", "GLY", "UNK"} for each in names):
-        return [(a[1], b[1]) for a, b in zip(first, second)], len(first)  # a trimmed search model has no sequence
-    result = gemmi.align_string_sequences(*names, [], gemmi.AlignmentScoring("b"))
-    pairs: list[tuple[Any, Any]] = []
+    pairs, same = aligned_indices(tuple(name for name, _ in first), tuple(name for name, _ in second))
+    return [(first[i][1], second[j][1]) for i, j in pairs], same
+
+
+@lru_cache(maxsize=64)  # an oligomer asks the same again and again
+def aligned_indices(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[list[tuple[int, int]], int]:
+    """Which residue of one sequence is which of the other, and how many of these pairs have one name."""
+    if len(first) == len(second) and any(set(each) <= {"ALA", "GLY", "UNK"} for each in (first, second)):
+        return [(n, n) for n in range(len(first))], len(first)  # a trimmed search model has no sequence
+    result = gemmi.align_string_sequences(list(first), list(second), [], gemmi.AlignmentScoring("b"))
+    pairs: list[tuple[int, int]] = []
     i = j = 0
     for digits, step in re.findall(r"([0-9]+)([MID])", result.cigar_str()):
         count = int(digits)
         if step == "M":
-            pairs += [(a[1], b[1]) for a, b in zip(first[i : i + count], second[j : j + count])]
+            pairs += zip(range(i, i + count), range(j, j + count))
         i, j = i + count * (step != "D"), j + count * (step != "I")
     return pairs, result.match_count
 

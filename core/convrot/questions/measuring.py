@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,14 +10,18 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.conventions import Convention
 from convrot.errors import ConvrotError, note
-from convrot.files.source import is_file
-from convrot.motion import Motion, Screw
-from convrot.text.lines import motion_lines, number, numbers, result_lines
+from convrot.motion import NO_TURN, Motion, Screw
+from convrot.text.lines import motion_lines, result_lines
+from convrot.text.motion_report import motion_table, number_field, screw_line
+from convrot.text.tables import Field, Table
 
 if TYPE_CHECKING:
     import gemmi
 
+    from convrot.files.models.parts import Part
+
 _POOR_FIT = 3.0  # Å
+_SURELY_A_TURN = 1.0  # degrees
 
 
 class Measurement(NamedTuple):
@@ -33,57 +35,65 @@ class Measurement(NamedTuple):
     matched: str  # which atoms were paired, in words
     uncertainty: float  # of the rotation, in degrees: the turn that would move the atoms by the r.m.s.d.
 
+    @property
+    def motion(self) -> Motion:
+        return Motion(self.rotation, self.shift)
+
 
 def measure(moving: Any, fixed: Any) -> Measurement:
-    """The motion that takes `moving` onto `fixed`. Each is a model file, with ':A' or ':A,B' for some chains.
+    """The motion that takes `moving` onto `fixed`. Each is a model file, with ':A', ':A,B' or ':A/10-50' for a part.
 
-    Chains are paired by sequence alignment, and their Cα (or C4') atoms superposed, so the sequences may differ.
+    Chains are paired in the order typed, or else by sequence. Their Cα (or C4') atoms are paired by alignment, so the
+    sequences may differ.
     """
-    return measure_models(model_or_chain(moving), model_or_chain(fixed))
+    from convrot.files.models.parts import read_part
+
+    return measure_parts(read_part(moving), read_part(fixed))
 
 
-def model_or_chain(given: Any) -> gemmi.Model:
-    from convrot.files.models.reading import read_model
-
-    chosen = (
-        re.fullmatch(r"(.+):(\w{1,4}(?:,\w{1,4})*)", given) if isinstance(given, str) and not is_file(given) else None
-    )
-    model = read_model(chosen[1] if chosen else given).structure[0].clone()
-    if chosen:
-        names = list(dict.fromkeys(chain.name for chain in model))
-        wanted = chosen[2].split(",")
-        if missing := [name for name in wanted if name not in names]:
-            raise ConvrotError(f"{os.path.basename(chosen[1])} has no chain {missing[0]}, only {' '.join(names)}")
-        for name in set(names) - set(wanted):
-            model.remove_chain(name)
-    return model
+def measure_parts(moving: Part, fixed: Part) -> Measurement:
+    return measure_models(moving.structure[0], fixed.structure[0], (moving.chains, fixed.chains))
 
 
-def measure_models(moving: gemmi.Model, fixed: gemmi.Model) -> Measurement:
-    from convrot.needs_gemmi import gemmi
+def measure_models(
+    moving: gemmi.Model, fixed: gemmi.Model, typed: tuple[Sequence[str], Sequence[str]] = ((), ())
+) -> Measurement:
     from convrot.questions.matching import matched_atoms
 
-    from_, onto, matched = matched_atoms(moving, fixed)
+    from_, onto, matched = matched_atoms(moving, fixed, typed)
     start, end = (np.array([position.tolist() for position in each]) for each in (from_, onto))
     spread = np.linalg.svd(start - start.mean(axis=0), compute_uv=False) / len(start) ** 0.5
     if spread[1] < 0.05:
         raise ConvrotError("the matching atoms lie on one line, which leaves the turn about it undetermined")
-    transform = gemmi.superpose_positions(onto, from_).transform
-    motion = Motion(np.array(transform.mat.tolist()), np.array(transform.vec.tolist()))
-    rmsd = float(np.sqrt(((motion.apply(start) - end) ** 2).sum(axis=1).mean()))
+    motion, rmsd = superposition(start, end)
     if not rmsd < _POOR_FIT:
         note(f"an r.m.s.d. of {rmsd:.1f} Å means unrelated molecules, or parts to be measured one by one")
-    screw = motion.screw(near=(start.mean(axis=0) + end.mean(axis=0)) / 2)
     uncertainty = float(np.degrees((rmsd + 0.002) / np.hypot(*spread[1:])))
+    # Three times the turn that the atoms' scatter would give by chance: the axis of less than that could lie anywhere.
+    no_turn = float(np.clip(3 * uncertainty / len(start) ** 0.5, NO_TURN, _SURELY_A_TURN))
+    screw = motion.screw((start.mean(axis=0) + end.mean(axis=0)) / 2, no_turn)
     return Measurement(motion.rotation, motion.shift, rmsd, len(start), screw, matched, uncertainty)
 
 
-def measurement_lines(found: Measurement, targets: Sequence[Convention], digits: int | None = None) -> list[str]:
-    screw = found.screw
+def superposition(start: Array, end: Array) -> tuple[Motion, float]:
+    """The motion that lays the points `start` best on `end`, and the r.m.s.d. that is left."""
+    here, there = start.mean(axis=0), end.mean(axis=0)
+    left, _, right = np.linalg.svd((end - there).T @ (start - here))
+    motion = Motion.about(left * (1, 1, np.sign(np.linalg.det(left @ right))) @ right, here, there - here)
+    return motion, float(np.sqrt(((motion.apply(start) - end) ** 2).sum(axis=1).mean()))
+
+
+def measurement_lines(
+    found: Measurement, targets: Sequence[Convention], digits: int | None = None, frame: Array | None = None
+) -> list[str]:
     return [
         f"r.m.s.d. {found.rmsd:.3f} Å over {found.matched}",
         *result_lines(found.rotation, targets, digits, max(len(target.name) for target in targets)),
-        *motion_lines(Motion(found.rotation, found.shift), np.zeros(3))[1:],
-        f"screw axis: direction {numbers(screw.direction, 4)}, through {numbers(screw.point, 2)}, "
-        f"angle {number(screw.angle, 2)}°, slide {number(screw.slide, 2)} Å",
+        *motion_lines(found.motion, np.zeros(3))[1:],
+        screw_line(found.screw, frame),
     ]
+
+
+def measurement_table(found: Measurement, target: Convention, digits: int | None = None) -> Table:
+    more = [number_field("rmsd", found.rmsd, 4, True), Field("atoms", np.array([found.atoms]), in_plain=True)]
+    return motion_table(found.motion, found.screw, target, more, digits)
