@@ -1,6 +1,8 @@
-"""Turn a PDB or mmCIF file, with its ANISOU, TLS groups, and NCS and assembly operators.
+"""Move a PDB or mmCIF file, with its ANISOU, TLS groups, and NCS and assembly operators; or a cryo-EM map.
 
 convrot apply model.pdb 30 40 50 --from ccp4 --origin centre -o turned.pdb
+convrot apply moving.pdb tmalign_matrix.txt -o superposed.pdb
+convrot apply model.pdb -y,x-y,z+1/3 -o mate.pdb
 convrot apply search.pdb 271 104 43 --from phaser --frac 0.43 0.07 -0.21 --cell 70 129 92 90 90 90 -o placed.cif
 """
 
@@ -8,28 +10,41 @@ from __future__ import annotations
 
 from typing import Any
 
-from convrot.cli.arguments import Parser, source_of
-from convrot.files.models.applying import apply
-from convrot.motion import Motion
-from convrot.text.lines import motion_lines
+from convrot.cli.arguments import Parser, motion_options, values_of
+from convrot.cli.delivery import deliver
+from convrot.conventions.names import convention
+from convrot.errors import note
+from convrot.files.models.applying import movable, move_file
+from convrot.text.motion_report import meaning_lines, motion_table, request_lines, vector_fields
 from convrot.text.spelling import say
+from convrot.text.tables import STYLES, render
 
 
 def declare(parser: Parser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a PDB or mmCIF file, gzipped or not")
-    parser.add_argument("values", nargs="+", metavar="VALUE", help="the rotation's numbers")
-    parser.add_source()
-    parser.add_shift()
-    parser.add_numbers("--origin", 3, "centre | x y z", "the point to turn about (default: 0 0 0, as programs do)")
-    parser.add_numbers("--cell", 6, "a b c α β γ", "the cell for --frac, or a file that has it (default: the model's)")
-    parser.add_argument(
-        "-o", "--output", metavar="OUT", required=True, help="a name in .pdb or .cif, and .gz if wanted"
+    parser.add_argument("model", metavar="MODEL", help="a PDB or mmCIF file or a cryo-EM map, gzipped or not")
+    parser.add_argument("values", nargs="+", metavar="VALUE",
+                        help="numbers, a program's file or pasted lines, or - for standard input")  # fmt: skip
+    parser.add_source("the convention of the values; a program's file brings its own")
+    parser.add_columns()
+    parser.add_motion(model=True)
+    parser.add_numbers(
+        "--cell", 6, "a b c α β γ", "the cell for fractions, or a file that has it (default: the model's)"
     )
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", required=True, help="a name in .pdb, .cif or .mrc, and .gz if wanted"
+    )
+    parser.add_style(STYLES)
 
 
 def run(arguments: Any) -> None:
-    placement = {name: getattr(arguments, name) for name in ("shift", "frac", "origin", "cell")}
-    applied = apply(arguments.model, " ".join(arguments.values), source_of(arguments), arguments.output, **placement)
-    say(
-        "\n".join([*motion_lines(Motion(applied.rotation, applied.shift), applied.origin), f"wrote {arguments.output}"])
+    values, file = values_of(arguments), movable(arguments.model, arguments.cell)
+    rotations, request = move_file(file, values, arguments.source, arguments.output, motion_options(arguments))
+    motion, meaning = request.motion, meaning_lines(rotations, request)
+    if arguments.style in (None, "table"):
+        return say("\n".join([*meaning, *request_lines(request, [], file.centre), f"wrote {arguments.output}"]))
+    for line in meaning:
+        note(line)
+    table = motion_table(
+        motion, motion.screw(file.centre), convention("matrix"), vector_fields("origin", request.pivot, 4)
     )
+    deliver(render([table], arguments.style))

@@ -5,16 +5,18 @@ from __future__ import annotations
 import argparse
 import re
 import sys
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
-from convrot.conventions import Convention
-from convrot.conventions.names import convention
 from convrot.errors import ConvrotError, note
 from convrot.text.spelling import fit_for, spelt_out
 from convrot.text.typed import looks_numeric, parse_integer, words_in
 
+if TYPE_CHECKING:
+    from convrot.files.motions import Options
+
 _GROUP_AXIS = re.compile(r"-?(1|21?|3[12]?|4[123]?|6[1-5]?)(/[a-emn])?|[a-emn]")
 _OPEN_GROUP = re.compile(r"[A-Za-z]( \S+){0,2}")
+_ONE_END = re.compile(r"(?![xyz]$)[A-Za-z][^\s;]*|\w+/[^\s;]*")
 
 
 class Parser(argparse.ArgumentParser):
@@ -45,6 +47,21 @@ class Parser(argparse.ArgumentParser):
         self.add_numbers("--shift", 3, "x y z", f"a shift {of}, in Å")
         self.add_numbers("--frac", 3, "x y z", "the same, in fractions of the cell")
 
+    def add_motion(self, model: bool) -> None:
+        """The options of one motion, which `motion_options` gathers. With a `model`, they may name its atoms."""
+        self.add_argument("--row", metavar="N", help="which of a file's motions, counted from 1")
+        self.add_shift()
+        points = "centre | A/25/CA | x y z" if model else "x y z"
+        self.add_numbers("--origin", 3, points, "the point to turn about (default: 0 0 0, as programs do)")
+        ends = "two points, atoms (A/25/CA) or parts (A/10-50)" if model else "two points"
+        self.add_numbers(
+            "--axis", 6, "FROM TO", f"the one VALUE is an angle about the line through {ends}, or x, y or z"
+        )
+        self.add_argument("--inverse", action="store_true", help="take back the motion as given; --then follows that")
+        self.add_argument("--then", action="append", metavar="MOTION",
+                          help='a further motion: a file, or as in "ccp4 90 0 0". It may begin with "inverse" or '
+                               '"row N", and be repeated')  # fmt: skip
+
     def add_digits(self) -> None:
         self.add_argument("--digits", metavar="N", type=_digits, help="decimals to print")
 
@@ -59,15 +76,25 @@ class Parser(argparse.ArgumentParser):
                 joined[-1] += f" {word}"
             elif flag == "--spacegroup" and _OPEN_GROUP.fullmatch(value) and _GROUP_AXIS.fullmatch(word):
                 joined[-1] += f" {word}"  # P 1 21 1, without quotes
-            else:  # a leading space keeps argparse from taking -1e-3 or -30,40,50 for an option
-                joined.append(f" {word}" if re.match(r"-([0-9.]|inf|nan)", word) else word)
+            elif flag == "--axis" and _ONE_END.fullmatch(value) and not re.match("-[-o]", word):
+                joined[-1] += f" {word}"
+            else:  # a leading space keeps argparse from taking -1e-3, -30,40,50 or -y,x,z for an option
+                joined.append(f" {word}" if re.match(r"-([0-9.]|inf|nan|[xyzXYZ]\W)", word) else word)
         return self.parse_intermixed_args(joined)
 
 
-def source_of(arguments: Any) -> Convention:
-    if arguments.source is None:
+def motion_options(arguments: Any) -> Options:
+    from convrot.files.motions import Options
+
+    return Options(*(getattr(arguments, name) for name in Options._fields))
+
+
+def values_of(arguments: Any) -> str:
+    """Numbers, a paste or a file's name; - is standard input."""
+    text = " ".join(arguments.values).strip(" ")
+    if arguments.source is None and arguments.axis is None and looks_numeric(text) and len(words_in(text)) < 9:
         raise ConvrotError("a convention is never guessed: name one with --from, as in 30 40 50 --from ccp4")
-    return convention(arguments.source)
+    return text
 
 
 def style_of(arguments: Any) -> str:

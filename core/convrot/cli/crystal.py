@@ -35,11 +35,15 @@ def requested_crystal(arguments: Any, rotations: RotationList | None = None) -> 
     return own._replace(spacegroup=arguments.spacegroup or own.spacegroup)
 
 
-def requested_symmetry(arguments: Any, rotations: RotationList) -> Symmetry | None:
-    """None without a crystal option: a file's own cell and group never switch symmetry on."""
+def requested_symmetry(arguments: Any, rotations: RotationList, cell_is_used: bool = False) -> Symmetry | None:
+    """None without a crystal option: a file's own cell and group never switch symmetry on.
+
+    Nor does --cell alone, where it is used for something else.
+    """
     frames_given = arguments.orth_in is not None or arguments.orth_out is not None
     group_asked = arguments.spacegroup is not None or not frames_given
-    if not frames_given and arguments.cell is None and arguments.spacegroup is None and arguments.mode is None:
+    cell_asks = arguments.cell is not None and not cell_is_used
+    if not frames_given and not cell_asks and arguments.spacegroup is None and arguments.mode is None:
         return None
     crystal = requested_crystal(arguments, rotations)
     if crystal.cell is None:

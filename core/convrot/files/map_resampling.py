@@ -25,15 +25,22 @@ def box_corners(density: Map) -> Array:
     return (ends + _start(density)) @ _voxel(density).T
 
 
+def box_centre(density: Map) -> Array:
+    """Voxel N/2, as cryo-EM programs count it."""
+    return _voxel(density) @ (_start(density) + np.array(density.values.shape) // 2)
+
+
 def moved_map(density: Map, motion: Motion) -> Map:
-    """With the same voxels, in the smallest box that holds all of the old one. The rest is the old faces' median."""
+    """With the same voxels, in a box about the moved centre that holds all of the old box."""
     voxel, old_start = _voxel(density), _start(density)
     spacing = np.linalg.norm(voxel, axis=0)
     if not np.allclose(density.cell[3:], 90, atol=0.01):
         note(f"{density.title} has an oblique cell, as a crystal's map does: that one cell is moved, as a box")
-    corners = motion.apply(box_corners(density)) / spacing
-    start = np.floor(corners.min(axis=0) + 1e-3)
-    shape = (np.ceil(corners.max(axis=0) - 1e-3) - start + 1).astype(int)
+    centre = np.round(motion.apply(box_centre(density)) / spacing)
+    corners = motion.apply(box_corners(density)) / spacing - centre
+    below, above = np.ceil(-corners.min(axis=0) - 1e-3), np.ceil(corners.max(axis=0) - 1e-3)
+    half = np.maximum(below, above)
+    start, shape = centre - half, (2 * half + (above == half)).astype(int)
     refuse_if_huge(f"{density.title}, once moved", shape)
 
     to_index = Motion(np.linalg.inv(voxel).astype(float), -old_start)  # these three are affine, and not all rigid

@@ -1,4 +1,4 @@
-"""Pictures of what was found: a screw axis, and self-rotation axes."""
+"""Pictures of axes where they lie: of a motion, of an oligomer's symmetry, and of self-rotation peaks."""
 
 from __future__ import annotations
 
@@ -8,9 +8,25 @@ import numpy as np
 
 from convrot.arrays import Array
 from convrot.conventions import from_matrix
-from convrot.motion import Screw
-from convrot.scene.shapes import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Label, Scene, segment
-from convrot.scene.stage import THICK, THIN, Stage
+from convrot.motion import Request, Screw
+from convrot.scene.rotation import rotation_scene
+from convrot.scene.shapes import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    Label,
+    Line,
+    Scene,
+    Shape,
+    arrow,
+    perpendicular,
+    segment,
+    swept,
+)
+from convrot.scene.stage import MEDIUM, THICK, THIN, Stage, extent
 
 _KAPPA_CLASSES = (
     (150, BLUE, "κ over 150°"),
@@ -19,13 +35,95 @@ _KAPPA_CLASSES = (
     (0.5, PURPLE, "κ under 75°"),
 )
 _MOST_AXES = 200
+_ORDER_COLOURS = {2: BLUE, 3: ORANGE, 4: GREEN}
+_DASH = 0.09  # in radii of the model
 
 
-def screw_scene(screw: Screw, radius: float) -> Scene:
-    text = f"κ {screw.angle:.1f}°, slide {round(screw.slide, 1) + 0.0:.1f} Å"
+def picture_centre(request: Request, centre: Array) -> Array:
+    """On the axis: the origin, or else beside the middle of the path that the model's `centre` takes."""
+    motion = request.motion
+    return request.pivot if _is_about_origin(request) else motion.screw((centre + motion.apply(centre)) / 2).point
+
+
+def motion_scene(request: Request, centre: Array, radius: float, riding: bool = False) -> Scene:
+    """What the numbers mean, drawn where the axis lies. `centre` is the model's, before it moves."""
+    motion, at = request.motion, picture_centre(request, centre)
+    screw = motion.screw(at)
+    if request.is_shifted and not screw.angle:
+        return screw_scene(screw, centre, radius)
+    scene = rotation_scene(motion, at, radius, riding=riding)
+    if request.is_shifted:
+        scene.parts["l"] = [
+            shape._replace(text=f"{shape.text}\nslide {_slide(screw)}") if isinstance(shape, Label) else shape
+            for shape in scene.parts["l"]
+        ]
+        scene.parts["path"] = _path(screw, centre, radius)
+        scene.legend.append((RED, f"dashed, the path of the model's centre, which slides {_slide(screw)} along l"))
+    return scene
+
+
+def _is_about_origin(request: Request) -> bool:
+    stays = np.allclose(request.motion.apply(request.pivot), request.pivot, atol=1e-3)
+    return stays and not request.is_shifted and not request.hinge
+
+
+def screw_scene(screw: Screw, centre: Array, radius: float) -> Scene:
+    """`centre` is the model's, before it moves."""
+    if not screw.angle:
+        text, end = f"a shift of {_slide(screw)}", centre + screw.slide * screw.direction
+        label = Label((centre + end) / 2 + perpendicular(screw.direction) * 0.3 * radius, text, RED)
+        shapes: list[Shape] = [arrow(centre, end, RED, THICK * radius), label] if screw.slide >= 0.05 else []
+        return Scene({"l": shapes}, [(RED, text)] * bool(shapes))
+    text = f"κ {screw.angle:.1f}°, slide {_slide(screw)}"
     stage = Stage(screw.point, radius)
     shapes = stage.turn_arrow(screw.direction, screw.angle, text.replace(", ", "\n"), RED, THICK, through=True)
-    return Scene({"l": shapes + stage.labels()}, [(RED, f"the screw axis, {text}")])
+    return Scene(
+        {"l": shapes + stage.labels(), "path": _path(screw, centre, radius)},
+        [(RED, f"the screw axis, {text}"), (RED, "dashed, the path of the model's centre")],
+    )
+
+
+def _slide(screw: Screw) -> str:
+    return f"{round(screw.slide, 1) + 0.0:.1f} Å"
+
+
+def _path(screw: Screw, start: Array, radius: float) -> list[Shape]:
+    """The helix that a point follows, with a spoke to the axis from each end."""
+    foot = screw.point + screw.direction * ((start - screw.point) @ screw.direction)
+    length = np.hypot(np.radians(screw.angle) * np.linalg.norm(start - foot), screw.slide)
+    if length < _DASH * radius:
+        return []
+    steps = np.linspace(0, 1, 2 * int(np.clip(length / (2 * _DASH * radius), 1, 40)))
+    feet = foot + np.outer(steps * screw.slide, screw.direction)
+    points = feet + swept(screw.direction, start - foot, steps * screw.angle)
+    *pieces, last = points.reshape(-1, 2, 3)
+    spokes = [segment(feet[n], points[n], GREY, 0.6 * THIN * radius) for n in (0, -1)]
+    tube = 0.8 * MEDIUM * radius
+    return [*spokes, *(Line(piece, RED, tube) for piece in pieces), Line(last, RED, tube, 2.8 * tube)]
+
+
+def symmetry_scene(axes: Sequence[tuple[int, Array, Array]], points: Array) -> Scene:
+    """Order, direction and point of each axis, through the atoms at `points`. Its ends bear its polygon."""
+    scene, radius = Scene({}, []), extent(points)[1]
+    for order, direction, point in axes:
+        colour, name = _ORDER_COLOURS.get(order, RED), f"{order}-fold"
+        heights = (points - point) @ direction
+        ends = point + np.outer([heights.min() - 0.3 * radius, heights.max() + 0.3 * radius], direction)
+        size = 0.11 * radius
+        if order == 2:  # a lens
+            across = np.array([perpendicular(direction), np.cross(direction, perpendicular(direction))])
+            along = np.cos(np.linspace(0, 2 * np.pi, 17))
+            outline = size * np.column_stack([along, 0.42 * (1 - along**2) * np.repeat([1, -1], [9, 8])]) @ across
+        else:
+            outline = swept(direction, size * perpendicular(direction), np.linspace(0, 360, order + 1))
+        shapes: list[Shape] = [Line(ends, colour, (0.7 if len(axes) > 8 else 1) * MEDIUM * radius)]
+        shapes += [Line(end + outline, colour, 0.8 * MEDIUM * radius) for end in ends]
+        if f"fold{order}" not in scene.parts:
+            shapes.append(Label(ends[1] + 0.32 * radius * direction, name, colour))
+            count = sum(each[0] == order for each in axes)
+            scene.legend.append((colour, f"the {name} axis" if count == 1 else f"the {name} axes, {count} in all"))
+        scene.parts.setdefault(f"fold{order}", []).extend(shapes)
+    return scene
 
 
 def self_rotation_scene(matrices: Array, labels: Sequence[str], centre: Array, radius: float) -> Scene:

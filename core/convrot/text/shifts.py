@@ -1,39 +1,56 @@
-"""A shift as users give it: in Å, or in fractions of a cell."""
+"""Shifts, points and axes as users give them."""
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
-from convrot.arrays import Array
-from convrot.crystal.cell import Crystal, cell_text
-from convrot.errors import ConvrotError, note
-from convrot.motion import Motion
+import numpy as np
+
+from convrot.arrays import shortened
+from convrot.errors import ConvrotError
 from convrot.rotation_list import RotationList
-from convrot.text.typed import parse_exactly
+from convrot.text.typed import is_number, looks_numeric, parse_exactly, parse_numbers, words_in
+
+_XYZ = dict(zip("xyz", np.eye(3)))
+_BETWEEN_ENDS = (r"\s+to\s+", ";", ",", '"\\s+"', r"\s+")
 
 
-def requested_shift(
-    rotation: Motion, shift: Any, frac: Any, crystal: Crystal | None, is_models_own: bool
-) -> Array | None:
-    """The Cartesian shift given in Å, in fractions of the crystal's cell, or in a 3×4 matrix; or None.
+def is_point(given: Any) -> bool:
+    """Whether this is a list of numbers, and no name. A lone number may be a molecule's, as may 0:lysozyme."""
+    if not isinstance(given, (str, int)):
+        return True
+    words = words_in(str(given))
+    return len(words) != 1 and not (len(words) == 2 and ":" in str(given)) and all(map(is_number, words[:1]))
 
-    Whoever asks is about to move a model, so this also passes on the program's caveat.
-    """
-    sources = {"shift": shift, "frac": frac, "the matrix's last column": rotation.own_shift}
-    given = [name for name, value in sources.items() if value is not None]
-    if len(given) > 1:
-        raise ConvrotError(f"{given[0]} and {given[1]} each give a shift: keep one")
-    rotation.convention.note_caveat(shifted=bool(given))
-    if shift is not None:
-        return parse_exactly(shift, "shift")
-    if frac is None:
-        return rotation.own_shift
-    fractions = parse_exactly(frac, "frac")
-    if crystal is None or crystal.cell is None or (frame := crystal.orthogonalization) is None:
-        raise ConvrotError("a fractional shift needs a cell, and the model has none: give cell as a b c α β γ")
-    if is_models_own:  # a search model mostly still carries the cell of the crystal that it came from
-        note(f"frac is in the model's own cell, {cell_text(crystal.cell)}; if the solution's is another, give cell")
-    return frame @ fractions
+
+def axis_ends(given: Any) -> list[Any]:
+    """Two points or selections; or one direction, which is x, y, z or three numbers."""
+    if not isinstance(given, str):
+        if isinstance(given, (list, tuple)) and len(given) == 2:
+            return list(given)
+    elif given.strip().lower() in _XYZ:
+        return [_XYZ[given.strip().lower()]]
+    elif not looks_numeric(given) or len(words_in(given)) == 2:
+        return _two_ends(given.strip())
+    numbers = parse_numbers(given, "axis takes two points")
+    if len(numbers) not in (3, 6):
+        raise ConvrotError(f"axis takes two points (6 numbers) or a direction (3), found {len(numbers)} numbers")
+    return list(numbers.reshape(-1, 3))
+
+
+def _two_ends(text: str) -> list[str]:
+    depths = np.cumsum([(letter in "([") - (letter in ")]") for letter in text])
+    for separator in _BETWEEN_ENDS:
+        gaps = [gap for gap in re.finditer(separator, text) if not depths[gap.start()]]
+        splits = [[text[: gap.start()].strip(' "'), text[gap.end() :].strip(' "')] for gap in gaps]
+        if len(splits) > 1:  # then one end must be three numbers
+            splits = [ends for ends in splits if any(looks_numeric(end) and len(words_in(end)) == 3 for end in ends)]
+        if len(splits) == 1:
+            return splits[0]
+    raise ConvrotError(
+        f"axis takes two atoms, selections or points, with 'to' between them, or x, y or z; found '{shortened(text)}'"
+    )
 
 
 def take_shift(rotations: RotationList, shift: Any, frac: Any) -> None:

@@ -6,8 +6,18 @@ from typing import Any
 
 from convrot.arrays import Array
 from convrot.conventions import names
-from convrot.text.typed import parse_rotation
-from convrot_plugin.actions.arguments import PREVIEW, likeliest, place_for_picture
+from convrot.errors import note
+from convrot.files.motions import Options, refuse_several, request_in, rotations_meant
+from convrot.motion import Motion
+from convrot.text.motion_report import meaning_lines
+from convrot_plugin.actions.arguments import (
+    PREVIEW,
+    InViewer,
+    convention_and_selection,
+    flag,
+    likeliest,
+    place_for_picture,
+)
 from convrot_plugin.actions.previews import Showing
 from convrot_plugin.actions.session import Session
 
@@ -18,19 +28,33 @@ def demo(
     convention: str | None = None,
     selection: str | None = None,
     compare: str | None = None,
+    *,
+    row: Any = None,
+    inverse: Any = 0,
+    then: Any = None,
 ) -> Array:
     """Play a rotation step by step, with sliders in the dialog. Coordinates stay as they are. Returns the matrix R.
 
-    values      the rotation's numbers
-    convention  what they are in
+    values      the rotation's numbers, a program's file or pasted lines, an operator, or view
+    convention  what the numbers are in
     selection   what to turn {default: the likeliest model, or else a built-in shape}
     compare     a second convention, which reaches the same orientation beside the first
+    row, inverse, then: as in convrot_rotate
     """
-    given = parse_rotation(values, names.convention(convention))
-    rotations = [given, *([] if compare is None else [given.written_in(names.convention(compare))])]
     session.viewer.check_drawing()
     session.end(PREVIEW)
+    convention, selection = convention_and_selection(session.viewer, convention, selection)
     chosen = likeliest(session.viewer, selection)
+    model, options = InViewer(session.viewer, chosen), Options(row, flag(inverse, "inverse"), then)
+    source, _ = rotations_meant(values, convention, model, options)
+    if source.shifts is not None:
+        note("the Demo plays the rotation alone, without its shift; convrot_show draws the screw axis")
+        source.shifts = None
+    refuse_several(source)
+    whole = request_in(source, model, options).motion
+    given = Motion.written(whole.convention, whole.values, whole.rotation)
+    rotations = [given, *([] if compare is None else [given.written_in(names.convention(compare))])]
+    session.say(meaning_lines(source))
     placement = place_for_picture(session.viewer, chosen)
     if not session.play_in_dialog(rotations, chosen):
         showing = Showing(session, chosen, placement, len(rotations))

@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from convrot.arrays import Array
-from convrot.conventions import names
-from convrot.errors import ConvrotError
-from convrot.motion import Applied
-from convrot.scene.rotation import rotation_scene
-from convrot.text.lines import conversion_lines, motion_lines
-from convrot.text.typed import looks_numeric, parse_integer, parse_rotation, words_in
+from convrot.conventions import Convention
+from convrot.errors import ConvrotError, note
+from convrot.files.motions import Options, is_view, requests_given
+from convrot.motion import Applied, Request
+from convrot.rotation_list import RotationList
+from convrot.scene.axes import motion_scene
+from convrot.text.motion_report import meaning_lines, request_lines, screw_line
+from convrot.text.typed import looks_numeric, parse_integer, words_in
 from convrot_plugin.actions.arguments import (
     PREVIEW,
     ROTATION,
+    SCREW,
+    SYMMETRY,
+    InViewer,
+    convention_and_selection,
     flag,
     likeliest,
-    place_for_picture,
-    placement_of,
-    point,
     target_or,
 )
+from convrot_plugin.actions.history import note_if_moved_on_loading
 from convrot_plugin.actions.session import Session
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE
 
@@ -39,63 +46,139 @@ def rotate(
     state: Any = ALL_STATES,
     show: Any = 1,
     copy: Any = 0,
+    row: Any = None,
+    inverse: Any = 0,
+    then: Any = None,
+    axis: Any = None,
+    maps: Any = 0,
 ) -> Applied:
-    """Turn a model in place, draw what the numbers mean, and print them in another convention.
+    """Move a model or a map in place, draw what the numbers mean, and print them in another convention.
 
-    It turns about its own centre. With shift or frac it turns about 0 0 0, as programs do: x' = R x + t.
-    Returns the rotation R, the shift t and the origin.
+    It turns about its own centre. With a shift it turns about 0 0 0, as programs do: x' = R x + t.
+    Returns the rotation R, the shift t and the origin; with row=all, those of the last row.
 
     selection   what to turn
-    values      the rotation's numbers; a 3x4 or 4x4 matrix brings its own shift
-    convention  what they are in, such as ccp4, phaser, relion, polar:zx or matrix
+    values      the rotation's numbers; a program's file or pasted lines; an operator such as -y,x-y,z+1/3; or view,
+                so that the saved model opens as it is seen now
+    convention  what the numbers are in, such as ccp4, phaser, relion, polar:zx or matrix
     to          the convention to print as well {default: polar:zx}
     shift       x y z, in Angstrom
     frac        x y z, in fractions of the cell
     origin      x y z, centre, view (the centre of view), or a selection
-    cell        for frac: a b c alpha beta gamma, a file, or something loaded {default: the model's own}
+    cell        for fractions: a b c alpha beta gamma, a file, or something loaded {default: the model's own}
     state       the state to turn, 0 for all {default: 0}
     show        0 leaves the arrows out {default: 1}
-    copy        1 leaves the model, and makes a turned copy through gemmi, with ANISOU right {default: 0}
+    copy        1 leaves the model, and makes a turned copy, with ANISOU right {default: 0}
+    row         which of a file's motions, from 1; all, with copy=1, makes a copy for each
+    inverse     1 takes back the motion that the arguments above describe {default: 0}
+    then        a motion that follows that: a file, or as in ccp4 90 0 0. Repeat it, or give a list, for more
+    axis        FIRST to SECOND, each an atom, a selection or x y z; or x, y or z. values is then the angle about it
+    maps        1 turns the maps of a group, or Coot's refinement map, with the model {default: 0}
     """
-    viewer = session.viewer
     if convention is None and looks_numeric(str(selection)) and len(words_in(str(selection))) > 2:
         raise ConvrotError("name what to turn first, then the values and their convention")
-    given = parse_rotation(values, names.convention(convention))
-    target = target_or(to, "ccp4" if given.convention.name == "polar:zx" else "polar:zx")
-    state, drawn = parse_integer(state, "state", CURRENT_STATE, 10**9), flag(show, "show")
+    state = parse_integer(state, "state", CURRENT_STATE, 10**9)
+    drawn, copied, with_maps = flag(show, "show"), flag(copy, "copy"), flag(maps, "maps")
+    if str(row).strip().lower() == "all" and not copied:
+        raise ConvrotError("row=all makes a copy for each motion: add copy=1")
+    options = Options(row, flag(inverse, "inverse"), then, shift, frac, origin, axis)
     session.end(PREVIEW)
-    placement = placement_of(viewer, selection, given, shift, frac, origin, cell, state)
-    motion = placement.motion(given.rotation)
-    if flag(copy, "copy"):
-        from convrot_plugin.actions.structures import turned_copy
+    model = InViewer(session.viewer, selection, cell, state)
+    rotations, requests = requests_given(values, convention, model, options, many=True)
+    target = target_or(to, "ccp4" if rotations.convention.name == "polar:zx" else "polar:zx")
+    applied = move(session, model, requests, target, rotations, copy=copied, maps=with_maps, show=drawn)
+    if is_view(values) and not (copied or options.inverse or then):
+        session.viewer.turn_view(np.eye(3))
+        note("the camera now looks along z, as in a new window, so the model is seen as it was")
+    return applied
 
-        selection = f"a copy, {turned_copy(viewer, selection, motion, state)}"
+
+def move(
+    session: Session,
+    model: InViewer,
+    requests: Sequence[Request],
+    target: Convention,
+    source: RotationList | None = None,
+    *,
+    copy: bool = False,
+    maps: bool = False,
+    show: bool = True,
+) -> Applied:
+    """Move the selection by one request, or make a copy for each; then report and draw. `source` has their rows."""
+    viewer, selection, request = session.viewer, model.selection, requests[-1]
+    assert selection is not None and (copy or len(requests) == 1)
+    if copy and maps:
+        raise ConvrotError("a copy is made of atoms alone: leave out maps=1 or copy=1")
+    _note_frame(model, request, source)
+    if copy:
+        from convrot_plugin.actions.structures import turned_copies
+
+        labels = source.labels if source and len(requests) > 1 else None
+        copies = turned_copies(viewer, selection, [each.motion for each in requests], model.state, labels)
+        selection = f"a copy, {copies[0]}"
     else:
-        session.history.move(viewer.hold(selection, state), motion)
-    session.say([f"Turned {selection}", *conversion_lines(given, [target]), *motion_lines(motion, placement.origin)])
-    viewer.erase(ROTATION)
-    if drawn:
-        session.try_drawing(ROTATION, rotation_scene(given, placement.picture_centre(given.rotation), placement.radius))
-    return Applied(motion.rotation, motion.shift, placement.origin)
+        session.history.move(viewer.hold(selection, model.state, maps), request.motion)
+    erase_axes(session)
+    meaning = meaning_lines(source, request if len(requests) == 1 else None)
+    if len(requests) > 1:
+        screws = (screw_line(each.motion.screw(model.centre), each.frame) for each in requests)
+        session.say([f"Made {len(copies)} copies", *meaning, *map("{}  {}".format, copies, screws)])
+    else:
+        session.say([f"Turned {selection}", *meaning, *request_lines(request, [target], model.centre)])
+        if show:
+            session.try_drawing(ROTATION, motion_scene(request, model.centre, model.radius))
+    return Applied(request.motion.rotation, request.motion.shift, request.pivot)
+
+
+def erase_axes(session: Session) -> None:
+    """They hold only for the atoms as they lay."""
+    for picture in (ROTATION, SCREW, SYMMETRY):
+        session.viewer.erase(picture)
+
+
+def _note_frame(model: InViewer, request: Request, source: RotationList | None) -> None:
+    """Another program's motion is meant for the coordinates in the file. An operator is for those in the cell."""
+    is_operator, is_from_file = (source.uses_cell, source.kind != "rotation") if source else (False, False)
+    if model.selection is not None and (request.is_shifted or is_from_file) and not is_operator:
+        note_if_moved_on_loading(model.viewer, model.selection)
 
 
 def show(
-    session: Session, values: Any, convention: str | None = None, selection: str | None = None, *, origin: Any = None
+    session: Session,
+    values: Any,
+    convention: str | None = None,
+    selection: str | None = None,
+    *,
+    origin: Any = None,
+    shift: Any = None,
+    frac: Any = None,
+    cell: Any = None,
+    row: Any = None,
+    inverse: Any = 0,
+    then: Any = None,
+    axis: Any = None,
 ) -> Array:
     """Draw the axis l and the steps of a rotation, and move nothing. Returns the matrix R.
 
-    values      the rotation's numbers
-    convention  what they are in
+    A motion with a shift is drawn as a screw axis, where it lies.
+
+    values      the rotation's numbers, a program's file or pasted lines, an operator, or view
+    convention  what the numbers are in
     selection   the model that sets the picture's place and size
     origin      x y z, view (the centre of view), or a selection {default: the model's centre}
+    shift, frac, cell, row, inverse, then, axis: as in convrot_rotate
     """
-    given = parse_rotation(values, names.convention(convention))
+    options = Options(row, flag(inverse, "inverse"), then, shift, frac, origin, axis)
     session.viewer.check_drawing()
     session.end(PREVIEW)
-    place = place_for_picture(session.viewer, likeliest(session.viewer, selection))
-    centre = place.centre if origin is None else point(session.viewer, origin, place.centre)
-    session.try_drawing(ROTATION, rotation_scene(given, centre, place.radius))
-    return given.rotation
+    convention, selection = convention_and_selection(session.viewer, convention, selection)
+    model = InViewer(session.viewer, likeliest(session.viewer, selection), cell)
+    rotations, (request,) = requests_given(values, convention, model, options)
+    _note_frame(model, request, rotations)
+    screws = [screw_line(request.motion.screw(model.centre), request.frame)] if request.is_shifted else []
+    session.say([*meaning_lines(rotations, request), *screws])
+    session.try_drawing(ROTATION, motion_scene(request, model.centre, model.radius))
+    return request.motion.rotation
 
 
 def undo(session: Session, selection: str | None = None) -> list[str]:
@@ -118,7 +201,7 @@ def _take_back(session: Session, selection: str | None, everything: bool) -> lis
     molecules = None if selection is None else session.viewer.molecules_in(selection)
     session.end(PREVIEW)
     undone = session.history.undo(molecules, everything)
-    session.viewer.erase(ROTATION)
+    erase_axes(session)
     session.say([f"Took back {'every' if everything else 'the last'} turn of {', '.join(undone)}"])
     return undone
 

@@ -1,62 +1,150 @@
-"""`convrot.apply`: turn a model file."""
+"""`convrot.apply`: move a model file, or a cryo-EM map."""
 
 from __future__ import annotations
 
-from typing import Any
+import os
+import textwrap
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from convrot.conventions import Convention, names
-from convrot.errors import note
-from convrot.files.crystals import crystal_given
-from convrot.files.safe_writing import write_whole
-from convrot.files.source import path_of
-from convrot.motion import Applied, Motion
-from convrot.text.lines import exact, numbers
-from convrot.text.shifts import requested_shift
+from convrot.arrays import Array
+from convrot.conventions import Convention
+from convrot.crystal.cell import Crystal
+from convrot.errors import ConvrotError, note, system_refusals
+from convrot.files.inputs import protected_inputs
+from convrot.files.motions import Options, Surroundings, is_centre, is_convention, requests_given
+from convrot.files.safe_writing import check_outputs, write_whole
+from convrot.files.source import first_bytes, is_file, path_of
+from convrot.motion import Applied, Motion, Pivot, Request
+from convrot.rotation_list import RotationList
+from convrot.text.lines import numbers
+from convrot.text.motion_report import in_words
 from convrot.text.spelling import spelt_out
-from convrot.text.typed import parse_exactly, parse_rotation
+
+if TYPE_CHECKING:
+    from convrot.files.models.reading import Model
 
 
+@protected_inputs()
+@system_refusals()
 def apply(
     model: Any,
     values: Any,
-    convention: str | Convention,
-    output: Any,
+    convention: str | Convention | None = None,
+    output: Any = None,
     *,
     shift: Any = None,
     frac: Any = None,
     origin: Any = None,
     cell: Any = None,
+    row: Any = None,
+    inverse: bool = False,
+    then: Any = None,
+    axis: Any = None,
 ) -> Applied:
-    """Write the PDB or mmCIF file `model`, turned, to `output`: x' = R (x - origin) + origin + shift.
+    """Write `model`, a PDB or mmCIF file or a cryo-EM map, moved, to `output`: x' = R (x - origin) + origin + shift.
 
-    `origin` is three numbers or "centre"; without it the model turns about 0 0 0, as programs do. The shift is
-    `shift` in Å, or `frac` in fractions of `cell`: six numbers or a file (by default the model's own, in the frame
-    of its SCALE).
+    `values` are numbers in `convention`; or a program's file, its pasted lines or an operator such as "-y,x-y,z+1/3",
+    which need no convention: apply("moving.pdb", "matrix.txt", "out.pdb"). `row` picks one of several, from 1.
+    With `axis`, two points or atoms such as ("A/25/CA", "B/25/CA"), `values` is one angle about that line.
+    `origin` is three numbers, "centre" or a part such as "A/10-50"; without it the model turns about 0 0 0, as
+    programs do. The shift is `shift` in Å, or `frac` in fractions of `cell`: six numbers or a file (by default the
+    model's own, in the frame of its SCALE).
+    `inverse` takes back the motion that all this describes. `then` follows that: a file or text such as
+    "ccp4 90 0 0", or a list of them.
     ANISOU, TLS, and NCS and assembly operators turn with the atoms. Returns rotation, shift and origin, where
     x' = rotation x + shift.
     """
-    from convrot.files.models.reading import positions, read_model
-    from convrot.files.models.writing import moved_text, wants_mmcif
-
-    given = parse_rotation(values, names.convention(convention))
-    as_mmcif = wants_mmcif(path_of(output))
-    read = read_model(model)
-    crystal = None if frac is None else read.crystal() if cell is None else crystal_given(cell)
-    total_shift = requested_shift(given, shift, frac, crystal, is_models_own=cell is None)
-    if crystal and crystal.cell is not None and (read.cell is None or not np.allclose(crystal.cell, read.cell, 0.002)):
-        note("the file keeps its own cell and space group, or none; 'convrot place -o' writes those of the solution")
-    if isinstance(origin, str) and origin.strip().lower() in ("centre", "center"):
-        point = np.vstack([positions(each) for each in read.structure]).mean(axis=0)
-    else:
-        point = np.zeros(3) if origin is None else parse_exactly(origin, "origin, if it is not 'centre',")
-    motion = Motion.about(given.rotation, point, 0.0 if total_shift is None else total_shift)
-    write_whole(output, [moved_text(read, motion, motion_remark(given, motion), as_mmcif).encode()])
-    return Applied(motion.rotation, motion.shift, point)
+    if output is None:
+        if convention is None or is_convention(convention):
+            raise ConvrotError("apply needs output, the name of the file to write")
+        convention, output = None, convention
+    options = Options(row, bool(inverse), then, shift, frac, origin, axis)
+    _, request = move_file(movable(model, cell), values, convention, output, options)
+    return Applied(request.motion.rotation, request.motion.shift, request.pivot)
 
 
-def motion_remark(given: Motion, motion: Motion) -> list[str]:
-    as_given = f" {exact(given.values.round(4))}" if len(given.values) < 9 else ""
-    rows = [f"R {numbers(row, 8, 12)}   t {numbers(shift, 5, 12)}" for row, shift in zip(motion.rotation, motion.shift)]
-    return [spelt_out(f"Moved by convrot: {given.convention.name}{as_given}"), "x' = R x + t, with", *rows]
+def movable(path: Any, cell: Any = None) -> ModelFile | MapFile:
+    header = first_bytes(path_of(path), 211) if is_file(path) else b""
+    if header[208:] == b"MAP" and b"\0" in header:
+        return MapFile(path, cell)
+    from convrot.files.models.reading import read_model
+
+    return ModelFile(path, read_model(path), cell)
+
+
+def move_file(
+    file: ModelFile | MapFile, values: Any, convention: Any, output: Any, options: Options
+) -> tuple[RotationList, Request]:
+    rotations, (request,) = requests_given(values, convention, file, options)
+    check_outputs(output, may_replace=file.path)
+    file.write(request.motion, in_words(request), output)
+    return rotations, request
+
+
+class ModelFile(Surroundings):
+    def __init__(self, path: Any, model: Model, cell: Any = None) -> None:
+        super().__init__(cell)
+        self.path, self.model = path, model
+
+    @cached_property
+    def centre(self) -> Array:
+        return _mean(self.model.structure)
+
+    def named_point(self, name: str, what: str) -> Pivot:
+        from convrot.files.models.parts import part_of
+
+        try:
+            return Pivot.riding(self.centre if is_centre(name) else _mean(part_of(self.model, name)[0]))
+        except ConvrotError as error:
+            raise ConvrotError(f"{what} takes x y z, 'centre' or atoms: {error}") from None
+
+    def read_crystal(self) -> Crystal:
+        return self.model.crystal() if self.cell is None else super().read_crystal()
+
+    def write(self, motion: Motion, words: str, output: Any) -> None:
+        from convrot.files.models.writing import moved_text, wants_mmcif
+
+        used, own = self.crystal_used and self.crystal_used.cell, self.model.cell
+        if used is not None and (own is None or not np.allclose(used, own, 0.002)):
+            note(
+                "the file keeps its own cell and space group, or none; 'convrot place -o' writes those of the solution"
+            )
+        rows = [f"R {numbers(row, 8, 12)}   t {numbers(t, 5, 12)}" for row, t in zip(motion.rotation, motion.shift)]
+        remark = [*textwrap.wrap(spelt_out(f"Moved by convrot: {words}"), 68), "x' = R x + t, with", *rows]
+        text = moved_text(self.model, motion, remark, wants_mmcif(path_of(output)))
+        write_whole(output, [text.encode()], may_replace=self.path)
+
+
+class MapFile(Surroundings):
+    def __init__(self, path: Any, cell: Any = None) -> None:
+        from convrot.files.map_resampling import box_centre
+        from convrot.files.maps import read_map
+
+        super().__init__(cell)
+        self.path, self.density = path, read_map(path)
+        self.centre = box_centre(self.density)
+
+    def named_point(self, name: str, what: str) -> Pivot:
+        if not is_centre(name):
+            return super().named_point(name, what)
+        note(f"the centre is that of the box: to keep a model in the map, give it origin {numbers(self.centre, 3)}")
+        return Pivot.riding(self.centre)
+
+    def write(self, motion: Motion, words: str, output: Any) -> None:
+        from convrot.files.map_resampling import moved_map
+
+        if not os.fspath(path_of(output)).lower().removesuffix(".gz").endswith((".map", ".mrc", ".ccp4")):
+            raise ConvrotError(f"{self.density.title} is a map: end the output's name with .mrc, .map or .ccp4")
+        moved = moved_map(self.density, motion)
+        if moved.values.shape != self.density.values.shape:
+            note(f"to hold all of the old box, the new one has {'×'.join(map(str, moved.values.shape))} voxels")
+        write_whole(output, [moved.ccp4_bytes()], may_replace=self.path)
+
+
+def _mean(structure: Any) -> Array:
+    from convrot.files.models.reading import positions
+
+    return np.vstack([positions(each) for each in structure]).mean(axis=0)

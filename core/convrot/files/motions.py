@@ -1,0 +1,328 @@
+"""The one place where a motion's values and options become a Request, for the shell, Python and both viewers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from convrot.arrays import Array, shortened, unit
+from convrot.conventions import Convention, from_matrix, names
+from convrot.crystal.cell import Crystal, cell_text
+from convrot.errors import ConvrotError, collected_notes, note
+from convrot.files.crystals import crystal_given
+from convrot.files.source import is_file
+from convrot.motion import ZERO, Motion, Pivot, Request
+from convrot.rotation_list import RotationList
+from convrot.text.lines import number
+from convrot.text.shifts import axis_ends, is_point
+from convrot.text.typed import parse_exactly, parse_integer
+
+VIEW = "view"
+_MOST_LISTED = 12
+
+
+class Options(NamedTuple):
+    """As users give them: text or numbers, and None for what is left out."""
+
+    row: Any = None
+    inverse: bool = False
+    then: Any = None
+    shift: Any = None
+    frac: Any = None
+    origin: Any = None
+    axis: Any = None
+    columns: Any = None
+
+    @property
+    def changes_motion(self) -> bool:
+        return self.inverse or any(each is not None for each in (self.then, self.shift, self.frac, self.origin))
+
+
+class Surroundings:
+    """What options can refer to. Here that is only a cell; a model file and a viewer add their atoms."""
+
+    home = ZERO  # what a bare rotation turns about
+
+    def __init__(self, cell: Any = None) -> None:
+        self.cell = cell
+        self.crystal_used: Crystal | None = None  # the one that fractions were taken in, if any were
+
+    def named_point(self, name: str, what: str) -> Pivot:
+        raise ConvrotError(f"with no atoms, {what} takes numbers, found '{shortened(name)}'")
+
+    def view(self) -> Array:
+        raise ConvrotError("only a viewer has a current view: paste the numbers of PyMOL's get_view instead")
+
+    def read_crystal(self) -> Crystal:
+        """That of `cell`, or else the model's own."""
+        return Crystal() if self.cell is None else crystal_given(self.cell)
+
+    @cached_property
+    def crystal(self) -> Crystal:
+        """What is wrong with a model's own cell is kept quiet until the cell is needed."""
+        if self.cell is not None:
+            return self.read_crystal()
+        with collected_notes(), suppress(ConvrotError):
+            return self.read_crystal()
+        return Crystal()
+
+    def frame_for_fractions(self, of_file: Crystal | None = None) -> Array:
+        """B: of the cell that was given, or else of the motion's own file, or else of the model."""
+        if self.cell is None and of_file and of_file.cell is not None:
+            crystal = of_file
+        else:
+            crystal = self.read_crystal() if self.cell is None else self.crystal
+            if self.cell is None and crystal.cell is not None:  # a search model mostly still has its old crystal's
+                own = cell_text(crystal.cell)
+                note(f"the fractions are of the model's own cell, {own}; if the solution's is another, give cell")
+        if (frame := crystal.orthogonalization) is None:
+            raise ConvrotError("a fractional shift needs a cell, and there is none: give cell as a b c α β γ")
+        self.crystal_used = crystal
+        return frame
+
+    def can_place(self, rotations: RotationList) -> bool:
+        """Whether their shifts can be had in Å."""
+        return not rotations.fractional or rotations.cell is not None or self.crystal.cell is not None
+
+    def point(self, given: Any, what: str = "origin") -> Pivot:
+        return Pivot(parse_exactly(given, what)) if is_point(given) else self.named_point(str(given).strip(), what)
+
+
+def requests_given(
+    values: Any, convention: Any, around: Surroundings, options: Options, many: bool = False
+) -> tuple[RotationList, list[Request]]:
+    """To move or draw by: the chosen rows, and a Request for each. There is one, unless `many` allows row=all."""
+    rotations, hinge = rotations_meant(values, convention, around, options)
+    if not (many and _is_all(options.row)):
+        refuse_several(rotations)
+    first = request_in(rotations, around, options, hinge)
+    motions = [_motion_in(rotations, row, around) for row in range(1, len(rotations))]
+    if first.shift is not None and not all(motion.is_bare for motion in motions):
+        raise _two_shifts(options)
+    requests = [first, *(first._replace(given=motion) for motion in motions)]
+    note_caveat(first)
+    return rotations, requests
+
+
+def request_in(rotations: RotationList, around: Surroundings, options: Options, hinge: Pivot | None = None) -> Request:
+    """That of the first row."""
+    return request_for(_motion_in(rotations, 0, around), around, options, hinge, rotations.crystal)
+
+
+def request_for(
+    given: Motion, around: Surroundings, options: Options, hinge: Pivot | None = None, of_file: Crystal | None = None
+) -> Request:
+    """All that asks the model is settled here, so that `_replace(given=...)` can follow a slider."""
+    shift = None
+    if options.shift is not None or options.frac is not None:
+        if not given.is_bare or (options.shift is not None and options.frac is not None):
+            raise _two_shifts(options)
+        if options.frac is None:
+            shift = parse_exactly(options.shift, "shift")
+        else:
+            shift = around.frame_for_fractions(of_file) @ parse_exactly(options.frac, "frac")
+    origin = None if options.origin is None else around.point(options.origin)
+    then = tuple(_step(each, around) for each in _listed(options.then))
+    if then and options.inverse:
+        note("inverse is that of the first motion alone, and what is under then follows it")
+    if origin and not all(step.is_bare for step in then):
+        note("a motion under then that has its own shift is applied as it is written, whatever the origin")
+    frame = (around.crystal_used or around.crystal).orthogonalization
+    return Request(given, shift, origin, options.inverse, then, hinge, around.home, frame)
+
+
+def note_caveat(request: Request) -> None:
+    """For whoever is about to move a model by it."""
+    request.given.convention.note_caveat(shifted=request.first_shift is not None)
+    for step in request.then:
+        step.convention.note_caveat(shifted=not step.is_bare)
+
+
+def rotations_meant(
+    values: Any,
+    convention: Any,
+    around: Surroundings,
+    options: Options,
+    progress: Callable[[float], None] | None = None,
+) -> tuple[RotationList, Pivot | None]:
+    """The chosen rows of numbers, a file, a paste, the view, or an angle about an axis; and a point of that axis."""
+    from convrot.files.readers import rotations_given
+
+    if options.axis is not None:
+        turn, hinge = _about_axis(values, convention, around, options)
+        return chosen_rows(RotationList.of(turn), options.row), hinge
+    if is_view(values):
+        if convention is not None:
+            raise ConvrotError("the view is a matrix already: name no convention")
+        rotations = RotationList.of(Motion(around.view(), np.zeros(3), is_bare=True))
+    else:
+        rotations = rotations_given(values, convention, options.columns, lambda: around.crystal, progress)
+        if rotations.uses_cell and around.cell is None:
+            around.read_crystal()  # for its notes
+    return chosen_rows(rotations, options.row), None
+
+
+def is_view(values: Any) -> bool:
+    return isinstance(values, str) and values.strip().lower() == VIEW
+
+
+def is_centre(name: str) -> bool:
+    return name.lower() in ("centre", "center")
+
+
+def chosen_rows(rotations: RotationList, row: Any) -> RotationList:
+    """`row` is a number from 1, a label, 'all' or None."""
+    if row is None or _is_all(row):
+        return rotations
+    word = str(row).strip()
+    if not word.lstrip("+-").isdigit() and rotations.labels.count(word) == 1:
+        index = rotations.labels.index(word)
+    else:
+        index = parse_integer(word, "row", 1, len(rotations)) - 1
+        label = rotations.labels[index]
+        if label != word and word in rotations.labels:
+            note(
+                f"row {word} is the one called {label}; the one called {word} is row {rotations.labels.index(word) + 1}"
+            )
+    return _rebuilt(rotations, slice(index, index + 1), rotations.values, rotations.shifts, rotations.fractional)
+
+
+def changed_list(
+    rotations: RotationList, around: Surroundings, options: Options, hinge: Pivot | None = None
+) -> RotationList:
+    """Every row with the options applied. Shifts that were in fractions stay so."""
+    if not options.changes_motion and hinge is None:
+        return rotations
+    shifts, frame = rotations.shifts, None
+    if shifts is not None and not rotations.trusts_shifts:
+        shifts = None
+        note("the file's shifts are left out: the centre that they refer to is unverified")
+    elif shifts is not None and rotations.fractional:
+        if not around.can_place(rotations):
+            raise ConvrotError("the file's shifts are in fractions, so changing them needs the cell: give cell")
+        frame = around.frame_for_fractions(rotations.crystal)
+        shifts = shifts @ frame.T
+    own = np.zeros((len(rotations), 3)) if shifts is None else np.nan_to_num(shifts)
+    given = Motion(rotations.matrices, own, shifts is None, rotations.convention, rotations.values)
+    request = request_for(given, around, options, hinge, rotations.crystal)
+    motion = request.motion
+    result = None if motion.is_bare else motion.shift if frame is None else motion.shift @ np.linalg.inv(frame).T
+    if (
+        result is not None
+        and shifts is not None
+        and request._replace(given=given._replace(is_bare=True)).motion.is_bare
+    ):
+        result[np.isnan(shifts)] = np.nan  # a row that had none has gained none
+    changed = _rebuilt(
+        rotations, slice(None), motion.values, result if result is None else result.round(6), frame is not None
+    )
+    changed.trusts_shifts = True
+    if options.inverse or request.then:
+        changed.meaning = ""
+    return changed
+
+
+def _rebuilt(old: RotationList, rows: slice, values: Array, shifts: Array | None, fractional: bool) -> RotationList:
+    new = RotationList(
+        old.convention,
+        values[rows],
+        labels=old.labels[rows] if rows.stop else old.own_labels,
+        scores={name: column[rows] for name, column in old.scores.items()},
+        shifts=None if shifts is None else shifts[rows],
+        fractional=fractional,
+        solutions=old.solutions[rows],
+        ensembles=old.ensembles and old.ensembles[rows],
+        spacegroups=old.spacegroups and old.spacegroups[rows],
+        cell=old.cell,
+        own_frame=old.crystal.own_frame,
+    )
+    new.kind, new.meaning, new.uses_cell = old.kind, old.meaning, old.uses_cell
+    new.trusts_shifts = old.trusts_shifts
+    return new
+
+
+def _motion_in(rotations: RotationList, row: int, around: Surroundings) -> Motion:
+    needs_cell = rotations.fractional and rotations.trusted_shift(row) is not None
+    return rotations.motion(row, around.frame_for_fractions(rotations.crystal) if needs_cell else None)
+
+
+def _is_all(row: Any) -> bool:
+    return str(row).strip().lower() == "all"
+
+
+def refuse_several(rotations: RotationList, option: str = "row") -> None:
+    if len(rotations) == 1:
+        return
+    angles = from_matrix(rotations.matrices[:_MOST_LISTED], "cosines")[:, 3]
+    rows = [
+        f"{n} ({'' if label == str(n) else shortened(label, 30) + ', '}{number(angle, 1)}°)"
+        for n, (label, angle) in enumerate(zip(rotations.labels, angles), 1)
+    ]
+    listing = ", ".join(rows) + ", ..." * (len(rotations) > len(rows))
+    raise ConvrotError(f"this {rotations.kind} holds {len(rotations)} motions, so choose one with {option}: {listing}")
+
+
+def _two_shifts(options: Options) -> ConvrotError:
+    given = [name for name in ("shift", "frac") if getattr(options, name) is not None]
+    return ConvrotError(f"{given[0]} and {[*given, 'the motion itself'][1]} each give a shift: keep one")
+
+
+def _listed(then: Any) -> list[Any]:
+    """One step, or several. Numbers alone are one matrix, and a convention's name belongs to the values after it."""
+    if not isinstance(then, (list, tuple)):
+        return [] if then is None else [then]
+    is_matrix = bool(then) and all(isinstance(each, (int, float)) or _is_matrix_row(each) for each in then)
+    return [then] if is_matrix or (len(then) == 2 and is_convention(then[0])) else list(then)
+
+
+def _is_matrix_row(given: Any) -> bool:
+    return isinstance(given, (list, tuple, np.ndarray)) and len(given) in (3, 4) and all(map(np.isscalar, given))
+
+
+def is_convention(word: Any) -> bool:
+    if not isinstance(word, (str, Convention)) or is_file(word):
+        return False
+    with suppress(ConvrotError):
+        return bool(names.convention(word))
+    return False
+
+
+def _step(given: Any, around: Surroundings) -> Motion:
+    """'[inverse] [row N] [CONVENTION] VALUES', where the values may be a file or a paste."""
+    inverse = row = convention = None
+    if isinstance(given, (list, tuple)) and len(given) == 2 and is_convention(given[0]):
+        convention, given = given
+    elif isinstance(given, str) and not is_file(given):
+        parts = re.fullmatch(r"\s*(inverse\s+)?(?:row[\s=]+(\S+)\s+)?(.*)", given, re.DOTALL)
+        assert parts
+        inverse, row, given = parts.groups()
+        first, rest = [*given.split(None, 1), "", ""][:2]
+        if is_convention(first.rstrip(",")) and not is_file(given):
+            convention, given = first.rstrip(","), rest
+    try:
+        rotations, _ = rotations_meant(given, convention, around, Options(row=row))
+        refuse_several(rotations, "'row N' before it")
+        motion = _motion_in(rotations, 0, around)
+    except ConvrotError as error:
+        raise ConvrotError(f'then takes a file, or a convention and its values as in "ccp4 90 0 0": {error}') from None
+    return motion.inverse() if inverse else motion
+
+
+def _about_axis(values: Any, convention: Any, around: Surroundings, options: Options) -> tuple[Motion, Pivot | None]:
+    """Right-handed about the line from the first end to the second."""
+    if convention is not None:
+        raise ConvrotError("with axis the value is one angle in degrees: name no convention")
+    (angle,) = parse_exactly(values, "a turn about an axis", "angle")
+    ends = [around.point(end, "axis") for end in axis_ends(options.axis)]
+    if len(ends) == 2 and options.origin is not None:
+        raise ConvrotError("a line through two points needs no origin: leave it out")
+    direction = ends[-1].point - (ends[0].point if len(ends) == 2 else 0)
+    if np.linalg.norm(direction) < 0.01:
+        raise ConvrotError("the two ends of the axis lie on one spot, so it has no direction")
+    turn = Motion.written(names.convention("cosines"), np.array([*unit(direction), angle]))
+    return turn, ends[0] if len(ends) == 2 else None
