@@ -8,12 +8,15 @@ from numbers import Integral
 from typing import Any
 
 from convrot.errors import ConvrotError
+from convrot.files.motions import is_view
+from convrot.files.source import is_file, names_file
 from convrot.text.spelling import spelt_out
 from convrot.text.typed import words_in
 from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.commands import Action, command_name, help_parts, named_arguments, parameters_of
 from convrot_plugin.actions.session import Session
 from convrot_plugin.coot.dialog import dialog_of
+from convrot_plugin.coot.selections import number_in
 from convrot_plugin.coot.viewer import CootViewer
 
 _MOLECULES = ("selection", "mobile", "target", "origin", "cell", "map")
@@ -67,7 +70,8 @@ def _with_selection(
     molecule = keywords.pop("imol", keywords.pop("selection", None))
     chain, residues = keywords.pop("chain", None), keywords.pop("residues", None)
     # Where the molecule comes first, it may be left out: convrot_rotate("30 40 50", "ccp4").
-    left_out = position == 0 and active_by_default and bool(given) and _is_values(given[0])
+    is_alone = len(given) == 1 and "values" not in keywords and "axis" in keywords  # an angle
+    left_out = position == 0 and active_by_default and bool(given) and (is_alone or _is_values(given[0]))
     if position < len(given) and not left_out:
         if molecule is not None and given[position] is not None:
             raise ConvrotError("the molecule is given twice")
@@ -86,4 +90,6 @@ def _with_selection(
 
 
 def _is_values(given: Any) -> bool:
-    return len(words_in(given)) > 2 and "/" not in given if isinstance(given, str) else hasattr(given, "__len__")
+    if not isinstance(given, str):
+        return hasattr(given, "__len__") or is_file(given)
+    return number_in(given) < 0 and (len(words_in(given)) > 2 or names_file(given) or is_view(given))

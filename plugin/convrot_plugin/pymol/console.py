@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import re
 import textwrap
 from collections.abc import Callable
 from types import MethodType
@@ -14,15 +13,14 @@ from pymol import CmdException, cmd, parsing
 
 from convrot.conventions.names import suggested_names
 from convrot.errors import ConvrotError
-from convrot.text.typed import looks_numeric, words_in
 from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.commands import Action, command_name, help_parts, named_arguments, parameters_of
 from convrot_plugin.actions.session import Session
 from convrot_plugin.pymol.dialog import dialog_of
+from convrot_plugin.pymol.typed_line import rejoined, typed_pairs
 from convrot_plugin.pymol.viewer import PymolViewer
 from convrot_plugin.pymol.window import has_window
 
-_NUMBER_LISTS = {"shift": 3, "frac": 3, "origin": 3, "cell": 6, "matrix": 9, "same_as": 3}
 _SELECTIONS = ("selection", "mobile", "target", "models")
 _CONVENTIONS = ("convention", "to", "compare")
 _sessions: WeakKeyDictionary[Any, Session] = WeakKeyDictionary()
@@ -89,6 +87,8 @@ def _help(name: str, action: Action, example: str) -> str:
     for n, parameter in enumerate(parameters_of(action)):
         word = ("," if n else "") + f" {parameter.name}" + "=..." * (parameter.kind is parameter.KEYWORD_ONLY)
         usage += word if parameter.default is parameter.empty else f" [{word.strip()}]"
+    if any(parameter.name == "values" for parameter in parameters_of(action)):
+        description += "\nPut a paste of several lines between double quotes."
     sections = {
         "DESCRIPTION": description,
         "USAGE": usage,
@@ -101,14 +101,10 @@ def _help(name: str, action: Action, example: str) -> str:
 def _typed_at_console(action: Action, command: Callable[..., Any]) -> Callable[..., Any]:
     names = [parameter.name for parameter in parameters_of(action)]
 
-    def typed(*arguments: Any, _self: Any = None, **keywords: Any) -> Any:
-        if any("#" in str(each) for each in (*arguments, *keywords.values())):
-            arguments, keywords = _without_comment(_self or cmd)
-        positional, named = list(map(_unquoted, arguments)), {key: _unquoted(each) for key, each in keywords.items()}
-        start = next((n for n, name in enumerate(names) if name in ("values", "solutions")), -1)
-        if start >= 0:
-            _rejoin(positional, start, (_self or cmd).get_names("all"))
-        _give_back_numbers(positional, named, start + 1)
+    def typed(*_: Any, _self: Any = None, **__: Any) -> Any:
+        if (pairs := typed_pairs(_self or cmd)) is None:
+            return None
+        positional, named = rejoined(pairs, names, (_self or cmd).get_names("all"))
         if "models" in names and "models" not in named and len(positional) == 1:  # ENSEMBLE=model is no keyword
             positional.append(" ".join(f"{key}={named.pop(key)}" for key in list(named) if key not in names))
         return command(*positional, _self=_self, **named)
@@ -116,46 +112,3 @@ def _typed_at_console(action: Action, command: Callable[..., Any]) -> Callable[.
     typed.__doc__ = command.__doc__
     vars(typed)["__wrapped__"] = MethodType(action, cmd)  # what `command ?` lists: the arguments after the first
     return typed
-
-
-def _without_comment(instance: Any) -> tuple[Any, Any]:
-    """The console splits a trailing comment at its commas too, so the line is parsed again without it."""
-    parser = instance._parser
-    line = re.sub(r"""("[^"]*"|'[^']*')|\s#.*""", r"\1", parser.layer[parser.nest].com2)
-    pairs = parsing.parse_arg(line, mode=parsing.NO_CHECK, _self=instance)
-    return [value for key, value in pairs if key is None], {key: value for key, value in pairs if key is not None}
-
-
-def _unquoted(argument: Any) -> Any:
-    """The console leaves quotes in an argument."""
-    quoted = isinstance(argument, str) and re.fullmatch(r"""(["'])(.*)\1""", argument.strip(), re.DOTALL)
-    return quoted[2] if quoted else argument
-
-
-def _is_numbers(argument: Any) -> bool:
-    return isinstance(argument, str) and looks_numeric(argument)
-
-
-def _rejoin(positional: list[Any], start: int, objects: list[str]) -> None:
-    """Make one argument again of values that commas have split. An object may be called 1e10."""
-    stop = start
-    while (
-        stop < len(positional) and _is_numbers(positional[stop]) and (stop == start or positional[stop] not in objects)
-    ):
-        stop += 1
-    if stop > start:
-        positional[start:stop] = [", ".join(positional[start:stop])]
-
-
-def _give_back_numbers(positional: list[Any], named: dict[str, Any], first: int) -> None:
-    """In `shift=1,2,3` the 2 and the 3 arrive last among the positional arguments."""
-    short = {
-        key: _NUMBER_LISTS[key] - len(words_in(value))
-        for key, value in named.items()
-        if key in _NUMBER_LISTS and _is_numbers(value)
-    }
-    count = sum(max(missing, 0) for missing in short.values())
-    if count and len(positional) - count >= first and all(map(_is_numbers, positional[-count:])):
-        strays = [positional.pop() for _ in range(count)]
-        for key, missing in short.items():
-            named[key] = ", ".join([named[key], *(strays.pop() for _ in range(missing))])
