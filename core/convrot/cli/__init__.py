@@ -22,6 +22,7 @@ COMMANDS = {
     "apply": "move a PDB or mmCIF file, or a cryo-EM map",
     "place": "score molecular-replacement solutions against data or a map",
     "measure": "find the rotation that takes one model onto another",
+    "axis": "find the symmetry axes of an oligomer",
     "identify": "find the convention that some numbers are in",
     "compare": "tell which peaks of several lists are the same",
     "conventions": "list the conventions and the programs that use them",

@@ -26,6 +26,7 @@ convrot_solution = _command(mr.solution)
 convrot_keep = _command(mr.keep)
 convrot_stop = _command(background.stop)
 convrot_measure = _command(measuring.measure)
+convrot_axis = _command(measuring.axis, active_by_default=True)
 convrot_identify = _command(questions.identify)
 convrot_compare = _command(questions.compare)
 

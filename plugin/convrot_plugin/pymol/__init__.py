@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from pymol import cmd as _cmd
+
 from convrot_plugin.actions import background, converting, explaining, measuring, mr, questions, rotating
 from convrot_plugin.pymol import dialog as _dialog
 from convrot_plugin.pymol.console import Commands
+from convrot_plugin.pymol.saving import guard_saving as _guard_saving
 
 _commands = Commands()
 convrot = _commands.add(_dialog.dialog, name="convrot")
@@ -26,6 +29,7 @@ convrot_solution = _commands.add(mr.solution, "2, mates=1")
 convrot_keep = _commands.add(mr.keep, "placed")
 convrot_stop = _commands.add(background.stop)
 convrot_measure = _commands.add(measuring.measure, "search, placed and chain B, to=phaser")
+convrot_axis = _commands.add(measuring.axis, "1tii, onto=z")
 convrot_identify = _commands.add(questions.identify, "220 40 60, same_as=30 40 50, convention=ccp4")
 convrot_compare = _commands.add(questions.compare, "molrep.doc, mode=self")
 
@@ -35,5 +39,6 @@ __all__ += _commands.names()
 
 def __init_plugin__(app: Any = None) -> None:
     """Register the commands and, where there is a window, the entry in the Plugin menu."""
+    _guard_saving(_cmd)
     if _commands.register():
         _dialog.add_menu_entry(convrot)
