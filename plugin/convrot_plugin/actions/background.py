@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from threading import Event, Thread
 from typing import TypeVar
 
-from convrot.errors import ConvrotError
+from convrot.errors import ConvrotError, collected_notes, note, system_refusals
 from convrot_plugin.actions.session import Session
 
 WORK = "work"  # the activity
@@ -29,25 +29,32 @@ def work_through(
     arrived: deque[Item] = deque()
     stopped, complete = Event(), Event()
     refusals: list[ConvrotError] = []
+    notes: list[str] = []
 
     def compute() -> None:
         try:
-            for item in items:
-                if stopped.is_set():
-                    return
-                arrived.append(item)
+            with collected_notes() as made, system_refusals():
+                for item in items:
+                    if stopped.is_set():
+                        return
+                    arrived.append(item)
             complete.set()
         except ConvrotError as refusal:
             refusals.append(refusal)
+        finally:
+            notes.extend(made)
+            getattr(items, "close", list)()  # a generator then ends the work that it had started ahead
 
     def tick() -> bool:
         if stopped.is_set():
             return False
         running = worker.is_alive()
         with session.command():
-            while arrived:
+            while arrived and not stopped.is_set():
                 take(arrived.popleft())
             if not running:
+                for message in notes:
+                    note(message)
                 session.say(f"Error: {refusal}" for refusal in refusals)
                 session.end(WORK)
         return running

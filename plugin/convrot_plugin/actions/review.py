@@ -1,122 +1,230 @@
-"""A list of molecular-replacement solutions under review: their scores so far, and the one on show."""
+"""A list of molecular-replacement solutions under review: their results so far, and the one on show."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from convrot.errors import ConvrotError, note
 from convrot.files.models.writing import structure_text
-from convrot.mr.checking import Check, Checked, ranked
-from convrot.mr.packing import neighbours
-from convrot.scene.placements import axes_scene, traces_scene
-from convrot.scene.stage import extent
-from convrot.text.tables import table_lines, table_records
+from convrot.motion import Motion
+from convrot.mr.checking import WITH_SUPPORT, Check, Checked, Evidence, ranked
+from convrot.mr.judging import VERDICTS
+from convrot.mr.search_models import Copy, assembled
+from convrot.text.tables import Table, table_records
 from convrot_plugin.actions.background import WORK, work_through
+from convrot_plugin.actions.mr_inputs import Models
 from convrot_plugin.actions.session import Session
+from convrot_plugin.actions.solution_picture import SolutionPicture, figures_line, verdict_line
 
-REVIEW = "mr"  # the activity, and the picture of model and mesh
-_AXES, _MATES = "mr_axis", "mr_mates"
-_RANKS_PRINTED = 20
+REVIEW = "mr"  # the activity
+_PROGRESS_EVERY = 3.0  # seconds
 
 
 class Review:
-    def __init__(self, session: Session, check: Check) -> None:
-        self._session, self.check = session, check
+    def __init__(self, session: Session, check: Check, searched: Models, in_the_way: list[str]) -> None:
+        self._session, self.check, self._searched = session, check, searched
+        self.picture = SolutionPicture(session.viewer, check, in_the_way)
         self.results: dict[int, Checked] = {}
-        self.records: list[dict[str, Any]] = []  # what the command returns; it fills as scores arrive
+        self.records: list[dict[str, Any]] = []  # what the command returns; it fills as results arrive
         self.shown = check.numbers[0]
-        self.with_mates = False
         self.is_scoring = True
         self.on_change: Callable[[], None] = lambda: None
-        self._stepped = self._closed = False
+        self._record_of: dict[int, dict[str, Any]] = {}
+        self._ends_on_best = True  # until the user chooses what to see
+        self._last: Evidence | None = None
+        self._closed = False
+        self._reported = time.monotonic()
 
     def start(self, wait: bool) -> None:
         first = self.check.evaluate(self.shown)  # whatever is wrong with the input shows here, before anything changes
         self._session.begin(REVIEW, self._close)
         self._session.review = self
-        self._session.say(self.check.summary())
+        self._session.say(filter(None, [self.check.rotations.meaning, *self.check.summary()]))
         self._take(first)
-        self._draw()
-        work_through(self._session, map(self.check.evaluate, self.check.numbers[1:]), self._take, self._finish, wait)
+        if len(self.check.numbers) == 1:
+            self._evidence(self.shown)  # for the table's `supported`
+            self._finish(True)
+            return
+        work_through(self._session, self._others(first), self._take, self._finish, wait)
+        if self.is_scoring:
+            self._session.say([f"Checking {len(self.check.numbers)} solutions; convrot_stop ends that"])
+            self._draw()
 
-    def show(self, number: int) -> dict[str, Any]:
-        if number not in self.results:
-            self._take(self.check.evaluate(number))
-        self.shown, self._stepped = number, True
-        self._session.say([f"Showing {self._described(self.results[number])}"])
+    # What there is to know
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        return len(self.results), len(self.check.numbers)
+
+    @property
+    def is_on_show(self) -> bool:
+        return self.picture.is_on_show
+
+    @property
+    def with_mesh(self) -> bool:
+        return self.picture.with_mesh
+
+    @property
+    def with_mates(self) -> bool:
+        return self.picture.with_mates
+
+    @property
+    def headline(self) -> str:
+        checked = self.results[self.shown]
+        return f"{verdict_line(checked)}: {figures_line(checked)}"
+
+    @property
+    def copies(self) -> list[tuple[str | None, Motion]]:
+        """Each copy's motion from where its search model lay, with that model's selection if it is loaded."""
+        checked, convention = self.results[self.shown], self.check.rotations.convention
+        return [
+            (self._searched.selection_of(model), motion.written_in(convention)._replace(is_bare=not checked.is_placed))
+            for model, motion in checked.copies
+        ]
+
+    def table(self) -> Table:
+        return self.check.table(ranked(list(self.results.values())))
+
+    def record(self, number: int) -> dict[str, Any]:
+        return dict(self._record_of[number])
+
+    # What the user can do
+
+    def show(
+        self, number: int, mesh: bool | None = None, mates: bool | None = None, level: float | None = None
+    ) -> dict[str, Any]:
+        advice = self._evidence(number).checked.advice
+        self.shown, self._ends_on_best = number, False
+        self._set(mesh, mates, level)
+        self._session.say(filter(None, [self.headline, advice]))
         self._draw()
-        return table_records(self.check.table([self.results[number]], style="json"))[0]
+        return self.record(number)
 
     def step(self, by: int) -> dict[str, Any]:
         numbers = self.check.numbers
         return self.show(numbers[(numbers.index(self.shown) + by) % len(numbers)])
 
-    def keep(self, name: str | None) -> str:
-        kept = self._session.viewer.add_model(name or f"solution_{self.shown}", self._text())
+    def switch(self, mesh: bool | None = None, mates: bool | None = None, level: float | None = None) -> None:
+        """The camera stays."""
+        self._set(mesh, mates, level)
+        if self.is_on_show:
+            self.picture.draw_switched()
+        self.on_change()
+
+    def keep(self, name: str | None = None) -> str:
+        kept = self._add(name or f"solution_{self.shown}", self.check.structure(self.results[self.shown]))
+        self._session.viewer.solutions.set_apart(kept)
         self._session.say([f"Kept solution {self.shown} as {kept}"])
         return kept
 
-    def _text(self) -> str:
-        return structure_text(self.check.structure(self.results[self.shown]), "the solution", as_mmcif=True)
+    def apply(self) -> list[str]:
+        """Move each loaded search model to its first copy's place. Other copies become a new model. Returns all."""
+        session, checked = self._session, self.results[self.shown]
+        moves, others = {}, []
+        for model, motion in checked.copies:
+            selection = self._searched.selection_of(model)
+            if selection is None or selection in moves:
+                others.append(Copy(model, motion))
+            else:
+                moves[selection] = session.viewer.hold(selection), motion @ self._searched.way_back(model)
+        self.hide()
+        for held, motion in moves.values():
+            session.history.move(held, motion)
+        placed = list(moves)
+        if others:
+            placed.append(self._add(f"solution_{self.shown}", assembled(others, self.check.cell, checked.spacegroup)))
+        session.say([f"Placed as in solution {self.shown}: {', '.join(placed)}"])
+        return placed
 
-    def _described(self, checked: Checked) -> str:
-        figures = (("score", checked.score, ".3f"), ("peak", checked.peak, ".1f"), ("clashes", checked.clashes, ".0f"))
-        known = ", ".join(
-            f"{name} {value:{spec}}" + "σ" * (name == "peak") for name, value, spec in figures if np.isfinite(value)
-        )
-        return f"solution {checked.solution} of {len(self.check.numbers)}: {known or 'nothing to score'}"
+    def hide(self) -> None:
+        """Take the picture away, and keep the results."""
+        self._ends_on_best = False
+        self.picture.erase()
+        self.on_change()
+
+    def stop(self) -> None:
+        if self.is_scoring:
+            self._session.end(WORK)
+
+    def close(self) -> None:
+        self._session.end(REVIEW)
+
+    def _evidence(self, number: int) -> Evidence:
+        if self._last is None or self._last.checked.solution != number:
+            self._last = self.check.evidence(self.results.get(number) or self.check.evaluate(number))
+            self._store(self._last.checked)
+        return self._last
+
+    def _draw(self) -> None:
+        evidence = self._evidence(self.shown)
+        try:
+            self._session.viewer.check_drawing()
+        except ConvrotError as refusal:  # the results stand without a picture
+            note(str(refusal))
+        else:
+            self.picture.draw(evidence)
+        self.on_change()
+
+    def _set(self, mesh: bool | None, mates: bool | None, level: float | None) -> None:
+        picture = self.picture
+        picture.with_mesh = (picture.with_mesh or level is not None) if mesh is None else mesh
+        picture.with_mates = picture.with_mates if mates is None else mates
+        picture.level = level or picture.level
+
+    def _add(self, name: str, structure: Any) -> str:
+        return self._session.viewer.add_model(name, structure_text(structure, name, as_mmcif=True))
+
+    def _others(self, first: Checked) -> Iterator[Checked]:
+        """The other solutions, and then the best once more, with their support. It runs in a thread."""
+        found = [first]
+        for checked in self.check.results(skip=[first.solution]):
+            found.append(checked)
+            yield checked
+        yield from self.check.finished(found)[:WITH_SUPPORT]
+
+    def _store(self, checked: Checked) -> None:
+        number = checked.solution
+        if number in self.results and np.isnan(checked.supported):
+            return
+        if number not in self.results:
+            self.records.append(self._record_of.setdefault(number, {}))
+        self.results[number] = checked
+        self._record_of[number].update(table_records(self.check.table([checked], style="json"))[0])
 
     def _take(self, checked: Checked) -> None:
-        if checked.solution not in self.results:
-            self.results[checked.solution] = checked
-            self.records += table_records(self.check.table([checked], style="json"))
-            self._session.say([self._described(checked)])
-            self.on_change()
+        self._store(checked)
+        done, total = self.progress
+        if done < total and time.monotonic() > self._reported + _PROGRESS_EVERY:
+            self._reported = time.monotonic()
+            self._session.say([self._tally()])
+        self.on_change()
+
+    def _tally(self) -> str:
+        counts = Counter(checked.verdict for checked in self.results.values())
+        verdicts = ", ".join(f"{counts[each]} {each}" for each in VERDICTS if counts[each])
+        return "Checked {} of {}".format(*self.progress) + f": {verdicts}" * bool(verdicts)
 
     def _finish(self, complete: bool) -> None:
         self.is_scoring = False
         if self._closed:
             return
         best_first = ranked(list(self.results.values()))
-        self._session.say(
-            [
-                *(["Stopped."] * (not complete)),
-                *table_lines(self.check.table(best_first[:_RANKS_PRINTED])),
-            ]
-        )
-        if not self._stepped and best_first[0].solution != self.shown:
-            self.show(best_first[0].solution)
-        self.on_change()
-
-    def _draw(self) -> None:
-        viewer, checked, cell = self._session.viewer, self.results[self.shown], self.check.cell
-        try:
-            viewer.check_drawing()
-        except ConvrotError as refusal:  # the scores stand without a picture
-            note(str(refusal))
-            return
-        traces = checked.traces
-        viewer.solutions.draw_in_density(REVIEW, self._text(), self.check.map_for(checked))
-        viewer.draw(
-            _AXES, axes_scene([(motion.rotation, *extent(trace)) for (_, motion), trace in zip(checked.copies, traces)])
-        )
-        viewer.erase(_MATES)
-        if self.with_mates and checked.is_placed and cell is not None and checked.spacegroup:
-            mates = neighbours(traces, cell, checked.spacegroup)
-            viewer.draw(_MATES, traces_scene([mate.apply(trace) for mate in mates for trace in traces]))
-        elif self.with_mates:
-            note("symmetry mates need a placed solution, a cell and a space group")
-        centre, radius = extent(np.vstack(traces))
-        viewer.look_at(centre, 1.6 * radius)  # a solution may lie many cells away
+        if len(self.check.numbers) > 1:
+            self._session.say([("" if complete else "Stopped. ") + self._tally()])
+        self._session.say(self.check.lines(best_first[:WITH_SUPPORT]))
+        if self._ends_on_best:
+            self.shown = best_first[0].solution
+            self._draw()
+            self._session.say([f"On show: {self.headline}"])
         self.on_change()
 
     def _close(self) -> None:
         self._closed = True
-        self._session.end(WORK)
+        self.stop()
         self._session.review = None
-        for picture in (REVIEW, _AXES, _MATES):
-            self._session.viewer.erase(picture)
-        self.on_change()
+        self.hide()
