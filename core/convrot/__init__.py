@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from convrot.questions.identifying import identify
     from convrot.questions.measuring import measure
     from convrot.questions.placing import place
+    from convrot.questions.symmetry_axes import axis
 
 __version__ = "1.0.0"
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "ConvrotError",
     "ConvrotWarning",
     "apply",
+    "axis",
     "compare",
     "convention",
     "convert",
@@ -44,6 +46,7 @@ __all__ = [
 # Imported on first use, so that a conversion starts quickly.
 _LATE = {
     "apply": "files.models.applying",
+    "axis": "questions.symmetry_axes",
     "compare": "questions.comparing",
     "identify": "questions.identifying",
     "measure": "questions.measuring",

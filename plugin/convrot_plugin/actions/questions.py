@@ -10,7 +10,7 @@ import numpy as np
 from convrot.errors import ConvrotError
 from convrot.files.source import is_file, path_of
 from convrot.scene.shapes import Scene
-from convrot_plugin.actions.arguments import PREVIEW, crystal_of, flag, likeliest, place_for_picture, target_or
+from convrot_plugin.actions.arguments import PREVIEW, InViewer, crystal_of, flag, likeliest, target_or
 from convrot_plugin.actions.measuring import measured
 from convrot_plugin.actions.session import Session
 
@@ -150,6 +150,6 @@ def compare(
 def _peak_axes(session: Session, lists: Any, selection: str | None) -> Scene:
     from convrot.scene.axes import self_rotation_scene
 
-    place = place_for_picture(session.viewer, likeliest(session.viewer, selection))
+    place = InViewer(session.viewer, likeliest(session.viewer, selection))
     labels = [label for each in lists for label in each.labels]
     return self_rotation_scene(np.concatenate([each.matrices for each in lists]), labels, place.centre, place.radius)
