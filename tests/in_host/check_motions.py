@@ -5,7 +5,7 @@ import pytest
 
 from convrot import ConvrotError, measure
 from support.data import rmsd, shared
-from support.oligomers import chain_shape, dihedral, model_text, motion_text, ring, tm_align_text
+from support.oligomers import blob_map, chain_shape, dihedral, model_text, motion_text, ring, tm_align_text
 from support.oracle import ccp4, elemental, turned
 
 RUNS = "debian-pymol-tk coot"
@@ -72,6 +72,22 @@ def test_all_rows_build_the_assembly_and_without_a_row_they_are_listed(host, loa
         [viewer.coordinates(each) for each in copies], [CHAIN @ each.T + T for each in ring(3)], atol=2e-3
     )
     np.testing.assert_allclose(host.stored(molecule), CHAIN, atol=2e-3)
+
+
+@pytest.mark.parametrize("maps", [0, 1])
+def test_a_map_goes_with_its_model_only_when_asked(host, loaded, tmp_path, capsys, maps):
+    (tmp_path / "blobs.mrc").write_bytes(blob_map(CHAIN))
+    together, density = loaded([CHAIN]), host.load(tmp_path / "blobs.mrc")
+    if hasattr(host, "coot"):
+        host.coot.set_imol_refinement_map(int(density))
+    else:
+        host.cmd.group("both", f"{together} {density}")
+        together = "both"
+    before = host.session.viewer.coordinates(density).mean(axis=0)
+    host.api.convrot_rotate(together, tm_align_text(R, T), maps=maps)
+    after = host.session.viewer.coordinates(density).mean(axis=0)
+    assert np.linalg.norm(after - (R @ before + T if maps else before)) < 2
+    assert ("maps=1" in capsys.readouterr().out) != maps
 
 
 def test_symmetry_axes_are_found_drawn_and_laid_on_z(host, loaded):

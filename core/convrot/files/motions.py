@@ -20,7 +20,7 @@ from convrot.motion import ZERO, Motion, Pivot, Request
 from convrot.rotation_list import RotationList
 from convrot.text.lines import number
 from convrot.text.shifts import axis_ends, is_point
-from convrot.text.typed import parse_exactly, parse_integer
+from convrot.text.typed import looks_numeric, parse_exactly, parse_integer, parse_rotation, words_in
 
 VIEW = "view"
 _MOST_LISTED = 12
@@ -151,8 +151,6 @@ def rotations_meant(
     progress: Callable[[float], None] | None = None,
 ) -> tuple[RotationList, Pivot | None]:
     """The chosen rows of numbers, a file, a paste, the view, or an angle about an axis; and a point of that axis."""
-    from convrot.files.readers import rotations_given
-
     if options.axis is not None:
         turn, hinge = _about_axis(values, convention, around, options)
         return chosen_rows(RotationList.of(turn), options.row), hinge
@@ -160,11 +158,20 @@ def rotations_meant(
         if convention is not None:
             raise ConvrotError("the view is a matrix already: name no convention")
         rotations = RotationList.of(Motion(around.view(), np.zeros(3), is_bare=True))
+    elif options.columns is None and _is_plain(values, convention):
+        rotations = RotationList.of(parse_rotation(values, names.convention(convention)))
     else:
+        from convrot.files.readers import rotations_given
+
         rotations = rotations_given(values, convention, options.columns, lambda: around.crystal, progress)
         if rotations.uses_cell and around.cell is None:
             around.read_crystal()  # for its notes
     return chosen_rows(rotations, options.row), None
+
+
+def _is_plain(values: Any, convention: Any) -> bool:
+    """A few numbers in a named convention, which are not worth loading the readers for."""
+    return convention is not None and isinstance(values, str) and looks_numeric(values) and len(words_in(values)) < 5
 
 
 def is_view(values: Any) -> bool:

@@ -57,7 +57,9 @@ def measure(session: Session, mobile: str, target: str, to: str | None = None) -
     return found
 
 
-def axis(session: Session, selection: str | None = None, onto: str | None = None, *, show: Any = 1) -> list[Axis]:
+def axis(
+    session: Session, selection: str | None = None, onto: str | None = None, *, show: Any = 1, maps: Any = 0
+) -> list[Axis]:
     """Find the symmetry axes of an oligomer from its like chains, and draw them.
 
     Returns one for each axis, the highest order first, with order, direction, point, and rmsd from perfect symmetry.
@@ -65,11 +67,12 @@ def axis(session: Session, selection: str | None = None, onto: str | None = None
     selection   the oligomer {default: the likeliest model}
     onto        x, y or z: move the whole molecules so that the first axis lies there, centred on 0 0 0
     show        0 leaves the picture out {default: 1}
+    maps        1 moves the maps of a group, or Coot's refinement map, too {default: 0}
     """
     from convrot.questions.symmetry_axes import axes_table, oligomer_in, onto_motion
     from convrot_plugin.actions.structures import structure_of
 
-    viewer, drawn = session.viewer, flag(show, "show")
+    viewer, drawn, with_maps = session.viewer, flag(show, "show"), flag(maps, "maps")
     session.end(PREVIEW)
     if (selection := likeliest(viewer, selection)) is None:
         raise ConvrotError("no model is loaded")
@@ -79,7 +82,9 @@ def axis(session: Session, selection: str | None = None, onto: str | None = None
     points, motion = viewer.coordinates(selection, CURRENT_STATE), Motion.identity()
     if onto is not None:
         motion = onto_motion(found.axes, onto)
-        session.history.move([atoms for molecule in molecules for atoms in viewer.hold(molecule)], motion)
+        is_whole = len(points) == sum(len(viewer.coordinates(each, CURRENT_STATE)) for each in molecules)
+        moving = [selection] if is_whole else molecules
+        session.history.move([held for each in moving for held in viewer.hold(each, maps=with_maps)], motion)
         lines += [
             f"Moved {', '.join(molecules)}, with the first axis onto {onto}",
             *motion_lines(motion, np.zeros(3))[1:],

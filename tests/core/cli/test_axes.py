@@ -42,6 +42,12 @@ def test_measure_pairs_chains_in_the_order_typed(written):
     assert convrot.measure(path, path).screw.angle == 0
 
 
+def test_a_real_ring_onto_itself_is_its_three_fold(shell):
+    path = shared("../faults/c3.pdb")
+    out = shell(f"measure {path}:A,B,C {path}:B,C,A")[1]
+    assert "direction 0.3333 0.6667 0.6667" in out and "angle 120.00°" in out
+
+
 def test_unrelated_chains_are_not_paired_whatever_the_order(written):
     path = written([CHAIN, OTHER], [0, 1])
     with pytest.warns(ConvrotWarning, match="not paired in the order typed"):
