@@ -13,7 +13,7 @@ from convrot.conventions.form import Step
 from convrot.conventions.matrix import turn
 from convrot.conventions.polar import Polar
 from convrot.motion import Motion
-from convrot.scene.shapes import GREY, PURPLE, RED, STEP_COLOURS, Label, Scene, Shape, arc, arrow, dashes, swept
+from convrot.scene.shapes import GREY, PURPLE, RED, STEP_COLOURS, Colour, Label, Scene, Shape, arc, arrow, dashes, swept
 from convrot.scene.stage import MEDIUM, THICK, THIN, Stage
 
 STAGES = 3  # progress runs from 0 to this; a single turn takes all of it
@@ -24,6 +24,14 @@ class Pose(NamedTuple):
 
     object: Array
     frame: Array
+
+
+class Moment(NamedTuple):
+    """A rotation part of the way through its steps."""
+
+    scene: Scene
+    pose: Pose
+    steps: list[Step]
 
 
 def steps_so_far(rotation: Motion, progress: float = STAGES) -> list[Step]:
@@ -44,6 +52,10 @@ def rotation_scene(
     rotation: Motion, centre: Array, radius: float, progress: float = STAGES, riding: bool = False
 ) -> Scene:
     """The fixed axes, the steps and the axis l. With `riding`, also the object's own axes."""
+    return moment(rotation, centre, radius, progress, riding).scene
+
+
+def moment(rotation: Motion, centre: Array, radius: float, progress: float, riding: bool = True) -> Moment:
     stage, form = Stage(centre, radius), rotation.convention.form
     steps = steps_so_far(rotation, progress)
     scene = Scene({"axes": [], "steps": [], "l": [], "turned_axes": []}, [(GREY, "the fixed axes x, y, z")])
@@ -69,7 +81,33 @@ def rotation_scene(
     elif riding:
         scene.parts["turned_axes"] += stage.triad(pose.object, ("X", "Y", "Z"), PURPLE, 1.15, 1.6 * THIN)
         scene.legend.append((PURPLE, "the object's own axes X, Y, Z"))
-    return scene
+    return Moment(scene, pose, steps)
+
+
+def sentence(rotation: Motion, steps: list[Step]) -> tuple[Colour | None, str]:
+    """What the last of `steps` is doing, and its colour in the picture."""
+    form, n = rotation.convention.form, len(steps) - 1
+    form = form.euler if isinstance(form, Lattman) else form
+    if not steps:
+        return None, "This is the start: nothing has turned yet."
+    step = steps[-1]
+    who = "the coordinate system" if step.moves == "frame" else "the object"
+    turns = f"{who} turns {'backwards ' * (step.angle * step.value < 0)}by {_amount(step)}"
+    stays = " The object stays." * (step.moves == "frame")
+    if isinstance(form, Euler):
+        axis = form.axes[n]
+        moved = f"{axis}{'′″'[n - 1]}, which is {axis} where {('step 1 has', 'steps 1 and 2 have')[n - 1]} taken it"
+        about = f"the fixed axis {axis}" if form.frame == "fixed" or not n else moved
+        return STEP_COLOURS[n], f"Step {n + 1} of 3: {turns} about {about}.{stays}"
+    if not isinstance(form, Polar):
+        return RED, f"There is one step: {turns} about the axis l.{stays}"
+    zenith, azimuth = form.axes[0], form.axes[1]
+    doing = (
+        f"the axis l tilts by {_amount(step)} from {zenith} towards {azimuth}. Nothing turns yet.",
+        f"the axis l swings by {_amount(step)} around {zenith}. Nothing turns yet.",
+        f"{turns} about l.{stays}",
+    )
+    return (*STEP_COLOURS[:2], RED)[n], f"Step {n + 1} of 3: {doing[n]}"
 
 
 def _amount(step: Step) -> str:

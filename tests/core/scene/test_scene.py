@@ -1,13 +1,16 @@
 """What is drawn is what happens."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 
 import convrot
 from convrot.conventions.names import PLAIN
 from convrot.conventions.programs import PROGRAMS
-from convrot.scene.rotation import pose_after, rotation_scene, steps_so_far
-from convrot.scene.shapes import RED, STEP_COLOURS, Line
+from convrot.scene.camera import clearest_view, half_size, spread_labels
+from convrot.scene.rotation import pose_after, rotation_scene, sentence, steps_so_far
+from convrot.scene.shapes import RED, STEP_COLOURS, Label, Line
 from convrot.text.typed import parse_rotation
 from support.oracle import ALL_312, built, random_rotations
 
@@ -71,3 +74,33 @@ def test_the_steps_of_every_other_convention_end_at_its_matrix(name):
         np.testing.assert_allclose(pose.frame.T @ pose.object, matrix, atol=1e-12)
         shapes = [shape for part in rotation_scene(rotation, CENTRE, 10).parts.values() for shape in part]
         assert all(np.isfinite(shape[0]).all() for shape in shapes)
+
+
+@pytest.mark.parametrize("name", [*ALL_312[::11], "matrix", "lattman"])
+def test_from_the_demos_view_no_step_points_at_the_user_and_no_labels_overlap(name):
+    for matrix in random_rotations(4):
+        rotation = parse_rotation(convrot.from_matrix(matrix, name), convrot.convention(name))
+        view = clearest_view([rotation_scene(rotation, CENTRE, 10, riding=True)], CENTRE)
+        np.testing.assert_allclose([*(view @ view.T).ravel(), np.linalg.det(view)], [*np.eye(3).ravel(), 1], atol=1e-12)
+        assert all(abs(step.axis @ view[2]) < 0.85 for step in steps_so_far(rotation) if step.moves != "axis")
+        for progress in (0.3, 1, 2.5, 3):
+            scene = rotation_scene(rotation, CENTRE, 10, progress, riding=True)
+            spread_labels(scene, view, 2.0)
+            labels = [s for part in scene.parts.values() for s in part if isinstance(s, Label) and s.text]
+            for a, b in combinations(labels, 2):
+                assert (abs(view[:2] @ (a.position - b.position)) >= np.add(half_size(a, 2), half_size(b, 2))).any()
+
+
+@pytest.mark.parametrize(
+    ("name", "progress", "expected"),
+    [
+        ("ccp4", 0.5, "Step 1 of 3: the object turns by α 25° about the fixed axis z."),
+        ("ccp4", 3, "Step 3 of 3: the object turns by γ -110° about z″, which is z where steps 1 and 2 have taken it."),
+        ("euler:xyz:fixed:+-+", 2, "Step 2 of 3: the object turns backwards by κ2 65° about the fixed axis y."),
+        ("cns", 1, "Step 1 of 3: the coordinate system turns by θ1 25° about the fixed axis z. The object stays."),
+        ("polar:yx", 1, "Step 1 of 3: the axis l tilts by ζ 25° from y towards x. Nothing turns yet."),
+    ],
+)
+def test_a_sentence_says_what_the_step_under_way_is_doing(name, progress, expected):
+    rotation = parse_rotation(VALUES, convrot.convention(name))
+    assert sentence(rotation, steps_so_far(rotation, progress))[1] == expected
