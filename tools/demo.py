@@ -1,27 +1,16 @@
-"""`make demo`: a protein from PyMOL's own data, turned, with its arrows and the dialog.
+"""`make demo`: a protein from PyMOL's own data, with the dialog at the start of the Demo.
 
-With the argument `mr`, it checks orientations of that protein over simulated density instead.
+With the argument `mr`, it checks MR solutions against simulated amplitudes instead.
 With no display it prints the results and writes the picture to a PNG.
 """
 
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
-
 VALUES = "30 40 50"
-VIEW = (0.62, 0.78, 0.27)  # from here none of their arrows hides another
-
-
-def look_from(cmd, direction):
-    """With z up."""
-    depth = np.array(direction) / np.linalg.norm(direction)
-    right = np.cross((0, 0, 1), depth) / np.hypot(*depth[:2])
-    cmd.set_view([*np.column_stack([right, np.cross(depth, right), depth]).ravel(), *cmd.get_view()[9:]])
 
 
 def load_protein(cmd):
@@ -34,59 +23,32 @@ def load_protein(cmd):
         cmd.set(setting, value)
 
 
-def frame(cmd, radii, up=0.35):
-    """The protein and its arrows, which mostly point upwards."""
-    from convrot.scene.stage import extent
-    from convrot_plugin.pymol.console import session_of
-
-    centre, radius = extent(cmd.get_coords("1hpv"))
-    session_of().viewer.look_at(centre + np.array([0, 0, up * radius]), radii * radius)
-
-
-def show_rotation(cmd):
-    cmd.do(f"convrot_convert {VALUES}, ccp4")
-    cmd.do(f"convrot_rotate 1hpv, {VALUES}, ccp4")
-    look_from(cmd, VIEW)
-    width, height = cmd.get_viewport()
-    frame(cmd, 1.65 if width > 1.2 * height else 2.05)
-
-
-def show_solutions(cmd):
-    """A map is calculated from the protein as it lies. The search model is a copy, turned by the inverse of VALUES."""
-    import gemmi
-
-    from convrot.files.maps import Map
-    from convrot.mr.calculated import calculator
-    from convrot.scene.shapes import GREY, Label, Scene
-    from convrot_plugin.pymol.console import session_of
-
-    atoms = gemmi.read_pdb_string(cmd.get_pdbstr("1hpv"))
-    grid = calculator(np.array(atoms.cell.parameters), atoms.spacegroup_hm, 3.0, atoms[0]).grid
-    cmd.load_raw(Map.of(grid, "", 3.0).ccp4_bytes(), "ccp4", "simulated_density")
-    cmd.set_name("1hpv", "search")
-    cmd.convrot_rotate("search", VALUES, "relion", show=0, quiet=1)
-    cmd.disable("search")
-    print(" The density is SIMULATED from 1hpv. Of these orientations one is right, and one is its transpose.")
-    with tempfile.TemporaryDirectory() as folder:
-        peaks = Path(folder, "peaks.txt")
-        peaks.write_text(f"transposed -50 -40 -30\nright {VALUES}\nrandom 115 75 -20\n")
-        cmd.convrot_mr(str(peaks), "search", "ccp4", map="simulated_density", wait=1)
-    low, high = cmd.get_extent("convrot.mr.model")
-    look_from(cmd, VIEW)
-    below = np.array([(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, low[2] - 8])
-    session_of().viewer.draw("caption", Scene({"text": [Label(below, "simulated density", GREY)]}, []))
-
-
-def make_room_for_dialog(cmd):
-    from pymol import gui
-
+def make_room_for_dialog():
     from convrot_plugin.form.face import HEIGHT, WIDTH
+    from convrot_plugin.pymol.desktop import main_window
 
-    window = gui.get_qtwindow()
+    window = main_window()
     screen = window.screen().availableGeometry()
     window.move(screen.topLeft())
-    window.resize(min(max(screen.width() - WIDTH - 6, 520), 1100), min(HEIGHT + 150, screen.height() - 40))
-    cmd.set("internal_gui", int(window.width() > 700))
+    window.resize(min(max(screen.width() - WIDTH - 8, 520), 1200), min(HEIGHT + 250, screen.height() - 30))
+
+
+def show_rotation(cmd, has_window):
+    from convrot.conventions import names
+    from convrot.text.typed import parse_rotation
+    from convrot_plugin.actions.arguments import InViewer
+    from convrot_plugin.actions.previews import aim_at_demo
+    from convrot_plugin.pymol.console import session_of
+    from convrot_plugin.pymol.dialog import dialog_of
+
+    load_protein(cmd)
+    session, rotations = session_of(), [parse_rotation(VALUES, names.convention("ccp4"))]
+    if has_window:
+        cmd._call_in_gui_thread(lambda: dialog_of(session).play(rotations, "1hpv", goal=None))
+    else:
+        cmd.do(f"convrot_convert {VALUES}, ccp4")
+        cmd.do(f"convrot_demo {VALUES}, ccp4, 1hpv")
+        aim_at_demo(session.viewer, rotations, InViewer(session.viewer, "1hpv"), (1.25, 1))
 
 
 def inside_pymol():
@@ -98,10 +60,14 @@ def inside_pymol():
     __init_plugin__()
     is_mr = os.environ["CONVROT_DEMO"] == "mr"
     if has_window():
-        cmd._call_in_gui_thread(lambda: make_room_for_dialog(cmd))
+        cmd._call_in_gui_thread(make_room_for_dialog)
         time.sleep(0.5)  # until the window manager has done so
-    load_protein(cmd)
-    (show_solutions if is_mr else show_rotation)(cmd)
+    if is_mr:
+        from demo_mr import show_solutions
+
+        show_solutions(cmd)
+    else:
+        show_rotation(cmd, has_window())
     if has_window():
         cmd.convrot()
     else:
@@ -112,8 +78,10 @@ def inside_pymol():
 
 
 if __name__ == "pymol":  # the name under which PyMOL runs a script
+    sys.path.append(os.environ["CONVROT_TOOLS"])
     inside_pymol()
 elif __name__ == "__main__":
     has_display = sys.platform != "linux" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
     command = [sys.executable, "-m", "pymol", "-q" if has_display else "-cqy", __file__]
-    sys.exit(subprocess.call(command, env={**os.environ, "CONVROT_DEMO": "".join(sys.argv[1:])}))
+    settings = {"CONVROT_DEMO": "".join(sys.argv[1:]), "CONVROT_TOOLS": str(Path(__file__).resolve().parent)}
+    sys.exit(subprocess.call(command, env={**os.environ, **settings}))

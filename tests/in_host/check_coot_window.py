@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import convrot
-from convrot.text.snippets import SNIPPETS, Move
+from convrot.motion import Motion
+from convrot.text.snippets import SNIPPETS
 from support.data import ANISOTROPIC_PDB, PHASER_B, SCALE_OF_4HHB, rmsd, shared
-from support.hands import hands_on
+from support.hands import opened
 from support.manual import examples, with_example_files
 from support.oracle import ccp4, turned
 
@@ -72,13 +73,12 @@ def test_the_dialog_keeps_the_frame_of_scale_when_it_takes_the_models_cell(host,
     path = tmp_path / "4hhb.pdb"
     path.write_bytes(gzip.decompress(shared("models/4hhb_nonstandard_scale.pdb.gz").read_bytes()))
     molecule = host.load(path)
-    host.open_from_menu()
-    hands, before = hands_on(host), host.stored(molecule)
-    hands.type(hands.form.conversion.values, "0 0 0")
-    hands.press(hands.form.crystal.take)
-    hands.type(hands.form.model.shift, "1 0 0")
-    hands.choose(hands.form.model.unit, "of cell")
-    hands.press(hands.form.model.apply)
+    hands, before = opened(host), host.stored(molecule)
+    page = hands.page("Convert")
+    hands.type(page.values, "0 0 0")
+    hands.type(page.shift, "1 0 0")
+    hands.choose(page.unit, "of the cell")
+    hands.press(hands.foot.apply)
     np.testing.assert_allclose(SCALE_OF_4HHB @ (host.stored(molecule) - before)[0], (1, 0, 0), atol=1e-3)
 
 
@@ -100,7 +100,7 @@ def test_undo_refuses_after_coots_own_undo(host, protein):
 
 def test_the_line_to_paste_moves_the_molecule(host, protein):
     before = host.stored(protein)
-    line = SNIPPETS["coot"].line(Move(ccp4(30, 40, 50), np.array([1.0, 2, 3])))
+    line = SNIPPETS["coot"].line(Motion(ccp4(30, 40, 50), np.array([1.0, 2, 3])))
     exec(line, {**vars(host.coot), "imol": int(protein)})  # noqa: S102 - our own line, as a user would paste it
     np.testing.assert_allclose(host.stored(protein), turned(before, (0, 0, 0), (1, 2, 3)), atol=2e-3)
 

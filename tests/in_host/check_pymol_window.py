@@ -1,9 +1,8 @@
 import os
+import subprocess
+import time
 
-import numpy as np
-
-from support.hands import hands_on
-from support.oracle import turned
+from support.hands import opened
 
 RUNS = "pymol-tk pymol-qt6 debian-pymol-tk"
 
@@ -14,27 +13,26 @@ def test_tk_is_the_default_and_the_setting_forces_a_toolkit(host):
     assert type(host.face).__name__.lower() == os.environ.get("CONVROT_TOOLKIT", "tk") + "face"
 
 
-def test_the_command_that_apply_echoes_does_the_same_at_the_console(host, protein):
-    before = host.stored(protein)
-    host.api.convrot()
-    hands = hands_on(host)
-    hands.type(hands.form.model.shift, "0.1, 0, 0.5")
-    hands.choose(hands.form.model.unit, "of cell")
-    hands.press(hands.form.model.apply)
-    applied = host.stored(protein)
-    notes, line = hands.read(hands.form.context.message).split("Applied: ")
-    assert "the model's own cell" in notes
-    np.testing.assert_allclose(applied, turned(before, (0, 0, 0), (10.57, 0, 85.8)), atol=2e-3)
-    hands.press(hands.form.model.reset)
-    host.cmd.do(line)
-    host.wait_for(lambda: np.allclose(host.stored(protein), applied, atol=2e-3), seconds=10)
+def test_copy_and_paste_work_at_once_in_both_directions_and_the_dialog_stays_above(host):
+    from pymol import gui
 
+    hands, main = opened(host), gui.get_qtwindow()
+    page, prompt = hands.page("Convert"), main.lineedit
+    at = prompt.mapToGlobal(prompt.rect().center())
+    to_prompt = ("mousemove", at.x(), at.y(), "click", 1, "sleep", 0.3, "key", "ctrl+a")
+    began = time.monotonic()
+    hands.click(page.copy_result)
+    hands.xdotool(*to_prompt, "ctrl+v")
+    host.wait_for(lambda: prompt.text() == "29.52 80.00 87.92", seconds=8)
+    prompt.setText("11 22 33")
+    hands.xdotool(*to_prompt, "ctrl+c")
+    hands.click(page.values)
+    hands.xdotool("key", "ctrl+a", "ctrl+v", "4", "ctrl+a", "ctrl+c")
+    host.wait_for(lambda: page.values.value == "11 22 334", seconds=8)
+    hands.xdotool(*to_prompt, "ctrl+v")
+    host.wait_for(lambda: prompt.text() == "11 22 334", seconds=8)
+    prompt.clear()
+    assert time.monotonic() - began < 30  # each of the three once blocked for over 10 s
 
-def test_a_console_command_under_a_preview_starts_from_the_real_coordinates(host, protein):
-    before = host.stored(protein)
-    host.api.convrot()
-    hands = hands_on(host)
-    hands.slide(hands.form.conversion.input.sliders[0], -100)
-    host.api.convrot_rotate(protein, "30 40 50", "ccp4")
-    np.testing.assert_allclose(host.shown(protein), turned(before), atol=2e-3)
-    assert not hands.form.model.preview.value
+    found = subprocess.run(["xdotool", "search", "--onlyvisible", "--name", "^(convrot|PyMOL)$"], capture_output=True)
+    assert [int(window) == int(main.winId()) for window in found.stdout.split()] == [True, False]  # from the bottom up

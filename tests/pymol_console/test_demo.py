@@ -3,14 +3,16 @@ import pytest
 
 from support.oracle import ALL_312, built, ccp4, turned
 
+STAND_IN = "convrot.preview1_model.prot"
+
 
 @pytest.mark.parametrize("name", ALL_312[::13])
 def test_the_demo_ends_with_the_object_or_the_axes_turned(cmd, protein, name):
     cmd.convrot_demo("25 65 -110", name, "prot")
     expected = protein if "system" in name else turned(protein, rotation=built(name, (25, 65, -110)))
-    np.testing.assert_allclose(cmd.get_coords("prot"), expected, atol=1e-3)
-    cmd.convrot_clear()
+    np.testing.assert_allclose(cmd.get_coords(STAND_IN), expected, atol=1e-3)
     np.testing.assert_array_equal(cmd.get_coords("prot"), protein)
+    cmd.convrot_clear()
     assert cmd.get_names("all") == ["prot"] and cmd.get_object_ttt("prot") is None
 
 
@@ -23,15 +25,14 @@ def test_the_faint_copy_stays_where_the_object_was_seen(cmd, protein, matrix_mod
     before, whole = cmd.get_coords(selection).astype(float), cmd.get_coords("prot")
     cmd.convrot_demo("30 40 50", "ccp4", selection)
     np.testing.assert_allclose(cmd.get_coords("convrot.preview1_start.prot"), before, atol=1e-3)
-    moving = "prot" if selection == "prot" else "convrot.preview1_model.prot"
-    np.testing.assert_allclose(cmd.get_coords(moving), turned(before), atol=1e-3)
+    np.testing.assert_allclose(cmd.get_coords(STAND_IN), turned(before), atol=1e-3)
     cmd.convrot_clear()
     np.testing.assert_allclose(cmd.get_coords("prot"), whole, atol=1e-4)
 
 
 def test_compare_stands_two_side_by_side_in_one_orientation(cmd, console, protein):
     assert "Error" not in console("convrot_demo 30 40 50, ccp4, prot, compare=euler:xyz:fixed")
-    left, right = cmd.get_coords("prot"), cmd.get_coords("convrot.preview2_model.prot")
+    left, right = cmd.get_coords(STAND_IN), cmd.get_coords("convrot.preview2_model.prot")
     assert np.ptp(right - left, axis=0).max() < 1e-3 < 50 < (right - left)[0, 0]
     np.testing.assert_allclose(
         right - right.mean(axis=0), (protein - protein.mean(axis=0)) @ ccp4(30, 40, 50).T, atol=1e-3

@@ -1,4 +1,9 @@
-"""Working the dialog's real widgets, in each toolkit."""
+"""Working the dialog's real widgets, in each toolkit: directly, or with the real mouse and keys through xdotool."""
+
+import shutil
+import subprocess
+
+import pytest
 
 from convrot_plugin.form import controls
 
@@ -6,6 +11,7 @@ from convrot_plugin.form import controls
 class _Hands:
     def __init__(self, host):
         self.host, self.face, self.form = host, host.face, host.face.form
+        self.foot = self.form.foot
 
     def __getattr__(self, verb):
         """`hands.press(control)` does `_press` to its widget, and lets the toolkit catch up."""
@@ -17,21 +23,51 @@ class _Hands:
 
         return act
 
-    def cut_off(self):
-        """The texts that do not fit their widgets."""
-        self.host.spin(0.15)
-        kinds = (controls.Text, controls.Button, controls.Check, controls.Choice)
-        return [
-            control.value
-            for control, widget in self.face.widgets.items()
-            if isinstance(control, kinds) and self._is_cut(widget, control)
-        ]
+    def page(self, title):
+        self.turn_to(self.form.tabs, list(self.form.pages).index(title))
+        self.host.wait_for(lambda: self.form.state.page == title)
+        return self.form.pages[title]
+
+    def xdotool(self, *words):
+        if not shutil.which("xdotool"):
+            pytest.skip("needs xdotool: run tools/system-packages test")
+        process = subprocess.Popen(["xdotool", *map(str, words)])
+        self.host.wait_for(lambda: process.poll() is not None)
+        self.host.spin(0.1)
+
+    def click(self, control, down=None):
+        """At its middle, or so many pixels below its top."""
+        left, top, width, height = self.box(control)
+        self.xdotool("mousemove", left + width // 2, top + (down or height // 2), "sleep", 0.1, "click", 1)
+
+    def sticking_out(self):
+        """What is on show and does not lie within the window's width, or has less room than its label needs."""
+        self.host.spin(0.2)
+        left, _, width, _ = self._box(self.face.window)
+        found = []
+        for control, widget in self.face.widgets.items():
+            if control.tip and self._is_on_show(widget):
+                x, _, own, _ = self._box(widget)
+                is_cut = isinstance(control, (controls.Button, controls.Check)) and self._needs(widget) > own
+                found += [control.tip] * (is_cut or own < 16 or x + own > left + width)
+        return found
+
+    def size(self):
+        return self._box(self.face.window)[2:]
 
 
-class TkHands(_Hands):
+class _InPymol(_Hands):
+    def clipboard(self):
+        from pymol.Qt import QtWidgets
+
+        return QtWidgets.QApplication.clipboard().text()
+
+
+class TkHands(_InPymol):
     def _type(self, widget, text):
-        widget.delete(0, "end")
-        widget.insert(0, text)
+        widget, first = (widget, 0) if hasattr(widget, "insert") else (widget.winfo_children()[0], "1.0")
+        widget.delete(first, "end")
+        widget.insert(first, text)
 
     def _choose(self, widget, option):
         widget.current(list(widget.cget("values")).index(option))
@@ -45,32 +81,28 @@ class TkHands(_Hands):
     def _pick(self, widget, row):
         widget.winfo_children()[0].selection_set(str(row))
 
+    def _turn_to(self, widget, index):
+        widget.select(index)
+
     def _read(self, widget):
         return widget.get() if hasattr(widget, "get") else widget.cget("text")
 
-    def _is_cut(self, widget, control):
-        if not widget.winfo_viewable():
-            return False
-        if isinstance(control, (controls.Text, controls.Choice)):
-            room = widget.winfo_width() * max(getattr(control, "lines", 1), 1) - 18 * isinstance(
-                control, controls.Choice
-            )
-            return self.face._font.measure(control.value) > room
-        return widget.winfo_reqwidth() > widget.winfo_width()
+    def _box(self, widget):
+        return widget.winfo_rootx(), widget.winfo_rooty(), widget.winfo_width(), widget.winfo_height()
 
-    def size(self):
-        return self.face.window.winfo_width(), self.face.window.winfo_height()
+    def _is_on_show(self, widget):
+        return widget.winfo_viewable()
 
-    def clipboard(self):
-        return self.face.window.clipboard_get()
+    def _needs(self, widget):
+        return widget.winfo_reqwidth()
 
     def close_window(self):
         self.face.window.tk.call(self.face.window.protocol("WM_DELETE_WINDOW"))
 
 
-class QtHands(_Hands):
+class QtHands(_InPymol):
     def _type(self, widget, text):
-        (widget.setText if hasattr(widget, "setText") else widget.setEditText)(text)
+        next(getattr(widget, way) for way in ("setText", "setEditText", "setPlainText") if hasattr(widget, way))(text)
 
     def _choose(self, widget, option):
         assert widget.findText(option) >= 0
@@ -86,22 +118,21 @@ class QtHands(_Hands):
     def _pick(self, widget, row):
         widget.setCurrentItem(widget.topLevelItem(row))
 
+    def _turn_to(self, widget, index):
+        widget.setCurrentIndex(index)
+
     def _read(self, widget):
         return widget.text() if hasattr(widget, "text") else widget.currentText()
 
-    def _is_cut(self, widget, control):
-        if isinstance(control, (controls.Text, controls.Choice)):
-            room = widget.width() * max(getattr(control, "lines", 1), 1) - 22 * isinstance(control, controls.Choice)
-            return widget.isVisible() and widget.fontMetrics().horizontalAdvance(control.value) > room
-        return widget.isVisible() and widget.sizeHint().width() > widget.width()
+    def _box(self, widget):
+        corner = widget.mapToGlobal(widget.rect().topLeft())
+        return corner.x(), corner.y(), widget.width(), widget.height()
 
-    def size(self):
-        return self.face.window.width(), self.face.window.height()
+    def _is_on_show(self, widget):
+        return widget.isVisible()
 
-    def clipboard(self):
-        from pymol.Qt import QtWidgets
-
-        return QtWidgets.QApplication.clipboard().text()
+    def _needs(self, widget):
+        return widget.sizeHint().width()
 
     def close_window(self):
         self.face.window.close()
@@ -109,7 +140,12 @@ class QtHands(_Hands):
 
 class GtkHands(_Hands):
     def _type(self, widget, text):
-        (widget if hasattr(widget, "set_text") else widget.get_child()).set_text(text)
+        widget = widget if hasattr(widget, "set_text") else widget.get_child()
+        if hasattr(widget, "set_text"):
+            return widget.set_text(text)
+        buffer = widget.get_buffer()
+        buffer.delete(*buffer.get_bounds())
+        buffer.insert_interactive_at_cursor(text, -1, True)
 
     def _choose(self, widget, option):
         widget.set_active([row[0] for row in widget.get_model()].index(option))
@@ -123,14 +159,23 @@ class GtkHands(_Hands):
     def _pick(self, widget, row):
         widget.get_child().get_selection().select_path(row)
 
+    def _turn_to(self, widget, index):
+        widget.set_current_page(index)
+
     def _read(self, widget):
         return widget.get_text() if hasattr(widget, "get_text") else widget.get_active_text()
 
-    def _is_cut(self, widget, control):
-        return isinstance(control, controls.Text) and widget.get_mapped() and widget.get_layout().is_ellipsized()
+    def _box(self, widget):
+        from convrot_plugin.coot.desktop import edges
 
-    def size(self):
-        return self.face.window.get_width(), self.face.window.get_height()
+        left, top, right, bottom = edges(widget)
+        return left, top, right - left, bottom - top
+
+    def _is_on_show(self, widget):
+        return widget.get_mapped()
+
+    def _needs(self, widget):
+        return widget.get_preferred_size()[0].width
 
     def clipboard(self):
         texts, clipboard = [], self.face.window.get_clipboard()
@@ -144,3 +189,12 @@ class GtkHands(_Hands):
 
 def hands_on(host):
     return {"TkFace": TkHands, "QtFace": QtHands, "GtkFace": GtkHands}[type(host.face).__name__](host)
+
+
+def opened(host):
+    """The dialog as at the start of a session, from the host's menu."""
+    dialog = host._dialog_of(host.session)
+    dialog.__init__(host.session, dialog._make_face, dialog._has_window)
+    host.open_from_menu()
+    host.spin(0.3)
+    return hands_on(host)

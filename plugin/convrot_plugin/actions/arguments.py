@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from convrot.conventions.names import convention
 from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError
 from convrot.files.crystals import crystal_given
-from convrot.files.motions import Options, Surroundings, is_centre, is_convention, is_view, note_caveat, request_for
+from convrot.files.motions import Surroundings, is_centre, is_convention, is_view
 from convrot.files.source import is_file
-from convrot.motion import Motion, Pivot
+from convrot.motion import Pivot
 from convrot.scene.stage import REACH, extent
 from convrot.text.shifts import is_point
 from convrot.text.typed import parse_cell
@@ -117,54 +117,8 @@ def convention_and_selection(viewer: Viewer, convention: Any, selection: str | N
     return convention, selection
 
 
-class Placement(NamedTuple):
-    """All of a motion but its rotation, and the size of what moves."""
-
-    origin: Array
-    shift: Array | None
-    centre: Array
-    radius: float
-
-    def motion(self, rotation: Array) -> Motion:
-        return Motion.about(rotation, self.origin, 0.0 if self.shift is None else self.shift)
-
-    def picture_centre(self, rotation: Array) -> Array:
-        """On the axis; but a shifted model takes the picture with it."""
-        return self.origin if self.shift is None else self.motion(rotation).apply(self.centre)
-
-
-def placement_of(
-    viewer: Viewer,
-    selection: str | None,
-    given: Motion,
-    shift: Any = None,
-    frac: Any = None,
-    origin: Any = None,
-    cell: Any = None,
-    state: int = ALL_STATES,
-) -> Placement:
-    """A model turns about its own centre; with a shift, about 0 0 0, as a program's x' = R x + t does."""
-    centre, radius = (
-        (np.zeros(3), viewer.view_radius() / REACH)
-        if selection is None
-        else extent(viewer.coordinates(selection, state))
-    )
-    request = request_for(
-        given, InViewer(viewer, selection, cell, state), Options(shift=shift, frac=frac, origin=origin)
-    )
-    note_caveat(request)
-    return Placement(request.pivot if selection or origin else np.zeros(3), request.first_shift, centre, radius)
-
-
 def likeliest(viewer: Viewer, selection: str | None) -> str | None:
     return selection if selection is not None else next(iter(viewer.molecules()), None)
 
 
-def place_for_picture(viewer: Viewer, selection: str | None) -> Placement:
-    """Around the selection, or else filling the view."""
-    centre, radius = (
-        (viewer.view_centre(), viewer.view_radius() / REACH)
-        if selection is None
-        else extent(viewer.coordinates(selection))
-    )
-    return Placement(centre, None, centre, radius)
+place_for_picture = InViewer

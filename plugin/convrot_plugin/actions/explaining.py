@@ -16,7 +16,6 @@ from convrot_plugin.actions.arguments import (
     convention_and_selection,
     flag,
     likeliest,
-    place_for_picture,
 )
 from convrot_plugin.actions.previews import Showing
 from convrot_plugin.actions.session import Session
@@ -55,9 +54,8 @@ def demo(
     given = Motion.written(whole.convention, whole.values, whole.rotation)
     rotations = [given, *([] if compare is None else [given.written_in(names.convention(compare))])]
     session.say(meaning_lines(source))
-    placement = place_for_picture(session.viewer, chosen)
     if not session.play_in_dialog(rotations, chosen):
-        showing = Showing(session, chosen, placement, len(rotations))
+        showing = Showing(session, chosen, model, len(rotations))
         showing.demonstrate(rotations)
         session.say([*showing.legend, "With no window, the last step is shown. convrot_clear puts the model back."])
     return given.rotation

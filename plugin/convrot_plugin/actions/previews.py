@@ -8,30 +8,37 @@ from typing import NamedTuple
 import numpy as np
 
 from convrot.arrays import Array
-from convrot.motion import Motion
+from convrot.motion import Motion, Request
+from convrot.scene.axes import motion_scene
+from convrot.scene.camera import bounds, clearest_view, spread_labels
 from convrot.scene.figure import built_in_shape
-from convrot.scene.rotation import STAGES, pose_after, rotation_scene, steps_so_far
+from convrot.scene.rotation import STAGES, Moment, moment
 from convrot.scene.shapes import GREY, PALE, Label, Scene, moved
-from convrot.scene.stage import REACH
-from convrot_plugin.actions.arguments import PREVIEW, ROTATION, Placement
+from convrot_plugin.actions.arguments import PREVIEW, InViewer
+from convrot_plugin.actions.rotating import erase_axes
 from convrot_plugin.actions.session import Session
 from convrot_plugin.viewer import Figure, Look, Viewer
 
-_APART = 1.9  # radii from the middle to each of two conventions side by side
+_APART = 1.9  # radii from the middle to each of two conventions side by side, until the camera is aimed
+_LINE_HEIGHT = 0.085  # of a label, in radii of the view, on a laptop's screen
+_MARGIN = 1.08  # for perspective
 
 
 class _BuiltIn:
     """The Figure that stands in when nothing is loaded."""
 
-    def __init__(self, viewer: Viewer, picture: str, placement: Placement, look: Look) -> None:
+    def __init__(self, viewer: Viewer, picture: str, place: InViewer, look: Look) -> None:
         self._viewer, self._picture = viewer, picture
-        colour, thickness = (GREY, 0.012) if look == "faint" else (PALE, 0.075)
+        colour, thickness = (GREY, 0.02) if look == "faint" else (PALE, 0.075)
         right, up, towards = viewer.view_axes()
-        facing_user = Motion.about(np.column_stack([towards, right, up]), placement.centre)
-        self._shapes = moved(built_in_shape(placement.centre, placement.radius, colour, thickness), facing_user)
+        facing_user = Motion.about(np.column_stack([towards, right, up]), place.centre)
+        self._shapes = moved(built_in_shape(place.centre, place.radius, colour, thickness), facing_user)
 
     def pose(self, motion: Motion) -> None:
         self._viewer.draw(self._picture, Scene({"shape": moved(self._shapes, motion)}, []))
+
+    def is_stale(self) -> bool:
+        return self._picture not in self._viewer.pictures()
 
     def remove(self) -> None:
         self._viewer.erase(self._picture)
@@ -43,6 +50,27 @@ class _Stand(NamedTuple):
     offset: Array
 
 
+def aim_at_demo(viewer: Viewer, rotations: Sequence[Motion], place: InViewer, room: tuple[float, float]) -> float:
+    """Turn and zoom the view so that every step will be seen, within `room` view radii across and up.
+
+    Returns how many of the model's radii from the middle each of two must stand.
+    """
+    films = [[moment(each, np.zeros(3), 1, n).scene for n in range(STAGES + 1)] for each in rotations]
+    view = clearest_view([film[-1] for film in films], np.zeros(3))
+    reach, apart = 2.0, 0.0
+    for _ in range(4):  # labels keep their size on the screen, so the room that they need depends on the zoom
+        (low, high), *second = (bounds(film, view, _LINE_HEIGHT * reach) for film in films)
+        for other_low, other_high in second:
+            apart = max(high[0] - other_low[0], 2.6) / 2
+            low = np.array([low[0] - apart, min(low[1], other_low[1], -1.65)])
+            high = np.array([other_high[0] + apart, max(high[1], other_high[1])])
+        low, high = np.minimum(low, -1.15), np.maximum(high, 1.15)
+        reach = _MARGIN * float(((high - low) / 2 / room).max())
+    viewer.turn_view(view)
+    viewer.look_at(place.centre + place.radius * (low + high) / 2 @ view[:2], place.radius * reach)
+    return apart
+
+
 class Showing:
     """The one thing that is being shown turned. Starting another, or moving atoms, ends it."""
 
@@ -50,61 +78,64 @@ class Showing:
         self,
         session: Session,
         selection: str | None,
-        placement: Placement,
+        place: InViewer,
         demos: int = 0,
-        on_end: Callable[[], None] | None = None,
+        apart: float = _APART,
     ) -> None:
         """With `demos` of 1 or 2, so many stand side by side, each with a faint copy at the start."""
         self._viewer = viewer = session.viewer
         viewer.check_drawing()
-        self.placement, self.demos = placement, demos
+        self.place, self.demos = place, demos
+        self.moments: list[Moment] = []  # of the Demo, from left to right
         self.legend: list[str] = []
-        self._selection, self._on_end = selection, on_end
+        self.on_end: Callable[[], None] | None = None
+        self._selection = selection
         self._figures: list[Figure] = []
         self._stands: list[_Stand] = []
         session.begin(PREVIEW, self._close)
-        # In perspective, two models that stand apart in one orientation would look differently turned.
-        self._took_perspective = demos == 2 and viewer.set_perspective(False)
-        viewer.erase(ROTATION)
+        erase_axes(session)
         right, self._up, _ = viewer.view_axes()
-        for n, side in enumerate((-_APART, _APART) if demos == 2 else (0,)):
-            name, offset = f"{PREVIEW}{n + 1}", right * side * placement.radius
+        for n, side in enumerate((-apart, apart) if demos == 2 else (0,)):
+            name, offset = f"{PREVIEW}{n + 1}", right * side * place.radius
             if demos:
                 self._figure(f"{name}_start", "faint").pose(Motion(np.eye(3), offset))
             self._stands.append(_Stand(name, self._figure(f"{name}_model", "copy" if n else "itself"), offset))
+        if demos == 2:  # in perspective, two models that stand apart in one orientation would look differently turned
+            viewer.flatten(self._stands[0].picture)
 
-    def preview(self, rotation: Motion) -> None:
+    def is_stale(self) -> bool:
+        return any(figure.is_stale() for figure in self._figures)
+
+    def preview(self, request: Request) -> None:
         """Where Apply would put the atoms."""
         (stand,) = self._stands
-        stand.figure.pose(self.placement.motion(rotation.rotation))
-        scene = rotation_scene(
-            rotation, self.placement.picture_centre(rotation.rotation), self.placement.radius, riding=True
-        )
-        self._viewer.draw(stand.picture, scene)
+        stand.figure.pose(request.motion)
+        scene = motion_scene(request, self.place.centre, self.place.radius, riding=True)
+        self._draw(stand, scene)
         self.legend = scene.legend_lines()
 
     def demonstrate(self, rotations: Sequence[Motion], progress: float = STAGES) -> None:
         """Each rotation part of the way through its steps. Where the system turns, the object stays."""
-        centre, radius = self.placement.centre, self.placement.radius
-        self.legend = []
+        centre, radius = self.place.centre, self.place.radius
+        self.legend, self.moments = [], []
         for stand, rotation in zip(self._stands, rotations):
-            stand.figure.pose(Motion.about(pose_after(steps_so_far(rotation, progress)).object, centre, stand.offset))
-            scene = rotation_scene(rotation, centre + stand.offset, radius, progress, riding=True)
+            now = moment(rotation, centre + stand.offset, radius, progress)
+            stand.figure.pose(Motion.about(now.pose.object, centre, stand.offset))
             if self.demos == 2:
-                scene.parts["axes"].append(
-                    Label(centre + stand.offset - 1.45 * radius * self._up, rotation.convention.name, GREY)
-                )
+                below = centre + stand.offset - 1.5 * radius * self._up
+                now.scene.parts["axes"].append(Label(below, rotation.convention.name, GREY))
                 self.legend.append(f"{'right' if self.legend else 'left'}, {rotation.convention.name}")
-            self._viewer.draw(stand.picture, scene)
-            self.legend += scene.legend_lines()
+            self._draw(stand, now.scene)
+            self.legend += now.scene.legend_lines()
+            self.moments.append(now)
 
-    def fit_view(self, rotation: Array) -> None:
-        centre = self.placement.centre if self.demos else self.placement.picture_centre(rotation)
-        self._viewer.look_at(centre, self.placement.radius * (REACH + 0.8 * _APART * (self.demos == 2)))
+    def _draw(self, stand: _Stand, scene: Scene) -> None:
+        spread_labels(scene, self._viewer.view_axes(), _LINE_HEIGHT * self._viewer.view_radius())
+        self._viewer.draw(stand.picture, scene)
 
     def _figure(self, picture: str, look: Look) -> Figure:
         if self._selection is None:
-            self._figures.append(_BuiltIn(self._viewer, picture, self.placement, look))
+            self._figures.append(_BuiltIn(self._viewer, picture, self.place, look))
         else:
             self._figures.append(self._viewer.figure(picture, self._selection, look))
         return self._figures[-1]
@@ -114,7 +145,5 @@ class Showing:
             figure.remove()
         for stand in self._stands:
             self._viewer.erase(stand.picture)
-        if self._took_perspective:
-            self._viewer.set_perspective(True)
-        if self._on_end:
-            self._on_end()
+        if self.on_end:
+            self.on_end()

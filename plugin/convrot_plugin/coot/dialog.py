@@ -14,8 +14,9 @@ from convrot_plugin.actions.session import Session
 from convrot_plugin.coot.drawing import has_window
 
 if TYPE_CHECKING:
-    from convrot_plugin.form.dialog import Dialog, Form
+    from convrot_plugin.form.dialog import Dialog
     from convrot_plugin.form.face import Face
+    from convrot_plugin.form.form import Form
 
 
 def _make_face(form: Form) -> Face:
@@ -32,7 +33,7 @@ def dialog_of(session: Session) -> Dialog:
 
 
 def dialog(session: Session) -> None:
-    """Open convrot's window, or raise it: convert, preview and apply rotations, with the Demo and Help."""
+    """Open convrot's window, or raise it: convert and apply motions, play the Demo, check MR and measure."""
     dialog_of(session).open()
 
 

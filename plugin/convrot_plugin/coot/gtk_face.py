@@ -5,42 +5,52 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from gi.repository import Gtk, Pango  # Coot has loaded GTK 4 already
+from gi.repository import GLib, Gtk, Pango  # Coot has loaded GTK 4 already
 
+from convrot_plugin.coot import desktop
 from convrot_plugin.form import controls as c
-from convrot_plugin.form.dialog import Form
-from convrot_plugin.form.face import HEIGHT, TITLE, WIDTH, Built, Face
+from convrot_plugin.form.face import HEIGHT, LEAST_HEIGHT, LEAST_WIDTH, TITLE, WIDTH, Built, Face
+from convrot_plugin.form.form import Form
 
 # GTK's own spacing would make the window taller than a laptop's screen.
 _COMPACT = b"""
 .convrot { font-size: 12px; }
 .convrot entry, .convrot button { min-height: 20px; padding-top: 0; padding-bottom: 0; }
 .convrot button { padding-left: 7px; padding-right: 7px; min-width: 8px; }
+.convrot button.flat { padding: 0; }
+.convrot button.main, .convrot .strong { font-weight: bold; }
 .convrot checkbutton { padding: 0 2px; }
 .convrot scale { padding: 6px 10px; }
-.convrot tab { min-height: 18px; padding: 2px 10px; }
-.convrot frame > label { margin: 2px 6px 0 6px; font-weight: bold; }
+.convrot notebook > header tab { min-height: 18px; min-width: 0; padding: 2px 7px; margin: 0; }
+.convrot notebook > stack { background: none; }
 """
-_STYLE_CLASSES = {"plain": [], "fixed": ["monospace"], "quiet": ["dim-label"], "error": ["error"]}
 
 
 class GtkFace(Face):
     def __init__(self, form: Form) -> None:
         super().__init__(form)
-        self.window = Gtk.Window(title=TITLE, default_width=WIDTH, default_height=HEIGHT)
-        self.window.add_css_class("convrot")
+        self.window = window = Gtk.Window(title=TITLE, default_width=WIDTH, default_height=HEIGHT)
+        window.set_transient_for(desktop.main_window())
+        window.set_size_request(LEAST_WIDTH, LEAST_HEIGHT)
+        window.add_css_class("convrot")
         style = Gtk.CssProvider()
         style.load_from_data(_COMPACT)
-        Gtk.StyleContext.add_provider_for_display(
-            self.window.get_display(), style, Gtk.STYLE_PROVIDER_PRIORITY_APPLICATION
-        )
-        self.window.connect("close-request", lambda _: self.closed())
-        self.window.set_child(_with_margin(self.build(form.layout, None), 6))
+        Gtk.StyleContext.add_provider_for_display(window.get_display(), style, Gtk.STYLE_PROVIDER_PRIORITY_APPLICATION)
+        self.is_dark = window.get_style_context().get_color().green > 0.5
+        window.connect("close-request", lambda _: self.closed())
+        window.set_child(_with_margin(self.build(form.layout, None), 6))
         self.follow_all()
+        desktop.stand_beside_host(window)
 
     def show_state(self, widget: Any, control: c.Control) -> None:
         widget.set_sensitive(control.enabled)
         widget.set_visible(control.visible)
+
+    def set_tip(self, widget: Any, tip: str) -> None:
+        widget.set_tooltip_text(tip)
+
+    def room(self) -> tuple[float, float]:
+        return desktop.room_beside(self.window)
 
     def present(self) -> None:
         self.window.present()
@@ -52,53 +62,58 @@ class GtkFace(Face):
     def copy(self, text: str) -> None:
         self.window.get_clipboard().set(text)
 
-    def choose_file(self, title: str, chosen: Callable[[str], None]) -> None:
+    def choose_file(self, title: str, chosen: Callable[[str], None], save: bool) -> None:
         def answered(chooser: Any, response: int) -> None:
             if response == Gtk.ResponseType.ACCEPT:
                 chosen(chooser.get_file().get_path())
 
-        self._chooser = Gtk.FileChooserNative.new(title, self.window, Gtk.FileChooserAction.OPEN)  # GTK keeps none
+        action = Gtk.FileChooserAction.SAVE if save else Gtk.FileChooserAction.OPEN
+        self._chooser = Gtk.FileChooserNative.new(title, self.window, action)  # GTK keeps none
         self._chooser.connect("response", answered)
         self._chooser.show()
 
     def row(self, node: c.Row, parent: Any) -> Built:
-        box = Gtk.Box(spacing=4, homogeneous=all(isinstance(child, c.Box) for child in node.children))
+        box = Gtk.Box(spacing=4)
         for child in node.children:
             widget = self.build(child, box)
             widget.set_hexpand(child.grows)
-            widget.set_valign(Gtk.Align.FILL if isinstance(child, c.Box) else Gtk.Align.CENTER)
+            widget.set_valign(Gtk.Align.CENTER)
             box.append(widget)
         return box, lambda: None
 
     def column(self, node: c.Column, parent: Any) -> Built:
-        box = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=2)
+        box = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=4)
         for child in node.children:
             widget = self.build(child, box)
-            widget.set_vexpand(c.fills_height(child))
+            widget.set_vexpand(child.fills_height)
             box.append(widget)
         return box, lambda: None
-
-    def box(self, node: c.Box, parent: Any) -> Built:
-        return Gtk.Frame(label=node.title, child=_with_margin(self.build(node.child, None), 4)), lambda: None
 
     def tabs(self, node: c.Tabs, parent: Any) -> Built:
         book, titles = Gtk.Notebook(), list(node.pages)
         for title, page in node.pages.items():
-            book.append_page(_with_margin(self.build(page, book), 4), Gtk.Label(label=title))
+            sheet = Gtk.ScrolledWindow(child=_with_margin(self.build(page, book), 6), overlay_scrolling=False)
+            book.append_page(sheet, Gtk.Label(label=title))
         book.connect("switch-page", lambda _, __, index: self.edited(node, titles[index]))
-        return book, lambda: book.set_current_page(titles.index(node.value))
-
-    def text(self, node: c.Text, parent: Any) -> Built:
-        label = Gtk.Label(xalign=0, width_chars=node.width or -1, wrap=node.lines > 1 and node.style != "fixed")
-        if node.lines:
-            label.set_size_request(-1, 16 * node.lines)
-            label.set_max_width_chars(1)
-            label.set_ellipsize(Pango.EllipsizeMode.END if node.lines == 1 else Pango.EllipsizeMode.NONE)
-            label.set_wrap_mode(Pango.WrapMode.WORD_CHAR)
 
         def follow() -> None:
-            label.set_text(node.value)
-            label.set_css_classes(_STYLE_CLASSES[node.style])
+            GLib.idle_add(lambda: book.set_current_page(titles.index(node.value)))  # never inside GTK's own switch
+
+        book.set_current_page(titles.index(node.value))
+        return book, follow
+
+    def text(self, node: c.Text, parent: Any) -> Built:
+        label = Gtk.Label(xalign=0, yalign=0, width_chars=node.width or -1)
+        label.add_css_class("monospace" if node.style == "fixed" else "strong" if node.style == "strong" else "plain")
+        if node.lines and node.style != "fixed":
+            label.set_size_request(-1, 15 * node.lines)
+            label.set_wrap(True)
+            label.set_wrap_mode(Pango.WrapMode.WORD_CHAR)
+            label.set_width_chars(12)
+
+        def follow() -> None:
+            text, ink = GLib.markup_escape_text(node.value), self.ink_of(node)
+            label.set_markup(f'<span foreground="{ink}">{text}</span>' if ink else text)
 
         return label, follow
 
@@ -106,14 +121,20 @@ class GtkFace(Face):
         entry.set_width_chars(node.width or 1)
         entry.set_max_width_chars(node.width or 1)
         entry.connect("changed", lambda _: self.edited(node, entry.get_text()))
-        return lambda: entry.set_text(node.value) if entry.get_text() != node.value else None
+
+        def follow() -> None:
+            if entry.get_text() != node.value:
+                entry.set_text(node.value)
+                entry.set_position(-1 if "/" in node.value else 0)  # of a path, the name matters
+
+        return follow
 
     def entry(self, node: c.Entry, parent: Any) -> Built:
         entry = Gtk.Entry(editable=node.on_edit is not None)
         return entry, self._bound(entry, node)
 
     def choice(self, node: c.Choice, parent: Any) -> Built:
-        box = Gtk.ComboBoxText.new_with_entry() if node.typed else Gtk.ComboBoxText()
+        box = _deaf_to_wheel(Gtk.ComboBoxText.new_with_entry() if node.typed else Gtk.ComboBoxText())
         listed: list[str] = []
         if node.typed:
             refresh = self._bound(box.get_child(), node)
@@ -126,12 +147,12 @@ class GtkFace(Face):
                 box.remove_all()
                 for option in listed:
                     box.append_text(option)
-            refresh() if node.typed else box.set_active(listed.index(node.value))
+            refresh() if node.typed else box.set_active(listed.index(node.value) if node.value in listed else -1)
 
         return box, follow
 
     def slider(self, node: c.Slider, parent: Any) -> Built:
-        scale = Gtk.Scale(draw_value=False, has_origin=False)
+        scale = _deaf_to_wheel(Gtk.Scale(draw_value=False, has_origin=False))
         scale.connect("value-changed", lambda _: self.edited(node, scale.get_value()))
 
         def follow() -> None:
@@ -146,42 +167,70 @@ class GtkFace(Face):
         return box, lambda: box.set_active(node.value)
 
     def button(self, node: c.Button, parent: Any) -> Built:
-        button = Gtk.Button(label=node.value)
+        button = Gtk.Button()
+        button.add_css_class(node.style)
         button.connect("clicked", lambda _: self.edited(node))
-        return button, lambda: None
+        return button, lambda: button.set_label(node.value)
 
-    def page(self, node: c.Page, parent: Any) -> Built:
-        view = Gtk.TextView(editable=False, cursor_visible=False, monospace=True, left_margin=6, top_margin=3)
-        return Gtk.ScrolledWindow(child=view), lambda: view.get_buffer().set_text(node.value)
+    def textbox(self, node: c.TextBox, parent: Any) -> Built:
+        view = Gtk.TextView(editable=bool(node.on_edit), monospace=True, accepts_tab=False, left_margin=4, top_margin=3)
+        buffer = view.get_buffer()
+        buffer.connect("end-user-action", lambda _: self.edited(node, buffer.props.text))
+        for signal in ("undo", "redo"):
+            buffer.connect_after(signal, lambda _: self.edited(node, buffer.props.text))
+        frame = Gtk.ScrolledWindow(child=view, has_frame=True, min_content_height=15 * node.lines + 8)
+        return frame, lambda: buffer.set_text(node.value) if buffer.props.text != node.value else None
 
-    def rows(self, node: c.Rows, parent: Any) -> Built:
-        tree = Gtk.TreeView()
+    def table(self, node: c.Table, parent: Any) -> Built:
+        tree = Gtk.TreeView(enable_search=False, activate_on_single_click=True)
         selection = tree.get_selection()
 
-        def picked(_: Any) -> None:
+        def picked(*_: Any) -> None:
             for path in selection.get_selected_rows()[1]:
                 self.edited(node, path.get_indices()[0])
 
-        def fill() -> None:
+        def head() -> None:
             for column in tree.get_columns():
                 tree.remove_column(column)
-            store = Gtk.ListStore(*[str] * (len(node.columns) + 1))
-            for row in node.rows:
-                store.append([*row, ""])
+            count = len(node.columns)
             for n, name in enumerate([*node.columns, ""]):  # the empty last column takes the spare room
-                column = Gtk.TreeViewColumn(name.replace("_", "__"), Gtk.CellRendererText(xalign=1, ypad=0), text=n)
+                cell = Gtk.CellRendererText(xalign=1, ypad=0)
+                column = Gtk.TreeViewColumn(name.replace("_", "__"), cell, text=n, foreground=count + 1)
                 column.set_alignment(1)
+                column.set_clickable(n < count)
+                column.connect("clicked", lambda _, n=n: GLib.idle_add(node.on_heading, n))  # it may be replaced
                 tree.append_column(column)
-            tree.set_model(store)
+            tree.set_model(Gtk.ListStore(*[str] * (count + 2)))
+
+        def put(n: int, cells: tuple[str, ...] | None, ink: str | None) -> None:
+            store = tree.get_model()
+            if cells is None:
+                del store[n]
+            elif n < len(store):
+                store[n] = [*cells, "", ink]
+            else:
+                store.append([*cells, "", ink])
 
         def choose(row: int | None) -> None:
-            selection.unselect_all() if row is None else selection.select_path(row)
+            if row is None:
+                selection.unselect_all()
+            elif not selection.path_is_selected(Gtk.TreePath(row)):
+                tree.set_cursor(Gtk.TreePath(row))
 
         selection.connect("changed", picked)
-        return Gtk.ScrolledWindow(child=tree), self.table_follower(node, fill, choose)
+        frame = Gtk.ScrolledWindow(child=tree, has_frame=True, min_content_height=110)
+        return frame, self.table_follower(node, head, put, choose)
 
 
 def _with_margin(widget: Any, pixels: int) -> Any:
     for side in ("start", "end", "top", "bottom"):
         widget.set_property(f"margin-{side}", pixels)
+    return widget
+
+
+def _deaf_to_wheel(widget: Any) -> Any:
+    """Scrolling a page must not change a value in passing."""
+    for controller in list(widget.observe_controllers()):
+        if isinstance(controller, Gtk.EventControllerScroll):
+            controller.set_propagation_phase(Gtk.PropagationPhase.NONE)
     return widget

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, NamedTuple, Union
+from typing import Any, Literal
+
+from convrot.scene.shapes import Colour
+
+Handler = Callable[[], None]
+TextStyle = Literal["plain", "strong", "fixed", "quiet", "error"]
 
 
 class Control:
+    fills_height = False
+
     def __init__(
-        self, value: Any = "", on_edit: Callable[[], None] | None = None, width: int = 0, grows: bool = False
+        self, value: Any = "", on_edit: Handler | None = None, tip: str = "", width: int = 0, grows: bool = False
     ) -> None:
         """`width` is in characters; a control that `grows` takes the room that is left."""
-        self.value, self.on_edit, self.width, self.grows = value, on_edit, width, grows
+        self.value, self.on_edit, self.tip, self.width, self.grows = value, on_edit, tip, width, grows
         self.enabled = self.visible = True
-        self.watcher: Callable[[], None] = lambda: None
+        self.watcher: Handler = lambda: None
 
     def update(self, **changes: Any) -> None:
         """A change by the program, which the widget follows."""
@@ -30,98 +37,124 @@ class Control:
 
 
 class Text(Control):
-    """A label. With `lines` it wraps, and keeps room for so many."""
+    """A label. With `lines` it wraps, and keeps room for at least so many."""
 
-    def __init__(
-        self,
-        value: str = "",
-        width: int = 0,
-        style: Literal["plain", "fixed", "quiet", "error"] = "plain",
-        lines: int = 0,
-    ) -> None:
+    def __init__(self, value: str = "", width: int = 0, style: TextStyle = "plain", lines: int = 0) -> None:
         super().__init__(value, width=width, grows=bool(lines))
         self.style, self.lines = style, lines
+        self.colour: Colour | None = None
+
+    def say(self, text: str, colour: Colour | None = None) -> None:
+        """With nothing to say, it takes no room."""
+        self.update(value=text, colour=colour, visible=bool(text))
 
 
 class Entry(Control):
     """One line of text. Without `on_edit` it only shows, and can be selected."""
 
+    def __init__(self, tip: str, width: int = 0) -> None:
+        super().__init__("", None, tip, width, grows=not width)
+
+
+class TextBox(Control):
+    """Fixed-width text that scrolls. Without `on_edit` it only shows; without `lines` it fills the page."""
+
+    def __init__(self, tip: str, lines: int = 0) -> None:
+        super().__init__("", None, tip, grows=True)
+        self.lines, self.fills_height = lines or 6, not lines
+
 
 class Choice(Control):
-    def __init__(
-        self,
-        options: Sequence[str],
-        value: str,
-        on_edit: Callable[[], None],
-        width: int = 0,
-        typed: bool = False,
-        grows: bool = False,
-    ) -> None:
-        """If `typed`, the user may also type what is not on the list."""
-        super().__init__(value, on_edit, width or max(map(len, options)) + 1, grows)
+    def __init__(self, options: Sequence[str], tip: str, width: int = 0, typed: bool = False) -> None:
+        """If `typed`, the user may also type what is not on the list; without a `width` it then grows."""
+        super().__init__("", None, tip, width or (8 if typed else max(map(len, options)) + 1), typed and not width)
         self.options, self.typed = list(options), typed
 
 
 class Slider(Control):
-    def __init__(self, on_edit: Callable[[], None], low: float = 0, high: float = 1) -> None:
-        super().__init__(low, on_edit, grows=True)
+    def __init__(self, tip: str, low: float = 0, high: float = 1) -> None:
+        super().__init__(low, None, tip, grows=True)
         self.low, self.high = low, high
 
 
 class Check(Control):
-    def __init__(self, label: str, on_edit: Callable[[], None]) -> None:
-        super().__init__(False, on_edit)
+    def __init__(self, label: str, tip: str) -> None:
+        super().__init__(False, None, tip)
         self.label = label
 
 
 class Button(Control):
-    """Its value is its label."""
+    """Its value is its label. The `main` one of a page stands out, and a `flat` one unfolds something."""
+
+    def __init__(
+        self, label: str, on_edit: Handler | None, tip: str, style: Literal["plain", "main", "flat"] = "plain"
+    ) -> None:
+        super().__init__(label, on_edit, tip)
+        self.style = style
 
 
-class Page(Control):
-    """Several lines of fixed-width text, which scroll."""
+class CopyButton(Button):
+    """The face puts what `text` returns on the clipboard, unless that is None."""
+
+    def __init__(self, label: str, text: Callable[[], str | None], tip: str) -> None:
+        super().__init__(label, None, tip)
+        self.text = text
 
 
-class Rows(Control):
-    """A table. Its value is the index of the chosen row, or -1."""
+class FileButton(Button):
+    """The face asks for a file, to open or else to `save`, and hands its path to `take`."""
 
-    def __init__(self, on_edit: Callable[[], None]) -> None:
-        super().__init__(-1, on_edit, grows=True)
+    def __init__(self, label: str, take: Callable[[str], None], tip: str, save: bool = False) -> None:
+        super().__init__(label, None, tip)
+        self.take, self.save = take, save
+
+
+class Table(Control):
+    """Its value is the index of the chosen row, or -1. A click on a heading goes to `on_heading`."""
+
+    fills_height = True
+
+    def __init__(self, tip: str) -> None:
+        super().__init__(-1, None, tip, grows=True)
         self.columns: list[str] = []
         self.rows: list[tuple[str, ...]] = []
+        self.colours: list[Colour] = []  # by row, or none
+        self.on_heading: Callable[[int], None] = lambda _: None
 
     def column_widths(self) -> list[int]:
         return [min(40, max(map(len, cells))) + 2 for cells in zip(self.columns, *self.rows[:200])]
 
 
 class Row(Control):
-    def __init__(self, *children: Node, grows: bool = False) -> None:
-        super().__init__(grows=grows)
+    def __init__(self, *children: Control) -> None:
+        super().__init__(grows=True)
         self.children = children
 
 
-class Column(Row):
-    pass
+class Column(Control):
+    def __init__(self, *children: Control) -> None:
+        super().__init__(grows=True)
+        self.children = children
+        self.fills_height = any(child.fills_height for child in children)
 
 
-class Box(NamedTuple):
-    """A titled frame. Boxes in a row share its width equally."""
+class Fold(Column):
+    """What is seldom needed, behind a line that unfolds it."""
 
-    title: str
-    child: Node
-    grows: bool = True
+    def __init__(self, title: str, tip: str, *children: Control) -> None:
+        self.title, self.toggle, self.body = title, Button("", None, tip, "flat"), Column(*children)
+        super().__init__(Row(self.toggle), self.body)
+
+    def show(self, unfolded: bool, in_use: bool = False) -> None:
+        self.toggle.update(value=f"{'▾' if unfolded else '▸'} {self.title}" + "  (in use)" * in_use)
+        self.body.update(visible=unfolded)
 
 
 class Tabs(Control):
-    """Its value is the title of the tab on show."""
+    """Its value is the title of the page on show. A page scrolls where the window is too small for it."""
 
-    def __init__(self, pages: dict[str, Node], on_edit: Callable[[], None]) -> None:
-        super().__init__(next(iter(pages)), on_edit, grows=True)
+    fills_height = True
+
+    def __init__(self, pages: dict[str, Column]) -> None:
+        super().__init__(next(iter(pages)), grows=True)
         self.pages = pages
-
-
-Node = Union[Control, Box]
-
-
-def fills_height(node: Node) -> bool:
-    return isinstance(node, (Page, Rows, Tabs))

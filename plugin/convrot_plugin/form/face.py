@@ -4,43 +4,64 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from itertools import zip_longest
+from typing import Any, Optional
 
-from convrot_plugin.form.controls import Control, Node, Rows
-
-if TYPE_CHECKING:
-    from convrot_plugin.form.dialog import Form
+from convrot.scene.shapes import RED, Colour
+from convrot_plugin.form.controls import Control, CopyButton, FileButton, Table, Text
+from convrot_plugin.form.form import Form
 
 TITLE = "convrot"
-WIDTH, HEIGHT = 840, 660  # pixels; with a window's frame it fits a screen of 1366×768
-ERROR_COLOUR, QUIET_COLOUR = "#b3261e", "#5f6368"
+WIDTH, HEIGHT = 500, 660  # pixels; with its title bar and a task bar it fits a screen of 1366×768
+LEAST_WIDTH, LEAST_HEIGHT = 440, 330  # the tabs and the foot stay whole, and a page scrolls
 Built = tuple[Any, Callable[[], Any]]  # a widget, and what makes it show its control's state
+Edges = tuple[int, int, int, int]  # left, top, right, bottom
+PutRow = Callable[[int, Optional[tuple[str, ...]], Optional[str]], None]
+
+
+def place_beside(screen: Edges, host: Edges, width: int, height: int) -> tuple[int, int, int]:
+    """x and y for the dialog, at the screen's right; and the x to which the host gives way, as far as it can."""
+    x = max(screen[0], min(host[2] + 4, screen[2] - width))
+    y = max(screen[1], min(host[1], screen[3] - height - 40))
+    return x, y, max(screen[0], min(host[0], x - 4 - (host[2] - host[0])))
+
+
+def uncovered(view: Edges, dialog: Edges) -> tuple[float, float]:
+    """How far the host's picture can be seen from its centre, across and up, in halves of its shorter side."""
+    middle, across, up = (view[0] + view[2]) / 2, (view[2] - view[0]) / 2, (view[3] - view[1]) / 2
+    shorter = max(min(across, up), 1)
+    if dialog[1] < view[3] and dialog[3] > view[1]:  # a dialog over the very centre has to be moved anyway
+        across = min(across, max(dialog[0] - middle, middle - dialog[2], 0.4 * shorter))
+    return across / shorter, up / shorter
 
 
 class Face(ABC):
-    """A subclass has a method for each kind of node, named as the kind in lower case: (node, parent) -> Built."""
+    """A subclass has a method for each kind of control, named as the kind in lower case: (node, parent) -> Built."""
+
+    is_dark = False
 
     def __init__(self, form: Form) -> None:
         self.form = form
         self.widgets: dict[Control, Any] = {}
         self.is_open = True
         self._following = False
-        form.context.face = self
 
-    def build(self, node: Node, parent: Any) -> Any:
-        widget, refresh = getattr(self, type(node).__name__.lower())(node, parent)
-        if isinstance(node, Control):
+    def build(self, node: Control, parent: Any) -> Any:
+        kind = next(each.__name__.lower() for each in type(node).__mro__ if hasattr(self, each.__name__.lower()))
+        widget, refresh = getattr(self, kind)(node, parent)
+        if node.tip:
+            self.set_tip(widget, node.tip)
 
-            def follow() -> None:
-                was_following, self._following = self._following, True
-                try:
-                    if self.is_open:
-                        refresh()
-                        self.show_state(widget, node)
-                finally:
-                    self._following = was_following
+        def follow() -> None:
+            was_following, self._following = self._following, True
+            try:
+                if self.is_open:
+                    refresh()
+                    self.show_state(widget, node)
+            finally:
+                self._following = was_following
 
-            self.widgets[node], node.watcher = widget, follow
+        self.widgets[node], node.watcher = widget, follow
         return widget
 
     def follow_all(self) -> None:
@@ -50,20 +71,46 @@ class Face(ABC):
 
     def edited(self, control: Control, value: Any = None) -> None:
         """Toolkits also report the changes that the program makes; only the user's count."""
-        if self.is_open and not self._following and (value is None or value != control.value):
+        if not self.is_open or self._following or (value is not None and value == control.value):
+            return
+        if isinstance(control, FileButton):
+            self.choose_file(control.tip.split(".")[0], control.take, control.save)
+        elif not isinstance(control, CopyButton):
             control.edit(value)
+        elif (text := control.text()) is not None:
+            self.copy(text)
+
+    def ink(self, colour: Colour | None) -> str | None:
+        """A picture's colour for text: lighter on a dark theme, and darker on a light one."""
+        if colour is None:
+            return None
+        parts = (0.45 + 0.55 * part if self.is_dark else 0.66 * part for part in colour.rgb)
+        return "#" + "".join(f"{round(255 * part):02x}" for part in parts)
+
+    def ink_of(self, text: Text) -> str | None:
+        if text.style == "quiet":
+            return "#b8b8b8" if self.is_dark else "#55585c"
+        return self.ink(RED if text.style == "error" else text.colour)
 
     def table_follower(
-        self, table: Rows, fill: Callable[[], None], choose: Callable[[int | None], None]
+        self, table: Table, head: Callable[[], None], put: PutRow, choose: Callable[[int | None], None]
     ) -> Callable[[], None]:
-        """Fills a table's widget again only when its rows have changed."""
+        """Touches only what has changed. `head` empties the widget; `put` sets a row, adds it, or with None ends it."""
+        heads: list[Any] = []
         shown: list[Any] = []
 
         def follow() -> None:
-            if shown != [table.columns, table.rows]:
-                shown[:] = [table.columns, table.rows]
-                fill()
-            choose(table.value if 0 <= table.value < len(table.rows) else None)
+            if heads != [table.columns, table.column_widths()]:
+                heads[:], shown[:] = [table.columns, table.column_widths()], []
+                head()
+            rows = list(zip_longest(table.rows, map(self.ink, table.colours)))
+            for n in reversed(range(len(rows), len(shown))):
+                put(n, None, None)
+            for n, row in enumerate(rows):
+                if n >= len(shown) or shown[n] != row:
+                    put(n, *row)
+            shown[:] = rows
+            choose(table.value if 0 <= table.value < len(rows) else None)
 
         return follow
 
@@ -77,6 +124,13 @@ class Face(ABC):
         """Follow `enabled` and `visible`."""
 
     @abstractmethod
+    def set_tip(self, widget: Any, tip: str) -> None: ...
+
+    @abstractmethod
+    def room(self) -> tuple[float, float]:
+        """What the window leaves `uncovered`."""
+
+    @abstractmethod
     def present(self) -> None:
         """Show the window, above the others."""
 
@@ -87,5 +141,5 @@ class Face(ABC):
     def copy(self, text: str) -> None: ...
 
     @abstractmethod
-    def choose_file(self, title: str, chosen: Callable[[str], None]) -> None:
+    def choose_file(self, title: str, chosen: Callable[[str], None], save: bool) -> None:
         """Calls `chosen` with a path, unless the user cancels."""

@@ -17,8 +17,9 @@ from convrot_plugin.actions.session import Session
 from convrot_plugin.pymol.window import has_window, repeat
 
 if TYPE_CHECKING:
-    from convrot_plugin.form.dialog import Dialog, Form
+    from convrot_plugin.form.dialog import Dialog
     from convrot_plugin.form.face import Face
+    from convrot_plugin.form.form import Form
 
 SETTING = "CONVROT_TOOLKIT"
 _dialogs: WeakKeyDictionary[Session, Dialog] = WeakKeyDictionary()
@@ -55,7 +56,7 @@ def dialog_of(session: Session) -> Dialog:
 
 
 def dialog(session: Session) -> None:
-    """Open convrot's window, or raise it: convert, preview and apply rotations, with the Demo and Help.
+    """Open convrot's window, or raise it: convert and apply motions, play the Demo, check MR and measure.
 
     It is in Tk, or in Qt on macOS and where tkinter is missing. CONVROT_TOOLKIT=tk or qt in the environment forces one.
     """

@@ -2,40 +2,65 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Callable
 from typing import Any
 
 from pymol.Qt import QtCore, QtGui, QtWidgets
 
 from convrot_plugin.form import controls as c
-from convrot_plugin.form.dialog import Form
-from convrot_plugin.form.face import ERROR_COLOUR, HEIGHT, QUIET_COLOUR, TITLE, WIDTH, Built, Face
-from convrot_plugin.pymol.window import choose_file, corner_beside
+from convrot_plugin.form.face import HEIGHT, LEAST_HEIGHT, LEAST_WIDTH, TITLE, WIDTH, Built, Face
+from convrot_plugin.form.form import Form
+from convrot_plugin.pymol import desktop
 
 _TICKS = 36000  # a Qt slider counts in whole numbers
-_Qt, _Policy = QtCore.Qt, QtWidgets.QSizePolicy.Policy
+_Qt = QtCore.Qt
+_SHEET = """
+* { font-size: 12px } QPushButton { padding: 3px 8px } QTabBar::tab { padding: 4px 8px }
+QPushButton[kind="main"] { font-weight: bold; padding: 3px 12px }
+QPushButton[kind="flat"] { border: none; padding: 2px 0 } QPushButton[kind="flat"]:focus { text-decoration: underline }
+QLabel[kind="strong"] { font-weight: bold }
+"""
+
+
+class _Menu(QtWidgets.QComboBox):
+    def wheelEvent(self, event: Any) -> None:
+        event.ignore()  # scrolling a page must not change a choice in passing
+
+
+class _Slider(QtWidgets.QSlider):
+    wheelEvent = _Menu.wheelEvent
 
 
 class QtFace(Face):
     def __init__(self, form: Form) -> None:
         super().__init__(form)
-        self.window = QtWidgets.QDialog()
-        self.window.setWindowTitle(TITLE)
-        self.window.setStyleSheet("* { font-size: 12px } QPushButton { padding: 2px 8px }")
-        self.window.finished.connect(lambda _: self.closed())
+        self.is_dark = desktop.is_dark()
+        self.window = window = QtWidgets.QDialog(desktop.main_window())  # a child stays above its parent
+        window.setWindowTitle(TITLE)
+        window.setStyleSheet(_SHEET)
+        window.setAttribute(_Qt.WidgetAttribute.WA_DeleteOnClose)
+        window.finished.connect(lambda _: self.closed())
         self._fixed = QtGui.QFontDatabase.systemFont(QtGui.QFontDatabase.SystemFont.FixedFont)
         self._fixed.setStyleHint(QtGui.QFont.StyleHint.Monospace)
-        self._holder(QtWidgets.QVBoxLayout, self.window, 6).addWidget(self.build(form.layout, self.window))
+        self._holder(QtWidgets.QVBoxLayout, window, 6).addWidget(self.build(form.layout, window))
         self.follow_all()
-        self.window.resize(WIDTH, HEIGHT)
-        scale = self.window.devicePixelRatioF()  # Qt counts in points
-        self.window.move(*(round(at / scale) for at in corner_beside(round(WIDTH * scale), round(HEIGHT * scale))))
+        window.setMinimumSize(LEAST_WIDTH, LEAST_HEIGHT)
+        window.resize(WIDTH, HEIGHT)
+        scale = window.devicePixelRatioF()
+        window.move(*(round(at / scale) for at in desktop.make_room(round(WIDTH * scale), round(HEIGHT * scale))))
 
     def show_state(self, widget: Any, control: c.Control) -> None:
         widget.setEnabled(control.enabled)
         if not control.visible or widget.property("hidden_by_form"):
             widget.setProperty("hidden_by_form", not control.visible)
             widget.setVisible(control.visible)
+
+    def set_tip(self, widget: Any, tip: str) -> None:
+        widget.setToolTip(f"<p>{html.escape(tip)}</p>")  # only rich text wraps
+
+    def room(self) -> tuple[float, float]:
+        return desktop.room_beside(desktop.edges(self.window.frameGeometry()))
 
     def present(self) -> None:
         self.window.show()
@@ -46,15 +71,15 @@ class QtFace(Face):
         self.window.close()
 
     def copy(self, text: str) -> None:
-        QtWidgets.QApplication.clipboard().setText(text)
+        desktop.clipboard().setText(text)
 
-    def choose_file(self, title: str, chosen: Callable[[str], None]) -> None:
-        choose_file(title, chosen)
+    def choose_file(self, title: str, chosen: Callable[[str], None], save: bool) -> None:
+        desktop.choose_file(title, chosen, save, self.window)
 
     def _holder(self, kind: Any, widget: Any, margin: int = 0) -> Any:
         layout = kind(widget)
         layout.setContentsMargins(margin, margin, margin, margin)
-        layout.setSpacing(2 if kind is QtWidgets.QVBoxLayout else 4)
+        layout.setSpacing(4)
         return layout
 
     def _sized(self, widget: Any, node: c.Control, extra: int) -> Any:
@@ -74,41 +99,39 @@ class QtFace(Face):
         widget = QtWidgets.QWidget(parent)
         layout = self._holder(QtWidgets.QVBoxLayout, widget)
         for child in node.children:
-            layout.addWidget(self.build(child, widget), int(c.fills_height(child)))
-        if not any(map(c.fills_height, node.children)):
-            layout.addStretch(0)
-        return widget, lambda: None
-
-    def box(self, node: c.Box, parent: Any) -> Built:
-        widget = QtWidgets.QGroupBox(node.title, parent)
-        widget.setSizePolicy(_Policy.Ignored, _Policy.Preferred)
-        self._holder(QtWidgets.QVBoxLayout, widget, 4).addWidget(self.build(node.child, widget))
+            layout.addWidget(self.build(child, widget), 1000 * child.fills_height)
         return widget, lambda: None
 
     def tabs(self, node: c.Tabs, parent: Any) -> Built:
         book, titles = QtWidgets.QTabWidget(parent), list(node.pages)
         for title, page in node.pages.items():
-            widget = self.build(page, book)
-            widget.layout().setContentsMargins(4, 4, 4, 4)
-            book.addTab(widget, title)
+            sheet, inside = QtWidgets.QScrollArea(book), self.build(page, book)
+            inside.layout().setContentsMargins(6, 6, 6, 6)
+            inside.layout().addStretch(1)
+            sheet.setWidget(inside)
+            sheet.setWidgetResizable(True)
+            sheet.setFrameShape(QtWidgets.QFrame.Shape.NoFrame)
+            book.addTab(sheet, title)
         book.currentChanged.connect(lambda index: self.edited(node, titles[index]))
         return book, lambda: book.setCurrentIndex(titles.index(node.value))
 
     def text(self, node: c.Text, parent: Any) -> Built:
         label = QtWidgets.QLabel(parent)
         label.setTextFormat(_Qt.TextFormat.PlainText)
+        label.setProperty("kind", node.style)
         if node.style == "fixed":
             label.setFont(self._fixed)
         if node.lines:
-            label.setWordWrap(node.lines > 1 and node.style != "fixed")
-            label.setSizePolicy(_Policy.Ignored, _Policy.Fixed)
-            label.setFixedHeight(16 * node.lines)
+            label.setWordWrap(node.style != "fixed")
+            label.setMinimumSize(1, 15 * node.lines * (node.lines > 1))
+            if node.lines > 1:
+                label.setAlignment(_Qt.AlignmentFlag.AlignTop)
         elif node.width:
-            self._sized(label, node, 4)
+            self._sized(label, node, 10)
 
         def follow() -> None:
             label.setText(node.value)
-            sheet = {"error": f"color: {ERROR_COLOUR}", "quiet": f"color: {QUIET_COLOUR}"}.get(node.style, "")
+            sheet = f"QLabel {{ color: {ink} }}" if (ink := self.ink_of(node)) else ""
             if label.styleSheet() != sheet:
                 label.setStyleSheet(sheet)
 
@@ -121,7 +144,7 @@ class QtFace(Face):
         return line, lambda: line.setText(node.value) if line.text() != node.value else None
 
     def choice(self, node: c.Choice, parent: Any) -> Built:
-        box = self._sized(QtWidgets.QComboBox(parent), node, 32)
+        box = self._sized(_Menu(parent), node, 32)
         box.setEditable(node.typed)
         box.setMaxVisibleItems(20)
         if node.typed:
@@ -140,7 +163,7 @@ class QtFace(Face):
         return box, follow
 
     def slider(self, node: c.Slider, parent: Any) -> Built:
-        slider = QtWidgets.QSlider(_Qt.Orientation.Horizontal, parent)
+        slider = _Slider(_Qt.Orientation.Horizontal, parent)
         slider.setRange(0, _TICKS)
         slider.setSingleStep(_TICKS // 360)
         slider.setPageStep(_TICKS // 24)
@@ -153,38 +176,56 @@ class QtFace(Face):
         return box, lambda: box.setChecked(node.value)
 
     def button(self, node: c.Button, parent: Any) -> Built:
-        button = QtWidgets.QPushButton(node.value, parent)
+        button = QtWidgets.QPushButton(parent)
+        button.setProperty("kind", node.style)
         button.setAutoDefault(False)  # Return in a field must not press Apply
         button.clicked.connect(lambda *_: self.edited(node))
-        return button, lambda: None
+        return button, lambda: button.setText(node.value)
 
-    def page(self, node: c.Page, parent: Any) -> Built:
+    def textbox(self, node: c.TextBox, parent: Any) -> Built:
         text = QtWidgets.QPlainTextEdit(parent)
-        text.setReadOnly(True)
+        text.setReadOnly(node.on_edit is None)
         text.setFont(self._fixed)
+        text.setTabChangesFocus(True)
         text.setLineWrapMode(QtWidgets.QPlainTextEdit.LineWrapMode.NoWrap)
-        return text, lambda: text.setPlainText(node.value)
+        (text.setMinimumHeight if node.fills_height else text.setFixedHeight)(15 * node.lines + 12)
+        text.textChanged.connect(lambda: self.edited(node, text.toPlainText()))
+        return text, lambda: text.setPlainText(node.value) if text.toPlainText() != node.value else None
 
-    def rows(self, node: c.Rows, parent: Any) -> Built:
+    def table(self, node: c.Table, parent: Any) -> Built:
         tree = QtWidgets.QTreeWidget(parent)
         tree.setRootIsDecorated(False)
-        tree.header().setStretchLastSection(False)
-        tree.header().setDefaultAlignment(_Qt.AlignmentFlag.AlignRight)
-        tree.currentItemChanged.connect(
-            lambda item, _: self.edited(node, tree.indexOfTopLevelItem(item)) if item else None
-        )
+        tree.setMinimumHeight(110)
+        tree.setSizePolicy(QtWidgets.QSizePolicy.Policy.Ignored, QtWidgets.QSizePolicy.Policy.Ignored)
+        header = tree.header()
+        header.setStretchLastSection(False)
+        header.setDefaultAlignment(_Qt.AlignmentFlag.AlignRight)
+        header.setSectionsClickable(True)
+        header.sectionClicked.connect(node.on_heading)
 
-        def fill() -> None:
+        def picked() -> None:
+            for item in tree.selectedItems():
+                self.edited(node, tree.indexOfTopLevelItem(item))
+
+        def head() -> None:
             tree.clear()
             tree.setColumnCount(len(node.columns))
             tree.setHeaderLabels(node.columns)
-            for row in node.rows:
-                item = QtWidgets.QTreeWidgetItem(tree, list(row))
-                for n in range(len(row)):
-                    item.setTextAlignment(n, _Qt.AlignmentFlag.AlignRight)
             for n, width in enumerate(node.column_widths()):
-                tree.setColumnWidth(n, 8 * width)
+                tree.setColumnWidth(n, 7 * width + 2)
 
-        return tree, self.table_follower(
-            node, fill, lambda row: tree.setCurrentItem(None if row is None else tree.topLevelItem(row))
-        )
+        def put(row: int, cells: tuple[str, ...] | None, ink: str | None) -> None:
+            if cells is None:
+                tree.takeTopLevelItem(row)
+                return
+            item = tree.topLevelItem(row) or QtWidgets.QTreeWidgetItem(tree)
+            for n, cell in enumerate(cells):
+                item.setText(n, cell)
+                item.setTextAlignment(n, _Qt.AlignmentFlag.AlignRight)
+                item.setData(n, _Qt.ItemDataRole.ForegroundRole, QtGui.QColor(ink) if ink else None)
+
+        def choose(row: int | None) -> None:
+            tree.clearSelection() if row is None else tree.setCurrentItem(tree.topLevelItem(row))
+
+        tree.itemSelectionChanged.connect(picked)
+        return tree, self.table_follower(node, head, put, choose)

@@ -5,19 +5,23 @@ from __future__ import annotations
 import tkinter as tk
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from tkinter import font, ttk
 from typing import Any
 
 from pymol import plugins
-from pymol.Qt import QtCore
+from pymol.Qt import QtCore, QtWidgets
 
+from convrot_plugin import x11
 from convrot_plugin.form import controls as c
-from convrot_plugin.form.dialog import Form
-from convrot_plugin.form.face import ERROR_COLOUR, HEIGHT, QUIET_COLOUR, TITLE, WIDTH, Built, Face
-from convrot_plugin.pymol.window import choose_file, corner_beside
+from convrot_plugin.form.face import HEIGHT, LEAST_HEIGHT, LEAST_WIDTH, TITLE, WIDTH, Built, Face
+from convrot_plugin.form.form import Form
+from convrot_plugin.pymol import desktop
+from convrot_plugin.pymol.tk_extras import Scrolled, Tooltip, edit_through_qt, take_theme, with_scrollbars
 
 _PUMP_MS = 8  # PyMOL itself looks after Tk every 50 ms, too seldom for a slider
 _FONT_SIZE = -12  # negative: in pixels, as the window's size is
+_WHEEL = ("<MouseWheel>", "<Button-4>", "<Button-5>")
 
 
 def _root() -> Any:
@@ -26,47 +30,60 @@ def _root() -> Any:
     return plugins.get_tk_root()
 
 
+def _frame(parent: Any, **options: Any) -> ttk.Frame:
+    return ttk.Frame(parent, style="Convrot.TFrame", **options)
+
+
 class TkFace(Face):
     def __init__(self, form: Form) -> None:
         root = _root()
         super().__init__(form)
+        self.is_dark = desktop.is_dark()
+        self._colours = {role: desktop.theme_colour(role).name() for role in ("Window", "WindowText", "Base")}
         self._dragged: dict[c.Control, float] = {}
-        self.window = tk.Toplevel(root)
-        self.window.title(TITLE)
-        self.window.protocol("WM_DELETE_WINDOW", self.close)
-        self._style()
-        self.window.geometry("{}x{}+{}+{}".format(WIDTH, HEIGHT, *corner_beside(WIDTH, HEIGHT)))
-        frame = ttk.Frame(self.window, padding=6)
+        self._rows: dict[c.Control, int] = {}  # in their columns
+        self.window = window = tk.Toplevel(root)
+        window.withdraw()
+        window.title(TITLE)
+        window.protocol("WM_DELETE_WINDOW", self.close)
+        window.minsize(LEAST_WIDTH, LEAST_HEIGHT)
+        window.geometry("{}x{}+{}+{}".format(WIDTH, HEIGHT, *desktop.make_room(WIDTH, HEIGHT)))
+        self._font, self._bold, self._fixed = (
+            font.Font(window, font=name) for name in ("TkDefaultFont", "TkDefaultFont", "TkFixedFont")
+        )
+        for each in (self._font, self._bold, self._fixed):
+            each.configure(size=_FONT_SIZE, weight="bold" if each is self._bold else "normal")
+        take_theme(ttk.Style(window), self._font, self._bold)
+        self.tooltip = Tooltip(window, self._font)
+        frame = _frame(window, padding=6)
         frame.pack(fill="both", expand=True)
         self.build(form.layout, frame).pack(fill="both", expand=True)
+        self._scroll_page_from(window)
         self.follow_all()
+        self._stay_above_host()
         self._pump = QtCore.QTimer()
         self._pump.timeout.connect(root.update)
         self._pump.timeout.connect(self.catch_up)
         self._pump.start(_PUMP_MS)
 
-    def _style(self) -> None:
-        style = ttk.Style(self.window)
-        if style.theme_use() == "default":
-            style.theme_use("clam")
-        self._font, self._fixed = (font.Font(self.window, font=name) for name in ("TkDefaultFont", "TkFixedFont"))
-        self._font.configure(size=_FONT_SIZE)
-        self._fixed.configure(size=_FONT_SIZE)
-        for kind in ("TButton", "TCheckbutton", "TLabelframe.Label", "TNotebook.Tab", "Treeview", "Treeview.Heading"):
-            style.configure(f"Convrot.{kind}", font=self._font)
-        style.configure("Convrot.TButton", padding=(8, 1), width=0)
-        style.configure("Convrot.Treeview", rowheight=18)
-        style.configure("Convrot.Treeview.Heading", padding=1)
-        style.map(
-            "Convrot.TCombobox",
-            fieldbackground=[("disabled", "#e6e4e0"), ("readonly", "white")],
-            foreground=[("disabled", "#999"), ("readonly", "black")],
-        )
+    def _stay_above_host(self) -> None:
+        """Tk can be transient only for its own windows. X11 can be told; elsewhere it stays above all."""
+        self.window.update_idletasks()
+        if QtWidgets.QApplication.platformName() == "xcb":
+            with suppress(OSError):
+                return x11.keep_above(int(self.window.frame(), 16), int(desktop.main_window().winId()))
+        self.window.attributes("-topmost", True)
+
+    def _scroll_page_from(self, widget: Any) -> None:
+        for event in _WHEEL:
+            widget.bind(event, lambda turned: self.scrolled.wheel(turned))
 
     def catch_up(self) -> None:
         """Act on where a slider has got to. Acting on each event would keep Tk busy, and PyMOL from painting."""
         while self._dragged:
             super().edited(*self._dragged.popitem())
+        if self.is_open:
+            self.scrolled.fit()
 
     def edited(self, control: c.Control, value: Any = None) -> None:
         if not self._following:
@@ -80,6 +97,15 @@ class TkFace(Face):
             widget.grid_remove()
         elif not widget.winfo_manager():
             widget.grid()
+        if control.fills_height and control in self._rows:
+            widget.master.rowconfigure(self._rows[control], weight=int(control.visible))
+
+    def set_tip(self, widget: Any, tip: str) -> None:
+        self.tooltip.attach(widget, tip)
+
+    def room(self) -> tuple[float, float]:
+        x, y = self.window.winfo_x(), self.window.winfo_y()
+        return desktop.room_beside((x, y, x + self.window.winfo_width(), y + self.window.winfo_height()))
 
     def present(self) -> None:
         self.window.deiconify()
@@ -88,78 +114,81 @@ class TkFace(Face):
     def close(self) -> None:
         self.closed()
         self._pump.stop()
+        self.tooltip.hide()
         self.window.destroy()
 
     def copy(self, text: str) -> None:
-        self.window.clipboard_clear()
-        self.window.clipboard_append(text)
+        desktop.clipboard().setText(text)
 
-    def choose_file(self, title: str, chosen: Callable[[str], None]) -> None:
-        choose_file(title, chosen)
+    def choose_file(self, title: str, chosen: Callable[[str], None], save: bool) -> None:
+        desktop.choose_file(title, chosen, save, desktop.main_window())
 
-    def _variable(self, control: c.Control) -> tuple[tk.StringVar, Callable[[], None]]:
+    def _bound(self, entry: ttk.Entry, control: c.Control) -> Callable[[], None]:
         variable = tk.StringVar(self.window)
         variable.trace_add("write", lambda *_: self.edited(control, variable.get()))
-        return variable, lambda: variable.set(control.value) if variable.get() != control.value else None
+        entry.configure(textvariable=variable, width=control.width or 1, font=self._font)
+        edit_through_qt(entry)
+
+        def follow() -> None:
+            if variable.get() != control.value:
+                variable.set(control.value)
+                entry.xview_moveto(float("/" in control.value))  # of a path, the name matters
+
+        return follow
 
     def row(self, node: c.Row, parent: Any) -> Built:
-        frame = ttk.Frame(parent)
+        frame = _frame(parent)
         for n, child in enumerate(node.children):
-            is_box = isinstance(child, c.Box)
-            self.build(child, frame).grid(row=0, column=n, sticky="nsew" if is_box else "ew", padx=2)
-            frame.columnconfigure(n, weight=int(child.grows), uniform="box" * is_box)
+            self.build(child, frame).grid(row=0, column=n, sticky="ew", padx=(4 * (n > 0), 0))
+            frame.columnconfigure(n, weight=int(child.grows))
         return frame, lambda: None
 
     def column(self, node: c.Column, parent: Any) -> Built:
-        frame = ttk.Frame(parent)
+        frame = _frame(parent)
         frame.columnconfigure(0, weight=1)
         for n, child in enumerate(node.children):
-            self.build(child, frame).grid(row=n, column=0, sticky="nsew", pady=1)
-            frame.rowconfigure(n, weight=int(c.fills_height(child)))
-        return frame, lambda: None
-
-    def box(self, node: c.Box, parent: Any) -> Built:
-        frame = ttk.LabelFrame(parent, text=node.title, padding=(4, 0, 4, 3), style="Convrot.TLabelframe")
-        self.build(node.child, frame).pack(fill="both", expand=True)
+            self.build(child, frame).grid(row=n, column=0, sticky="nsew", pady=2 * (not isinstance(child, c.Column)))
+            self._rows[child] = n
         return frame, lambda: None
 
     def tabs(self, node: c.Tabs, parent: Any) -> Built:
         book, titles = ttk.Notebook(parent, style="Convrot.TNotebook"), list(node.pages)
-        for title, page in node.pages.items():
-            book.add(self.build(page, book), text=title, padding=3)
+        sheets = {title: Scrolled(book) for title in titles}
+        for title, sheet in sheets.items():
+            self.build(node.pages[title], sheet.inside).pack(fill="both", expand=True)
+            book.add(sheet, text=title)
         book.bind("<<NotebookTabChanged>>", lambda _: self.edited(node, titles[book.index("current")]))
-        return book, lambda: book.select(titles.index(node.value))
+
+        def follow() -> None:
+            self.scrolled = sheets[node.value]
+            book.select(self.scrolled)
+
+        return book, follow
 
     def text(self, node: c.Text, parent: Any) -> Built:
-        label = tk.Label(
-            parent,
-            anchor="nw" if node.lines > 1 else "w",
-            justify="left",
-            width=node.width or node.lines,
-            height=node.lines,
-        )
-        label.configure(
-            font=self._fixed if node.style == "fixed" else self._font,
-            background=ttk.Style(label).lookup("TFrame", "background"),
-            pady=0,
-        )
-        if node.lines > 1 and node.style != "fixed":
-            label.bind("<Configure>", lambda event: label.configure(wraplength=event.width - 4))
-        colours = {"error": ERROR_COLOUR, "quiet": QUIET_COLOUR}
-        return label, lambda: label.configure(text=node.value, foreground=colours.get(node.style, "black"))
+        typeface = {"fixed": self._fixed, "strong": self._bold}.get(node.style, self._font)
+        label = tk.Label(parent, anchor="w", justify="left", width=node.width or node.lines, font=typeface)
+        label.configure(background=self._colours["Window"], padx=0, pady=0, borderwidth=0)
+        if node.lines and node.style != "fixed":
+            label.configure(wraplength=WIDTH - 30, anchor="nw" if node.lines > 1 else "w")
+            label.bind("<Configure>", lambda event: label.configure(wraplength=event.width))
+
+        def follow() -> None:
+            label.configure(text=node.value, foreground=self.ink_of(node) or self._colours["WindowText"])
+            if node.lines > 1 and label.winfo_manager():
+                parent.rowconfigure(label.grid_info()["row"], minsize=node.lines * typeface.metrics("linespace") + 4)
+
+        return label, follow
 
     def entry(self, node: c.Entry, parent: Any) -> Built:
-        variable, refresh = self._variable(node)
-        state = "normal" if node.on_edit else "readonly"
-        return ttk.Entry(parent, textvariable=variable, width=node.width or 1, state=state, font=self._font), refresh
+        entry = ttk.Entry(parent, state="normal" if node.on_edit else "readonly", style="Convrot.TEntry")
+        return entry, self._bound(entry, node)
 
     def choice(self, node: c.Choice, parent: Any) -> Built:
-        variable, refresh = self._variable(node)
-        box = ttk.Combobox(
-            parent, textvariable=variable, width=node.width, font=self._font, height=20, style="Convrot.TCombobox"
-        )
-        box.configure(state="normal" if node.typed else "readonly")
+        box = ttk.Combobox(parent, height=20, state="normal" if node.typed else "readonly", style="Convrot.TCombobox")
         box.bind("<<ComboboxSelected>>", lambda _: box.selection_clear())
+        self._scroll_page_from(box)  # or else the wheel would change the choice in passing
+        refresh = self._bound(box, node)
 
         def follow() -> None:
             box.configure(values=node.options)
@@ -168,7 +197,8 @@ class TkFace(Face):
         return box, follow
 
     def slider(self, node: c.Slider, parent: Any) -> Built:
-        scale = ttk.Scale(parent, length=60, command=lambda value: self._dragged.update({node: float(value)}))
+        scale = ttk.Scale(parent, length=60, style="Convrot.Horizontal.TScale")
+        scale.configure(command=lambda value: self._dragged.update({node: float(value)}))
         return scale, lambda: scale.configure(from_=node.low, to=node.high, value=node.value)
 
     def check(self, node: c.Check, parent: Any) -> Built:
@@ -178,60 +208,65 @@ class TkFace(Face):
         return box, lambda: variable.set(node.value)
 
     def button(self, node: c.Button, parent: Any) -> Built:
-        return ttk.Button(
-            parent, text=node.value, command=lambda: self.edited(node), style="Convrot.TButton"
-        ), lambda: None
+        style = "Convrot.TButton" if node.style == "plain" else f"Convrot.{node.style}.TButton"
+        button = ttk.Button(parent, command=lambda: self.edited(node), style=style)
+        return button, lambda: button.configure(text=node.value)
 
-    def page(self, node: c.Page, parent: Any) -> Built:
-        frame = ttk.Frame(parent)
-        text = tk.Text(frame, wrap="none", width=1, height=3, font=self._fixed, relief="flat", padx=6, pady=3)
-        _with_scrollbars(frame, text)
+    def textbox(self, node: c.TextBox, parent: Any) -> Built:
+        frame, ink = _frame(parent), self._colours["WindowText"]
+        text = tk.Text(frame, wrap="none", width=1, height=node.lines, font=self._fixed, relief="flat", padx=4, pady=3)
+        text.configure(background=self._colours["Base"], foreground=ink, insertbackground=ink, undo=bool(node.on_edit))
+        text.configure(highlightthickness=1, highlightbackground="#909090")
+        with_scrollbars(frame, text)
+        edit_through_qt(text)
+
+        def modified(_: Any) -> None:
+            if text.edit_modified():
+                text.edit_modified(False)
+                self.edited(node, text.get("1.0", "end-1c"))
 
         def follow() -> None:
-            text.configure(state="normal")
-            text.replace("1.0", "end", node.value)
-            text.configure(state="disabled")
+            if text.get("1.0", "end-1c") != node.value:
+                text.configure(state="normal")
+                text.replace("1.0", "end", node.value)
+                text.edit_modified(False)
+            text.configure(state="normal" if node.on_edit else "disabled")
 
+        text.bind("<<Modified>>", modified)
         return frame, follow
 
-    def rows(self, node: c.Rows, parent: Any) -> Built:
-        frame = ttk.Frame(parent)
-        tree = ttk.Treeview(frame, show="headings", selectmode="browse", height=2, style="Convrot.Treeview")
+    def table(self, node: c.Table, parent: Any) -> Built:
+        frame = _frame(parent)
+        frame.configure(height=110)
+        frame.grid_propagate(False)  # a wide table scrolls by itself
+        tree = ttk.Treeview(frame, show="headings", selectmode="browse", style="Convrot.Treeview")
         tree.bind(
             "<<TreeviewSelect>>", lambda _: self.edited(node, int(tree.selection()[0])) if tree.selection() else None
         )
-        _with_scrollbars(frame, tree)
+        with_scrollbars(frame, tree)
 
-        def fill() -> None:
+        def head() -> None:
             tree.delete(*tree.get_children())
             tree.configure(columns=[f"c{n}" for n in range(len(node.columns))])
             for n, (name, width) in enumerate(zip(node.columns, node.column_widths())):
-                tree.heading(f"c{n}", text=name, anchor="e")
-                tree.column(f"c{n}", width=self._font.measure("0") * width, anchor="e", stretch=False)
-            for n, row in enumerate(node.rows):
-                tree.insert("", "end", str(n), values=row)
+                tree.heading(f"c{n}", text=name, anchor="e", command=partial(node.on_heading, n))
+                tree.column(f"c{n}", width=7 * width, anchor="e", stretch=False)
+
+        def put(n: int, cells: tuple[str, ...] | None, ink: str | None) -> None:
+            if cells is None:
+                return tree.delete(str(n))
+            if not tree.exists(str(n)):
+                tree.insert("", "end", str(n))
+            tree.item(str(n), values=cells, tags=[ink] if ink else [])
+            if ink:
+                tree.tag_configure(ink, foreground=ink)
 
         def choose(row: int | None) -> None:
-            tree.selection_set([] if row is None else [str(row)])
-            if row is not None:
-                tree.see(str(row))
+            wanted = () if row is None else (str(row),)
+            if tree.selection() != wanted:
+                tree.selection_set(wanted)
+                for item in wanted:
+                    tree.focus(item)
+                    tree.see(item)
 
-        return frame, self.table_follower(node, fill, choose)
-
-
-def _with_scrollbars(frame: ttk.Frame, widget: Any) -> None:
-    down, across = (
-        ttk.Scrollbar(frame, command=widget.yview),
-        ttk.Scrollbar(frame, orient="horizontal", command=widget.xview),
-    )
-
-    def scrolled_across(first: float, last: float) -> None:
-        across.set(first, last)
-        (across.grid_remove if (float(first), float(last)) == (0, 1) else across.grid)()
-
-    widget.configure(yscrollcommand=down.set, xscrollcommand=scrolled_across)
-    widget.grid(row=0, column=0, sticky="nsew")
-    down.grid(row=0, column=1, sticky="ns")
-    across.grid(row=1, column=0, sticky="ew")
-    frame.rowconfigure(0, weight=1)
-    frame.columnconfigure(0, weight=1)
+        return frame, self.table_follower(node, head, put, choose)

@@ -1,0 +1,71 @@
+"""Where the dialog stands by Coot's window. GTK 4 neither places windows nor says where they are, so X11 is asked."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+import gi
+from gi.repository import Gtk
+
+from convrot_plugin import x11
+from convrot_plugin.form.face import HEIGHT, WIDTH, Edges, place_beside, uncovered
+
+_NOT_X11 = (AttributeError, ImportError, OSError, ValueError)
+
+
+def _graphics_in(widget: Any) -> Any:
+    child = widget.get_first_child()
+    while child and not isinstance(widget, Gtk.GLArea):
+        if child.get_visible() and (found := _graphics_in(child)):
+            return found
+        child = child.get_next_sibling()
+    return widget if isinstance(widget, Gtk.GLArea) else None
+
+
+def main_window() -> Any:
+    shown = [window for window in Gtk.Window.list_toplevels() if window.get_visible() and _graphics_in(window)]
+    return max(shown, key=lambda window: window.get_width(), default=None)
+
+
+def _id_of(window: Any) -> int:
+    gi.require_version("GdkX11", "4.0")
+    from gi.repository import GdkX11
+
+    if not isinstance(window.get_surface(), GdkX11.X11Surface):
+        raise OSError("not on X11")
+    return int(GdkX11.X11Surface.get_xid(window.get_surface()))
+
+
+def edges(widget: Any) -> Edges:
+    """In GTK's units, which are several pixels on a fine screen."""
+    window = widget.get_root()
+    box = widget.compute_bounds(window)[1]
+    x, y = (at // window.get_scale_factor() for at in x11.corner(_id_of(window)))
+    left, top = x + round(box.get_x()), y + round(box.get_y())
+    return left, top, left + round(box.get_width()), top + round(box.get_height())
+
+
+def stand_beside_host(dialog: Any) -> None:
+    """A window manager puts a dialog over the middle of its host, where the molecule is."""
+
+    def place(surface: Any, _: Any) -> None:
+        surface.disconnect(watching)
+        with suppress(*_NOT_X11):
+            main, scale = main_window(), dialog.get_scale_factor()
+            area, host = main.get_display().get_monitor_at_surface(main.get_surface()).get_geometry(), edges(main)
+            host = (host[0], host[1] - 30, *host[2:])  # with its title bar
+            screen = (area.x, area.y, area.x + area.width, area.y + area.height)
+            x, y, host_x = place_beside(screen, host, WIDTH, HEIGHT)
+            x11.move(_id_of(dialog), x * scale, y * scale)
+            if host_x < host[0] - 8 and not (main.is_maximized() or main.is_fullscreen()):
+                x11.move(_id_of(main), host_x * scale, max(host[1], area.y) * scale)
+
+    dialog.realize()
+    watching = dialog.get_surface().connect("enter-monitor", place)
+
+
+def room_beside(dialog: Any) -> tuple[float, float]:
+    with suppress(*_NOT_X11):
+        return uncovered(edges(_graphics_in(main_window())), edges(dialog))
+    return 1, 1

@@ -1,0 +1,190 @@
+"""The one owner of what the viewer shows for the dialog: a preview, the Demo, an MR solution, or nothing."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from convrot.errors import ConvrotError, note
+from convrot.motion import Motion
+from convrot.scene.rotation import STAGES, sentence
+from convrot.scene.shapes import RED
+from convrot_plugin.actions.arguments import PREVIEW
+from convrot_plugin.actions.previews import Showing, aim_at_demo
+from convrot_plugin.form.fields import BOTH, FIRST, SECOND, Chosen
+from convrot_plugin.form.hand import Hand
+from convrot_plugin.form.state import State
+
+_SECONDS_PER_STEP = 2.4  # time to read its sentence
+_FRAME = 1 / 60
+
+
+class Display:
+    def __init__(self, state: State) -> None:
+        self._state, self._session = state, state.session
+        self.room: Callable[[], tuple[float, float]] = lambda: (1, 1)  # what the window leaves of the view
+        self._showing: Showing | None = None
+        self._staged_for: Any = None
+        self._drawn: Any = None
+        self._aimed: tuple[Any, float] = (None, 0.0)  # for which Demo, and how far apart two then stand
+        self._solution_seen: Any = None
+        self._is_playing = self._has_news = False
+
+    def follow(self) -> None:
+        """Make the viewer show what the state asks for. What cannot be shown is refused, and leaves nothing."""
+        state = self._state
+        try:
+            self._follow_review()
+            if state.on_show in ("preview", "demo") and state.hand and not state.is_every_row:
+                self._show(state.hand)
+            else:
+                self._end()
+        except ConvrotError:
+            self._end()
+            state.show("nothing")
+            raise
+        finally:
+            self._has_news = False
+        if state.on_show != "demo":
+            self._aimed = None, 0.0
+
+    def look_around(self) -> bool:
+        """Returns whether the model has changed under its stand-in, which then goes."""
+        if not (self._showing and self._showing.is_stale()):
+            return False
+        self._end()
+        self._state.show("nothing")
+        return True
+
+    def has_news(self) -> bool:
+        """Whether a command has ended the preview, or the MR solutions have changed, since the last `follow`."""
+        return self._has_news or self._solution_seen != self._solution_on_show()
+
+    def _take_news(self) -> None:
+        """It may come from any thread, and in the middle of a command, so it is only noted."""
+        self._has_news = True
+
+    def close(self) -> None:
+        """An MR solution stays, since the console has commands for it."""
+        if self._state.on_show != "solution":
+            self._end()
+            self._state.show("nothing")
+
+    def _solution_on_show(self) -> Any:
+        review = self._session.review
+        return (review, review.shown) if review and review.is_on_show else None
+
+    def _follow_review(self) -> None:
+        state, review = self._state, self._session.review
+        self._notice_solution()
+        if review:
+            review.on_change = self._take_news
+        if state.on_show == "solution" and review:
+            if self._solution_seen != (review, state.solution):
+                self._end()
+                review.show(state.solution)
+        elif review and review.is_on_show:
+            review.hide()
+        self._notice_solution()
+        if review is None and state.chosen and state.is_solution:  # cleared: of several copies, one is no solution
+            state.type(state.text)
+            state.show("nothing")
+            state.resolve()
+
+    def _notice_solution(self) -> None:
+        """Whoever brought a solution on show, it is now the motion in hand."""
+        state, seen, self._solution_seen = self._state, self._solution_seen, self._solution_on_show()
+        if self._solution_seen == seen:
+            return
+        if self._solution_seen is None:
+            state.on_show = "nothing" if state.on_show == "solution" else state.on_show
+            return
+        review, number = self._solution_seen
+        (selection, motion), *others = review.copies
+        source = f"MR solution {number}" + f", of {len(others) + 1} copies" * bool(others)
+        state.choose(Chosen(motion, source, solution=number))
+        state.model = selection or state.model
+        state.show("preview")
+        state.resolve()
+
+    def _show(self, hand: Hand) -> None:
+        state = self._state
+        is_demo = state.on_show == "demo"
+        rotations = {FIRST: [hand.motion], SECOND: [hand.result], BOTH: [hand.motion, hand.result]}[state.demo_of]
+        demos = len(rotations) * is_demo
+        aim = is_demo and (hand.model.selection, state.demo_of, state.aims)
+        if self._showing is None or self._staged_for != (hand.model, demos, aim):
+            self._stage(hand, rotations, demos, aim)
+        assert self._showing is not None
+        drawn = [state.identity, state.convention, state.target, state.text, is_demo and state.progress]
+        if drawn != self._drawn:
+            self._drawn = drawn
+            self._demonstrate(self._showing, rotations) if is_demo else self._preview(self._showing, hand)
+        if state.playing_to is not None and not self._is_playing:
+            self._start_playing()
+
+    def _stage(self, hand: Hand, rotations: list[Motion], demos: int, aim: Any) -> None:
+        viewer = self._state.viewer
+        self._end()
+        viewer.check_drawing()
+        if demos and aim != self._aimed[0]:
+            self._aimed = aim, aim_at_demo(viewer, rotations, hand.model, self.room())
+        try:
+            self._showing = Showing(self._session, hand.model.selection, hand.model, demos, self._aimed[1])
+        except ConvrotError:
+            self._session.end(PREVIEW)
+            raise
+        self._showing.on_end = self._ended_elsewhere
+        self._staged_for, self._drawn = (hand.model, demos, aim), None
+
+    def _preview(self, showing: Showing, hand: Hand) -> None:
+        """A model that a shift takes out of sight is followed."""
+        viewer, there = self._state.viewer, hand.motion.apply(hand.model.centre)
+        showing.preview(hand.request)
+        has_travelled = np.linalg.norm(there - hand.model.centre) > 1
+        if has_travelled and np.linalg.norm(there - viewer.view_centre()) > 0.6 * viewer.view_radius():
+            viewer.look_at(there, max(viewer.view_radius(), 1.5 * hand.model.radius))
+
+    def _demonstrate(self, showing: Showing, rotations: list[Motion]) -> None:
+        state = self._state
+        showing.demonstrate(rotations, state.progress)
+        state.captions, state.legend = [], []
+        for side, rotation, now in zip(("Left", "Right"), rotations, showing.moments):
+            colour, text = sentence(rotation, now.steps)
+            state.captions.append((colour, f"{side}, {rotation.convention.name}. " * (len(rotations) > 1) + text))
+            state.legend += [each for each in now.scene.legend if each not in state.legend]
+        if state.progress >= STAGES and len(rotations) == 1 and state.captions[0][0] != RED:
+            state.captions.append((RED, "Together the three steps are one turn, by κ about the axis l."))
+        state.legend.append((None, "One copy of the model stays at the start, and the other turns."))
+        if not state.hand or state.hand.request.is_shifted:
+            note("the Demo plays the rotation alone, without its shift")
+
+    def _start_playing(self) -> None:
+        state, last = self._state, [time.monotonic()]
+
+        def tick() -> bool:
+            goal = state.playing_to
+            self._is_playing = goal is not None and self._showing is not None
+            if goal is not None and self._is_playing:
+                step, last[0] = min(time.monotonic() - last[0], 0.5) / _SECONDS_PER_STEP, time.monotonic()
+                state.progress = float(np.clip(goal, state.progress - step, state.progress + step))
+                state.playing_to = None if state.progress == goal else goal
+                state.refresh()
+            return self._is_playing
+
+        self._is_playing = state.viewer.repeat(_FRAME, tick)
+
+    def _end(self) -> None:
+        if self._showing:
+            self._showing.on_end = None
+            self._showing = None
+            self._session.end(PREVIEW)
+
+    def _ended_elsewhere(self) -> None:
+        """By a command, which may be about to move the model."""
+        self._showing, self._has_news = None, True
+        if self._state.on_show != "solution":
+            self._state.show("nothing")

@@ -1,0 +1,210 @@
+"""Check MR: solutions, search models and data in; a table of verdicts that fills as they come."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from convrot.errors import ConvrotError, note
+from convrot.motion import ZERO
+from convrot.rotation_list import RotationList
+from convrot.scene.placements import VERDICT_COLOURS
+from convrot.text import tables
+from convrot_plugin.actions import mr
+from convrot_plugin.form.controls import Check, Choice, Column, Entry, Row, Table, Text
+from convrot_plugin.form.hand import filled, options_in
+from convrot_plugin.form.pages.list_input import ListInput
+from convrot_plugin.form.pages.part import Part, intro, labelled
+from convrot_plugin.form.remembered import Remembered
+from convrot_plugin.form.state import State
+
+_WITHOUT_FILE = IN_HAND, AS_THEY_LIE = "the motion in hand", "the model as it lies"
+_MOST_MENUS = 8  # further ensembles are matched by name
+_VERDICTS = list(VERDICT_COLOURS)
+
+
+class CheckMrPage(Part):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._table = Remembered[tables.Table]()
+        self._numbers: list[int] = []
+        self._ensembles = [""]
+        tip = "A file of solutions or rotation peaks, from Phaser, MOLREP or AMoRe, or a table. Or pick from the list."
+        self.solutions = self.loaded("solutions", tip, lambda: list(_WITHOUT_FILE))
+        self.input = self.add(ListInput(state, "Solutions", self.solutions, "solutions"))
+        tip = "The search model, as the MR program was given it: one that is loaded, or a file."
+        self.models = [self.handled(Choice([], tip, typed=True), partial(self._pick, n)) for n in range(_MOST_MENUS)]
+        self._names = [Text() for _ in self.models]
+        self._model_rows = [
+            labelled("" if n else "Search model", name, menu, self.opener(menu, "Open the search model."))
+            for n, (name, menu) in enumerate(zip(self._names, self.models))
+        ]
+        tip = "Your measured data, as an MTZ or mmCIF file; or a map, loaded or in a file."
+        self.data = self.loaded("data", tip, lambda: state.maps)
+        self.check = self.slow_button("Check", self._check, "Place and score every solution, and show the best.")
+        self.stop = self.button("Stop", lambda: state.session.review.stop(), "Stop checking. What is done stays.")
+        self.status = Text(style="quiet", lines=1)
+        self.rows = self.handled(Table("Click a row to see it in its density, and a heading to sort."), self._choose)
+        self.rows.on_heading = lambda column: state.attempt(lambda: self._sort(column))
+        self.headline, self.advice = Text(style="strong", lines=1), Text(lines=1)
+        self.previous = self.button("Previous", lambda: self._step(-1), "Show the row above.")
+        self.next = self.button("Next", lambda: self._step(1), "Show the row below.")
+        self.keep = self.button("Keep", self._keep, "Make this solution a new model of your own, with its cell.", True)
+        self.mesh = self.handled(Check("Mesh", "Show the omit map."), lambda on: state.session.review.switch(mesh=on))
+        tip = "Show the neighbours in the crystal."
+        self.mates = self.handled(Check("Symmetry mates", tip), lambda on: state.session.review.switch(mates=on))
+        self._chosen = Column(
+            self.headline,
+            self.advice,
+            Row(self.previous, self.next, self.keep, self.mesh, self.mates),
+        )
+        self.intro = intro(
+            "Give the solutions, their search model and your data. Press Check, then Keep one that fits."
+        )
+        self.layout = Column(
+            self.intro,
+            self.input.layout,
+            *self._model_rows,
+            labelled("Data or map", self.data, self.opener(self.data, "Open your data or a map.")),
+            self._options(),
+            Row(self.check, self.stop, self.status),
+            self.rows,
+            self._chosen,
+        )
+
+    def _options(self) -> Column:
+        state = self.state
+        tip = "A part that is placed already, loaded or in a file. It helps the search, and clashes count against it."
+        self.fixed = self.loaded("fixed", tip, lambda: ["", *state.molecules])
+        tip = "Move a misplaced solution to where it belongs, and refine each copy as a rigid body."
+        self.refine = self.field("refine", Check("Refine", tip))
+        self.labels = self.field(
+            "data_labels", Entry("The MTZ columns, as in FP or FWT PHWT. If empty, found by type.")
+        )
+        tip = "Where the file has both, take its map coefficients instead of the measured data."
+        self.as_map = self.field("data_as_map", Check("Map coefficients", tip))
+        return self.fold(
+            "Fixed part, refinement, MTZ columns",
+            "Hold a part that is already placed, refine the solutions, or name the columns.",
+            labelled("Fixed", self.fixed, self.opener(self.fixed, "Open the placed part."), self.refine),
+            labelled("Labels", self.labels, self.as_map),
+            in_use=lambda: state.fixed.strip() or state.refine or state.data_labels.strip() or state.data_as_map,
+        )
+
+    def show(self) -> None:
+        state, review = self.state, self.state.session.review
+        rotations = self.input.shown(state.solutions not in _WITHOUT_FILE)
+        self._show_models(self._in_hand() if state.solutions == IN_HAND and state.hand else rotations)
+        self.intro.update(visible=review is None)
+        self._chosen.update(visible=review is not None)
+        self.stop.update(enabled=bool(review and review.is_scoring))
+        self.status.update(value="{} of {} checked".format(*review.progress) if review else "")
+        if review is None:
+            self.rows.update(columns=[], rows=[], colours=[], value=-1)
+            return
+        self._show_table(review)
+        checked = review.results[review.shown]
+        self.headline.say(review.headline, VERDICT_COLOURS[checked.verdict])
+        self.advice.say(checked.advice)
+        self.mesh.update(value=review.with_mesh)
+        self.mates.update(value=review.with_mates)
+
+    def _show_models(self, rotations: RotationList | None) -> None:
+        self._ensembles = list(dict.fromkeys((rotations and rotations.ensembles) or [""]))[:_MOST_MENUS]
+        for n, (row, name, menu) in enumerate(zip(self._model_rows, self._names, self.models)):
+            row.update(visible=n < len(self._ensembles))
+            if row.visible:
+                name.say(self._ensembles[n][:16] * (len(self._ensembles) > 1))
+                menu.update(options=self.state.molecules, value=self._model_for(self._ensembles[n]))
+
+    def _model_for(self, ensemble: str) -> str:
+        """Until the user picks one: the model of that name, or else the only one that can be meant."""
+        state = self.state
+        named = (each for each in state.molecules if state.viewer.title(each).lower() == ensemble.lower())
+        is_clear = len(self._ensembles) == 1 and (len(state.molecules) == 1 or state.solutions in _WITHOUT_FILE)
+        return state.search_models.get(ensemble, next(named, state.model * is_clear))
+
+    def _show_table(self, review: Any) -> None:
+        table = self._table.get((review, [id(each) for each in review.results.values()]), review.table)
+        by_name, order = {field.name: field for field in table.fields}, list(range(table.length))
+        column, falls = self.state.sorted_by or ("", False)
+        if column in by_name:
+            order = _sorted_rows(by_name[column], falls)
+        shown = [field for field in table.fields if field.name != "advice"]
+        cells = tables.Table(shown).cells(0, table.length)
+        self._numbers = [int(by_name["solution"].data[n]) for n in order]
+        is_chosen = self.state.is_solution and review.shown in self._numbers
+        self.rows.update(
+            columns=[field.name + (" ▾" if falls else " ▴") * (field.name == column) for field in shown],
+            rows=[cells[n] for n in order],
+            colours=[VERDICT_COLOURS[review.results[number].verdict] for number in self._numbers],
+            value=self._numbers.index(review.shown) if is_chosen else -1,
+        )
+
+    def _pick(self, n: int, model: str) -> None:
+        self.state.edit(search_models={**self.state.search_models, self._ensembles[n]: model})
+
+    def _in_hand(self) -> RotationList:
+        """A program's pasted lines as they stand; or else the one motion, where a bare rotation stays bare."""
+        state, hand = self.state, self.state.in_hand()
+        if hand.rows and not (options_in(state).changes_motion or state.axis.strip() or filled(state.row)):
+            return hand.rows
+        return RotationList.of(hand.request._replace(home=ZERO).motion)
+
+    def _check(self) -> None:
+        state = self.state
+        if not state.solutions.strip():
+            raise ConvrotError("give the Solutions: press Open... beside them, or pick from their list")
+        ways: dict[str, Any] = {IN_HAND: self._in_hand, AS_THEY_LIE: lambda: None}
+        rotations = ways.get(state.solutions, self.input.rotations)()
+        picked = {ensemble: self._model_for(ensemble).strip() for ensemble in self._ensembles}
+        for ensemble, model in picked.items():
+            if not model:
+                raise ConvrotError("choose the search model" + f" for {ensemble}" * bool(ensemble))
+        models = [f"{ensemble}={model}" if len(picked) > 1 else model for ensemble, model in picked.items()]
+        models += sorted(set((rotations and rotations.ensembles) or ()) - set(picked))
+        state.edit(sorted_by=None, search_models={**state.search_models, **picked})
+        state.show("nothing")
+        data = filled(state.data)
+        mr.start(
+            state.session,
+            rotations,
+            models,
+            data=None if state.data_as_map else data,
+            map=data if state.data_as_map else None,
+            labels=filled(state.data_labels),
+            fixed=[state.fixed.strip()] if state.fixed.strip() else None,
+            refine=state.refine,
+            cell=None if data else filled(state.cell),
+            spacegroup=None if data else filled(state.spacegroup),
+        )
+
+    def _choose(self, row: int) -> None:
+        self.state.edit(solution=self._numbers[row])
+        self.state.show("solution")
+
+    def _step(self, by: int) -> None:
+        """In the table's order."""
+        with suppress(ValueError):
+            self._choose((self._numbers.index(self.state.session.review.shown) + by) % len(self._numbers))
+
+    def _sort(self, column: int) -> None:
+        """The best first, and at a second click the other way."""
+        name = self.rows.columns[column].rstrip(" ▾▴")
+        first = name, name in ("score", "peak", "supported", "LLG", "TFZ", "RFZ")
+        self.state.edit(sorted_by=(name, not first[1]) if self.state.sorted_by == first else first)
+
+    def _keep(self) -> None:
+        review = self.state.session.review
+        note(f"Kept solution {review.shown} as the new model {review.keep()}. Save it from the File menu.")
+
+
+def _sorted_rows(field: tables.Field, falls: bool) -> list[int]:
+    """A row without a value comes last."""
+    if not field.is_text:
+        return list(np.argsort(-field.data if falls else field.data, kind="stable").tolist())
+    keys = [_VERDICTS.index(word) for word in field.data] if field.name == "verdict" else list(field.data)
+    return sorted(range(len(keys)), key=keys.__getitem__, reverse=falls)

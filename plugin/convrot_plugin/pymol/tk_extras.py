@@ -1,0 +1,170 @@
+"""What Tk lacks inside PyMOL: its host's colours, tooltips, scrolling pages, and a clipboard that does not block."""
+
+from __future__ import annotations
+
+import tkinter as tk
+from contextlib import suppress
+from tkinter import ttk
+from typing import Any
+
+from pymol.Qt import QtGui
+
+from convrot_plugin.pymol.desktop import clipboard, is_dark, theme_colour
+
+_TIP_DELAY = 600  # ms
+_SCROLLBARS = ("Vertical.TScrollbar", "Horizontal.TScrollbar")
+
+
+def take_theme(style: ttk.Style, font: Any, bold: Any) -> None:
+    """The styles named Convrot.*, in the colours of PyMOL's window. Other plugins share the root, and keep theirs."""
+    if style.theme_use() == "default":
+        style.theme_use("clam")
+    window, text, base, chosen, on_chosen = (
+        theme_colour(role).name() for role in ("Window", "WindowText", "Base", "Highlight", "HighlightedText")
+    )
+    edge, hover = (theme_colour("Window").darker(by).name() for by in ((55, 75) if is_dark() else (140, 108)))
+    common: dict[str, Any] = {"font": font, "background": window, "foreground": text, "fieldbackground": base}
+    common |= {"bordercolor": edge, "lightcolor": window, "darkcolor": window, "troughcolor": hover}
+    common |= {"arrowcolor": text, "insertcolor": text, "indicatorbackground": base, "indicatorforeground": text}
+    own: dict[str, dict[str, Any]] = {
+        "TButton": {"padding": (8, 2), "width": 0},
+        "main.TButton": {"font": bold, "padding": (12, 2), "width": -5},
+        "flat.TButton": {"relief": "flat", "padding": (0, 1), "width": 0},
+        "TNotebook.Tab": {"padding": (7, 3), "background": hover},
+        "Treeview": {"rowheight": 18, "background": base},
+        "Treeview.Heading": {"padding": 1},
+        "Horizontal.TScale": {"background": chosen, "gripcount": 0, "sliderlength": 14},
+    }
+    plain = ("TFrame", "TCheckbutton", "TEntry", "TCombobox", "TNotebook", *_SCROLLBARS)
+    for kind in (*plain, *own):
+        style.configure(f"Convrot.{kind}", **common | own.get(kind, {}))
+        style.map(f"Convrot.{kind}", background=[("active", hover)], foreground=[("disabled", "#909090")])
+        style.map(f"Convrot.{kind}", fieldbackground=[("disabled", window)], indicatorbackground=[])
+    style.map("Convrot.TEntry", fieldbackground=[("readonly", window)])
+    style.map("Convrot.Horizontal.TScale", background=[("disabled", window)])
+    style.map("Convrot.TNotebook.Tab", background=[("selected", window)], lightcolor=[], padding=[])
+    style.map("Convrot.Treeview", background=[("selected", chosen)], foreground=[("selected", on_chosen)])
+
+
+def edit_through_qt(widget: Any) -> None:
+    """Tk's clipboard and Qt's each wait for the other in the one thread, so Tk's is never used. And Ctrl+A."""
+    is_box = isinstance(widget, tk.Text)
+    first, last = ("1.0", "end-1c") if is_box else (0, "end")
+    primary = QtGui.QClipboard.Mode.Selection
+
+    def selected() -> str:
+        with suppress(tk.TclError):
+            if is_box:
+                return str(widget.get("sel.first", "sel.last"))
+            return str(widget.get()[widget.index("sel.first") : widget.index("sel.last")])
+        return ""
+
+    def replace(text: str) -> None:
+        if selected():
+            widget.delete("sel.first", "sel.last")
+        widget.insert("insert", text if is_box else " ".join(text.splitlines()))
+
+    def copy(cut: bool = False) -> None:
+        if selected():
+            clipboard().setText(selected())
+            if cut:
+                replace("")
+
+    def select_all() -> None:
+        widget.tag_add("sel", first, last) if is_box else widget.selection_range(first, last)
+
+    actions: dict[str, Any] = {
+        "<<Copy>>": copy,
+        "<<Cut>>": lambda: copy(cut=True),
+        "<<Paste>>": lambda: replace(clipboard().text()),
+        "<<PasteSelection>>": lambda: replace(clipboard().text(primary)),
+        "<Control-a>": select_all,
+        "<Control-A>": select_all,
+    }
+    if is_box:
+        actions["<Tab>"] = lambda: widget.event_generate("<<NextWindow>>")
+    widget.configure(exportselection=False)
+    for event, action in actions.items():
+        widget.bind(event, lambda _, action=action: (action(), "break")[1])
+    widget.bind("<ButtonRelease-1>", lambda _: selected() and clipboard().setText(selected(), primary))
+
+
+class Tooltip:
+    """One for a window, shown under whichever widget the pointer rests on."""
+
+    def __init__(self, window: tk.Toplevel, font: Any) -> None:
+        self._window, self._waiting = window, ""
+        self.popup = tk.Toplevel(window, background="#767676", padx=1, pady=1)
+        self.popup.withdraw()
+        self.popup.overrideredirect(True)
+        self.label = tk.Label(self.popup, font=font, wraplength=320, justify="left", bg="#ffffe1", fg="black", padx=4)
+        self.label.pack()
+        for event in ("<ButtonPress>", "<KeyPress>"):
+            window.bind(event, self.hide, add="+")
+
+    def attach(self, widget: Any, tip: str) -> None:
+        def wait(_: Any) -> None:
+            self.hide()
+            self._waiting = self._window.after(_TIP_DELAY, self._show, widget, tip)
+
+        widget.bind("<Enter>", wait, add="+")
+        widget.bind("<Leave>", self.hide, add="+")
+
+    def hide(self, _: Any = None) -> None:
+        if self._waiting:
+            self._window.after_cancel(self._waiting)
+            self._waiting = ""
+            self.popup.withdraw()
+
+    def _show(self, widget: Any, tip: str) -> None:
+        self.label.configure(text=tip)
+        width, height = self.label.winfo_reqwidth() + 4, self.label.winfo_reqheight() + 4
+        x = min(widget.winfo_rootx(), self._window.winfo_rootx() + self._window.winfo_width() - width)
+        y = widget.winfo_rooty() + widget.winfo_height() + 2
+        if y + height > widget.winfo_screenheight():
+            y = widget.winfo_rooty() - height
+        self.popup.geometry(f"+{x}+{y}")
+        self.popup.deiconify()
+        self.popup.lift()
+
+
+def with_scrollbars(frame: Any, widget: Any) -> None:
+    """Each bar shows only while there is something to scroll to."""
+    for axis, orient, row, column, sticky in (("y", "vertical", 0, 1, "ns"), ("x", "horizontal", 1, 0, "ew")):
+        bar = ttk.Scrollbar(frame, command=getattr(widget, f"{axis}view"), style=f"Convrot.{orient.title()}.TScrollbar")
+        bar.configure({"orient": orient})
+        bar.grid(row=row, column=column, sticky=sticky)
+
+        def scrolled(first: float, last: float, bar: ttk.Scrollbar = bar) -> None:
+            bar.set(first, last)
+            (bar.grid_remove if (float(first), float(last)) == (0, 1) else bar.grid)()
+
+        widget.configure({f"{axis}scrollcommand": scrolled})
+    widget.grid(row=0, column=0, sticky="nsew")
+    frame.rowconfigure(0, weight=1)
+    frame.columnconfigure(0, weight=1)
+
+
+class Scrolled(ttk.Frame):
+    """`inside` fills it, and scrolls where it needs more room."""
+
+    def __init__(self, parent: Any) -> None:
+        super().__init__(parent, style="Convrot.TFrame")
+        self.canvas = tk.Canvas(self, width=1, height=1, highlightthickness=0, yscrollincrement=20)
+        self.inside = ttk.Frame(self.canvas, padding=6, style="Convrot.TFrame")
+        self._item, self._size = self.canvas.create_window(0, 0, window=self.inside, anchor="nw"), (0, 0)
+        with_scrollbars(self, self.canvas)
+
+    def fit(self) -> None:
+        """Tk sends no event when a frame of fixed size would like another."""
+        canvas, inside = self.canvas, self.inside
+        size = max(canvas.winfo_width(), inside.winfo_reqwidth()), max(canvas.winfo_height(), inside.winfo_reqheight())
+        if size != self._size:
+            self._size = size
+            canvas.itemconfigure(self._item, width=size[0], height=size[1])
+            canvas.configure(scrollregion=(0, 0, *size))
+
+    def wheel(self, event: Any) -> str:
+        if not isinstance(event.widget, (tk.Text, ttk.Treeview)) and self.canvas.yview() != (0, 1):
+            self.canvas.yview_scroll(-2 if event.num == 4 or event.delta > 0 else 2, "units")
+        return "break"
