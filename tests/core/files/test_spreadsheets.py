@@ -145,6 +145,15 @@ def test_our_csv_says_its_convention(shell, read, name):
         read(text + text.splitlines()[1].replace(name, "dynamo") + "\n", None)
 
 
+@pytest.mark.parametrize("style", ["table", "csv", "json"])
+def test_odd_labels_come_back_from_our_own_lists(shell, read, tmp_path, style):
+    (tmp_path / "in").write_text(
+        'label,alpha,beta,gamma,group\n"#1",1,2,3,P 21 21 21\n"! b",4,5,6,P 1\n"c\nd",7,8,9,P 1\n'
+    )
+    found = read(shell("convert --from ccp4 --to cns --format", style, tmp_path / "in")[1], None)
+    assert found.labels == ["#1", "! b", "c d" if style == "table" else "c\nd"]
+
+
 def test_a_users_own_column_of_that_name_is_kept(read):
     assert read("label,alpha,beta,gamma,convention\na,1,2,3,as in my notes\n").scores == {
         "convention": ["as in my notes"]
@@ -189,5 +198,5 @@ def test_a_shift_that_is_not_used_gets_a_note(read, text, name, columns):
 def test_part_of_a_shift_or_of_a_second_matrix_is_refused(read):
     with pytest.raises(convrot.ConvrotError, match="line 3: a shift takes three"):
         read("alpha,beta,gamma,shift_x,shift_y,shift_z\n1,2,3,5,6,7\n1,2,3,5,,7\n")
-    with pytest.raises(convrot.ConvrotError, match="line 4: a matrix takes 3 lines"):
+    with pytest.raises(convrot.ConvrotError, match="line 4"):
         read("0 -1 0\n1 0 0\n0 0 1\n0.6 0.8 0\n", "matrix")

@@ -28,10 +28,6 @@ _LABEL_NAMES = ("label", "name", "id", "peak", "no", "index", "number", "n")
 def read_table(
     source: Source, claimed: Convention | None, columns: Any, crystal: CrystalIfNeeded = None
 ) -> RotationList:
-    if source.binary:
-        raise source.refusal("it is not text but a numpy file")
-    if re.match(r'\s*(\[\s*)?\{\s*"', source.head):
-        raise source.refusal("this JSON is not a list that convrot wrote: save the rotations as CSV")
     source = with_whole_rows(source)
     in_column, named = _convention_column(source)
     convention = named or _own_convention(source) or claimed
@@ -41,16 +37,14 @@ def read_table(
             "found no rotation: it is no program's file that convrot knows, and has no rows of numbers"
         )
     if convention is None:
-        raise source.refusal(
-            "a plain table does not say its convention, and none is guessed: name it, as in --from ccp4"
+        raise names.NoConvention(
+            f"{source.name}: a plain table does not say its convention, and none is guessed: name it, as in --from ccp4"
         )
     is_matrix = len(convention.parameters) == 9
-    header, label, picked = aligned_header(layout) or [""] * layout.width, None, list(range(layout.width))
-    body = matrices.twelve_numbers(source) if is_matrix and columns is None else None
-    if body is None:
-        picked = value_columns(source, layout, convention, columns)
-        label = _label_column(layout, header, [*picked, in_column])
-        body = read_body(source, layout, convention, picked, label)
+    picked = value_columns(source, layout, convention, columns)
+    header = aligned_header(layout) or [""] * layout.width
+    label = _label_column(layout, header, [*picked, in_column])
+    body = read_body(source, layout, convention, picked, label)
     _check_one_convention(source, convention, body.others.pop(in_column, []), body)
     is_stacked = is_matrix and body.values.shape[1] < 9
     if is_matrix:

@@ -64,6 +64,10 @@ def is_empty(line: str) -> bool:
     return not line.strip(_FILLER)
 
 
+def has_empty_line(text: str) -> bool:
+    return bool(re.search(f"\n[{re.escape(_FILLER)}]*\n", f"\n{text}\n"))
+
+
 def without_remark(line: str) -> str:
     """The line without a comment at its end. In 'peak #1', in #N/A and in a cell before others the sign starts none."""
     if "#" not in line and "!" not in line and "//" not in line:
@@ -93,11 +97,17 @@ def _at_spaces(line: str) -> list[str]:
     return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', _LOOSE_SIGNS.sub(" ", line))]
 
 
+def _at_gaps(line: str) -> list[str]:
+    """Aligned columns, whose text holds single spaces."""
+    cells = re.split(r"\s{2,}|\t", line.strip())
+    return [re.sub(r'^"(.*)"$', r"\1", cell) for cell in cells] if '"' in line else cells
+
+
 # Tried in this order; a later one wins only if it makes more sense of the file.
 SPLITTERS: tuple[Splitter, ...] = (
     *(partial(_at, delimiter) for delimiter in "\t;|,"),
     _at_spaces,
-    lambda line: re.split(r"\s{2,}|\t", line.strip()),  # aligned columns whose text holds single spaces
+    _at_gaps,
     lambda line: _at_spaces(re.sub("[;,]", " ", line)),
 )
 

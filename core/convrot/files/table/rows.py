@@ -19,6 +19,7 @@ from convrot.files.table.cells import (
     as_numbers,
     bare,
     decimal_marks,
+    has_empty_line,
     is_comment,
     is_empty,
     is_numeric,
@@ -80,7 +81,7 @@ def _chunks(
         lines = source.lines[start : start + _CHUNK]
         numbers: Sequence[int] = range(start + 1, start + 1 + len(lines))
         text = "\n".join(lines)
-        if any(mark in text for mark in COMMENT_MARKS) or header in lines or any(map(is_empty, lines)):
+        if any(mark in text for mark in COMMENT_MARKS) or header in lines or has_empty_line(text):
             kept = []
             for number, line in zip(numbers, lines):
                 if is_comment(line):
