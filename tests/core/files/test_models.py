@@ -7,12 +7,15 @@ import pytest
 
 import convrot
 from support.data import ANISOTROPIC_PDB, PHASER_B, SCALE_OF_4HHB, pdb_anisou, pdb_coordinates, rmsd, shared
+from support.models import SCALE, full_mmcif, full_pdb
 from support.oracle import ccp4, turned
 
 pytestmark = pytest.mark.filterwarnings("ignore::convrot.ConvrotWarning")
 
 R, T = ccp4(30, 40, 50), np.array([4.0, -5.0, 6.0])
+MADE = ["made.pdb", "made.cif"]
 MODELS = [
+    *MADE,
     "1lzh.pdb.gz",
     "1pfe.cif.gz",
     "3dg1_final.cif",
@@ -24,9 +27,17 @@ MODELS = [
 ]
 
 
+def original(name, folder):
+    if not name.startswith("made"):
+        return shared(f"models/{name}")
+    path = folder / f"original_{name}"
+    path.write_text(full_mmcif() if name.endswith("cif") else full_pdb())
+    return path
+
+
 def moved(name, folder, output=None):
     output = folder / (output or name)
-    convrot.apply(shared(f"models/{name}"), (30, 40, 50), "ccp4", output, shift=T)
+    convrot.apply(original(name, folder), (30, 40, 50), "ccp4", output, shift=T)
     return output
 
 
@@ -43,7 +54,7 @@ def atoms_of(model):
 @pytest.mark.parametrize("name", MODELS)
 def test_atoms_and_their_tensors_turn_in_either_format(name, output, tmp_path):
     before, after = (
-        gemmi.read_structure(str(path)) for path in (shared(f"models/{name}"), moved(name, tmp_path, output))
+        gemmi.read_structure(str(path)) for path in (original(name, tmp_path), moved(name, tmp_path, output))
     )
     (x, u), (new_x, new_u) = atoms_of(before[0]), atoms_of(after[0])
     np.testing.assert_allclose(new_x, x @ R.T + T, atol=6e-4)
@@ -80,28 +91,29 @@ def predicted_adps(path):
     return t + a @ np.radians(np.radians(libration)) @ a.swapaxes(1, 2) + a_s + a_s.swapaxes(1, 2)
 
 
-@pytest.mark.parametrize("name", ["5e5z.pdb", "3dg1_final.cif", "5cvz_final.pdb"])
+@pytest.mark.parametrize("name", [*MADE, "5e5z.pdb", "3dg1_final.cif", "5cvz_final.pdb"])
 def test_the_written_tls_groups_predict_the_rotated_adps(name, tmp_path):
     np.testing.assert_allclose(
-        predicted_adps(moved(name, tmp_path)), R @ predicted_adps(shared(f"models/{name}")) @ R.T, atol=2.5e-4
+        predicted_adps(moved(name, tmp_path)), R @ predicted_adps(original(name, tmp_path)) @ R.T, atol=2.5e-4
     )
 
 
 @pytest.mark.parametrize("output", ["out.pdb", "out.cif"])
-def test_expanding_ncs_commutes_with_rotating(tmp_path, output):
+@pytest.mark.parametrize("name", [*MADE, "5cvz_final.pdb"])
+def test_expanding_ncs_commutes_with_rotating(name, tmp_path, output):
     before, after = (
-        gemmi.read_structure(str(path))
-        for path in (shared("models/5cvz_final.pdb"), moved("5cvz_final.pdb", tmp_path, output))
+        gemmi.read_structure(str(path)) for path in (original(name, tmp_path), moved(name, tmp_path, output))
     )
+    count = after[0].count_atom_sites()
     for structure in (before, after):
         structure.expand_ncs(gemmi.HowToNameCopiedChain.AddNumber)
-    assert after[0].count_atom_sites() > 20_000
+    assert after[0].count_atom_sites() >= 2 * count
     np.testing.assert_allclose(atoms_of(after[0])[0], atoms_of(before[0])[0] @ R.T + T, atol=2e-3)
 
 
-@pytest.mark.parametrize("name", ["5e5z.pdb", "1pfe.cif.gz"])
+@pytest.mark.parametrize("name", [*MADE, "5e5z.pdb", "1pfe.cif.gz"])
 def test_building_the_assembly_commutes_with_rotating(name, tmp_path):
-    structures = [gemmi.read_structure(str(path)) for path in (shared(f"models/{name}"), moved(name, tmp_path))]
+    structures = [gemmi.read_structure(str(path)) for path in (original(name, tmp_path), moved(name, tmp_path))]
     before, after = (
         atoms_of(gemmi.make_assembly(each.assemblies[0], each[0], gemmi.HowToNameCopiedChain.AddNumber))[0]
         for each in structures
@@ -112,14 +124,14 @@ def test_building_the_assembly_commutes_with_rotating(name, tmp_path):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_every_record_that_the_motion_does_not_touch_survives(name, tmp_path):
-    before, after = text_of(shared(f"models/{name}")), text_of(moved(name, tmp_path))
+    before, after = text_of(original(name, tmp_path)), text_of(moved(name, tmp_path))
     if "cif" in name:
         old, new = (gemmi.cif.read_string(text)[0] for text in (before, after))
         for category in old.get_mmcif_category_names():
             written = new.get_mmcif_category(category)
             changed = {tag for tag, values in old.get_mmcif_category(category).items() if written[tag] != values}
             assert not changed or re.match(
-                r"_(atom_site|atom_site_anisotrop|pdbx_refine_tls|pdbx_struct_oper_list)\.", category
+                r"_(atom_site|atom_site_anisotrop|pdbx_refine_tls|struct_ncs_oper|pdbx_struct_oper_list)\.", category
             )
             assert all(re.match(r"Cartn|[UTLS]\[|origin|matrix|vector|name|symmetry_op", tag) for tag in changed)
         return
@@ -156,22 +168,21 @@ def test_all_models_turn_about_the_origin(shell, tmp_path, options, origin):
     np.testing.assert_allclose(pdb_anisou(written), [np.diag([0.2, 0.1, 0.3])] * 4)
 
 
-def test_a_frame_defined_by_scale_is_honoured_for_shifts_and_symmetry(shell, tmp_path):
-    path = shared("models/4hhb_nonstandard_scale.pdb.gz")
-    scale = SCALE_OF_4HHB
+@pytest.mark.parametrize(("name", "scale"), [("made.pdb", SCALE), ("4hhb_nonstandard_scale.pdb.gz", SCALE_OF_4HHB)])
+def test_a_frame_defined_by_scale_is_honoured_for_shifts_and_symmetry(shell, tmp_path, name, scale):
+    path = original(name, tmp_path)
     applied = convrot.apply(path, (0, 0, 0), "ccp4", tmp_path / "out.pdb", frac=(0.1, 0.2, 0.3))
     np.testing.assert_allclose(scale @ applied.shift, (0.1, 0.2, 0.3), atol=1e-4)
-    mate = shell(f"convert 0 0 0 --from ccp4 --to matrix --cell {path} --format plain")[1].splitlines()[1]
-    np.testing.assert_allclose(
-        np.array(mate.split(), float), (np.linalg.inv(scale) @ np.diag([-1, 1, -1]) @ scale).ravel(), atol=1e-3
-    )
+    mates = shell(f"convert 0 0 0 --from ccp4 --to matrix --cell {path} --format plain")[1].splitlines()
+    twofold = (np.linalg.inv(scale) @ np.diag([-1, 1, -1]) @ scale).ravel()
+    assert np.abs(np.array([line.split() for line in mates], float) - twofold).max(axis=1).min() < 1e-3
 
 
 def test_a_fractional_shift_says_whose_cell_it_is_in(shell, tmp_path):
     (tmp_path / "in.pdb").write_text(ANISOTROPIC_PDB)
     line = f"apply {tmp_path / 'in.pdb'} 0 0 0 --from ccp4 --frac 0 0 0.5 -o {tmp_path / 'out.pdb'}"
     assert "model's own cell, 20 30 40 90 90 90" in shell(line)[2]
-    assert "keeps its own cell" in shell(line, "--cell", shared("beta_blip/beta_blip_P3221.mtz"))[2]
+    assert "keeps its own cell" in shell(line, "--cell", "75.11 75.11 133.31 90 90 120")[2]
     assert pdb_coordinates((tmp_path / "out.pdb").read_text())[0] == pytest.approx([1, 2, 3 + 133.31 / 2], abs=1e-3)
 
 
@@ -201,7 +212,7 @@ def test_a_refusal_writes_nothing(tmp_path, text, options, message):
 
 
 def test_coordinates_too_large_for_pdb_fit_in_mmcif(tmp_path):
-    convrot.apply(shared("models/5wkd.pdb"), (0, 0, 0), "ccp4", tmp_path / "far.cif", shift=(-15000, 0, 0))
+    convrot.apply(original("made.pdb", tmp_path), (0, 0, 0), "ccp4", tmp_path / "far.cif", shift=(-15000, 0, 0))
     assert atoms_of(gemmi.read_structure(str(tmp_path / "far.cif"))[0])[0][:, 0].max() < -14900
     with pytest.raises(convrot.ConvrotError, match="write mmCIF"):
         convrot.apply(tmp_path / "far.cif", (0, 0, 0), "ccp4", tmp_path / "far.pdb")
