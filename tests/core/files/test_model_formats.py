@@ -145,6 +145,11 @@ ORIGX = "ORIGX1      0.963457  0.136613  0.230424       16.61000\n"
     [
         (SIGMAS, "pdb", "SIGATM, SIGUIJ cannot follow"),
         (SIGMAS, "cif", "among them SIGATM, SIGUIJ"),
+        (
+            mmcif({f"aniso_B[{i}][{j}]": int(i == j) for i, j in ("11", "22", "33", "12", "13", "23")}),
+            "pdb",
+            "anisotropic",
+        ),
         (ORIGX + pdb_atom(), "pdb", "ORIGX cannot follow"),
         (mmcif({"Cartn_x_esd": 0.1}), "cif", "_atom_site.Cartn*_esd cannot follow"),
         (mmcif({}) + loop("new_thing", ["centre_Cartn_x"], "1"), "cif", "_new_thing.centre_Cartn* cannot follow"),

@@ -13,7 +13,7 @@ from convrot.files.models.pdb import too_wide
 from convrot.needs_gemmi import gemmi
 
 _NOT_IN_MMCIF = re.compile(r"^(SIGATM|SIGUIJ|CONECT|SITE|TVECT|HETNAM|JRNL)\b", re.M)
-_IN_PDB = ("_atom_site.", "_atom_site_anisotrop.", "_struct_ncs_oper.", "_pdbx_struct_oper_list.")
+_IN_PDB = ("_atom_site.", "_atom_site_anisotrop.", "_struct_ncs_oper.", "_pdbx_struct_oper_list.", "_pdbx_refine_tls.")
 _TLS_IN_PDB = "ORIGIN FOR THE GROUP"
 
 
@@ -107,8 +107,13 @@ def lost_in_mmcif(pdb_text: str, mmcif_text: str) -> list[str]:
 
 def lost_in_pdb(document: Any, pdb_text: str) -> list[str]:
     """Of what lies in the model's frame."""
-    tags = [tag for block in document for tag in mmcif.frame_items(block)]
-    names = [tag.split(".")[0] for tag in tags if not tag.lower().startswith(_IN_PDB)]
-    names = ["the TLS groups" if name == "_pdbx_refine_tls" else name for name in names]
-    names += ["the uncertainties of the atoms"] * any(tag.endswith("_esd") for tag in tags)
-    return [name for name in dict.fromkeys(names) if name != "the TLS groups" or _TLS_IN_PDB not in pdb_text]
+    tags = [tag.lower() for block in document for tag in mmcif.frame_items(block)]
+    products = (each for block in document for each in block.find_values("_pdbx_struct_assembly_gen.oper_expression"))
+    is_lost = {
+        "the TLS groups": "_pdbx_refine_tls.t[1][1]" in tags and _TLS_IN_PDB not in pdb_text,
+        "the anisotropic displacements": any("aniso" in tag for tag in tags) and "\nANISOU" not in pdb_text,
+        "the uncertainties of the atoms": any(tag.endswith("_esd") for tag in tags),
+        "the products of assembly operators": any(")(" in expression for expression in products),
+    }
+    others = dict.fromkeys(tag.split(".")[0] for tag in tags if not tag.startswith(_IN_PDB))
+    return [*(name for name, lost in is_lost.items() if lost), *others]
