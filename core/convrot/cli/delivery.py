@@ -6,9 +6,7 @@ import sys
 import time
 from collections.abc import Iterable
 
-from convrot.errors import ConvrotError
 from convrot.files.safe_writing import write_whole
-from convrot.files.source import is_file, path_of
 from convrot.text.spelling import fit_for
 
 _PATIENCE = 0.5  # seconds before progress is worth showing
@@ -20,13 +18,6 @@ def deliver(chunks: Iterable[str], path: str | None = None) -> None:
     else:
         for chunk in chunks:
             sys.stdout.write(fit_for(sys.stdout, chunk))
-
-
-def refuse_replacing(output: str | None, inputs: Iterable[str | None]) -> None:
-    """For inputs that the output could not stand in for."""
-    for path in inputs:
-        if output and is_file(output) and is_file(path) and path_of(output).samefile(path_of(path)):
-            raise ConvrotError(f"{output} is an input, and what it holds would be lost: choose another name")
 
 
 class Progress:

@@ -79,6 +79,9 @@ def assert_one_line(status, errors, cause):
         "place phaser.pdb --model m.pdb -o phaser.pdb",
         "place phaser.pdb --model m=other.pdb -o other.pdb",
         "apply m.pdb 30 40 50 --from ccp4 --frac 0 0 0 --cell other.pdb -o other.pdb",
+        "apply m.pdb phaser.pdb -o phaser.pdb",
+        "apply m.pdb 30 40 50 --from ccp4 --then phaser.pdb -o phaser.pdb",
+        "convert 30 40 50 --from ccp4 --then phaser.pdb -o phaser.pdb",
     ],
 )
 def test_an_input_is_not_overwritten_however_it_is_named(shell, line):
@@ -95,6 +98,11 @@ def test_nor_is_the_file_behind_standard_input():
 def test_a_later_command_may_replace_what_an_earlier_one_read(shell):
     assert shell("convert t.txt --from ccp4")[0] == shell(CONVERT, "-o", "t.txt")[0] == 0
     assert Path("t.txt").read_text() == "220 40 60\n"
+
+
+def test_apply_may_replace_its_own_model_in_the_shell(shell):
+    assert shell("apply m.pdb 90 0 0 --from ccp4 -o ./m.pdb")[0] == 0
+    assert "  -2.000   1.000   3.000" in Path("m.pdb").read_text()
 
 
 def test_two_outputs_cannot_share_a_name():
