@@ -48,11 +48,13 @@ def outcome(tmp_path_factory):
     def run(data, action):
         path.write_bytes(data)
         try:
-            with collected_notes():
-                return action(path)
+            with collected_notes() as notes:
+                found = action(path)
         except convrot.ConvrotError as refusal:
             assert "\n" not in str(refusal) and str(refusal).startswith("file"), refusal
             return None
+        # A table of one row has too little to prove a cut by, and people type such files.
+        return None if any("may be cut off" in each for each in notes) and len(found) == 1 else found
 
     return run
 
@@ -236,7 +238,7 @@ def turned_into(ending):
         output = path.with_name(f"out.{ending}")
         convrot.apply(path, (90, 0, 0), "ccp4", output)
         if ending == "pdb":  # gemmi would stop at an END that is out of place
-            output.write_text(output.read_text().replace("END\n", ""))
+            output.write_text(output.read_text().replace("END\n", "") + "\n")
         return [(*atom[:4], np.round(atom[4], 3).tolist()) for atom in atoms_in(output)]
 
     return run

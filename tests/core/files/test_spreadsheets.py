@@ -90,6 +90,13 @@ def test_an_error_cell_among_the_angles_is_named_with_its_line(read, gap, error,
     assert "line 2" in str(refusal.value) and f"'{error}'" in str(refusal.value)
 
 
+def test_a_short_last_number_is_refused_only_where_the_decimals_are_fixed(read):
+    rows = "alpha,beta,gamma,score\n1,2,3,6.1\n1,2,3,@\n1,2,3,4.2\n1,2,3,5"
+    assert "may be cut off" in read(rows.replace("@", "5.8")).said and not read(rows.replace("@", "5.0") + "\n").said
+    with pytest.raises(convrot.ConvrotError, match=r"line 5: .*cut off"):
+        read(rows.replace("@", "5.0"))
+
+
 def test_one_stray_byte_does_not_garble_the_other_labels(tmp_path):
     (tmp_path / "table").write_bytes("Väsä,1,2,3\nDo".encode() + b"\xeb,4,5,6\n")
     with pytest.warns(convrot.ConvrotWarning, match="but for a few bytes"):

@@ -10,7 +10,7 @@ import numpy as np
 
 from convrot.arrays import Array, shortened
 from convrot.conventions import Convention
-from convrot.errors import note
+from convrot.errors import ConvrotError, note
 from convrot.files import LINE_END_IN_CELL
 from convrot.files.source import Source
 from convrot.files.table.cells import (
@@ -64,8 +64,15 @@ def _refuse_if_cut(source: Source, layout: Layout, picked: list[int], line: int,
     above = [row[last] for row in layout.rows if row != last_row]
     beside = [last_row[n] for n in sorted(picked)[:-1]] if last in picked else []
     cells = [cell.strip() for cell in (*above, *beside, last_row[last])]
-    if len(cells) > 3 and all(map(is_numeric, cells)):
+    if len(cells) < 2 or not all(map(is_numeric, cells)):
+        return
+    try:
         source.refuse_if_cut(line, cells)
+    except ConvrotError:
+        # People and spreadsheets leave out the zeros at a number's end. A table that keeps them has fixed decimals.
+        if (beside and len(above) > 1) or any(re.search(r"[.,][0-9]*0$", cell) for cell in cells[:-1]):
+            raise
+        note(f"{source.name}, line {line}: '{cells[-1]}' has fewer decimals than the others, and may be cut off")
 
 
 def _chunks(
