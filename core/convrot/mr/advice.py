@@ -46,7 +46,11 @@ def advice(judgement: Judgement, is_refined: bool = False) -> str:
         weakest = min(judgement.findings, key=lambda finding: finding.place.gain)
         parts = [_said(names[0] if len(names) == 1 else "every copy", weakest)]
     line = "; ".join(parts)
-    return (line if line.startswith(tuple(counts)) else line[0].upper() + line[1:]) + "."
+    return (
+        line
+        if line.startswith(tuple(name for name in counts if not name.startswith("chain ")))
+        else line[0].upper() + line[1:]
+    ) + "."
 
 
 def _said(name: str, finding: Finding) -> str:

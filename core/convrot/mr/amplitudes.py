@@ -66,23 +66,20 @@ class Amplitudes:
         self._shells = shells(len(scored))
         self._normalised = scored / shell_rms(scored, self._shells)
 
-        terms = Terms(hkl[fine], self._frame, self.spacegroup)
-        vectors = terms.indices @ np.linalg.inv(self._frame)
-        e_values, kinds = normalised(observed[fine], vectors), np.zeros(len(fine), int)
+        indices = hkl[fine] @ operators.rotations
+        e_values, kinds = normalised(observed[fine], indices @ np.linalg.inv(self._frame)), np.zeros(len(fine), int)
         self.pseudo_translations = pseudo_translations(
-            e_values[:coarse], terms.indices[:, :coarse], self._frame, operators.centring
+            e_values[:coarse], indices[:, :coarse], self._frame, operators.centring
         )
         if len(self.pseudo_translations):
+            # Where parallel copies nearly cancel, what is left says nothing of one copy: kind 0 is left out.
             strength = np.cos(2 * np.pi * hkl[fine] @ self.pseudo_translations.T).sum(axis=1)
             kinds = np.digitize(strength, np.linspace(strength.min(), strength.max(), _PSEUDO_CLASSES + 1)[1:-1])
+        kept = np.flatnonzero(kinds > 0 if kinds.any() else kinds == 0)
         centric = symmetry.centric_flag_array(hkl[fine])
-        self.fine = Band(self, terms, e_values, centric, kinds)
-        self.coarse = Band(
-            self,
-            Terms(hkl[fine[:coarse]], self._frame, self.spacegroup),
-            e_values[:coarse],
-            centric[:coarse],
-            kinds[:coarse],
+        self.coarse, self.fine = (
+            Band(self, Terms(hkl[fine[rows]], self._frame, self.spacegroup), e_values[rows], centric[rows], kinds[rows])
+            for rows in (kept[kept < coarse], kept)
         )
 
     def score(self, copies: Sequence[Copy], spacegroup: str) -> float:

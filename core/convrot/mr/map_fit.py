@@ -29,8 +29,9 @@ _WIDEST_GRID = 160  # a large box stops short of FINEST to stay within about thi
 _SHELLS = 24
 _MASK_RADIUS = 2.5  # Å
 _DECOYS = 9
-_WORTH_REFINING, _BEYOND_CHANCE = 1.15, 1.5  # times their median peak
+_WORTH_REFINING, _BEYOND_CHANCE = 1.2, 1.7  # times their median peak
 _PEAKS = 6
+_FULL_SUPPORT = 1.5  # for a residue with all its density, about what an omit map shows in σ
 
 
 class MapFit:
@@ -66,11 +67,7 @@ class MapFit:
         self._chance: dict[SearchModel, float] = {}
 
     def score(self, copies: Sequence[Copy], fixed: Sequence[Copy], spacegroup: str) -> float:
-        """The model's terms get the map's fall-off, so that neither its B values nor the resolution count.
-
-        A fixed part is left out, since the map was mostly phased by it. So is what lies outside a box, and the score
-        shrinks with it.
-        """
+        """A fixed part is left out, since it mostly phased the map. What lies outside a box counts as no fit."""
         model = scatterers(copies)
         inside = self.inside(positions(model))
         if not inside.any():
@@ -78,10 +75,8 @@ class MapFit:
         if not inside.all():
             for each, is_inside in zip(model.all(), inside.tolist()):
                 each.atom.occ *= is_inside
-        terms = np.fft.rfftn(np.array(calculator(self.cell, "P 1", self.d_min, model).grid, copy=False))[self._band]
-        calculated = self.transformed(terms / shell_rms(terms, self.shells) * self._fall_off * self._weights)
         around = self._mask([model])
-        return correlation(self.values[around], calculated[around]) * float(inside.mean())
+        return correlation(self.values[around], self._calculated(model)[around]) * float(inside.mean())
 
     def remainder(self, fixed: Sequence[Copy], spacegroup: str) -> MapRemainder:
         """The map, flat where the fixed copies and their symmetry mates lie."""
@@ -112,14 +107,32 @@ class MapFit:
         return self._chance[model]
 
     def support(self, copies: Sequence[Copy]) -> Support:
-        """In σ of the map around the model, or of the whole if that is more: a box is mostly empty."""
-        spread = max(self.values.std(), self.values[self._mask([scatterers(copies)])].std())
-        wrapped = np.pad(self.values / spread, [(0, 1)] * 3, "wrap")
+        """The map at each residue's atoms, against what the model itself gives there at this resolution.
+
+        σ alone would not do: a box is mostly empty, and in a blurred map no atom stands out.
+        """
+        model = scatterers(copies)
+        around = self._mask([model])
+        observed, expected = (
+            np.pad((each - each[around].mean()) / max(each[around].std(), 1e-30), [(0, 1)] * 3, "wrap")
+            for each in (self.values, self._calculated(model))
+        )
         found = []
         for residues in map(Residues, copies):
-            steps = (residues.points @ np.linalg.inv(self.frame).T % 1 * self._shape).T % np.array(self._shape)[:, None]
-            found.append(residues.smoothed(interpolated(wrapped, steps)[0] * self.inside(residues.points)))
+            steps = (residues.points @ np.linalg.inv(self.frame).T % 1 * self._shape % self._shape).T
+            seen = residues.smoothed(interpolated(observed, steps)[0] * self.inside(residues.points))
+            full = residues.smoothed(interpolated(expected, steps)[0])
+            usual = max(float(np.nanmean(full)), 0.1)
+            # A residue that would hardly show, as on the surface, leans on the copy's mean.
+            found.append(
+                _FULL_SUPPORT * (seen + np.fmax(usual - full, 0) * np.nanmean(seen) / usual) / np.fmax(full, usual)
+            )
         return Support(found, None)
+
+    def _calculated(self, model: gemmi.Model) -> Any:
+        """The model's terms get the map's fall-off, so that neither its B values nor the resolution count."""
+        terms = np.fft.rfftn(np.array(calculator(self.cell, "P 1", self.d_min, model).grid, copy=False))[self._band]
+        return self.transformed(terms / shell_rms(terms, self.shells) * self._fall_off * self._weights)
 
     def _mask(self, models: Sequence[gemmi.Model]) -> Any:
         grid = gemmi.FloatGrid(np.zeros(self._shape, np.float32), gemmi.UnitCell(*self.cell), gemmi.SpaceGroup("P 1"))

@@ -15,18 +15,18 @@ _PSEUDO_PEAK = 0.15  # of the Patterson's origin
 _PSEUDO_FROM = 12.0  # Å; shorter vectors are those inside a helix or a sheet
 
 
-def normalised(amplitudes: Array, vectors: Array, more_terms: Any = ()) -> Array:
+def normalised(amplitudes: Array, vectors: Array) -> Array:
     """`vectors` is (operators, n, 3): the scattering vectors of each reflection's symmetry mates.
 
     ln <F²> is fitted, by Wilson's likelihood, as a broken line over resolution plus a tensor with the crystal's
-    symmetry, plus `more_terms`.
+    symmetry.
     """
     s2 = (vectors[0] ** 2).sum(axis=1)
     knots = np.unique(np.quantile(s2, np.linspace(0, 1, int(np.clip(len(s2) // _PER_KNOT, 2, 20))) ** 1.5))
     tensor = (
         np.einsum("ani,anj->ijn", vectors, vectors).reshape(9, -1) / len(vectors) - np.eye(3).reshape(9, 1) * s2 / 3
     )
-    terms = np.array([*(np.interp(s2, knots, row) for row in np.eye(len(knots))), *(tensor / s2.max()), *more_terms]).T
+    terms = np.array([*(np.interp(s2, knots, row) for row in np.eye(len(knots))), *(tensor / s2.max())]).T
     solver = np.linalg.solve(terms.T @ terms + 1e-3 * np.eye(terms.shape[1]), terms.T)
     intensities = amplitudes**2 / np.mean(amplitudes**2)
     weights = solver @ np.log(intensities + 1e-3)

@@ -14,8 +14,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.crystal.cell import Crystal, real_cell
 from convrot.errors import ConvrotError, note
-from convrot.files.models.reading import as_transform, empty_model, positions, read_model
-from convrot.files.source import is_file, path_of
+from convrot.files.models.reading import as_transform, empty_model, positions
 from convrot.motion import Motion
 from convrot.mr.predicted import UNRELIABLE_B, as_b_values, holds_confidence
 from convrot.mr.transform import Transform
@@ -42,10 +41,6 @@ class SearchModel:
             centres = [positions(member).mean(axis=0) for member in self._members]
             if np.linalg.norm(centres - self.centre, axis=1).max() > positions(self.atoms).std(axis=0).max():
                 raise ConvrotError(f"the models in {name} do not lie on each other: superpose them, or give only one")
-
-    @classmethod
-    def from_file(cls, path: str, ensemble: str | None = None) -> SearchModel:
-        return cls(path_of(path).name.split(".")[0], read_model(path).structure, ensemble)
 
     def _settle(self) -> None:
         self.atoms = self.scatterers = self._members[0]
@@ -86,7 +81,7 @@ class SearchModel:
             bodies[chain.name if chain.name in bodies else nearest].add_chain(chain)
         parts = [copy(self) for _ in names]
         for part, (name, atoms) in zip(parts, bodies.items()):
-            part.name, part._members = f"{self.name} chain {name}", [atoms]
+            part.name, part._members = f"chain {name}", [atoms]
             part._settle()
         return parts
 
@@ -129,12 +124,6 @@ def _prepared(given: gemmi.Model, name: str) -> tuple[gemmi.Model, bool]:
         for atom, b_value in zip(atoms, as_b_values(b_values).tolist()):
             atom.b_iso, atom.aniso = b_value, gemmi.SMat33f(0, 0, 0, 0, 0, 0)
     return model, is_predicted
-
-
-def split_ensemble(word: Any) -> tuple[str | None, Any]:
-    """'NAME=model' or 'model'. A file's own name may hold an equals sign."""
-    ensemble, _, model = str(word).partition("=")
-    return (ensemble, model) if model and not is_file(word) else (None, word)
 
 
 def paired(rotations: RotationList, models: Sequence[SearchModel]) -> dict[str, SearchModel]:

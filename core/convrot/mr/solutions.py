@@ -118,7 +118,9 @@ def _is_placed_by(rotations: RotationList, model: SearchModel) -> bool:
 def _as_they_lie(models: Sequence[SearchModel]) -> tuple[RotationList, dict[str, SearchModel]]:
     """One solution, whose copies are the chains."""
     bodies: dict[str, SearchModel] = {}
-    for body in (chain for model in models for chain in model.chains()):
+    for model, body in ((each, chain) for each in models for chain in each.chains()):
+        if len(models) > 1 and body is not model:
+            body.name = f"{model.name} {body.name}"
         bodies[body.name if body.name not in bodies else f"{body.name} {len(bodies) + 1}"] = body
     nothing, labels = np.zeros((len(bodies), 3)), list(bodies)
     rotations = RotationList(

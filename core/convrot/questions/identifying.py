@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 _LOOSEST = 3.0  # degrees; beyond this, chance fits would crowd in
 _CLEAR_LEAD = 1.3  # a peak must stand this many times as high as the best of another orientation
 _ONE_ORIENTATION = 12.0  # degrees within which two readings slide into the same peak
+_AS_HIGH = 0.9  # of a peak, within what the grid and the model's errors change
 _SHOWN = 8
 _AS_GIVEN = "as given"
 
@@ -160,8 +161,18 @@ def searches(values: Any, model: SearchModel, density: Map | Reflections) -> Ite
 
 
 def by_peak(searched: Iterable[tuple[Match, Array]]) -> list[Match]:
-    """A reading that lies close to the best is no rival to it, and says so."""
+    """A reading that lies close to the best is no rival to it, and says so. Among such, a program's is likelier."""
     ranking = sorted(searched, key=lambda each: -each[0].peak)
+    top, mates = ranking[0]
+    ranking.sort(
+        key=lambda each: (
+            not (
+                _has_program(each[0])
+                and each[0].peak > _AS_HIGH * top.peak
+                and angle_between(mates, each[1][0]).min() < _ONE_ORIENTATION
+            )
+        )
+    )
     apart = [float(angle_between(ranking[0][1], mates[0]).min()) for _, mates in ranking]
     return [
         match._replace(how=f"{_AS_GIVEN}, {angle:.1f}° from the best") if 0.01 <= angle < _ONE_ORIENTATION else match

@@ -11,11 +11,13 @@ from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError, system_refusals
 from convrot.files.crystals import crystal_given
 from convrot.files.maps import Map
+from convrot.files.models.reading import read_model
 from convrot.files.readers import rotations_given
 from convrot.files.reflections import Reflections, read_density
+from convrot.files.source import is_file, path_of
 from convrot.mr.checked import Checked
 from convrot.mr.checking import Check
-from convrot.mr.search_models import SearchModel, split_ensemble
+from convrot.mr.search_models import SearchModel
 from convrot.rotation_list import RotationList
 from convrot.text.shifts import take_shift
 from convrot.text.tables import table_records
@@ -96,4 +98,13 @@ def density_in(data: Any, map: Any, labels: Any = None) -> Map | Reflections | N
 def models_in(files: Any) -> list[SearchModel]:
     """None, one file or several."""
     words = [files] if isinstance(files, (str, os.PathLike)) else files or ()
-    return [SearchModel.from_file(path, ensemble) for ensemble, path in [split_ensemble(word) for word in words]]
+    return [
+        SearchModel(path_of(path).name.split(".")[0], read_model(path).structure, ensemble)
+        for ensemble, path in [split_ensemble(word) for word in words]
+    ]
+
+
+def split_ensemble(word: Any) -> tuple[str | None, Any]:
+    """'NAME=model' or 'model'. A file's own name may hold an equals sign."""
+    ensemble, _, model = str(word).partition("=")
+    return (ensemble, model) if model and not is_file(word) else (None, word)
