@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 if len(sys.argv) == 1:
-    for name in ("conversion", "startup", "files", "scoring", "dragging"):
+    for name in ("conversion", "startup", "files", "scoring", "verdicts", "comparing", "dragging"):
         subprocess.run([sys.executable, "-m", "benchmarks", name], check=True)  # so that none inherits another's memory
 else:
     print(f"\n{sys.argv[1]}")

@@ -1,58 +1,90 @@
-"""Solutions scored and searched on Phaser's beta-BLIP tutorial, in ../shared/data."""
+"""Bare rotations of beta, from file to table, against cctbx's translation search on Phaser's tutorial data."""
 
 import contextlib
 import io
 import tempfile
 import time
+import tracemalloc
 from pathlib import Path
 
-import convrot
-from benchmarks import Figure
-from convrot.errors import collected_notes
-from convrot.files.models.reading import read_model
+import numpy as np
+
+from benchmarks import Figure, best_times
+from convrot.cli import main
 from convrot.files.reflections import read_density
-from convrot.mr.checking import Check
-from convrot.mr.search_models import SearchModel
-from convrot.rotation_list import RotationList
-from support.beta_blip import beta_phased_map
+from convrot.questions.placing import prepared
+from support.beta_blip import BETA
 from support.data import DATA
-from support.oracle import random_rotations
+from support.made_crystals import peak_list
+from support.oracle import ccp4, random_rotations
 
-FOLDER = DATA / "beta_blip"
+MODEL, MTZ = DATA / "beta_blip" / "beta.pdb", DATA / "beta_blip" / "beta_blip_P3221.mtz"
 
 
-def resident_megabytes():
-    return int(Path("/proc/self/statm").read_text().split()[1]) * 4096 / 1e6
+def cctbx_search():
+    """A function that does one rotation: structure factors in P 1, fast_nv1995, and its top peak. 15 to 4 Å."""
+    from cctbx import translation_search
+    from cctbx.array_family import flex
+    from iotbx import mtz, pdb
+
+    observed = (
+        mtz.object(str(MTZ)).as_miller_arrays()[0].resolution_filter(d_max=15, d_min=4).customized_copy(sigmas=None)
+    )
+    in_p1 = observed.expand_to_p1().map_to_asu()
+    atoms = pdb.input(str(MODEL)).xray_structure_simple(crystal_symmetry=in_p1.crystal_symmetry())
+    sites = atoms.sites_cart().as_numpy_array()
+    flags = translation_search.symmetry_flags(is_isotropic_search_model=False, have_f_part=False)
+    grid = observed.crystal_gridding(symmetry_flags=flags, resolution_factor=1 / 3, max_prime=5).n_real()
+
+    def search(rotation):
+        atoms.set_sites_cart(flex.vec3_double(np.ascontiguousarray(sites @ rotation.T)))
+        factors = in_p1.structure_factors_from_scatterers(atoms).f_calc()
+        found = translation_search.fast_nv1995(
+            gridding=grid,
+            space_group=observed.space_group(),
+            anomalous_flag=False,
+            miller_indices_f_obs=observed.indices(),
+            f_obs=observed.data(),
+            f_part=flex.complex_double(),
+            miller_indices_p1_f_calc=factors.indices(),
+            p1_f_calc=factors.data(),
+        )
+        return flex.max(found.target_map())
+
+    return search
+
+
+def place(peaks):
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        assert main(["place", str(peaks), "--from", "ccp4", "--model", str(MODEL), "--data", str(MTZ)]) == 0
+
+
+def most_memory(peaks):
+    tracemalloc.start()
+    place(peaks)
+    most = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return most
 
 
 def run():
-    if not FOLDER.exists():
+    if not MODEL.exists():
         print("skipped: needs ../shared/data/beta_blip")
         return
-    beta, blip = (SearchModel(name, read_model(FOLDER / f"{name}.pdb").structure) for name in ("beta", "blip"))
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        contextlib.redirect_stdout(io.StringIO()),
-        contextlib.redirect_stderr(io.StringIO()),
-    ):
-        partial_map = read_density(beta_phased_map(Path(folder)))
-    matrix, rotations = convrot.convention("matrix"), random_rotations(400)
-    placed = RotationList(
-        matrix,
-        rotations,
-        shifts=rotations[:, 0] / 2,
-        fractional=True,
-        ensembles=["beta", "blip"] * 200,
-        solutions=[1 + n // 2 for n in range(400)],
+    search, rotations = cctbx_search(), random_rotations(200)
+    assert search(ccp4(*BETA)) > 1.5 * search(rotations[0]), "cctbx does not find the solution"
+    with tempfile.TemporaryDirectory() as folder:
+        few, many = (peak_list(Path(folder, f"{count}.txt"), BETA, count - 1) for count in (200, 1000))
+        ours, theirs = best_times(lambda: place(few), lambda: list(map(search, rotations)), repeats=2)
+        detail = f"{5 * ours:.0f} and {5 * theirs:.0f} ms each"
+        yield Figure("200 rotations to verdicts: times as fast as cctbx", theirs / ours, "x", at_least=2, detail=detail)
+        yield Figure(
+            "most memory for 1,000 rotations, over that for 200", most_memory(many) / most_memory(few), "x", 1.2
+        )
+    check = prepared(BETA, MODEL, "ccp4", read_density(MTZ), None, False, None, None, None, None, None)
+    checked, start = check.evaluate(1), time.perf_counter()
+    check.evidence(checked)
+    spent = time.perf_counter() - start
+    yield Figure(
+        "a picture's support and omit map, in cctbx searches", 200 * spent / theirs, "x", 10, detail=f"{spent:.2f} s"
     )
-    for what, solutions, models, density in (
-        ("two proteins against amplitudes", placed, [beta, blip], read_density(FOLDER / "beta_blip_P3221.mtz")),
-        ("BLIP searched and scored in a map", RotationList(matrix, rotations[:200]), [blip], partial_map),
-    ):
-        with collected_notes():
-            check = Check(solutions, models, density, solutions.crystal)
-        results = [check.evaluate(number) for number in check.numbers[:20]]
-        start, memory = time.perf_counter(), resident_megabytes()
-        results += map(check.evaluate, check.numbers[20:])
-        yield Figure(f"{what}, each solution", 1000 * (time.perf_counter() - start) / 180, "ms", 200)
-        yield Figure("  memory gained from 20 solutions to 200", max(resident_megabytes() - memory, 0), "MB", 10)

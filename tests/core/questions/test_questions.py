@@ -6,7 +6,7 @@ import pytest
 
 import convrot
 from support.data import SCALE_OF_4HHB, shared
-from support.oracle import ALL_312, built, ccp4, degrees_apart, elemental
+from support.oracle import ALL_312, built, ccp4, degrees_apart, elemental, random_rotations
 
 pytestmark = pytest.mark.filterwarnings("ignore::convrot.ConvrotWarning")
 
@@ -130,3 +130,15 @@ def test_compare_and_identify_use_the_frame_of_a_models_scale(shell, tmp_path):
     assert convrot.compare([ccp4(30, 40, 50), ccp4(*mate)], cell=path).angles[0, 1] < 0.05
     assert "orthogonalization of SCALE" in shell("compare", path)[1]
     assert "different frames" in shell("compare", path, shared("models/1lzh.pdb.gz"))[2]
+
+
+@pytest.mark.parametrize("mode", ["cross", "crystal", "self"])
+@pytest.mark.parametrize(("cell", "group"), [("90 90 90 90 90 90", "P 4 3 2"), ("50 50 70 90 90 120", "P 32 2 1")])
+def test_compares_pruned_search_gives_the_smallest_angle_over_all_mates(mode, cell, group):
+    rotations = random_rotations(450)
+    found = convrot.compare(rotations, cell=cell, spacegroup=group, mode=mode).angles
+    for row in range(0, 450, 41):
+        traces = np.einsum("mij,nij->mn", convrot.equivalents(rotations[row], cell, group, mode=mode), rotations)
+        np.testing.assert_allclose(
+            found[row], np.degrees(np.arccos(((traces.max(axis=0) - 1) / 2).clip(-1, 1))), atol=1e-4
+        )
