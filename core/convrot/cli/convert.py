@@ -67,11 +67,11 @@ def run(arguments: Any) -> None:
     # Progress would break into results that go to the same terminal.
     with Progress(wanted=bool(arguments.output) or not sys.stdout.isatty()) as progress:
         given, hinge = rotations_meant(values, arguments.source, around, options, partial(progress.show, "reading"))
-        rotations = changed_list(given, around, options, hinge)
         is_one = len(given) == 1 and (not from_file or options.row is not None)
         symmetry = _symmetry(arguments, given, is_one)
         if arguments.program:
-            return deliver(list(_pasted(rotations, symmetry, arguments)), arguments.output)
+            lines = list(_pasted(changed_list(given, around, options, hinge), symmetry, arguments))
+            return deliver(lines, arguments.output)
 
         is_one = is_one and not symmetry
         targets = names.targets(arguments.to, given.convention) if is_one else [target or given.convention]
@@ -79,6 +79,7 @@ def run(arguments: Any) -> None:
             request = request_in(given, around, options, hinge)
             lines = [*meaning_lines(given, request), *request_lines(request, targets, np.zeros(3), arguments.digits)]
             return deliver((f"{line}\n" for line in lines), arguments.output)
+        rotations = changed_list(given, around, options, hinge)
         if style == "csv" and len(targets) > 1:
             if given.kind == "rotation":
                 raise ConvrotError("a CSV file holds one convention: name it with --to")

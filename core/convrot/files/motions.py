@@ -218,16 +218,10 @@ def changed_list(
     given = Motion(rotations.matrices, own, shifts is None, rotations.convention, rotations.values)
     request = request_for(given, around, options, hinge, rotations.crystal)
     motion = request.motion
-    result = None if motion.is_bare else motion.shift if frame is None else motion.shift @ np.linalg.inv(frame).T
-    if (
-        result is not None
-        and shifts is not None
-        and request._replace(given=given._replace(is_bare=True)).motion.is_bare
-    ):
+    result = (motion.shift if frame is None else motion.shift @ np.linalg.inv(frame).T).round(6)
+    if shifts is not None and request._replace(given=given._replace(is_bare=True)).motion.is_bare:
         result[np.isnan(shifts)] = np.nan  # a row that had none has gained none
-    changed = _rebuilt(
-        rotations, slice(None), motion.values, result if result is None else result.round(6), frame is not None
-    )
+    changed = _rebuilt(rotations, slice(None), motion.values, None if motion.is_bare else result, frame is not None)
     changed.trusts_shifts = True
     if options.inverse or request.then:
         changed.meaning = ""
@@ -249,7 +243,7 @@ def _rebuilt(old: RotationList, rows: slice, values: Array, shifts: Array | None
         own_frame=old.crystal.own_frame,
     )
     new.kind, new.meaning, new.uses_cell = old.kind, old.meaning, old.uses_cell
-    new.trusts_shifts = old.trusts_shifts
+    new.trusts_shifts, new.is_lent, new.placed_atoms = old.trusts_shifts, old.is_lent, old.placed_atoms
     return new
 
 

@@ -47,15 +47,15 @@ def convert(
     around = WithoutModel(session.viewer, None, cell)
     options = Options(row, flag(inverse, "inverse"), then, shift, frac, origin, axis, columns)
     given, hinge = rotations_meant(values, convention, around, options)
-    rotations = changed_list(given, around, options, hinge)
     is_one = len(given) == 1 and (row is not None or not names_file(values))
     if is_one and around.can_place(given):
         request = request_in(given, around, options, hinge)
         targets = names.targets(to, given.convention)
         session.say([*meaning_lines(given, request), *request_lines(request, targets, np.zeros(3))])
-    else:
-        table = converted_table(rotations, target_or(to, given.convention.name))
-        session.say([*table_lines(table), *screw_remarks(rotations, around.crystal.orthogonalization)])
+        return from_matrix(request.motion.rotation, target_or(to, "matrix"))
+    rotations = changed_list(given, around, options, hinge)
+    table = converted_table(rotations, target_or(to, given.convention.name))
+    session.say([*table_lines(table), *screw_remarks(rotations, around.crystal.orthogonalization)])
     return from_matrix(rotations.matrices[0] if is_one else rotations.matrices, target_or(to, "matrix"))
 
 

@@ -32,7 +32,7 @@ def typed_pairs(cmd: Any) -> Pairs | None:
     uncommented = _QUOTED_OR_COMMENT.sub(
         lambda found: found[0] if found[1] else "", layer.com1.replace("\n", _LINE_END)
     )
-    if layer.com1.count('"') % 2 and _OPEN_QUOTE.search(uncommented):
+    if uncommented.count('"') % 2 and _OPEN_QUOTE.search(uncommented):
         if "\n" not in layer.com1:
             print(' convrot: the text goes on until a line closes it with "')
         layer.cont = layer.com1  # as after a backslash
