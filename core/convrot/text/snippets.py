@@ -15,10 +15,6 @@ from convrot.motion import Motion
 from convrot.text.lines import numbers, value_words
 
 
-def Move(rotation: Array, shift: Array | None = None, *_: object) -> Motion:
-    return Motion(rotation, np.zeros(3) if shift is None else shift, shift is None)
-
-
 def _listed(values: object, separator: str = ", ") -> str:
     return numbers(values, 7).replace(" ", separator)
 

@@ -119,6 +119,3 @@ def convention_and_selection(viewer: Viewer, convention: Any, selection: str | N
 
 def likeliest(viewer: Viewer, selection: str | None) -> str | None:
     return selection if selection is not None else next(iter(viewer.molecules()), None)
-
-
-place_for_picture = InViewer
