@@ -1,12 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
+DEMO_VENV := .venv/.demo
 VENV := .venv/.ready
 export PYTHON
 
 .PHONY: demo test lint bench screenshots handbook zip
 
-# `make demo SHOW=mr` checks orientations over simulated density instead.
-demo: $(VENV)
+# `make demo SHOW=mr` checks MR solutions against simulated amplitudes instead.
+demo: $(DEMO_VENV)
 	@$(BIN)/python tools/demo.py $(SHOW)
 
 test: $(VENV)
@@ -19,9 +20,10 @@ lint: $(VENV)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# `make bench ONLY=conversion` runs one of conversion, startup, files, scoring and dragging.
+# `make bench ONLY=conversion` runs one of conversion, startup, files, scoring, verdicts, comparing and dragging.
 bench: $(VENV)
 	@tools/system-packages test
+	@$(BIN)/python -m pip install -q -e '.[bench]'
 	cd tests && ../$(BIN)/python -m benchmarks $(ONLY)
 
 screenshots: $(VENV)
@@ -34,8 +36,12 @@ handbook: $(VENV)
 zip: $(VENV)
 	$(BIN)/python tools/plugin_zip.py dist
 
-$(VENV): pyproject.toml
+$(VENV): $(DEMO_VENV)
+	$(BIN)/python -m pip install -q -e '.[pymol,dev]'
+	@touch $@
+
+$(DEMO_VENV): pyproject.toml
 	@tools/system-packages run
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -q -e '.[pymol,dev]'
+	$(BIN)/python -m pip install -q -e '.[pymol]'
 	@touch $@
