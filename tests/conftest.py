@@ -1,6 +1,8 @@
 """Settings for the whole suite. Under CI a skip is a failure."""
 
 import os
+import re
+from collections import Counter
 
 import pytest
 
@@ -27,6 +29,13 @@ def pytest_runtest_makereport():
 @pytest.hookimpl(hookwrapper=True)
 def pytest_make_collect_report():
     _no_skips((yield).get_result())
+
+
+def pytest_terminal_summary(terminalreporter):
+    """One line for each thing that this machine lacks."""
+    reasons = (report.longrepr[-1].removeprefix("Skipped: ") for report in terminalreporter.stats.get("skipped", ()))
+    for reason, count in Counter(re.sub(r"(\.\./shared)\S*", r"\1", reason) for reason in reasons).most_common():
+        terminalreporter.write_line(f"{count} skipped: {reason}")
 
 
 @pytest.fixture
