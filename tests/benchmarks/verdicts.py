@@ -1,4 +1,4 @@
-"""The true rotation, 3° off, among 200 random ones, from amplitudes alone: on every solved crystal in ../shared/data."""
+"""The true rotation, 3° off, among 200 random ones, from amplitudes alone, on each crystal in ../shared/data."""
 
 import tempfile
 from pathlib import Path

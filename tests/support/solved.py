@@ -26,7 +26,6 @@ CRYSTALS = {
     "2uui": Solved("2uui/2UUI.pdb", "2uui/2uui_sigmaa.mtz"),
     "1d7m": Solved("1d7m/1D7M.pdb", "1d7m/1D7M-cad.mtz"),
     "gere": Solved("gere/refine_gere.pdb", "gere/gere_nat.mtz"),
-    **{each: Solved(f"3dcy/{each}A.pdb", "3dcy/3dcy-sf.mtz", "3dcy/3dcy.cif") for each in ("1ujb", "2a6p", "3c7t")},
 }
 
 
@@ -65,8 +64,17 @@ def slightly_off(rotation, seed=0, degrees=3):
 
 
 def homologues(folder):
-    """3dcy's three, and their ensemble, by name."""
-    paths = {name: search_model(folder, name) for name in ("1ujb", "2a6p", "3c7t")}
+    """3dcy's three, and their ensemble, by name. They share too little sequence to be superposed by it."""
+    from pymol import cmd
+
+    cmd.load(str(search_model(folder, "3dcy")), "truth")
+    paths = {name: folder / f"{name}.pdb" for name in ("1ujb", "2a6p", "3c7t")}
+    for name, path in paths.items():
+        cmd.load(str(solved(f"3dcy/{name}A.pdb")), "homologue")
+        cmd.cealign("truth", "homologue")
+        cmd.super("homologue", "truth")
+        cmd.save(str(path), "homologue and polymer")
+        cmd.delete("homologue")
     atoms = ("".join(line for line in path.open() if line.startswith("ATOM")) for path in paths.values())
     (folder / "all.pdb").write_text("".join(f"MODEL {n:8d}\n{text}ENDMDL\n" for n, text in enumerate(atoms, 1)))
     return {**paths, "their ensemble": folder / "all.pdb"}
