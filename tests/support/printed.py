@@ -118,6 +118,12 @@ PRINTED = {
     "coot_polar": (coot_polar, "Coot"),
     "coot_euler": (coot_euler, "Coot"),
     "chimera_fit": (chimera_fit, "Chimera: moves the first model (a.pdb #2)"),
+    "chimera_rows": (lambda r, t: chimera_fit(r, t).split("translation\n")[1], "Chimera"),
+    "coot_call": (lambda r, t: f"transform_molecule_by(0, {row([*r.ravel(), *t], 'f', ', ')})", "Coot"),
+    "foldseek_csv": (
+        lambda r, t: f'q,t,"{row(r, ".3f", ",")}","{row(t, ".3f", ",")}"\n',
+        "Foldseek: moves the target (t)",
+    ),
     "matrixget": (lambda r, t: "Model 0.0\n" + "".join(f"\t{row(each, 'g')}\n" for each in wide(r, t)), "Chimera"),
     "positions": (lambda r, t: f"2gbp map 6,{row(wide(r, t), '.12g', ',')}", "ChimeraX: moves the model (2gbp map 6)"),
     "view_matrix": (

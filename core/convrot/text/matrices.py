@@ -38,7 +38,7 @@ def split_matrices(numbers: Array, convention: Convention, crystal: CrystalIfNee
     if chosen != usual and any(not np.allclose(readings[name], readings[chosen]) for name in fitting):
         raise RowError(f"these twelve numbers could be {'; or '.join(fitting)}: write them as {usual}", 0)
     if chosen != _WIDE:
-        note(f"the twelve numbers are read as {chosen}, with {convention.formula}")
+        note(f"the twelve numbers are read as {chosen}; R is taken {convention.formula.removeprefix('R, ')}")
     return readings[chosen][:, :9], readings[chosen][:, 9:]
 
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 STYLES = ("table", "plain", "csv", "json")
 _MACHINE_DIGITS = 6  # for angles in every style but `table`
+_SHIFT_DIGITS = 5  # at most, in the `table` style
 _ROWS_PER_CHUNK = 5000
 
 
@@ -90,7 +91,8 @@ def converted_table(
             # Under their usual names, doubtful shifts would pass for sound ones when the table is read back.
             prefix = "" if rotations.trusts_shifts else "unverified_"
             prefix += "frac_" if rotations.fractional else "shift_"
-            after[:0] = [_as_given(prefix + axis, column) for axis, column in zip("xyz", rotations.shifts.T)]
+            shifts = rotations.shifts.round(_SHIFT_DIGITS if style == "table" else 10)
+            after[:0] = [_as_given(prefix + axis, column) for axis, column in zip("xyz", shifts.T)]
     else:
         mates = mates or rotations.mates(symmetry)
         values = from_matrix(mates.matrices, target)

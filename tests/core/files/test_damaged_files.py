@@ -167,9 +167,10 @@ def test_a_list_with_lines_out_of_place_gives_all_its_rows_or_a_refusal(outcome,
 
 
 # Their last number has no fixed length, so nothing shows a cut in it.
-UNCHECKED_END = ("matrixget", "positions", "view_matrix", "coot_rows", "oper_list", "coot_polar", "coot_euler")
+UNCHECKED_END = ("matrixget", "positions", "view_matrix", "coot_polar", "coot_euler")
 # Their rows have no names, and in cyclic order are another valid rotation.
 UNNAMED_ROWS = (
+    "chimera_rows",
     "coot_lsq",
     "coot_rows",
     "chimera_fit",

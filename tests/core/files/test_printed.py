@@ -76,6 +76,17 @@ def test_a_damaged_motion_is_refused_with_its_line():
         rotations_given(text)
 
 
+def test_a_second_programs_motion_is_not_passed_over_in_silence():
+    with pytest.warns(convrot.ConvrotWarning, match="also holds output of Coot"):
+        rotations_given(printed.tm_align(*random_motion(0)) + printed.coot_lsq(*random_motion(1)))
+
+
+@pytest.mark.parametrize("form", ["R = {} t = {}", "Rotation matrix:\n{}\nTranslation vector: {}\n"])
+def test_words_that_only_say_r_and_t_are_passed_over(form):
+    r, t = random_motion(0)
+    assert_is(rotations_given(form.format(r, t.tolist())), [(r, t)])
+
+
 def test_a_file_cut_off_in_its_last_number_is_refused(tmp_path):
     (tmp_path / "cut").write_text(printed.records("BIOMT", *random_motion(0))[:-4])
     with pytest.raises(convrot.ConvrotError, match="cut off"):

@@ -129,7 +129,7 @@ def rotations_in(
             found = bare.of_numbers(source.text, claimed, crystal, source)
             found.kind = "table" if found.kind == "rotation" else found.kind
             return found
-    found = read_table(source, claimed, columns)
+    found = read_table(source, claimed, columns, crystal)
     found.kind = "table"
     if columns is None:
         refuse_other_kind(source, found)
@@ -175,6 +175,10 @@ def _assembly_asked(path: Any) -> re.Match[str] | None:
 def _checked(source: Source, found: RotationList, claimed: Convention | None) -> RotationList:
     if not len(found):
         raise source.refusal(f"found no rotation in this {found.kind}")
+    if found.kind == "table":
+        found.trusts_shifts |= not found.fractional  # MOLREP's own are fractional; these were found by `place`
+        if {"copies", "score"} <= found.scores.keys() and any(copies != 1 for copies in found.scores["copies"]):
+            note(f"{source.name} holds only the last copy of each solution")
     if claimed and names.meaning(claimed) != names.meaning(found.convention):
         if names.meaning(claimed) not in map(names.meaning, found.also_in):
             raise source.refusal(

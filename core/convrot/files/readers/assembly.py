@@ -96,6 +96,7 @@ def _of_mmcif(source: Source) -> tuple[dict[str, list[_Copy]], set[str]]:
         operators[name] = Motion.from_homogeneous(numbers)
     if not operators:
         raise source.refusal(f"{_CATEGORY[:-1]} lacks its id, matrix or vector")
+    source.refuse_if_cut(len(source.lines), words[3::4])
     authors = dict(zip(*(block.find_values(f"_atom_site.{kind}_asym_id") for kind in ("label", "auth"))))
     assemblies: dict[str, list[_Copy]] = {}
     for name, expression, parts in rows("_pdbx_struct_assembly_gen.", "assembly_id", "oper_expression", "asym_id_list"):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from convrot.arrays import Array, real_array
+from convrot.arrays import Array, real_array, shortened
 from convrot.conventions import Convention, convert, names
 from convrot.conventions.matrix import are_rotations
 from convrot.crystal.fractional import CrystalIfNeeded, as_cartesian
@@ -20,6 +20,7 @@ from convrot.text.typed import looks_numeric, parse_values, words_in
 
 SHORT = 20_000  # characters; a longer text is neither one motion's numbers nor a group's operators
 ASSUMED = "no convention is named, so the numbers are read as a matrix, with R row by row"
+_WRAPPING = re.compile(r"\\|\b((np\.)?(array|float64)|rotation|matrix|translation|vector|shift|and|[rtu])\b", re.I)
 _MATRIX = names.convention("matrix")
 
 
@@ -35,8 +36,8 @@ def is_one_motion(text: str, claimed: Convention | None) -> bool:
 
 
 def _unwrapped(text: str) -> str:
-    """Without the marks of continued lines, and without numpy's word."""
-    return re.sub(r"\\|\b(np\.)?(array|float64|float32)\b", " ", text)
+    """Without the marks of continued lines, numpy's words, and words that only say R or t."""
+    return _WRAPPING.sub(" ", text)
 
 
 def of_array(values: Any, claimed: Convention | None, crystal: CrystalIfNeeded) -> RotationList:
@@ -60,11 +61,20 @@ def of_numbers(
     """One rotation. Only the numbers of a matrix with its shift need no convention: they can be tested."""
     text = _unwrapped(given) if isinstance(given, str) else " ".join(map(repr, np.ravel(given).tolist()))
     is_motion = is_one_motion(text, claimed)
+    if source:
+        source.refuse_if_cut(len(source.lines), words_in(text))
     if is_motion and len(words_in(text)) == 18:
         return printed.read(Source("the view", f"set_view {' '.join(words_in(text))}\n"))
+    if isinstance(given, str) and not claimed and given.strip() and not looks_numeric(text):
+        raise names.NoConvention(
+            f"'{shortened(given)}' is no file, and no output of a program that convrot knows. "
+            "If it is a rotation's values, name their convention: it is never guessed"
+        )
     own = names.convention(claimed or (_MATRIX if is_motion else None))
     try:
-        values, shifts = parse_values(text if isinstance(given, str) else given, own, crystal)
+        values, shifts = parse_values(
+            text if isinstance(given, str) and len(own.parameters) == 9 else given, own, crystal
+        )
         found = made_cartesian(RotationList(own, values, shifts=shifts), crystal)
         convert(found.values[0], own, "quaternion")
     except RowError as error:

@@ -31,8 +31,8 @@ def read(source: Source) -> RotationList:
                 raise source.refusal("the matrix is cut off", number)
             matrix = [floats(source, n, words, 4, "a row of R and its T") for n, words in below]
             source.refuse_if_cut(*below[-1])
-            name = re.search(r"For structure (\S+)|for (\w+) structure|to (\S+)\) is", caption)
-            label = next(filter(None, name.groups())) if name else str(len(rows.lines) + 1)
+            names = re.findall(r"For structure (\S+)|for (\w+) structure|to (\S+)\) is", caption)
+            label = "".join(names[-1]) if names else str(len(rows.lines) + 1)
             rows.add(below[0][0], label, [value for row in matrix for value in row[:3]], [row[3] for row in matrix])
         elif line.strip():
             caption = line

@@ -33,7 +33,6 @@ class Layout(NamedTuple):
 _WIDE = "r11 r12 r13 t1 r21 r22 r23 t2 r31 r32 r33 t3"
 _BY_ROW = "r11 r12 r13 r21 r22 r23 r31 r32 r33"
 _BY_COLUMN = "r11 r21 r31 r12 r22 r32 r13 r23 r33"
-_DECIMAL = r"(?=-?[0-9]*\.|0\b)"  # where a serial number could pass for a missing shift
 
 _TM_ROWS = r"(?<![-.\w])[01](?=[\s,]+-?[0-9]+\.) t1 r11 r12 r13 [12]\b t2 r21 r22 r23 [23]\b t3 r31 r32 r33"
 _TM_ALIGN = Layout(
@@ -56,30 +55,48 @@ _COOT = Layout(
     r"(?:superposing molecule|moving molecule number) (?P<moving>[0-9]+) (?:on )?to (?P<fixed>[0-9]+)",
     also_in=_COOT_NAMES,
 )
-_COOT_SHIFT = r"(?:Translation\W+Angstroms t1 t2 t3 |(?![\s\S]{0,200}Translation))"
+_COOT_SHIFT = r"(?:[\s,]+Translation\W+Angstroms t1 t2 t3)?"
+_COOT_EULER = _COOT._replace(
+    sign=r"Rotation\W+euler|Translation",
+    only_with=r"Rotation\W+euler",
+    template=rf"Rotation\W+euler (?:alpha\W+beta\W+gamma)? a1 a2 a3{_COOT_SHIFT}",
+    convention="coot",
+    also_in=(),
+)
+
+_CHIMERA = Layout(
+    "Chimera",
+    "Matrix rotation and translation",
+    rf"Matrix\srotation\sand\stranslation {_WIDE}",
+    "moves the first model{moving} from its file's coordinates into those of the second{fixed}",
+    Evidence.OUTPUT,
+    r"Position of (?P<moving>.{1,300}?) relative to (?P<fixed>.{1,300}?)(?: coordinates| in .{1,99} system):",
+)
 
 _FOLDSEEK_U, _FOLDSEEK_T = (words.replace(" ", r",\x20?") for words in (_BY_ROW, "t1 t2 t3"))
-_FOLDSEEK_GAP = r"(?:\x20+|(?:\t[^\t\n]*){0,40}?\t)"  # other columns may stand between
+_CELL = r'(?:(?<=[^\s,][\x20\t;])|(?<="))\x20*'  # the start of one, after the names
+_NEXT_CELL = r'"?(?:\x20+|\x20*(?:\t[^\t\n]*){0,40}?\t\x20*|,\x20?(?=")|;)"?'  # other columns may stand between
 _FOLDSEEK = Layout(
     "Foldseek",
-    r"(?<=[^\s,][ \t])[ \t]*(?:-?[0-9.]*, ?){2}",
-    rf"(?<=[^\s,][\x20\t])\x20*{_FOLDSEEK_U}{_FOLDSEEK_GAP}{_FOLDSEEK_T}(?!,\x20?-?[0-9]+\.)",
+    rf"{_CELL}(?:-?[0-9.]{{0,20}}, ?){{2}}",
+    rf"{_CELL}{_FOLDSEEK_U}{_NEXT_CELL}{_FOLDSEEK_T}(?!,\x20?-?[0-9]+\.)",
     "moves the target{moving} onto the query{fixed}",
     Evidence.SOURCE,  # its PDB output is t + u x of the target's atoms, in structureconvertalis.cpp
-    r"(?m)^[ ,]*(?P<fixed>[^\s,]+)[ \t]+(?P<moving>[^\s,]+).*\Z",
+    r'(?m)^[ ,"]*(?P<fixed>[^\s,;"]{1,200})[ \t,;"]+(?P<moving>[^\s,;"]{1,200}).*\Z',
     is_sure=False,
 )
 
 
-def _records(name: str, program: str, meaning: str) -> Layout:
+def _records(name: str, meaning: str, guard: str = "") -> Layout:
     """The three lines of an operator in a PDB file."""
     serials = ("(?P<label>[0-9]+)", "(?P=label)", "(?P=label)")
-    rows = [rf"{name}{n} {serial}\b r{n}1 r{n}2 r{n}3 {_DECIMAL} t{n}" for n, serial in enumerate(serials, 1)]
-    return Layout(program, rf"{name}[123]\b", r"[^.]{0,120}?".join(rows), meaning, Evidence.DOCS)
+    rows = [rf"{name}{n} {serial}\b r{n}1 r{n}2 r{n}3 {guard} t{n}" for n, serial in enumerate(serials, 1)]
+    return Layout(name, rf"{name}[123]\b", r"[^.]{0,120}?".join(rows), meaning, Evidence.DOCS)
 
 
-BIOMT = _records("BIOMT", "BIOMT", "moves the deposited chains onto one copy in the assembly")
-MTRIX = _records("MTRIX", "MTRIX", "moves the deposited chains onto one NCS copy")
+BIOMT = _records("BIOMT", "moves the deposited chains onto one copy in the assembly")
+# The flag that ends a MTRIX line must not pass for a missing shift.
+MTRIX = _records("MTRIX", "moves the deposited chains onto one NCS copy", r"(?=-?[0-9]*\.|0\b)")
 _ONTO_FIRST = "moves each copy onto the first of its NCS group"
 _SCENE = "moves the model{moving} from its file's coordinates to its place in the scene"
 
@@ -89,30 +106,28 @@ LAYOUTS = (
     _TM_ALIGN,
     _COOT,
     _COOT._replace(sign=r"\|(?:[ ,]*-?[0-9][-+.0-9e]*\b){3} *\|", is_sure=False),
+    _COOT._replace(sign=r"[0-9]\|\s*\([^)]{0,99}\Z"),  # cut off
     _COOT._replace(
         sign="fractional coordinates matrix",
         template=rf"fractional\scoordinates\smatrix {_COOT_ROWS}",
         is_fractional=True,
     ),
+    _COOT_EULER._replace(only_with=r"Rotation\W+polar.*\s*Rotation\W+euler", also_in=_COOT_NAMES),
+    _COOT_EULER,
     _COOT._replace(
-        sign=r"Rotation\W+euler",
-        template=rf"Rotation\W+euler (?:alpha\W+beta\W+gamma)? a1 a2 a3 {_COOT_SHIFT}",
-        convention="coot",
-        also_in=(),
-    ),
-    _COOT._replace(
-        sign=r"Rotation\W+polar|Polar = \(",
-        template=rf"(?:Rotation\W+polar|Polar\s=) (?:omega\W+phi\W+kappa)? a1 a2 a3 {_COOT_SHIFT}",
+        sign=r"Rotation\W+polar|Polar = \(|Translation",
+        only_with=r"Rotation\W+polar|Polar = \(",
+        template=rf"(?:Rotation\W+polar|Polar\s=) (?:omega\W+phi\W+kappa)? a1 a2 a3{_COOT_SHIFT}",
         convention="ccp4-polar",
     ),
-    Layout(
-        "Chimera",
-        "Matrix rotation and translation",
-        rf"Matrix\srotation\sand\stranslation {_WIDE}",
-        "moves the first model{moving} from its file's coordinates into those of the second{fixed}",
-        Evidence.OUTPUT,
-        r"Position of (?P<moving>.{1,300}?) relative to (?P<fixed>.{1,300}?)(?: coordinates| in .* system):",
+    _COOT._replace(
+        sign="transform_molecule_by",
+        template=rf"transform_molecule_by \w+, {_BY_ROW} t1 t2 t3 \)",
+        meaning="moves a molecule as transform_molecule_by does",
+        even_decimals=False,
     ),
+    _CHIMERA,
+    _CHIMERA._replace(sign=r"Axis +-?[01]\.", template=rf"{_WIDE} Axis n", is_sure=False),
     Layout(
         "phenix",
         "rota_matrix|tran_orth",
@@ -122,7 +137,7 @@ LAYOUTS = (
     ),
     Layout(
         "phenix",
-        r"ROTA +[123] *:|TRANS:(?=[\s\S]*ROTA)",
+        r"ROTA +[123] *:|TRANS:",
         r"ROTA\s+1\b r11 r12 r13 ROTA\s+2\b r21 r22 r23 ROTA\s+3\b r31 r32 r33 TRANS t1 t2 t3",
         _ONTO_FIRST,
         Evidence.OUTPUT,
@@ -130,12 +145,12 @@ LAYOUTS = (
         only_with=r"ROTA +[123] *:",
     ),
     MTRIX,
-    _records("SMTRY", "SMTRY", "moves the deposited chains onto one symmetry mate"),
+    _records("SMTRY", "moves the deposited chains onto one symmetry mate"),
     Layout(
         "O",
         r"[ \t,][Rr][ \t,]+12[ \t,]+\(",
         rf"[Rr] 12 \([^\n]{{1,30}}?\)(?=[\s,]*[-+.0-9]+[-+0-9eE]*[\s,-]) {_BY_COLUMN} t1 t2 t3",
-        "x' = R x + t as the data block has it, with R column by column",
+        "moves a molecule as O does with this data block, which has R column by column",
         Evidence.DOCS,
         r"(?P<label>[^\s,]{1,40})[\s,]*\Z",
         also_in=("o-matrix",),
@@ -202,16 +217,16 @@ LAYOUTS = (
         is_sure=False,
     ),
     _FOLDSEEK,
-    _FOLDSEEK._replace(template=rf"(?<=[^\s,][\x20\t])\x20*{_FOLDSEEK_T}{_FOLDSEEK_GAP}{_FOLDSEEK_U}"),
+    _FOLDSEEK._replace(template=f"{_CELL}{_FOLDSEEK_T}{_NEXT_CELL}{_FOLDSEEK_U}"),
     _FOLDSEEK._replace(  # aln2tmscore
-        sign=r"\A\s*\S+[ \t]+\S+[ \t]+[0-9]\.[0-9]+E[-+]|\A\s*\S*[A-Za-z]\S*[ \t]+\S+[ \t]+[01]\.[0-9]",
+        sign=r"\A\s*(?=\S*[A-Za-z]|\S+\s+\S+\s+\S+E[-+])\S+[ \t]+\S+[ \t]+[0-9]\.[0-9]",
         template=rf"(?<!\S)(?P<fixed>\S+)[\x20\t]+(?P<moving>\S+)[\x20\t]+(?=[0-9]\.) n t1 t2 t3 {_BY_ROW}",
         caption="",
         is_whole=True,
     ),
     Layout(
         "ChimeraX",
-        r"\A(?:#.*\n)*[^,\n]*[A-Za-z][^,\n]*(?:, ?[-+.0-9e]+){12}",
+        r"\A(?:#.*\n)*(?=[^,\n]*[A-Za-z])[^,\n]{1,200}(?:, ?[-+.0-9e]+){12}",
         rf"(?<![^\s,])(?P<moving>(?=[^,\n]{{0,200}}[A-Za-z])[^\s,#][^,\n]{{0,200}}), {_WIDE}",
         _SCENE,
         Evidence.SOURCE,

@@ -10,7 +10,7 @@ import numpy as np
 
 from convrot.arrays import Array, shortened
 from convrot.conventions import Convention, convert, names, to_matrix
-from convrot.errors import ConvrotError, note
+from convrot.errors import ConvrotError
 from convrot.files.source import Source
 from convrot.files.table.shifts import check_whole, placements
 from convrot.motion import angle_between
@@ -47,8 +47,6 @@ def read(source: Source) -> RotationList:
     keys = dict.fromkeys(key for row in rows for key in row if key not in taken)
     scores = {key: _column([row.get(key) for row in rows]) for key in keys}
     labels = [str(row["label"]) for row in rows] if all("label" in row for row in rows) else None
-    if isinstance(copies := scores.get("copies"), np.ndarray) and (copies > 1).any():
-        note(f"{source.name} holds only the last copy of each solution")
     placed = placements(scores, labels)
     if placed:
         check_whole(source, placed["shifts"], [None] * len(rows))

@@ -30,20 +30,15 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> RotationList:
     layout = layout_of(source)
     assert layout is not None
+    others = (each for each in LAYOUTS if each.is_sure and not each.program.startswith(layout.program))
+    if other := next((each for each in others if each.sign != layout.sign and _is_signed(source, each)), None):
+        note(f"{source.name} also holds output of {other.program}, which is not read: give it by itself")
     return read_as(source, layout)
 
 
 def layout_of(source: Source) -> Layout | None:
-    text = source.text
-    ends = text if len(text) <= 4 * _REACH else f"{text[:_REACH]}\n{text[-_REACH:]}"
-    for layout in LAYOUTS:
-        if (
-            re.search(layout.only_with, ends)
-            and re.search(layout.sign, ends)
-            and (layout.is_sure or _fits(text, layout))
-        ):
-            return layout
-    return None
+    signed = (layout for layout in LAYOUTS if _is_signed(source, layout))
+    return next((layout for layout in signed if layout.is_sure or _fits(source.text, layout)), None)
 
 
 def read_as(source: Source, layout: Layout, start: int = 0, stop: int | None = None) -> RotationList:
@@ -75,6 +70,12 @@ def read_as(source: Source, layout: Layout, start: int = 0, stop: int | None = N
 def _pattern(template: str) -> re.Pattern[str]:
     words = SEPARATOR.join(FIELD if word == "n" else word for word in template.split())
     return re.compile(re.sub(r"\b[rtpa][1-3]{1,2}\b", lambda name: f"(?P<{name[0]}>{FIELD})", words))
+
+
+def _is_signed(source: Source, layout: Layout) -> bool:
+    text = source.text
+    ends = text if len(text) <= 4 * _REACH else f"{text[:_REACH]}\n{text[-_REACH:]}"
+    return bool(re.search(layout.only_with, ends) and re.search(layout.sign, ends))
 
 
 def _fits(text: str, layout: Layout) -> bool:
