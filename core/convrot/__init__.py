@@ -15,7 +15,7 @@ from convrot.errors import ConvrotError, ConvrotWarning
 from convrot.questions.frames import equivalents, orthogonalization
 
 if TYPE_CHECKING:
-    from convrot.files.models.applying import apply
+    from convrot.files.applying import apply
     from convrot.files.readers import read_rotations
     from convrot.questions.comparing import compare
     from convrot.questions.identifying import identify
@@ -45,7 +45,7 @@ __all__ = [
 
 # Imported on first use, so that a conversion starts quickly.
 _LATE = {
-    "apply": "files.models.applying",
+    "apply": "files.applying",
     "axis": "questions.symmetry_axes",
     "compare": "questions.comparing",
     "identify": "questions.identifying",

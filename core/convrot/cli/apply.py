@@ -14,7 +14,7 @@ from convrot.cli.arguments import Parser, motion_options, values_of
 from convrot.cli.delivery import deliver
 from convrot.conventions.names import convention
 from convrot.errors import note
-from convrot.files.models.applying import movable, move_file
+from convrot.files.applying import movable, move_file
 from convrot.text.motion_report import meaning_lines, motion_table, request_lines, vector_fields
 from convrot.text.spelling import say
 from convrot.text.tables import STYLES, render

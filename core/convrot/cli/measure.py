@@ -12,7 +12,7 @@ from typing import Any
 from convrot.cli.arguments import Parser
 from convrot.cli.delivery import deliver
 from convrot.conventions.names import convention
-from convrot.files.models.applying import ModelFile
+from convrot.files.applying import ModelFile
 from convrot.files.models.parts import read_part
 from convrot.questions.measuring import measure_parts, measurement_lines, measurement_table
 from convrot.text.spelling import say

@@ -19,7 +19,7 @@ from convrot.text.tables import Field, Table
 if TYPE_CHECKING:
     import gemmi
 
-    from convrot.files.models.applying import ModelFile
+    from convrot.files.applying import ModelFile
     from convrot.questions.like_chains import Kind
     from convrot.questions.point_groups import Operator
 
@@ -54,7 +54,7 @@ def axis(model: Any, *, onto: str | None = None, output: Any = None) -> list[Axi
 
 
 def axes_in_file(model: Any, onto: str | None, output: Any) -> tuple[ModelFile, Oligomer]:
-    from convrot.files.models.applying import ModelFile
+    from convrot.files.applying import ModelFile
     from convrot.files.models.parts import read_part
 
     if (onto is None) != (output is None):
