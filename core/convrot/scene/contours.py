@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from convrot.files.maps import Map
 
 CARVE = 2.0  # Å from an atom, within which a mesh is drawn
-_SPACING = 1.25  # Å between a mesh's lines: any closer, and they hide the model
+_SPACING = 1.1  # Å between a mesh's lines: any closer, and they hide the model
 _MOST_POINTS = 600_000
 
 

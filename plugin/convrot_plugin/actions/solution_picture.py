@@ -30,6 +30,8 @@ from convrot_plugin.viewer import Viewer
 _SOLUTION, _FIXED, _CLASHES, _MATES = _PICTURES = "mr", "mr_fixed", "mr_clashes", "mr_mates"
 _VERDICTS = {"fits": " fits", "misplaced": " is misplaced", "unclear": " is unclear", "": ""}
 _MARGIN, _LOWERED = 1.35, 0.18  # in radii of the model
+_SAME_PLACE = 2.0  # Å
+_NOWHERE = np.full(3, np.inf)
 
 
 def verdict_line(checked: Checked) -> str:
@@ -52,6 +54,7 @@ class SolutionPicture:
         self._viewer, self._check, self._in_the_way = viewer, check, in_the_way
         self._evidence: Evidence | None = None
         self._patch: Patch | None = None
+        self._looked_at = _NOWHERE
         self.with_mesh, self.with_mates, self.level = True, False, 1.5
 
     @property
@@ -60,6 +63,7 @@ class SolutionPicture:
 
     def draw(self, evidence: Evidence) -> None:
         viewer, atoms = self._viewer, positions(evidence.structure[0])
+        centre, radius = extent(atoms)
         if not self.is_on_show:
             self.erase()  # what a saved session may have brought
             for selection in self._in_the_way:
@@ -72,9 +76,10 @@ class SolutionPicture:
         colour = None if np.isfinite(evidence.checked.supported) else UNJUDGED
         viewer.solutions.draw_model(_SOLUTION, evidence.structure, colour)
         viewer.draw(_CLASHES, clash_scene(evidence.clash_points))
-        centre, radius = extent(atoms)
-        # A solution may lie many cells away. It stands a little low, clear of the caption.
-        viewer.look_at(centre + _LOWERED * radius * viewer.view_axes()[1], _MARGIN * radius)
+        if np.linalg.norm(centre - self._looked_at) > _SAME_PLACE:  # else the user's view serves to compare the two
+            self._looked_at = centre
+            # It stands a little low, clear of the caption.
+            viewer.look_at(centre + _LOWERED * radius * viewer.view_axes()[1], _MARGIN * radius)
         self.draw_switched()
 
     def draw_switched(self) -> None:
@@ -107,5 +112,6 @@ class SolutionPicture:
 
     def erase(self) -> None:
         self._evidence = self._patch = None
+        self._looked_at = _NOWHERE
         for picture in _PICTURES:
             self._viewer.erase(picture)
