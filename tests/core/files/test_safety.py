@@ -148,6 +148,12 @@ def test_an_odd_path_is_one_line(shell, flag, name):
     assert_one_line(status, errors, "")
 
 
+def test_a_name_that_is_not_utf8_is_read_or_refused_in_one_line():
+    os.rename(b"d.mtz", b"\xfe.mtz")
+    assert in_bash(f"convrot {CONVERT} --cell $'\\xfe.mtz' -o $'\\xfd'") == (0, "")
+    assert_one_line(*in_bash("convrot place phaser.pdb --model m.pdb --data $'\\xfe.mtz'"), "not UTF-8")
+
+
 def test_a_tilde_that_is_no_users_home_is_part_of_the_name(shell):
     assert shell(CONVERT, "-o", "~tmp.csv")[0] == 0
     assert Path("~tmp.csv").read_text() == "220 40 60\n"

@@ -28,6 +28,10 @@ def gemmi_refusals(name: str) -> Iterator[None]:
         raise
     except MemoryError:
         raise ConvrotError(f"{name}: there is not enough memory for it") from None
+    except TypeError as error:
+        if not re.match(r"read\w*\(\): incompatible", str(error)):
+            raise
+        raise ConvrotError(f"{name}: gemmi cannot open a path whose letters are not UTF-8: rename it") from None
     except (ValueError, RuntimeError, IndexError, OSError) as error:
         place = re.match(r"(?:string|data):([0-9]+)\S* *(.*)", str(error), re.S)
         where, reason = (f", line {place[1]}", place[2]) if place else ("", str(error))
