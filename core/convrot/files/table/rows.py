@@ -70,7 +70,8 @@ def _refuse_if_cut(source: Source, layout: Layout, picked: list[int], line: int,
         source.refuse_if_cut(line, cells)
     except ConvrotError:
         # People and spreadsheets leave out the zeros at a number's end. A table that keeps them has fixed decimals.
-        if (beside and len(above) > 1) or any(re.search(r"[.,][0-9]*0$", cell) for cell in cells[:-1]):
+        is_printed = beside and len(above) > (0 if re.search("[.,][0-9]{2}", cells[0]) else 1)
+        if is_printed or any(re.search(r"[.,][0-9]*0$", cell) for cell in cells[:-1]):
             raise
         note(f"{source.name}, line {line}: '{cells[-1]}' has fewer decimals than the others, and may be cut off")
 
