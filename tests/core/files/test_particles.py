@@ -61,8 +61,9 @@ def test_each_program_writes_the_same_two_particles(name, tmp_path):
     np.testing.assert_allclose(found.matrices, EXPECTED, atol=1e-12)
 
 
-def test_cryosparcs_labels_keep_every_digit(tmp_path):
-    assert read(tmp_path, poses()).labels == [str(2**63 + 1), "7"]
+def test_cryosparcs_labels_keep_every_digit_among_many_fields(tmp_path):
+    fields = ((f"alignments_class_{n}/class_posterior", "<f4") for n in range(400))
+    assert read(tmp_path, poses(*fields)).labels == [str(2**63 + 1), "7"]
 
 
 @pytest.mark.parametrize(

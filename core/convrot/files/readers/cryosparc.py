@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import io
 import math
 from tokenize import TokenError
@@ -27,7 +28,9 @@ def read(source: Source) -> RotationList:
     try:  # only the header is parsed, so that neither a pickle nor a false size is acted on
         major, _ = np.lib.format.read_magic(stream)
         header = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
-        shape, _, record = header(stream)
+        # A job with many classes has more fields than newer numpys allow by default.
+        roomy = {"max_header_size": 2**20} if "max_header_size" in inspect.signature(header).parameters else {}
+        shape, _, record = header(stream, **roomy)
     except (ValueError, TypeError, SyntaxError, TokenError):
         raise source.refusal("the header of this numpy file cannot be read") from None
     names = record.names or ()
