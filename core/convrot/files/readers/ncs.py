@@ -17,7 +17,8 @@ TITLE = "model's list of NCS operators"
 
 
 def recognises(source: Source) -> bool:
-    marks = ("CRYST1", "ATOM  ", "HETATM", "_atom_site.", "_struct_ncs_oper.")
+    """MTRIX lines with no model or cell about them are a printed motion."""
+    marks = ("ATOM  ", "HETATM", "_atom_site.", "_struct_ncs_oper.", *["CRYST1"] * ("MTRIX1" in source.text))
     return any(mark in source.text and re.search("^" + re.escape(mark), source.text, re.M) for mark in marks)
 
 

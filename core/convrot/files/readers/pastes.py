@@ -16,5 +16,6 @@ _GESAMT = re.compile(rf"Rx +Ry +Rz +T{_ROW * 3},?")
 
 def pasted_source(text: str) -> Source:
     text = re.sub(f"[{MINUS_SIGNS}]", "-", text)
-    text = _GESAMT.sub(r"\nRx Ry Rz T\n\1\n\2\n\3\n", text) if "\n" not in text.strip() else text
-    return text_source("the pasted text", _LINE_START.sub("\n", text) + "\n")
+    if "\n" not in text.strip():
+        text = _LINE_START.sub("\n", _GESAMT.sub(r"\nRx Ry Rz T\n\1\n\2\n\3\n", text))
+    return text_source("the pasted text", text + "\n")
