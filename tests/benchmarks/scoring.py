@@ -81,7 +81,7 @@ def run():
         yield Figure(
             "most memory for 1,000 rotations, over that for 200", most_memory(many) / most_memory(few), "x", 1.2
         )
-    check = prepared(BETA, MODEL, "ccp4", read_density(MTZ), None, False, None, None, None, None, None)
+    check = prepared(BETA, MODEL, "ccp4", read_density(MTZ))
     checked, start = check.evaluate(1), time.perf_counter()
     check.evidence(checked)
     spent = time.perf_counter() - start

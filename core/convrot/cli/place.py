@@ -33,6 +33,8 @@ from convrot.text.spelling import say
 from convrot.text.tables import STYLES, render
 from convrot.text.typed import parse_integer
 
+_PASSED_ON = ("fixed", "refine", "shift", "frac", "columns", "cell", "spacegroup")
+
 
 def declare(parser: Parser) -> None:
     parser.add_argument("solutions", nargs="*", metavar="SOLUTIONS",
@@ -66,7 +68,7 @@ def run(arguments: Any) -> None:
         arguments.model,
         arguments.source,
         density_in(arguments.data, arguments.map, arguments.labels),
-        *(getattr(arguments, name) for name in ("fixed", "refine", "shift", "frac", "columns", "cell", "spacegroup")),
+        **{name: getattr(arguments, name) for name in _PASSED_ON},
     )
     check_outputs(arguments.output, arguments.map_out)
     as_mmcif = bool(arguments.output) and wants_mmcif(arguments.output)

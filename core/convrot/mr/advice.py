@@ -20,11 +20,12 @@ REASONS = {
     "spun": "{it} is probably out of register: the data prefer it turned by {figure:.0f}°, so search again",
     "buried": "{figure:.0%} of {it} lies on top of other molecules",
 }
+_MOSTLY = 0.6
 _MEND = ": refine moves it there"
 
 
-def advice(judgement: Judgement, is_refined: bool = False) -> str:
-    """With `is_refined`, on the solution as refinement has left it."""
+def advice(judgement: Judgement, is_refined: bool = False, may_be_biased: bool = False) -> str:
+    """With `is_refined`, on the solution as refinement has left it. `may_be_biased` is for a crystal's map."""
     counts = Counter(copy.model.name for copy in judgement.given)
     names = [
         "the model" if len(judgement.given) == 1 else name if counts[name] == 1 else f"copy {n} ({name})"
@@ -45,6 +46,10 @@ def advice(judgement: Judgement, is_refined: bool = False) -> str:
     if not parts:
         weakest = min(judgement.findings, key=lambda finding: finding.place.gain)
         parts = [_said(names[0] if len(names) == 1 else "every copy", weakest)]
+        name, least = min(pairs, key=lambda pair: pair[1].share)
+        if least.share < _MOSTLY:
+            parts.append(f"but only {least.share:.0%} of {name} lies in density, so look at the rest")
+        parts += ["this means nothing if the solution phased the map"] * may_be_biased
     line = "; ".join(parts)
     return (
         line

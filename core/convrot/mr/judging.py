@@ -34,6 +34,7 @@ class Finding(NamedTuple):
     why: str  # a key of advice.REASONS
     place: Place  # where the data put it; for an unclear copy, where it was
     figure: float = np.nan  # what the reason quotes
+    share: float = np.nan  # of its residues that are supported there
 
 
 class Judgement(NamedTuple):
@@ -76,7 +77,7 @@ class Judge:
         for n in searches:
             given[n] = self._centred(given[n], findings[n].place)
             if findings[n].verdict != UNCLEAR:
-                findings[n] = self._nearby(given[n], findings[n].place)
+                findings[n] = self._nearby(given[n], findings[n].place, findings[n].share)
         own = Judgement(given, [places[0].peak for places in searches.values()], findings, group, group)
         return self._in_better_setting(own) or own
 
@@ -173,12 +174,12 @@ class Judge:
         if (share := remainder.support([Copy(model, best.motion)]).share) < _LEAST_SUPPORTED:
             return Finding(UNCLEAR, "partial", start, share)
         if best is here:
-            return self._nearby(copy, here)
+            return self._nearby(copy, here, share)
         if self._fit.has_origin and not self._fit.is_box:
             relation = Equivalence(self._fit.cell, group, free_origin=True).relation(copy, best.motion)
             if relation.distance < _SAME_PLACE:
-                return Finding(MISPLACED, f"origin {relation.origin_text}", best)
-        return Finding(MISPLACED, "outside" if is_outside else "elsewhere", best, _centre_distance(copy, best))
+                return Finding(MISPLACED, f"origin {relation.origin_text}", best, share=share)
+        return Finding(MISPLACED, "outside" if is_outside else "elsewhere", best, _centre_distance(copy, best), share)
 
     def _best_place(
         self, model: SearchModel, here: Place, others: Sequence[Copy], group: str, known: list[Place]
@@ -237,14 +238,14 @@ class Judge:
         shift = copy.motion.shift + place.motion.apply(copy.model.centre) - copy.centre
         return Copy(copy.model, copy.motion._replace(shift=shift))
 
-    def _nearby(self, copy: Copy, place: Place) -> Finding:
+    def _nearby(self, copy: Copy, place: Place, share: float) -> Finding:
         turned = float(angle_between(copy.motion.rotation, place.motion.rotation))
         shifted = _centre_distance(copy, place)
         if turned > _SAME_ORIENTATION:
-            return Finding(MISPLACED, "turned", place, turned)
+            return Finding(MISPLACED, "turned", place, turned, share)
         if shifted > _SAME_PLACE:
-            return Finding(MISPLACED, "beside", place, shifted)
-        return Finding(FITS, "supported", place, rms_apart(copy.model, copy.motion, place.motion))
+            return Finding(MISPLACED, "beside", place, shifted, share)
+        return Finding(FITS, "supported", place, share=share)
 
     def _in_better_setting(self, own: Judgement) -> Judgement | None:
         """Other screw axes and other indexings. A fixed part has settled both."""

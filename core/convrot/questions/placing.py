@@ -48,7 +48,19 @@ def place(
     them, with what is already placed. A record's `verdict` is "fits", "misplaced" or "unclear"; `advice` says why.
     """
     density = density_in(data, map, labels)
-    check = prepared(solutions, model, convention, density, fixed, refine, shift, frac, columns, cell, spacegroup)
+    check = prepared(
+        solutions,
+        model,
+        convention,
+        density,
+        fixed=fixed,
+        refine=refine,
+        shift=shift,
+        frac=frac,
+        columns=columns,
+        cell=cell,
+        spacegroup=spacegroup,
+    )
     return table_records(check.table(all_checked(check), style="json"))
 
 
@@ -57,13 +69,14 @@ def prepared(
     model: Any,
     convention: Any,
     density: Map | Reflections | None,
-    fixed: Any,
-    refine: bool,
-    shift: Any,
-    frac: Any,
-    columns: Any,
-    cell: Any,
-    spacegroup: Any,
+    *,
+    fixed: Any = None,
+    refine: bool = False,
+    shift: Any = None,
+    frac: Any = None,
+    columns: Any = None,
+    cell: Any = None,
+    spacegroup: Any = None,
 ) -> Check:
     if model is None:
         raise ConvrotError("give the search model's file")

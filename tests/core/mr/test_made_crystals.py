@@ -302,3 +302,26 @@ def test_compare_needs_one_origin_for_all_copies_in_any_order(pair):
     assert found.clusters.tolist() == [1, 1, 1, 1, 2, 2] and found.nearest[:2].tolist() == [3, 2]
     with pytest.warns(convrot.ConvrotWarning, match="shifts are ignored"):
         assert len(set(convrot.compare(*files, cell=TRIGONAL).clusters)) == 2
+
+
+def test_a_half_right_model_is_said_to_be_so(pair, tmp_path):
+    turned = (pair.placed[1] - pair.placed[1].mean(axis=(0, 1)))[..., [1, 2, 0]] * 0.8 + pair.placed[1].mean(
+        axis=(0, 1)
+    )
+    (tmp_path / "domains.pdb").write_text(pdb_text(np.vstack([pair.placed[0], turned[:70]])))
+    (record,) = convrot.place(model=tmp_path / "domains.pdb", data=pair.data)
+    assert 0.4 < record["supported"] < 0.65 and ("only" in record["advice"] or record["verdict"] == "unclear")
+
+
+def test_a_perfect_twin_is_not_called_misindexed(tmp_path):
+    crystal = MadeCrystal(tmp_path, CELLS["P 61"], "P 61")
+
+    def twinned(hkl, amplitudes):
+        asu, operations = gemmi.ReciprocalAsu(crystal.group), crystal.group.operations()
+        rows = {tuple(each): n for n, each in enumerate(hkl.tolist())}
+        mates = [rows.get(tuple(asu.to_asu([k, h, -n], operations)[0]), 0) for h, k, n in hkl.tolist()]
+        return np.hypot(amplitudes, amplitudes[mates])
+
+    data = crystal.write_data("twin.mtz", change=twinned)
+    found = convrot.place(peak_list(tmp_path / "p.txt", crystal.angles(off=2), 6), crystal.models, "ccp4", data=data)
+    assert [each["verdict"] for each in found] == ["fits"] + ["unclear"] * 6
