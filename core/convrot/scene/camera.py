@@ -27,7 +27,8 @@ def clearest_view(scenes: Sequence[Scene], centre: Array) -> Array:
         labels = [label for label in _labels(scene) if label.text]
         spokes = np.array([label.position - centre for label in labels])
         spokes /= np.linalg.norm(spokes, axis=1, keepdims=True)
-        weights = np.array([1.0 if len(label.text) > 1 else 0.15 for label in labels])  # angles, or names of axes
+        # Arrows with their angles matter most, then arcs, then the names of axes.
+        weights = np.array([1.0 if "\n" in label.text else 0.4 if len(label.text) > 1 else 0.15 for label in labels])
         flat = spokes @ views[:, :2].swapaxes(1, 2)
         gaps = np.linalg.norm(flat[:, :, None] - flat[:, None], axis=-1)
         cost += (np.exp(-((gaps / 0.35) ** 2)) * np.outer(weights, weights)).sum(axis=(1, 2))
@@ -35,13 +36,13 @@ def clearest_view(scenes: Sequence[Scene], centre: Array) -> Array:
     return views[np.argmin(cost)]
 
 
-def bounds(scenes: Sequence[Scene], view: Array, line_height: float) -> tuple[Array, Array]:
-    """The least and the greatest right and up that anything reaches, with the labels' letters."""
+def bounds(scenes: Sequence[Scene], view: Array, line_height: float, least: float) -> tuple[Array, Array]:
+    """The least and the greatest right and up that anything reaches, with the labels' letters; and `least` all round."""
     shapes = [shape for scene in scenes for part in scene.parts.values() for shape in part]
     points = [shape.points @ view[:2].T for shape in shapes if isinstance(shape, Line)]
     for label in (shape for shape in shapes if isinstance(shape, Label)):
         points.append(view[:2] @ label.position + np.outer((-1, 1), half_size(label, line_height)))
-    every = np.vstack(points)
+    every = np.vstack([*points, (-least, -least), (least, least)])
     return every.min(axis=0), every.max(axis=0)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from convrot_plugin.viewer import Figure, Look, Viewer
 
 _APART = 1.9  # radii from the middle to each of two conventions side by side, until the camera is aimed
 _LINE_HEIGHT = 0.085  # of a label, in radii of the view, on a laptop's screen
+_MODEL = 1.2  # radii that hold its outermost loops too
 _MARGIN = 1.08  # for perspective
 
 
@@ -59,16 +61,23 @@ def aim_at_demo(viewer: Viewer, rotations: Sequence[Motion], place: InViewer, ro
     view = clearest_view([film[-1] for film in films], np.zeros(3))
     reach, apart = 2.0, 0.0
     for _ in range(4):  # labels keep their size on the screen, so the room that they need depends on the zoom
-        (low, high), *second = (bounds(film, view, _LINE_HEIGHT * reach) for film in films)
+        (low, high), *second = (bounds(film, view, _LINE_HEIGHT * reach, _MODEL) for film in films)
         for other_low, other_high in second:
-            apart = max(high[0] - other_low[0], 2.6) / 2
+            apart = (high[0] - other_low[0]) / 2
             low = np.array([low[0] - apart, min(low[1], other_low[1], -1.65)])
             high = np.array([other_high[0] + apart, max(high[1], other_high[1])])
-        low, high = np.minimum(low, -1.15), np.maximum(high, 1.15)
         reach = _MARGIN * float(((high - low) / 2 / room).max())
     viewer.turn_view(view)
     viewer.look_at(place.centre + place.radius * (low + high) / 2 @ view[:2], place.radius * reach)
     return apart
+
+
+def keep_in_sight(viewer: Viewer, place: InViewer, motion: Motion) -> None:
+    """Where a motion takes the model out of the view, the view opens to both of its places."""
+    there = motion.apply(place.centre)
+    way = math.dist(there, place.centre)
+    if way > 0.2 * place.radius and math.dist(there, viewer.view_centre()) > 0.9 * viewer.view_radius():
+        viewer.look_at((there + place.centre) / 2, way / 2 + 1.5 * place.radius)
 
 
 class Showing:

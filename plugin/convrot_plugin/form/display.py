@@ -13,7 +13,7 @@ from convrot.motion import Motion
 from convrot.scene.rotation import STAGES, sentence
 from convrot.scene.shapes import RED
 from convrot_plugin.actions.arguments import PREVIEW
-from convrot_plugin.actions.previews import Showing, aim_at_demo
+from convrot_plugin.actions.previews import Showing, aim_at_demo, keep_in_sight
 from convrot_plugin.form.fields import BOTH, FIRST, SECOND, Chosen
 from convrot_plugin.form.hand import Hand
 from convrot_plugin.form.state import State
@@ -141,12 +141,8 @@ class Display:
         self._staged_for, self._drawn = (hand.model, demos, aim), None
 
     def _preview(self, showing: Showing, hand: Hand) -> None:
-        """A model that a shift takes out of sight is followed."""
-        viewer, there = self._state.viewer, hand.motion.apply(hand.model.centre)
         showing.preview(hand.request)
-        has_travelled = np.linalg.norm(there - hand.model.centre) > 1
-        if has_travelled and np.linalg.norm(there - viewer.view_centre()) > 0.6 * viewer.view_radius():
-            viewer.look_at(there, max(viewer.view_radius(), 1.5 * hand.model.radius))
+        keep_in_sight(self._state.viewer, hand.model, hand.motion)
 
     def _demonstrate(self, showing: Showing, rotations: list[Motion]) -> None:
         state = self._state
