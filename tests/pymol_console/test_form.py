@@ -13,6 +13,7 @@ from convrot_plugin.form.state import State
 from support.live import this_host
 from support.oracle import built, ccp4, turned
 from support.printed import PRINTED
+from support.small_crystal import FIRST, PLACES, SECOND, WRONG, SmallCrystal
 
 R, T = ccp4(70, 20, -35), np.array([12.0, -40.0, 7.5])
 
@@ -123,7 +124,8 @@ def test_the_outputs_sliders_turn_the_model_too(window, protein):
 
 def test_a_paste_is_previewed_and_applied_and_its_inverse_takes_it_back(window, protein):
     page = window.page("Convert")
-    page.values.edit(PRINTED["tm_align"][0](R, T))
+    for motion in ((np.eye(3), -T), (R, T)):  # each is pasted after what the box holds
+        page.values.edit(page.values.value + PRINTED["tm_align"][0](*motion))
     assert "TM-align" in window.foot.in_hand.value and "onto" in page.meaning.value and not page.input.name.enabled
     window.shows_then_applies(protein @ R.T + T)
     page.inverse.edit(True)
@@ -252,6 +254,71 @@ def test_an_oligomers_axis_is_found_and_put_on_z(cmd):
     assert np.sqrt(((a * (-1, -1, 1) - b) ** 2).sum(axis=1).mean()) < 0.5
     page.axes.edit(0)
     assert "Find axes again" in window.message
+
+
+@pytest.fixture
+def crystal(cmd, tmp_path):
+    made = SmallCrystal(tmp_path, os.path.expandvars("$PYMOL_DATA/demo/1tii.pdb"))
+    cmd.load(str(made.search))
+    return made
+
+
+def test_the_right_peak_is_found_the_table_sorts_and_apply_applies_the_chosen_row(cmd, crystal):
+    window, before = Window(), cmd.get_coords("search").astype(float)
+    page = window.page("Check MR")
+    page.solutions.edit(str(crystal.peaks(6)))
+    page.input.convention.edit("ccp4")
+    page.data.edit(str(crystal.data))
+    page.check.edit()
+    assert page.rows.rows[0][:2] == ("4", "fits") and page.rows.value == 0, window.message
+    assert page.rows.colours[0] != page.rows.colours[1] and window.foot.in_hand.value == "In hand: MR solution 4"
+    for numbers in ("123456", "654321"):
+        page.rows.on_heading(0)
+        assert "".join(row[0] for row in page.rows.rows) == numbers
+    page.next.edit()
+    assert window.foot.in_hand.value == "In hand: MR solution 3"
+    for row in (0, 2):  # the second Apply starts from a model that the first has moved
+        page.rows.edit(row)
+        shown = cmd.get_coords("convrot.mr.model and name CA")
+        window.foot.apply.edit()
+        np.testing.assert_allclose(cmd.get_coords("search and name CA"), shown, atol=0.01)
+        assert cmd.get_names("all", enabled_only=1) == ["search"]
+    window.foot.reset.edit()
+    np.testing.assert_allclose(cmd.get_coords("search"), before, atol=0.01)
+
+    cmd.do("convrot_solution 2")
+    window.form.listen()
+    assert window.foot.in_hand.value == "In hand: MR solution 2" and window.foot.preview.value
+    window.page("Convert").values.edit("30 40 50")
+    assert "convrot.mr.model" not in cmd.get_names("all") and len(window.page("Check MR").rows.rows) == 6
+    window.shows_then_applies(turned(before), "search")
+
+
+def test_a_solution_of_two_copies_is_applied_whole_or_kept(cmd, crystal):
+    window = Window()
+    page = window.page("Check MR")
+    page.solutions.edit(str(crystal.solutions([(WRONG, PLACES[FIRST])], list(PLACES.items()))))
+    page.data.edit(str(crystal.data))
+    page.check.edit()
+    assert window.foot.in_hand.value == "In hand: MR solution 2, of 2 copies"
+    page.keep.edit()
+    assert cmd.count_atoms("solution_2") == 2 * cmd.count_atoms("search")
+    cmd.delete("solution_2")
+    window.foot.apply.edit()
+    for molecule, angles in (("search", FIRST), ("solution_2", SECOND)):
+        np.testing.assert_allclose(cmd.get_coords(molecule).mean(axis=0), crystal.atoms(angles).mean(axis=0), atol=0.01)
+    window.foot.clear.edit()
+    assert not page.rows.rows and "MR" not in window.foot.in_hand.value
+
+
+def test_the_motion_in_hand_is_checked_with_its_shift(crystal):
+    window = Window()
+    window.page("Convert").shift.edit(" ".join(map(str, np.multiply(PLACES[FIRST], (78, 84, 90)))))
+    page = window.page("Check MR")
+    page.solutions.edit("the motion in hand")
+    page.data.edit(str(crystal.data))
+    page.check.edit()
+    assert page.headline.value.startswith("Solution 1 fits") and "peak" not in page.headline.value
 
 
 def test_lines_to_paste_make_the_same_motion(cmd, window, protein):

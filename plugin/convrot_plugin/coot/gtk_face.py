@@ -175,8 +175,7 @@ class GtkFace(Face):
     def textbox(self, node: c.TextBox, parent: Any) -> Built:
         view = Gtk.TextView(editable=bool(node.on_edit), monospace=True, accepts_tab=False, left_margin=4, top_margin=3)
         buffer = view.get_buffer()
-        buffer.connect("end-user-action", lambda _: self.edited(node, buffer.props.text))
-        for signal in ("undo", "redo"):
+        for signal in ("end-user-action", "undo", "redo"):
             buffer.connect_after(signal, lambda _: self.edited(node, buffer.props.text))
         frame = Gtk.ScrolledWindow(child=view, has_frame=True, min_content_height=15 * node.lines + 8)
         return frame, lambda: buffer.set_text(node.value) if buffer.props.text != node.value else None

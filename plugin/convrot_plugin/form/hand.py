@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from convrot.conventions import Convention, names
 from convrot.crystal.cell import Crystal, cell_text
-from convrot.errors import ConvrotError, note
+from convrot.errors import ConvrotError, collected_notes, note
 from convrot.files.motions import (
     Options,
     chosen_rows,
@@ -51,6 +51,11 @@ def version_of(text: str) -> Any:
     return text
 
 
+def crystal_key(crystal: Crystal) -> Any:
+    frame = crystal.orthogonalization
+    return crystal.spacegroup, frame is None or frame.tolist()
+
+
 def steps_in(then: str) -> list[str] | None:
     return [step.strip() for step in then.split("|") if step.strip()] or None
 
@@ -88,7 +93,8 @@ class Resolver:
                 return rotations_meant(text, None, model, Options(origin=filled(fields.origin), axis=axis))
             return rotations_given(text, None, None, lambda: model.crystal, lent=fields.convention), None
 
-        return self._given.get((version_of(text), fields.convention, axis, axis and fields.origin, model), read)
+        rests_on = (model, axis, fields.origin) if axis or is_view(text) else (fields.model, fields.cell)
+        return self._given.get((version_of(text), fields.convention, rests_on), read)
 
     def hand(self) -> Hand:
         fields, model, chosen = self._fields, self.model(), self._fields.chosen
@@ -104,7 +110,7 @@ class Resolver:
             one = chosen_rows(rows, "1" if row == ALL_ROWS else row)
             refuse_several(one, "Row")
             given, source, crystal = request_in(one, model, Options()).given, _source(fields, rows, row), rows.crystal
-        key = options, model, given.is_bare, id(hinge), id(crystal.cell)
+        key = options, model, given.is_bare, crystal_key(crystal)
         request = self._request.get(key, lambda: request_for(given, model, options, hinge, crystal))
         request = request._replace(given=given)
         note_caveat(request)
@@ -121,6 +127,19 @@ class Resolver:
             return [hand.request]
         options = options_in(self._fields)
         return [request_in(chosen_rows(rows, n + 1), hand.model, options) for n in range(len(rows))]
+
+
+def without_leftovers(before: str, text: str) -> str:
+    """A program's output that is pasted into the box replaces what was there, selected or not."""
+    added = len(text) - len(before)
+    if added > 1 and before.strip():
+        first = next((n for n, (old, new) in enumerate(zip(before, text)) if old != new), 0)
+        for start in (len(before), 0, first):
+            if text[:start] + text[start + added :] == before:
+                with suppress(ConvrotError), collected_notes():
+                    rotations_given(text[start : start + added].strip())
+                    return text[start : start + added]
+    return text
 
 
 def convention_named(name: str) -> Convention | None:

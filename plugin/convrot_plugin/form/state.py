@@ -20,7 +20,7 @@ from convrot.text.typed import parse_rotation
 from convrot_plugin.actions.background import WORK
 from convrot_plugin.actions.session import Session
 from convrot_plugin.form.fields import ALL_ROWS, LEARN, Chosen, Fields, OnShow
-from convrot_plugin.form.hand import Hand, Resolver, convention_named, options_in
+from convrot_plugin.form.hand import Hand, Resolver, convention_named, options_in, without_leftovers
 
 Result = TypeVar("Result")
 _UNTIL_PAINTED = 0.15  # seconds
@@ -178,6 +178,8 @@ class State(Fields):
             self._output_values = None
         for name, value in changes.items():
             setattr(self, name, value)
+        if self.chosen and self.axis.strip():
+            self.type(self.text)
         if self.chosen and self.is_solution and before != (options_in(self), self.model):
             self.chosen = self.chosen._replace(solution=None, source=_first_copy(self.chosen))
             self._preview_in_place_of_solution()
@@ -209,7 +211,7 @@ class State(Fields):
         """Into the one box. A program's output or a file is shown at once."""
         if self.chosen and not self.chosen.motion.is_bare:
             note(f"the shift that came with {self.chosen.source} is left behind")
-        self._take_text(text)
+        self._take_text(without_leftovers(self.text, text))
         self.row = ""
         self._preview_in_place_of_solution()
         with suppress(ConvrotError), collected_notes():
@@ -242,7 +244,7 @@ class State(Fields):
         hand = self.in_hand()
         given, typed = hand.request.given, self._typed_motion()
         self.target, new = given.convention.name, hand.result.convention
-        if self.chosen or not given.is_bare or self.axis.strip():
+        if self.chosen or not given.is_bare:
             self._take_chosen((self.chosen or Chosen(given, hand.source))._replace(motion=given.written_in(new)))
         else:
             comes_back = typed and typed.convention is new and np.allclose(typed.rotation, given.rotation, atol=1e-6)

@@ -16,7 +16,7 @@ from convrot_plugin.pymol import desktop
 _TICKS = 36000  # a Qt slider counts in whole numbers
 _Qt = QtCore.Qt
 _SHEET = """
-* { font-size: 12px } QPushButton { padding: 3px 8px } QTabBar::tab { padding: 4px 8px }
+* { font-size: 12px } QPushButton { padding: 3px 8px }
 QPushButton[kind="main"] { font-weight: bold; padding: 3px 12px }
 QPushButton[kind="flat"] { border: none; padding: 2px 0 } QPushButton[kind="flat"]:focus { text-decoration: underline }
 QLabel[kind="strong"] { font-weight: bold }

@@ -128,7 +128,7 @@ class CheckMrPage(Part):
         return state.search_models.get(ensemble, next(named, state.model * is_clear))
 
     def _show_table(self, review: Any) -> None:
-        table = self._table.get((review, [id(each) for each in review.results.values()]), review.table)
+        table = self._table.get((review, [str(each.supported) for each in review.results.values()]), review.table)
         by_name, order = {field.name: field for field in table.fields}, list(range(table.length))
         column, falls = self.state.sorted_by or ("", False)
         if column in by_name:
@@ -136,7 +136,7 @@ class CheckMrPage(Part):
         shown = [field for field in table.fields if field.name != "advice"]
         cells = tables.Table(shown).cells(0, table.length)
         self._numbers = [int(by_name["solution"].data[n]) for n in order]
-        is_chosen = self.state.is_solution and review.shown in self._numbers
+        is_chosen = self.state.on_show == "solution" and review.shown in self._numbers
         self.rows.update(
             columns=[field.name + (" ▾" if falls else " ▴") * (field.name == column) for field in shown],
             rows=[cells[n] for n in order],

@@ -99,6 +99,7 @@ class ConvertPage(Part):
     def show(self) -> None:
         hand = self.state.hand
         self._show_rows()
+        self.swap.update(enabled=not self.state.axis.strip())
         words, second = both_solutions(hand.result.values, hand.result.convention) if hand else ([], [])
         self.result.update(value=" ".join(words))
         self.equivalent.update(value=" ".join(second))

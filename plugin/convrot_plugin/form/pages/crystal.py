@@ -16,7 +16,7 @@ from convrot.text import tables
 from convrot_plugin.actions.arguments import crystal_of
 from convrot_plugin.form.controls import Choice, Column, Table, Text
 from convrot_plugin.form.fields import Chosen
-from convrot_plugin.form.hand import Hand, filled, version_of
+from convrot_plugin.form.hand import Hand, crystal_key, filled, version_of
 from convrot_plugin.form.pages.part import Part, intro, labelled
 from convrot_plugin.form.remembered import Remembered
 from convrot_plugin.form.state import State
@@ -64,7 +64,9 @@ class CrystalPage(Part):
             if hand is None:
                 raise ConvrotError("There is no motion in hand.")
             key = version_of(state.cell), state.spacegroup, state.frame_in, state.frame_out, state.mode
-            symmetry, words = self._symmetry.get((*key, hand.model, id(hand.crystal.cell)), lambda: self._crystal(hand))
+            symmetry, words = self._symmetry.get(
+                (*key, hand.model, crystal_key(hand.crystal)), lambda: self._crystal(hand)
+            )
         except ConvrotError as refusal:
             self.mates.update(rows=[], value=-1)
             self.in_use.update(value=str(refusal), style="error")

@@ -12,7 +12,9 @@ from convrot.files.motions import is_view
 from convrot.text.lines import exact, number
 from convrot.text.motion_report import in_words
 from convrot_plugin.actions import rotating
+from convrot_plugin.actions.arguments import PREVIEW
 from convrot_plugin.actions.commands import command_name
+from convrot_plugin.actions.previews import keep_in_sight
 from convrot_plugin.form.controls import Check, Column, Row, Text
 from convrot_plugin.form.fields import LEARN
 from convrot_plugin.form.hand import Hand, filled, options_in
@@ -90,7 +92,7 @@ class Foot(Part):
         """A program's motion is meant for the model as it lay in its file."""
         state = self.state
         model = hand and hand.model.selection
-        if not (hand and model and state.on_show == "preview" and hand.source != "typed"):
+        if not (hand and model and state.on_show == "preview"):
             return []
         history, has_moved = state.session.history, False
         if state.chosen and state.chosen.measured_at == history.length:
@@ -122,8 +124,9 @@ class Foot(Part):
             raise ConvrotError("the model or the view has changed since the preview: look again, and then press Apply")
         requests, maps = state.resolver.requests(hand), state.with_maps and bool(state.maps) and not copy
         line = self._command(hand, copy, maps) if len(requests) == 1 else ""
-        state.session.end(rotating.PREVIEW)
+        state.session.end(PREVIEW)
         rotating.move(state.session, hand.model, requests, hand.result.convention, hand.rows, copy=copy, maps=maps)
+        keep_in_sight(viewer, hand.model, hand.motion)
         if is_view(state.text) and not (copy or state.inverse or state.then.strip()):
             viewer.turn_view(np.eye(3))
         made = f"Made {len(requests)} copies of" if len(requests) > 1 else "Made a moved copy of" if copy else "Moved"
@@ -155,7 +158,11 @@ class Foot(Part):
     def _take_back(self, action: Callable[..., list[str]]) -> None:
         """After a solution of several models, all of them go back."""
         state, previewed = self.state, self.state.on_show == "preview" and self.state.hand
-        undone = action(state.session, None if state.is_solution else filled(state.model))
+        session, models = state.session, [filled(state.model)]
+        if state.is_solution:
+            loaded = dict.fromkeys(selection for selection, _ in session.review.copies if selection)
+            models = [each for each in loaded if session.history.has_moved(state.viewer.molecules_in(each))] or models
+        undone = [molecule for model in models for molecule in action(session, model)]
         note(f"Took {', '.join(undone)} back.")
         state.applied = None
         state.resolver.forget()
