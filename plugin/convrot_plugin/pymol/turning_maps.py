@@ -79,6 +79,8 @@ class PymolMap:
         cmd, box, level = self._cmd, np.array(fields[5:7]), fields[8]
         carve = fields[11] if fields[10] and fields[12] else 0
         points = motion.apply(np.reshape(fields[12], (-1, 3)) if carve else np.array(list(product(*box.T))))
+        if carve and kind == "surface":  # which keeps them in the map's own frame
+            points = state_motion(cmd, self._name, fields[2] + 1).apply(np.reshape(fields[12], (-1, 3)))
         after, before = self._boxes.get((name, state), (np.inf, box))
         if not carve and np.allclose(after, box, atol=0.01):  # an upright box would grow with each turn, and back
             points = before
