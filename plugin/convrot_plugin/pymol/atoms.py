@@ -70,14 +70,14 @@ def move_whole(cmd: Any, molecule: str, motion: Motion, state: int) -> None:
 @contextmanager
 def unprotected(cmd: Any, atoms: str) -> Iterator[None]:
     """PyMOL would leave protected atoms behind."""
-    mark = f"{MARK}protected"
+    name = f"{MARK}protected"
     try:
-        if cmd.select(mark, f"{atoms} and protected", enable=0):
-            cmd.deprotect(mark, quiet=1)
+        if cmd.select(name, f"{atoms} and protected", enable=0):
+            cmd.deprotect(name, quiet=1)
         yield
     finally:
-        cmd.protect(mark, quiet=1)
-        cmd.delete(mark)
+        cmd.protect(name, quiet=1)
+        cmd.delete(name)
 
 
 class PymolAtoms:
@@ -95,15 +95,12 @@ class PymolAtoms:
         """A hidden selection follows the atoms, through renaming and a saved session. Equal sets share one."""
         cmd, count = self._cmd, self._cmd.count_atoms(self._atoms)
         kind = f"{WHOLE_MARK if self._is_whole else PART_MARK}{count}_"
-        equal = (
-            mark
-            for mark in cmd.get_names("selections")
-            if mark.startswith(kind) and cmd.count_atoms(f"%{mark} and {self._atoms}") == count
-        )
-        mark = next(equal, None) or kind + os.urandom(8).hex()
-        cmd.select(mark, self._atoms, enable=0)
-        _holders[mark] += 1
-        return mark
+        alike = (name for name in cmd.get_names("selections") if name.startswith(kind))
+        equal = (name for name in alike if cmd.count_atoms(f"%{name} and {self._atoms}") == count)
+        name = next(equal, None) or kind + os.urandom(8).hex()
+        cmd.select(name, self._atoms, enable=0)
+        _holders[name] += 1
+        return name
 
     def release(self) -> None:
         _holders[self._mark] -= 1

@@ -12,9 +12,9 @@ from pymol import CmdException, cgo
 
 from convrot.errors import ConvrotError
 from convrot.scene.shapes import Colour, Label, Line, Scene
-from convrot_plugin.pymol.saving import HIDDEN, flattened_by, set_flattened_by
-from convrot_plugin.pymol.selections import GROUP, PREFIX, marked, whole
+from convrot_plugin.pymol.selections import GROUP, MARK, PREFIX, marked, whole
 
+HIDDEN = f"{MARK}hidden."  # and a picture's name: marks the molecules that this picture keeps from view
 _LABEL_SETTINGS = {
     "label_color": "default",  # the atom's own
     "label_size": 17,
@@ -24,9 +24,20 @@ _LABEL_SETTINGS = {
 }
 
 
-def _colour_index(colour: Colour) -> int:
+def colour_index(colour: Colour) -> int:
     red, green, blue = (round(255 * part) for part in colour.rgb)
     return 0x40000000 | red << 16 | green << 8 | blue
+
+
+def flattened_by(cmd: Any) -> set[str]:
+    """The pictures that have switched perspective off. PyMOL replaces this store when it loads another session."""
+    return set(getattr(cmd._pymol.session, "convrot_flattened_by", ()))
+
+
+def _set_flattened_by(cmd: Any, pictures: set[str]) -> None:
+    vars(cmd._pymol.session).pop("convrot_flattened_by", None)
+    if pictures:
+        cmd._pymol.session.convrot_flattened_by = sorted(pictures)
 
 
 class Canvas:
@@ -51,14 +62,14 @@ class Canvas:
         drawn = []
         for part, shapes in scene.parts.items():
             name = f"{PREFIX}{picture}.{part}"
-            numbers = list(chain.from_iterable(_cgo(shape) for shape in shapes if isinstance(shape, Line)))
+            numbers = list(chain.from_iterable(cgo_of(shape) for shape in shapes if isinstance(shape, Line)))
             if numbers:
                 self._cmd.load_cgo(numbers, name, state=1, zoom=0)
                 drawn.append(name)
         labels = [shape for shapes in scene.parts.values() for shape in shapes if isinstance(shape, Label)]
         if labels:
             drawn.append(f"{PREFIX}{picture}.labels")
-            self._write(drawn[-1], labels, exists=drawn[-1] in before)
+            self.write(drawn[-1], labels, exists=drawn[-1] in before)
         for name in set(before).difference(drawn):
             self._cmd.delete(name)
         for name in drawn:
@@ -80,20 +91,20 @@ class Canvas:
     def flatten(self, picture: str) -> None:
         cmd = self._cmd
         if flattened_by(cmd) or not cmd.get_setting_boolean("orthoscopic"):
-            set_flattened_by(cmd, flattened_by(cmd) | {picture})
+            _set_flattened_by(cmd, flattened_by(cmd) | {picture})
             cmd.set("orthoscopic", 1)
 
     def erase(self, picture: str) -> None:
         cmd = self._cmd
-        if (mark := f"{HIDDEN}{picture}.") in cmd.get_names("selections"):
-            hidden = marked(cmd, mark)
-            cmd.delete(mark)
+        if (own := f"{HIDDEN}{picture}.") in cmd.get_names("selections"):
+            hidden = marked(cmd, own)
+            cmd.delete(own)
             for molecule in hidden:
                 if not cmd.count_atoms(f"{whole(molecule)} and ?{HIDDEN}*"):
                     cmd.enable(molecule)
         if flattened_by(cmd) == {picture}:
             cmd.set("orthoscopic", 0)
-        set_flattened_by(cmd, flattened_by(cmd) - {picture})
+        _set_flattened_by(cmd, flattened_by(cmd) - {picture})
         for name in self._names(f"{PREFIX}{picture}."):
             cmd.delete(name)
         if GROUP in cmd.get_names_of_type("object:group") and not self._names(PREFIX):
@@ -102,7 +113,7 @@ class Canvas:
     def _names(self, prefix: str) -> list[str]:
         return [name for name in self._cmd.get_names("objects") if name.startswith(prefix)]
 
-    def _write(self, name: str, labels: list[Label], exists: bool) -> None:
+    def write(self, name: str, labels: list[Label], exists: bool) -> None:
         """Labels are pseudoatoms, since CGO text has no Greek and does not face the camera."""
         before, self._written[name] = self._written.get(name, []), labels
         if exists and [label.colour for label in before] == [label.colour for label in labels]:
@@ -115,7 +126,7 @@ class Canvas:
         cmd, model = self._cmd, Indexed()
         for n, label in enumerate(labels):
             atom = Atom()
-            atom.coord, atom.label, atom.trgb = label.position.tolist(), label.text, _colour_index(label.colour)
+            atom.coord, atom.label, atom.trgb = label.position.tolist(), label.text, colour_index(label.colour)
             atom.resi, atom.resn, atom.name, atom.symbol, atom.hetatm, atom.visible = str(n), "PSD", "PS1", "PS", 1, 8
             model.add_atom(atom)
         model.connect_mode = 1  # no bonds
@@ -126,7 +137,7 @@ class Canvas:
         self.adopt(name)
 
 
-def _cgo(line: Line) -> list[float]:
+def cgo_of(line: Line) -> list[float]:
     points, colours = line.points.tolist(), line.colour.rgb * 2
     shaft = points[:-1] if line.head else points
     numbers: list[float] = []

@@ -10,7 +10,7 @@ from convrot.arrays import Array
 from convrot.errors import note
 from convrot.motion import Motion
 from convrot_plugin.pymol.atoms import display_motion, set_display_motion, state_motion, uses_matrices
-from convrot_plugin.pymol.selections import PREFIX, state_on_show
+from convrot_plugin.pymol.selections import PREFIX, state_on_show, whole
 
 _LABELS, _COPY, _STARTS = f"{PREFIX}preview1.labels", f"{PREFIX}preview1_model.", f"{PREFIX}preview1_start."
 
@@ -42,8 +42,8 @@ def put_models_back(cmd: Any, molecules: list[str]) -> None:
 def _start_of(cmd: Any, molecule: str, starts: list[str]) -> Motion | None:
     """By name, or else by coordinates, for it may have been renamed."""
     state = state_on_show(cmd, molecule)
-    stored = cmd.get_coordset(molecule, state)
-    alike = [start for start in starts if stored is not None and _is_among(cmd.get_coordset(start, 1)[0], stored)]
+    forms = [cmd.get_coordset(molecule, state), _guides(cmd, molecule, state)]  # a large one's copy is only a trace
+    alike = [start for start in starts if any(_are_same(cmd.get_coordset(start, 1), form) for form in forms)]
     renamed = [start for start in alike if start.removeprefix(_STARTS) not in cmd.get_names("objects")]
     start = _STARTS + molecule if _STARTS + molecule in starts else next(iter(renamed), None)
     if start is None:
@@ -54,8 +54,14 @@ def _start_of(cmd: Any, molecule: str, starts: list[str]) -> Motion | None:
     return seen @ state_motion(cmd, molecule, state).inverse() if uses_matrices(cmd, molecule) else seen
 
 
-def _is_among(point: Array, points: Array) -> bool:
-    return bool((np.abs(points - point).max(axis=1) < 1e-3).any())
+def _guides(cmd: Any, molecule: str, state: int) -> Array:
+    found: list[Any] = []
+    cmd.iterate_state(state, f"{whole(molecule)} and guide", "found.append((x, y, z))", space={"found": found})
+    return np.array(found)
+
+
+def _are_same(first: Array, second: Array | None) -> bool:
+    return second is not None and first.shape == second.shape and np.allclose(*np.sort([first, second], 1), atol=1e-3)
 
 
 def _rides(cmd: Any, molecule: str) -> bool:

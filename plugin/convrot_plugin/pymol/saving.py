@@ -7,14 +7,19 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+import numpy as np
 from pymol import exporting, setting
 
+from convrot.scene.lettering import lettering
+from convrot.scene.shapes import Colour, Label
+from convrot_plugin.pymol.drawing import HIDDEN, Canvas, cgo_of, flattened_by
 from convrot_plugin.pymol.selections import GROUP, MARK, PREFIX, marked, users_atoms
 from convrot_plugin.viewer import PREVIEW
 
-HIDDEN = f"{MARK}hidden."  # and a picture's name: marks the molecules that this picture keeps from view
-_NAME, _ENABLED, _GROUP = 0, 2, 6  # in a session's record of an object
+_NAME, _ENABLED, _KIND, _CONTENT, _GROUP = 0, 2, 4, 5, 6  # in a session's record of an object
 _PROJECTION = 24  # in its view: negative in perspective
+_LABELS = "convrot_labels"  # a session's key
+_LETTERS = 0.02  # the height of a capital, in heights of the window
 
 
 def guard_saving(cmd: Any) -> None:
@@ -25,18 +30,8 @@ def guard_saving(cmd: Any) -> None:
     for name in ("mmtf", "bcif", "fasta"):
         if callable(exporting.savefunctions.get(name)):
             exporting.savefunctions[name] = _skipping_ours(cmd, exporting.savefunctions[name])
-    cmd._pymol._session_save_tasks.append(_without_previews)
-
-
-def flattened_by(cmd: Any) -> set[str]:
-    """The pictures that have switched perspective off. PyMOL replaces this store when it loads another session."""
-    return set(getattr(cmd._pymol.session, "convrot_flattened_by", ()))
-
-
-def set_flattened_by(cmd: Any, pictures: set[str]) -> None:
-    vars(cmd._pymol.session).pop("convrot_flattened_by", None)
-    if pictures:
-        cmd._pymol.session.convrot_flattened_by = sorted(pictures)
+    cmd._pymol._session_save_tasks += [_without_previews, _with_labels_as_strokes]
+    cmd._pymol._session_restore_tasks.append(_with_labels_again)
 
 
 def _hidden(cmd: Any) -> list[str]:
@@ -85,3 +80,46 @@ def _without_previews(session: dict[str, Any], _self: Any = None) -> int:
             if each[0] == setting._get_index("orthoscopic"):
                 each[2] = 0
     return 1
+
+
+def _with_labels_as_strokes(session: dict[str, Any], _self: Any = None) -> int:
+    """A PyMOL without convrot would save the labels of a session as atoms. It gets strokes, facing the saved view."""
+    cmd, scratch = _self, f"{MARK}strokes"
+    for record in filter(None, session.get("names", [])):
+        name, found = record[_NAME], list[Any]()
+        if name.startswith(PREFIX) and name.endswith(".labels") and cmd.get_type(name) == "object:molecule":
+            cmd.iterate_state(1, name, "found.append(([x, y, z], label, color))", space={"found": found})
+            labels = [(point, text, _rgb(cmd, colour)) for point, text, colour in found]
+            view, half_angle = cmd.get_view(), np.radians(cmd.get_setting_float("field_of_view")) / 2
+            axes, height = np.reshape(view[:9], (3, 3)).T, -2 * view[11] * np.tan(half_angle) * _LETTERS
+            lines = [line for label in _as_labels(labels) for line in lettering(label, axes, height)]
+            cmd.load_cgo([number for line in lines for number in cgo_of(line)] or [0.0], scratch, state=1, zoom=0)
+            (strokes,) = filter(None, cmd.get_session(scratch, partial=1, cache=0, compress=0)["names"])
+            cmd.delete(scratch)
+            strokes[_CONTENT][0][1] = name
+            record[_KIND], record[_CONTENT] = strokes[_KIND], strokes[_CONTENT]
+            own = {index: cmd.get(index, name) for index, *_ in cmd.get_object_settings(name) or []}
+            session.setdefault(_LABELS, {})[name] = labels, own
+    return 1
+
+
+def _with_labels_again(session: dict[str, Any], _self: Any = None) -> int:
+    cmd = _self
+    for name, (labels, settings) in session.get(_LABELS, {}).items():
+        is_enabled = name in cmd.get_names("objects", enabled_only=1)
+        Canvas(cmd).write(name, _as_labels(labels), exists=False)
+        for index, value in settings.items():
+            cmd.set(index, value, name)
+        if not is_enabled:
+            cmd.disable(name)
+    return 1
+
+
+def _rgb(cmd: Any, colour: int) -> tuple[float, ...]:
+    is_own = colour >> 24 == 0x40  # as against the number of a named one
+    return tuple((colour >> shift & 255) / 255 for shift in (16, 8, 0)) if is_own else cmd.get_color_tuple(colour)
+
+
+def _as_labels(plain: list[Any]) -> list[Label]:
+    """A session holds only Python's own types, so that it opens anywhere."""
+    return [Label(np.array(point), text, Colour("", rgb)) for point, text, rgb in plain]

@@ -47,9 +47,9 @@ def covers(cmd: Any, selection: str, molecule: str) -> bool:
     return not cmd.count_atoms(f"{whole(molecule)} and not ({selection})")
 
 
-def marked(cmd: Any, mark: str) -> list[str]:
+def marked(cmd: Any, name: str) -> list[str]:
     """The molecules that have atoms in one of our hidden selections."""
-    return list(cmd.get_object_list(f"(%{mark})") or []) if mark in cmd.get_names("selections") else []
+    return list(cmd.get_object_list(f"(%{name})") or []) if name in cmd.get_names("selections") else []
 
 
 def state_on_show(cmd: Any, molecule: str) -> int:

@@ -191,11 +191,6 @@ class PymolViewer:
         view[9:17] = [0, 0, -distance, *centre.tolist(), distance - 1.5 * radius, distance + 2.5 * radius]
         self.cmd.set_view(view)
 
-    def set_perspective(self, on: bool) -> bool:
-        was_on = not self.cmd.get_setting_boolean("orthoscopic")
-        self.cmd.set("orthoscopic", int(not on))
-        return was_on
-
     def repeat(self, seconds: float, tick: Callable[[], bool]) -> bool:
         if window.has_window():
             window.repeat(self.cmd, seconds, tick)
