@@ -118,7 +118,7 @@ class Viewer(Protocol):
     def figure(self, picture: str, selection: str, look: Look) -> Figure: ...
 
     def hide(self, picture: str, selection: str) -> None:
-        """Keep these molecules from view until the picture is erased, if a saved session can be spared that."""
+        """Keep these molecules from view until the picture is erased. A saved session has them on show."""
 
     def flatten(self, picture: str) -> None:
         """Switch perspective off until the picture is erased."""
@@ -144,9 +144,6 @@ class Viewer(Protocol):
         """Give the view these axes, about the same centre."""
 
     def look_at(self, centre: Array, radius: float) -> None: ...
-
-    def set_perspective(self, on: bool) -> bool:
-        """Returns whether it was on."""
 
     def repeat(self, seconds: float, tick: Callable[[], bool]) -> bool:
         """Call `tick` from the event loop until it returns False. Returns False if there is no event loop."""

@@ -1,6 +1,7 @@
 """What every host must do alike."""
 
 import gzip
+import sys
 
 import numpy as np
 import pytest
@@ -55,10 +56,40 @@ def test_the_view_has_the_size_that_was_asked_for(host):
     assert host.session.viewer.view_radius() == pytest.approx(20, abs=0.01)
 
 
-def test_perspective_can_be_taken_away_and_given_back(host):
+def test_the_view_can_be_turned_about_its_centre(host):
     viewer = host.session.viewer
-    at_first = viewer.set_perspective(True)
-    assert [viewer.set_perspective(on) for on in (False, at_first)] == [True, False]
+    viewer.look_at(np.array([5.0, 6.0, 7.0]), 20)
+    for axes in (R, np.eye(3)):
+        viewer.turn_view(axes)
+        np.testing.assert_allclose(viewer.view_axes(), axes, atol=1e-5)
+        np.testing.assert_allclose(viewer.view_centre(), (5, 6, 7), atol=1e-3)
+
+
+def test_perspective_comes_back_with_the_picture_that_took_it_away(host):
+    host.has_perspective(True)
+    host.session.viewer.flatten("flat")
+    assert not host.has_perspective()
+    host.api.convrot_clear()
+    assert host.has_perspective()
+    host.has_perspective("coot" not in sys.modules)  # as each host starts
+
+
+def test_many_copies_have_names_of_their_own(host, protein):
+    from convrot_plugin.actions.structures import turned_copies
+
+    viewer, before = host.session.viewer, host.stored(protein)
+    motions = [Motion(ccp4(30 * n, 40, 50), np.zeros(3)) for n in range(3)]
+    copies = turned_copies(viewer, protein, motions, 0, ["1", "2", "2"])
+    assert len(set(map(viewer.title, copies))) == 3
+    for copy, motion in zip(copies, motions):
+        np.testing.assert_allclose(host.stored(copy), before @ motion.rotation.T, atol=2e-3)
+
+
+def test_the_echoed_command_turns_a_chain(host, protein):
+    chain = host.chain(protein, "A")
+    before = host.stored(chain)
+    host.type(host.session.viewer.command_line("convrot_rotate", chain, ["30 40 50", "ccp4"], {"origin": "1, 2, 3"}))
+    np.testing.assert_allclose(host.stored(chain), turned(before, (1, 2, 3)), atol=2e-3)
 
 
 def test_a_fractional_shift_follows_the_frame_of_the_scale_records(host, tmp_path):
@@ -89,7 +120,7 @@ def test_the_crystal_is_the_models_own(host):
     )
 
 
-def test_a_copy_made_through_gemmi_has_its_anisou_turned(host, tmp_path):
+def test_a_copy_has_its_anisou_turned(host, tmp_path):
     (tmp_path / "aniso.pdb").write_text(ANISOTROPIC_PDB)
     original = host.load(tmp_path / "aniso.pdb")
     host.api.convrot_rotate(original, "0 0 1 90", "cosines", origin=[0, 0, 0], copy=1)

@@ -71,6 +71,14 @@ class Pymol(_Host):
         stand_in = f"convrot.preview1_model.{molecule}"
         return self.cmd.get_coords(stand_in if stand_in in self.inventory() else molecule)
 
+    def type(self, line):
+        self.cmd._parser.parse(line)
+
+    def has_perspective(self, on=None):
+        if on is not None:
+            self.cmd.set("orthoscopic", int(not on))
+        return not self.cmd.get_setting_boolean("orthoscopic")
+
     def camera(self):
         return self.cmd.get_view()
 
@@ -95,10 +103,6 @@ class Pymol(_Host):
         loop = QtCore.QEventLoop()
         QtCore.QTimer.singleShot(round(1000 * seconds), loop.quit)
         loop.exec()
-
-    def meshes_surround(self, point):
-        low, high = np.array(self.cmd.get_extent("convrot.mr.mesh"))
-        return np.abs((low + high) / 2 - point).max() < 8 and self.cmd.get_vrml(2).count(",") > 1000
 
     def delete(self, molecule):
         self.cmd.delete(molecule)
@@ -126,7 +130,7 @@ class Coot(_Host):
         coot.set_nomenclature_errors_on_read("ignore")
 
     def load(self, path):
-        is_map = Path(path).suffix in (".ccp4", ".mrc")
+        is_map = Path(path).suffix in (".ccp4", ".mrc", ".map")
         return str(self.coot.read_ccp4_map(str(path), 0) if is_map else self.coot.read_pdb(str(path)))
 
     def load_tutorial_map(self):
@@ -165,6 +169,14 @@ class Coot(_Host):
         shown = number >= 0 and self.coot.generic_object_is_displayed_p(number)
         return np.reshape([tube[2:] for tube in _tubes[number]] if shown else [], (-1, 2, 3))
 
+    def type(self, line):
+        exec(line, vars(sys.modules["__main__"]))
+
+    def has_perspective(self, on=None):
+        if on is not None:
+            self.coot.set_use_perspective_projection(int(on))
+        return bool(self.coot.use_perspective_projection_state())
+
     def camera(self):
         return [self.coot.zoom_factor(), *map(self.coot.rotation_centre_position, range(3))]
 
@@ -184,11 +196,6 @@ class Coot(_Host):
         while time.monotonic() < deadline:
             if not GLib.MainContext.default().iteration(False):
                 time.sleep(0.002)
-
-    def meshes_surround(self, point):
-        (carved,) = [imol for imol in self._open() if "carved" in self.coot.molecule_name(imol)]
-        offsets = np.random.default_rng(0).uniform(-5, 5, (50, 3))
-        return np.mean([self.coot.density_at_point(carved, *each) for each in (point + offsets).tolist()]) > 1
 
     def delete(self, molecule):
         self.coot.close_molecule(int(molecule))

@@ -1,4 +1,4 @@
-"""Pictures in Coot: a Scene as generic objects, and molecules and maps of convrot's own."""
+"""Pictures in Coot: a Scene as generic objects."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.errors import ConvrotError
 from convrot.scene.lettering import lettering
-from convrot.scene.shapes import Label, Line, Scene
+from convrot.scene.shapes import Colour, Label, Line, Scene
 from convrot_plugin.coot.internals import can_watch_view, view_axes
 
 ZOOM_PER_ANGSTROM = 3.3  # of the radius that the window shows
@@ -36,7 +36,6 @@ class Canvas:
     def __init__(self) -> None:
         self._objects: dict[str, int] = {}  # by picture; Coot never reuses a closed object, so these are kept
         self._tidy: dict[str, list[Callable[[], Any]]] = {}  # what is on show, and how to take each away
-        self.own_molecules: dict[int, int] = {}  # convrot's, each with the user's that it stands in for, or -1
         self._labels: dict[str, list[Label]] = {}
         self._written_for: tuple[Array, float] | None = None  # the view, while it is watched
 
@@ -99,26 +98,20 @@ class Canvas:
         coot.set_display_generic_object(number, int(bool(tubes)))
 
     def on_erase(self, picture: str, tidy: Callable[[], Any]) -> None:
-        """`tidy` runs once the picture's molecules are gone."""
+        """`tidy` runs once the picture is gone."""
         self._tidy.setdefault(picture, []).insert(0, tidy)
-
-    def own(self, picture: str, imol: int, stands_for: int = -1) -> int:
-        def close() -> None:
-            self.own_molecules.pop(imol, None)
-            if coot.is_valid_model_molecule(imol) or coot.is_valid_map_molecule(imol):
-                coot.close_molecule(imol)
-
-        self.own_molecules[imol] = stands_for
-        self._tidy.setdefault(picture, []).append(close)
-        return imol
 
 
 def _view() -> tuple[Array, float]:
     return view_axes(), coot.zoom_factor()
 
 
+def hex_of(colour: Colour) -> str:
+    return "#" + "".join(f"{round(255 * part):02x}" for part in colour.rgb)
+
+
 def _tubes(line: Line) -> Iterator[list[Any]]:
-    colour = "#" + "".join(f"{round(255 * part):02x}" for part in line.colour.rgb)
+    colour = hex_of(line.colour)
     shaft = (line.points[:-1] if line.head else line.points).tolist()
     pieces = [(line.radius, start, end) for start, end in zip(shaft, shaft[1:])]
     if line.head:

@@ -1,4 +1,4 @@
-"""A stand-in that is only drawn. It is no molecule, so no edit can go to it, and the user's own stays on show."""
+"""A stand-in that is only drawn. It is no molecule, so no edit can go to it."""
 
 from __future__ import annotations
 
@@ -8,13 +8,14 @@ import coot
 import numpy as np
 
 from convrot.motion import Motion
-from convrot.scene.shapes import GREY, PALE, Line, Scene, Shape, moved
+from convrot.scene.shapes import PALE, Colour, Line, Scene, Shape, moved
 from convrot_plugin.coot import files
 from convrot_plugin.coot.drawing import Canvas
 from convrot_plugin.coot.selections import Zone
 from convrot_plugin.viewer import Look
 
 _GUIDES = {"CA": 4.4, "P": 8.0}  # the atoms of a trace, and the longest step between two, in Å
+_MOVING = Colour("pale cyan", (0.62, 0.95, 1.0))
 _BOND = 1.95  # Å
 _FEW, _MANY = 400, 2500  # atoms that are drawn bond by bond; steps that can be redrawn while a slider moves
 
@@ -46,7 +47,7 @@ class Sketch:
 def _lines(zone: Zone, look: Look) -> list[Shape]:
     sites = [site for site in files.first_model(zone.imol) if zone.holds(site)]
     guides = [site for site in sites if site.name in _GUIDES]
-    colour, thickness = (GREY, 0.35) if look == "faint" else (PALE, 1.0)
+    colour, thickness = (PALE, 0.3) if look == "faint" else (_MOVING, 1.0)
     if len(sites) > _FEW and len(guides) > 10:
         points = np.array([site.point for site in guides])
         gaps = np.linalg.norm(np.diff(points, axis=0), axis=1) > [_GUIDES[site.name] for site in guides[1:]]

@@ -42,15 +42,8 @@ def _named(imol: int, name: str) -> int:
 
 
 def load_model(name: str, text: str) -> int:
-    is_mmcif = _is_mmcif(text)
-    content = listing.for_coot(text) if is_mmcif else text
-    with _scratch("model.cif" if is_mmcif else "model.pdb", content.encode()) as path:
-        imol = coot.handle_read_draw_molecule_with_recentre(str(path), 0)
-    return _named(imol, name)
-
-
-def _is_mmcif(text: str) -> bool:
-    return bool(re.search("^data_", text, re.M))
+    with _scratch("model.cif" if listing.is_mmcif(text) else "model.pdb", listing.for_coot(text).encode()) as path:
+        return _named(coot.handle_read_draw_molecule_with_recentre(str(path), 0), name)
 
 
 def load_map(name: str, ccp4: bytes, is_difference: int = 0) -> int:
@@ -86,31 +79,36 @@ def first_model(imol: int) -> list[Site]:
 def sites(imol: int) -> list[Site]:
     """Of every model."""
     is_ensemble = coot.is_valid_model_molecule(imol) and coot.n_models(imol) > 1
-    return list(listing.sites_in(_mmcif(imol))) if is_ensemble else first_model(imol)
+    return list(listing.sites_in(_text(imol))) if is_ensemble else first_model(imol)
 
 
-def _mmcif(imol: int) -> str:
+def _text(imol: int) -> str:
+    """Each write_cif_file leaves the atoms in a molecule's next mmCIF file once more, so it is only given a copy."""
+    if _fits_pdb(imol):
+        return str(coot.molecule_to_pdb_string_py(imol))
     with _scratch("model.cif") as path:
-        coot.write_cif_file(imol, str(path))
+        copy = coot.copy_molecule(imol)
+        coot.write_cif_file(copy, str(path))
+        coot.close_molecule(copy)
         return path.read_text("utf-8", "replace")
 
 
 def _fits_pdb(imol: int) -> bool:
-    found = sites(imol)
-    return len(found) < 99_000 and all(
-        len(site.chain) < 2 and len(site.residue) < 4 and len(site.name) < 5 and -999 <= site.number <= 9999
-        for site in found
+    found = first_model(imol)
+    return (
+        len(found) < 99_000
+        and all(
+            len(site.chain) < 2 and len(site.residue) < 4 and len(site.name) < 5 and -999 <= site.number <= 9999
+            for site in found
+        )
+        and np.abs([site.point for site in found]).max(initial=0) < 999
     )
-
-
-def _moved(text: str, zone: Zone, motion: Motion, alone: bool) -> str:
-    return (listing.moved_mmcif if _is_mmcif(text) else listing.moved_pdb)(text, zone, motion, alone)
 
 
 def model_texts(zone: Zone, motions: list[Motion]) -> Iterator[str]:
     """The zone alone, after each motion."""
-    text = coot.molecule_to_pdb_string_py(zone.imol) if _fits_pdb(zone.imol) else _mmcif(zone.imol)
-    return (_moved(text, zone, motion, alone=True) for motion in motions)
+    text = _text(zone.imol)
+    return (listing.moved(text, zone, motion, alone=True) for motion in motions)
 
 
 def move_through_backup(zone: Zone, motion: Motion) -> bool:
@@ -126,8 +124,8 @@ def move_through_backup(zone: Zone, motion: Motion) -> bool:
             found = [*folder.glob("*.pdb"), *folder.glob("*.cif")]
             if not found:
                 return False
-            text = _moved(found[0].read_text("latin-1"), zone, motion, alone=False)
-            content = (listing.for_coot(text) if _is_mmcif(text) else text).encode("latin-1")
+            text = listing.moved(found[0].read_text("latin-1"), zone, motion, alone=False)
+            content = listing.for_coot(text).encode("latin-1")
             found[0].write_bytes(content)
             coot.apply_undo()
         for path in folder.iterdir():  # Undo has saved the unmoved atoms as a step to redo

@@ -13,7 +13,7 @@ from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
 from convrot.scene.shapes import Scene
 from convrot.text.spelling import say
-from convrot_plugin.coot import files, internals
+from convrot_plugin.coot import files, hiding, internals
 from convrot_plugin.coot.atoms import CootAtoms
 from convrot_plugin.coot.drawing import ZOOM_PER_ANGSTROM, Canvas, check_drawing, has_window
 from convrot_plugin.coot.figures import Sketch
@@ -31,20 +31,13 @@ class CootViewer:
         self.solutions = Solutions(self._canvas)
 
     def molecules(self) -> list[str]:
-        numbers = self._users(coot.is_valid_model_molecule)
+        numbers = _numbers(coot.is_valid_model_molecule)
         active = coot.active_residue_py() if len(numbers) > 1 else None
-        first = self._canvas.own_molecules.get(active[0], active[0]) if active else -1
+        first = active[0] if active else -1
         return [named(imol) for imol in sorted(numbers, key=lambda imol: imol != first)]
 
     def maps(self) -> list[str]:
-        return [named(imol) for imol in self._users(coot.is_valid_map_molecule)]
-
-    def _users(self, is_valid: Callable[[int], int]) -> list[int]:
-        return [
-            imol
-            for imol in range(coot.graphics_n_molecules())
-            if is_valid(imol) and imol not in self._canvas.own_molecules
-        ]
+        return [named(imol) for imol in _numbers(coot.is_valid_map_molecule)]
 
     def molecules_in(self, selection: str) -> list[str]:
         return [str(source_of(number_in(selection)) if _is_map(selection) else zone_of(selection).imol)]
@@ -76,9 +69,7 @@ class CootViewer:
         zone, imap = zone_of(selection), coot.imol_refinement_map()
         if zone.atom:
             raise ConvrotError(f"Coot moves whole residues: leave the atom's name out of '{shortened(selection)}'")
-        if zone.imol in self._canvas.own_molecules:
-            raise ConvrotError(f"molecule {zone.imol} is only part of a picture: convrot_keep makes a model of it")
-        has_map = imap in self._users(coot.is_valid_map_molecule)
+        has_map = imap >= 0 and coot.is_valid_map_molecule(imap)
         if maps and not has_map:
             raise ConvrotError("maps=1 turns the refinement map too, and none is set: choose it, or name the map alone")
         if has_map and not maps and zone == Zone(zone.imol):
@@ -98,7 +89,7 @@ class CootViewer:
                 if scale is None
                 else own_frame(own.cell, np.linalg.pinv(scale).astype(float), f"molecule {imol}")
             )
-        maps = self._users(coot.is_valid_map_molecule)
+        maps = _numbers(coot.is_valid_map_molecule)
         for imap in sorted(maps, key=lambda imap: imap != coot.imol_refinement_map())[:1]:
             note(f"molecule {imol} has no cell, so that of map {imap} is used")
             return _crystal(imap)
@@ -126,7 +117,7 @@ class CootViewer:
         return [self._add(name, text) for (name, _), text in zip(wanted, texts)]
 
     def _add(self, name: str, text: str) -> str:
-        taken = set(map(coot.molecule_name, self._users(coot.is_valid_model_molecule)))
+        taken = set(map(coot.molecule_name, _numbers(coot.is_valid_model_molecule)))
         names = (name + f"{n:02}" * bool(n) for n in range(len(taken) + 1))
         return named(files.load_model(next(each for each in names if each not in taken), text))
 
@@ -138,10 +129,14 @@ class CootViewer:
 
     def figure(self, picture: str, selection: str, look: Look) -> Figure:
         check_drawing()
-        return Sketch(self._canvas, picture, zone_of(selection), look)
+        sketch = Sketch(self._canvas, picture, zone_of(selection), look)
+        if look == "copy":  # of two side by side, and the molecule itself would lie between them
+            self.hide(picture, selection)
+        return sketch
 
     def hide(self, picture: str, selection: str) -> None:
-        """Coot saves its state when it quits, unasked, and a hidden molecule would open hidden: so it stays on show."""
+        hiding.hide(zone_of(selection).imol)
+        self._canvas.on_erase(picture, hiding.show_hidden)
 
     def flatten(self, picture: str) -> None:
         if coot.use_perspective_projection_state():
@@ -175,12 +170,6 @@ class CootViewer:
         coot.set_clipping_front(max(coot.get_clipping_plane_front(), _DEPTH))
         coot.set_clipping_back(max(coot.get_clipping_plane_back(), _DEPTH))
 
-    def set_perspective(self, on: bool) -> bool:
-        was_on = bool(coot.use_perspective_projection_state())
-        if on != was_on:
-            coot.set_use_perspective_projection(int(on))
-        return was_on
-
     def repeat(self, seconds: float, tick: Callable[[], bool]) -> bool:
         if not has_window():
             return False
@@ -197,6 +186,10 @@ class CootViewer:
         part = {"chain": zone.chain, "residues": zone.span and "-".join(map(str, zone.span))}
         named_ones = (f"{key}={value!r}" for key, value in {**part, **keywords}.items() if value is not None)
         return f"{name}({', '.join([str(zone.imol), *map(repr, arguments), *named_ones])})"
+
+
+def _numbers(is_valid: Callable[[int], int]) -> list[int]:
+    return [imol for imol in range(coot.graphics_n_molecules()) if is_valid(imol)]
 
 
 def _is_map(name: str) -> bool:
