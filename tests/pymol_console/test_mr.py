@@ -123,7 +123,11 @@ def test_data_takes_the_amplitudes_and_map_the_coefficients_of_one_file(cmd, con
         ("R 3:R", (66, 66, 66, 80, 80, 80)),
     ],
 )
-def test_the_mesh_follows_a_model_cells_away_in_groups_that_pymol_does_not_know(cmd, tmp_path, group, cell):
+def test_the_mesh_follows_a_model_cells_away_in_groups_that_pymol_does_not_know(
+    cmd, tmp_path, monkeypatch, group, cell
+):
+    if group.startswith("R"):
+        monkeypatch.setitem(PLACES, FIRST, (0.4, 0.05, 0.7))  # clear of the three-fold
     crystal = small_crystal(cmd, tmp_path, group=group, cell=cell, copies=[FIRST])
     truth, calculator = crystal.placed(FIRST), gemmi.DensityCalculatorX()
     calculator.d_min = 3
@@ -135,7 +139,7 @@ def test_the_mesh_follows_a_model_cells_away_in_groups_that_pymol_does_not_know(
     ccp4_map.write_ccp4_map(str(tmp_path / "true.ccp4"))
     for density in ({"map": str(tmp_path / "true.ccp4")}, {"data": str(crystal.data)}):
         (record,) = cmd.convrot_mr(FIRST, "search", "ccp4", frac=np.add(PLACES[FIRST], (2, -3, 1)), **density)
-        assert record["score"] > 0.6 and record["spacegroup"] == group
+        assert record["verdict"] == "fits" and record["spacegroup"] == group
         gaps = cmd.get_coords("convrot.mr.model and guide")[:, None] - mesh_points(cmd, tmp_path)
         assert np.mean(np.linalg.norm(gaps, axis=-1).min(axis=1) < 2) > 0.9
 

@@ -168,6 +168,8 @@ class Judge:
         if searched:
             start = best
         if not best.is_supported:
+            if here is start and not searched and remainder.is_promising(model, start):  # but for its packing
+                return Finding(UNCLEAR, "buried", start, self._buried(model, start, [], group))
             return Finding(UNCLEAR, "lost" if is_outside else "noise", start)
         if (spun := self._spun(model, best, remainder)) is not best:
             return Finding(UNCLEAR, "spun", start, float(angle_between(spun.motion.rotation, copy.motion.rotation)))
