@@ -100,7 +100,7 @@ class Motion(NamedTuple):
         across = travel - slide * direction
         # The axis passes through the apex of the isosceles triangle whose base is `across` and whose top angle is κ.
         height = np.cross(direction, across) / np.tan(np.radians(np.where(turns, cosines[..., 3:], 90)) / 2)
-        angle = (turns * cosines[..., 3:])[..., 0]
+        angle: Any = (turns * cosines[..., 3:])[..., 0]  # one number, or one for each motion of a list
         return Screw(direction, near + turns * (across + height) / 2, angle[()], slide[..., 0][()])
 
 
@@ -135,7 +135,8 @@ class Pivot(NamedTuple):
             raise ConvrotError(
                 "half of the origin's atoms move, so this half turn has no inverse: give origin as x y z"
             )
-        return np.linalg.solve(mixing, self.point + self.share * (back @ (self.riders - shift) - self.riders))
+        wanted = self.point + self.share * (back @ (self.riders - shift) - self.riders)
+        return np.asarray(np.linalg.solve(mixing, wanted), float)
 
 
 ZERO = Pivot(np.zeros(3))

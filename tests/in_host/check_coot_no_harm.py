@@ -182,7 +182,6 @@ def test_the_refinement_map_turns_with_its_model_and_comes_back(host, pair):
     assert before > 0.3
     for values, shift in (("30 40 50", None), ("10 70 -20", "140 2 3")):
         host.api.convrot_rotate(imol, values, "ccp4", shift=shift, maps=1)
-        print("CORRELATION", before, correlation(host, imol))
         assert correlation(host, imol) == pytest.approx(before, abs=0.03)
     host.api.convrot_undo(imol)
     assert correlation(host, imol) == pytest.approx(before, abs=0.03)

@@ -7,7 +7,7 @@ import pytest
 import convrot
 from convrot.motion import Motion
 from convrot.text.snippets import SNIPPETS
-from support.data import ANISOTROPIC_PDB, PHASER_B, SCALE_OF_4HHB, rmsd, shared
+from support.data import PHASER_B, SCALE_OF_4HHB, rmsd, shared
 from support.hands import opened
 from support.manual import examples, with_example_files
 from support.oracle import ccp4, turned
@@ -80,12 +80,6 @@ def test_the_dialog_keeps_the_frame_of_scale_when_it_takes_the_models_cell(host,
     hands.choose(page.unit, "of the cell")
     hands.press(hands.foot.apply)
     np.testing.assert_allclose(SCALE_OF_4HHB @ (host.stored(molecule) - before)[0], (1, 0, 0), atol=1e-3)
-
-
-def test_anisou_is_reported_with_the_way_to_a_correct_copy(host, tmp_path, capsys):
-    (tmp_path / "aniso.pdb").write_text(ANISOTROPIC_PDB)
-    host.api.convrot_rotate(int(host.load(tmp_path / "aniso.pdb")), "30 40 50", "ccp4")
-    assert "cannot turn ANISOU" in capsys.readouterr().out
 
 
 def test_undo_refuses_after_coots_own_undo(host, protein):

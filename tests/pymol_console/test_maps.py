@@ -104,7 +104,7 @@ def test_a_volume_follows_its_map_and_keeps_its_colours(cmd, pair):
     ramp = cmd.volume_color("drawn")
     cmd.convrot_rotate("density", "0 0 0", "ccp4", shift="100 0 0")
     cmd.refresh()
-    np.testing.assert_allclose(cmd.get_extent("drawn"), pair + (100, 0, 0), atol=0.01)
+    np.testing.assert_allclose(cmd.get_extent("drawn"), np.add(pair, (100, 0, 0)), atol=0.01)
     assert cmd.volume_color("drawn") == ramp
 
 

@@ -49,7 +49,9 @@ def test_a_file_or_pasted_rows_move_the_model(cmd, console, small, values):
 
 @pytest.mark.parametrize("program", PRINTED)
 def test_what_each_program_prints_can_be_pasted_between_quotes(cmd, console, small, program):
-    assert "Error" not in console(f'convrot_rotate obj, "{PRINTED[program][0](R, T)}", show=0')
+    text = PRINTED[program][0](R, T)
+    quote = '"""' if '",' in text else '"'  # a quote before a comma would close the argument
+    assert "Error" not in console(f"convrot_rotate obj, {quote}{text}{quote}, show=0")
     np.testing.assert_allclose(cmd.get_coords("obj"), small @ R.T + T, atol=0.02)
 
 

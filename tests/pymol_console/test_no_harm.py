@@ -8,7 +8,6 @@ import gemmi
 import numpy as np
 import pytest
 
-from convrot import ConvrotError
 from convrot.motion import Motion
 from support.data import pdb_coordinates, shared
 from support.made_models import assert_turned, made_model, written
@@ -229,7 +228,7 @@ def trajectory(cmd, protein):
 @pytest.mark.parametrize("line", ["set state, 3, moving", "frame 3"])
 def test_the_state_that_is_used_is_the_one_on_show(cmd, console, protein, trajectory, line):
     console(line)
-    third = protein + (20, 0, 0)
+    third = np.add(protein, (20, 0, 0))
     np.testing.assert_allclose(cmd.convrot_rotate("prot", "0 0 0", "ccp4", origin="moving").origin, third.mean(0), 1e-4)
     np.testing.assert_allclose(cmd.convrot_measure("prot", "moving").shift, (20, 0, 0), atol=1e-2)
     for name, points in (("moving", third), ("prot", protein)):

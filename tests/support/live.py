@@ -170,7 +170,7 @@ class Coot(_Host):
         return np.reshape([tube[2:] for tube in _tubes[number]] if shown else [], (-1, 2, 3))
 
     def type(self, line):
-        exec(line, vars(sys.modules["__main__"]))
+        exec(line, vars(sys.modules["__main__"]))  # noqa: S102 - our own line, as a user would type it
 
     def has_perspective(self, on=None):
         if on is not None:

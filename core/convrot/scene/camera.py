@@ -37,7 +37,7 @@ def clearest_view(scenes: Sequence[Scene], centre: Array) -> Array:
 
 
 def bounds(scenes: Sequence[Scene], view: Array, line_height: float, least: float) -> tuple[Array, Array]:
-    """The least and the greatest right and up that anything reaches, with the labels' letters; and `least` all round."""
+    """The least and greatest right and up that anything reaches, with the labels' letters; and `least` all round."""
     shapes = [shape for scene in scenes for part in scene.parts.values() for shape in part]
     points = [shape.points @ view[:2].T for shape in shapes if isinstance(shape, Line)]
     for label in (shape for shape in shapes if isinstance(shape, Label)):

@@ -14,7 +14,7 @@ import numpy as np
 from convrot.scene.contours import Patch
 from convrot.scene.placements import MESH, Caption, tube_scene
 from convrot.scene.shapes import Colour
-from convrot_plugin.coot.drawing import Canvas
+from convrot_plugin.coot.drawing import Canvas, hex_of
 
 if TYPE_CHECKING:
     from convrot.needs_gemmi import gemmi
@@ -22,10 +22,6 @@ if TYPE_CHECKING:
 _TUBE = 0.42  # radius, in Å
 _WIRE = 0.001  # radius, in widths of the model: about half a pixel
 _OVERLAY = "main_window_graphics_overlay"
-
-
-def _hex(colour: Colour) -> str:
-    return "#" + "".join(f"{round(255 * part):02x}" for part in colour.rgb)
 
 
 class Solutions:
@@ -47,7 +43,7 @@ class Solutions:
             return
         if self._mesh < 0 or coot.is_closed_generic_object_p(self._mesh):
             self._mesh = coot.new_generic_object_number("convrot mesh")
-        colour = _hex(MESH)
+        colour = hex_of(MESH)
         for ends in lines:  # three sides and no caps: a fifth of the triangles of Coot's own lines
             coot.to_generic_object_add_cylinder(self._mesh, colour, radius, 3, *ends, False, False)
         coot.to_generic_object_add_line(self._mesh, colour, 0, *lines[0])  # only this readies an object for drawing
@@ -69,12 +65,12 @@ class Solutions:
             return
         ink = "white" if coot.background_is_black_p() else "black"
         lines = [
-            f'<span color="{_hex(caption.colour)}" size="x-large" weight="bold">{escape(caption.headline)}</span>',
+            f'<span color="{hex_of(caption.colour)}" size="x-large" weight="bold">{escape(caption.headline)}</span>',
             *(f'<span color="{ink}">{escape(text)}</span>' for text in caption.details),
             # With the rest: on a small screen, the foot of Coot's window is out of sight.
             "    ".join(
-                f'<span color="{ink}" allow_breaks="false"><span color="{_hex(colour)}">{sign}</span> {meaning}</span>'
-                for colour, sign, meaning in caption.legend
+                f'<span color="{ink}" allow_breaks="false"><span color="{hex_of(colour)}">{sign}</span> {says}</span>'
+                for colour, sign, says in caption.legend
             ),
         ]
         self._label = Gtk.Label(label="\n".join(lines), use_markup=True, wrap=True, xalign=0, can_target=False)

@@ -61,7 +61,9 @@ def _guides(cmd: Any, molecule: str, state: int) -> Array:
 
 
 def _are_same(first: Array, second: Array | None) -> bool:
-    return second is not None and first.shape == second.shape and np.allclose(*np.sort([first, second], 1), atol=1e-3)
+    if second is None or first.shape != second.shape:
+        return False
+    return np.allclose(np.sort(first, 0), np.sort(second, 0), atol=1e-3)
 
 
 def _rides(cmd: Any, molecule: str) -> bool:
