@@ -20,7 +20,7 @@ REASONS = {
     "spun": "{it} is probably out of register: the data prefer it turned by {figure:.0f}°, so search again",
     "buried": "{figure:.0%} of {it} lies on top of other molecules",
 }
-_MOSTLY = 0.6
+_MOSTLY = 2 / 3
 _MEND = ": refine moves it there"
 
 

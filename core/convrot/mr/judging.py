@@ -54,6 +54,10 @@ class Judgement(NamedTuple):
         return [Copy(copy.model, finding.place.motion) for copy, finding in zip(self.given, self.findings)]
 
     @property
+    def supported_copies(self) -> int:
+        return sum(finding.verdict != UNCLEAR for finding in self.findings)
+
+    @property
     def verdict(self) -> str:
         verdicts = [finding.verdict for finding in self.findings] + [MISPLACED] * self.is_resettled
         return max(verdicts, key=VERDICTS.index)
@@ -142,7 +146,9 @@ class Judge:
                 if not again or (
                     found[n].verdict == UNCLEAR and any(each.why == "elsewhere" for each in found.values())
                 ):
-                    found[n] = self._finding(copy, self._others(copies, n, group), group, searched)
+                    others = self._others(copies, n, group)
+                    partners = [each.motion for each in copies if all(each is not o for o in (*others, copies[n]))]
+                    found[n] = self._finding(copy, others, group, searched, partners)
                     copies[n] = Copy(copy.model, found[n].place.motion)
         for n, finding in found.items():
             trusted = [
@@ -155,13 +161,15 @@ class Judge:
                     found[n] = Finding(UNCLEAR, "buried", finding.place._replace(motion=given[n].motion), buried)
         return list(found.values())
 
-    def _finding(self, copy: Copy, others: Sequence[Copy], group: str, searched: list[Place] | None) -> Finding:
+    def _finding(
+        self, copy: Copy, others: Sequence[Copy], group: str, searched: list[Place] | None, partners: list[Motion]
+    ) -> Finding:
         model, remainder = copy.model, self._remainder(others, group)
         start = searched[0] if searched else remainder.at(*copy)
         here = remainder.refined(model, start) if self._is_promising(remainder, model, start, group) else start
         best = here
         if here is not start or not searched:
-            best = self._best_place(model, here, others, group, searched or [])
+            best = self._best_place(model, here, others, group, searched or [], partners)
         is_outside = self._fit.is_box and self._fit.inside(copy.trace).mean() < 0.5
         if best is not here:
             best = self._near(model, best, copy.centre, bool(others or self._fixed), group)
@@ -184,12 +192,21 @@ class Judge:
         return Finding(MISPLACED, "outside" if is_outside else "elsewhere", best, _centre_distance(copy, best), share)
 
     def _best_place(
-        self, model: SearchModel, here: Place, others: Sequence[Copy], group: str, known: list[Place]
+        self,
+        model: SearchModel,
+        here: Place,
+        others: Sequence[Copy],
+        group: str,
+        known: list[Place],
+        taken: list[Motion],
     ) -> Place:
-        """`here`, unless another place does clearly better. A rival's refined orientation is searched again."""
+        """`here`, unless another place that is not `taken` does clearly better.
+
+        A rival's refined orientation is searched again.
+        """
         remainder, best = self._remainder(others, group), here
         same = Equivalence(self._fit.cell, group, not (others or self._fixed or self._fit.has_origin))
-        tried = [here.motion]
+        tried = [here.motion, *taken]
 
         def is_new(motion: Motion) -> bool:
             if self._fit.is_box:
@@ -264,7 +281,8 @@ class Judge:
                 findings = self._findings(copies, group)
                 rival = own._replace(findings=findings, spacegroup=group, indexing=indexing)
                 gain = self._gain(rival.mended, group)
-                if self._beats(gain, best_gain) and any(each.verdict != UNCLEAR for each in findings):
+                # Under translational NCS, other screw axes can gain by laying one copy on another.
+                if self._beats(gain, best_gain) and rival.supported_copies >= max(own.supported_copies, 1):
                     best, best_gain = rival, gain
         return best
 

@@ -173,6 +173,10 @@ def test_translational_ncs_does_not_make_any_two_parallel_copies_fit(tmp_path, b
             crystal.solution(right(crystal, 0), right(crystal, 1)), crystal.models[0], data=crystal.data
         )
     assert record["verdict"] == "fits"
+    _, own_angles, own_frac = right(crystal, 0)
+    wrong_side = crystal.solution(right(crystal, 0), (0, own_angles, np.subtract(own_frac, beside)))
+    is_own_inverse = abs(2 * beside[0] - 1) < 0.01
+    assert is_own_inverse or convrot.place(wrong_side, crystal.models[0], data=crystal.data)[0]["verdict"] != "fits"
     centre = crystal.chains[0].mean(axis=(0, 1))
     for angles in ((10, 20, 30), (200, 100, 50), (80, 140, 300)):
         frac = np.linalg.solve(
