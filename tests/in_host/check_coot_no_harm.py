@@ -5,6 +5,7 @@ import re
 import gemmi
 import numpy as np
 import pytest
+from scipy.spatial import cKDTree
 
 from convrot import ConvrotError
 from convrot.motion import Motion
@@ -84,9 +85,20 @@ def test_coots_own_undo_and_redo_step_over_a_turn_of_anisou(host, tmp_path):
     made, coot = made_model(), host.coot
     imol = loaded(host, made, tmp_path)
     host.api.convrot_rotate(imol, "30 40 50", "ccp4", origin=[0, 0, 0])
-    for step, rotation in ((coot.apply_redo, R), (coot.apply_undo, np.eye(3)), (coot.apply_redo, R)):
+    assert coot.have_unsaved_changes_p(imol)
+    coot.set_undo_molecule(imol)
+    for step, rotation in ((coot.apply_undo, np.eye(3)), (coot.apply_redo, R), (coot.apply_redo, R)):
         step()
         assert_turned(as_coot_has_it(host, imol, tmp_path), made, rotation)
+
+
+def test_a_coot_whose_history_works_otherwise_is_not_led_through_its_undo(host, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(host.coot, "make_backup_checkpoint", None, raising=False)
+    imol = loaded(host, made_model(), tmp_path)
+    before = host.stored(imol)
+    host.api.convrot_rotate(imol, "30 40 50", "ccp4")
+    assert "could not turn the ANISOU" in capsys.readouterr().out
+    np.testing.assert_allclose(host.stored(imol), turned(before), atol=2e-3)
 
 
 def test_a_turn_leaves_coots_undo_on_the_molecule_that_the_user_chose(host, protein, tmp_path):
@@ -158,10 +170,14 @@ def test_a_saved_state_tells_the_same_view(host, monkeypatch):
 
 
 def correlation(host, imol):
-    import coot_utils
-
-    residues = [spec[1:] for spec in coot_utils.all_residues(imol)]
-    return host.coot.map_to_model_correlation_py(imol, residues, [], 0, host.coot.imol_refinement_map())
+    """Of the refinement map, as Coot has it, with a Gaussian on each atom, at points that ride with the model."""
+    atoms, random = host.stored(imol), np.random.default_rng(0)
+    tree = cKDTree(atoms)
+    near = tree.query(atoms, 30)[1][np.arange(len(atoms)), random.integers(0, 30, len(atoms))]
+    points = atoms + (atoms - atoms[near]) * random.uniform(0, 0.8, (len(atoms), 1))
+    calculated = np.exp(-(tree.query(points, 60)[0] ** 2) / 12).sum(axis=1)
+    imap = host.coot.imol_refinement_map()
+    return np.corrcoef([host.coot.density_at_point(imap, *xyz) for xyz in points.tolist()], calculated)[0, 1]
 
 
 @pytest.fixture(params=["box", "crystal", "actin"])

@@ -59,12 +59,6 @@ def density(imol: int) -> Map:
         return read_map(path, f"map {imol}")
 
 
-def map_bytes(imol: int) -> bytes:
-    with _scratch("map.ccp4") as path:
-        coot.export_map(imol, str(path))
-        return path.read_bytes()
-
-
 def first_model(imol: int) -> list[Site]:
     models = coot.python_representation_kk(imol) if coot.is_valid_model_molecule(imol) else None
     return [
@@ -116,6 +110,8 @@ def move_through_backup(zone: Zone, motion: Motion) -> bool:
 
     Returns whether Coot wrote a backup that can be used; if not, nothing has moved.
     """
+    if hasattr(coot, "make_backup_checkpoint"):  # came with a history that only grows: Undo would read an older file
+        return False
     imol, folder = zone.imol, Path(mkdtemp(prefix="convrot-backup-"))  # it stays, for Coot's Redo
     with _ready_for_backups(imol), undoing_in(imol):
         coot.make_backup(imol)  # for the user's own Undo
@@ -130,6 +126,7 @@ def move_through_backup(zone: Zone, motion: Motion) -> bool:
             coot.apply_undo()
         for path in folder.iterdir():  # Undo has saved the unmoved atoms as a step to redo
             path.write_bytes(content)
+    coot.set_have_unsaved_changes(imol)  # or Coot would quit without asking
     return True
 
 
