@@ -76,7 +76,7 @@ def test_a_right_solution_is_blue_a_wrong_one_vermilion_and_the_verdict_stands_b
     assert "Solution 2 fits\n" in words_in_view(host) and f"score {records[1]['score']:.2f}" in words_in_view(host)
     host.wait_for(lambda: added().blue > 2000)
     right = added()
-    assert right.blue > 10 * right.vermilion and right.pink < 20
+    assert right.blue > 10 * right.vermilion and right.pink < 100  # the host's own buttons have a few
     host.api.convrot_solution(mesh=0)
     host.wait_for(lambda: added().grey < right.grey - 1000)
     assert host.api.convrot_previous()["supported"] < 0.3
@@ -88,9 +88,10 @@ def test_a_right_solution_is_blue_a_wrong_one_vermilion_and_the_verdict_stands_b
 
 def test_the_search_model_is_hidden_while_a_solution_shows_and_all_is_as_before_afterwards(host, added, crystal):
     search = host.load(crystal.placed_file(FIRST))  # so that it lies in view
+    host.paint_green(search)
     before, inventory = host.stored(search), host.inventory()
     host.api.convrot_mr(search, data=str(crystal.data))
-    host.wait_for(lambda: added().blue > 2000 and added().green < 100)
+    host.wait_for(lambda: added().blue > 2000 and added().green < 500)
     host.api.convrot_solution(mates=1)
     assert "mr_mates" in host.session.viewer.pictures() and "symmetry mates" in words_in_view(host)
     host.api.convrot_clear()
@@ -138,10 +139,16 @@ def test_apply_puts_the_search_model_where_the_solution_has_it_even_if_it_was_tu
         np.testing.assert_allclose(np.sort(host.stored(molecule), 0), np.sort(crystal.atoms(angles), 0), atol=0.02)
 
 
-def test_a_loaded_cryo_em_map_with_an_origin_gets_the_model_in_its_box(host, crystal, search, tmp_path):
-    path, expected = boxed_map(tmp_path, crystal.search, origin=(-300.0, 120.0, 45.0))
+@pytest.mark.parametrize("corner", [{"origin": (-300.0, 120.0, 45.0)}, {"start": (-30, -40, 25)}])
+def test_a_loaded_cryo_em_map_gets_the_model_in_its_box(host, crystal, search, tmp_path, capsys, corner):
+    path, expected = boxed_map(tmp_path, crystal.search, **corner)
     (found,) = host.api.convrot_mr("30 40 50", search, "ccp4", map=host.load(path))
     assert found["score"] > 0.8 and "map, " in words_in_view(host)
+    if hasattr(host, "coot") and "origin" in corner:
+        assert "Coot ignores the origin" in capsys.readouterr().out
+        shown = [host.coot.density_at_point(int(search) + 1, *xyz) for xyz in (expected - corner["origin"]).tolist()]
+        assert min(shown) > 0.5
+        host.api.convrot_mr("30 40 50", search, "ccp4", map=str(path))
     assert rmsd(kept_centre(host), expected.mean(axis=0)) < 0.5
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import coot
 import numpy as np
@@ -30,6 +30,7 @@ class _Turned(NamedTuple):
     motion: Motion
     box: Array | None  # in the source's fractions, where it is not its whole cell
     corners: Array
+    start: Array  # its own box's, in its own fractions
 
 
 _turned: dict[int, _Turned] = {}
@@ -57,12 +58,31 @@ def _corners(imol: int, box: Array) -> Array:
 
 def _own_box(imol: int) -> Array:
     """Coot repeats every map from cell to cell, and forgets where a box began. Its file may still tell."""
-    start, path = np.zeros(3), coot.molecule_name(imol)
-    header = first_bytes(path, 1024) if is_file(path) else b""
-    if len(header) == 1024 and header[208:211] == b"MAP":
-        words = np.frombuffer(header, ">i4" if header[212] == 0x11 else "<i4")
-        start = words[4:7][np.argsort(words[16:19])] / words[7:10]
+    words = _header(imol)
+    start = np.zeros(3) if words is None else words[4:7][np.argsort(words[16:19])] / words[7:10]
+    start = _turned[imol].start if imol in _turned else start
     return np.array([start, start + 1])
+
+
+def _header(imol: int) -> Any:
+    path = coot.molecule_name(imol)
+    header = first_bytes(path, 1024) if is_file(path) else b""
+    if len(header) < 1024 or header[208:211] != b"MAP":
+        return None
+    return np.frombuffer(header, ">i4" if header[212] == 0x11 else "<i4")
+
+
+def as_shown(imol: int) -> Map:
+    """With its box where Coot has it."""
+    density, words = files.density(imol), _header(imol)
+    if density.box_start is None:
+        return density
+    if words is not None and words[49:52].any():
+        note(
+            f"Coot ignores the origin in the file of map {imol}, so other programs show that map elsewhere: "
+            "to place a model for them, give the file instead"
+        )
+    return density._replace(box_start=np.round(_own_box(imol)[0] * density.values.shape))
 
 
 def _cut(density: Map, box: Array) -> Map:
@@ -103,7 +123,8 @@ class CootMap:
         corners = motion.apply(
             earlier.corners if earlier else _corners(source, _own_box(source) if box is None else box)
         )
-        _turned[self._now] = _Turned(source, total, box, corners)
+        start = np.zeros(3) if moved.box_start is None else moved.box_start
+        _turned[self._now] = _Turned(source, total, box, corners, np.divide(start, moved.values.shape))
         coot.set_map_colour(self._now, *coot.map_colour_components_py(self._before))
         _hand_over(self._before, self._now)
         note(f"Coot cannot move a map, so map {self._now} is the turned one, and {self._before} is kept undisplayed")

@@ -19,7 +19,7 @@ from convrot_plugin.coot.drawing import ZOOM_PER_ANGSTROM, Canvas, check_drawing
 from convrot_plugin.coot.figures import Sketch
 from convrot_plugin.coot.selections import Zone, named, number_in, title_of, zone_of
 from convrot_plugin.coot.solutions import Solutions
-from convrot_plugin.coot.turning_maps import CootMap, map_points, source_of
+from convrot_plugin.coot.turning_maps import CootMap, as_shown, map_points, source_of
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Atoms, Figure, Look
 
 _DEPTH = 2.4  # Coot's slab is 1 at the start, which cuts arrows off
@@ -103,7 +103,7 @@ class CootViewer:
     def map_bytes(self, name: str) -> bytes:
         if not _is_map(name):
             raise ConvrotError(f"'{shortened(name)}' is no loaded map and no file")
-        return files.map_bytes(number_in(name))
+        return as_shown(number_in(name)).ccp4_bytes()
 
     def add_model(self, name: str, mmcif: str) -> str:
         return self._add(name, mmcif)
