@@ -28,6 +28,14 @@ def keep_above(window: int, host: int) -> None:
         xlib.XSetTransientForHint(display, _Window(window), _Window(host))
 
 
+def parent(window: int) -> int:
+    root, found, children, count = _Window(), _Window(), ctypes.c_void_p(), ctypes.c_uint()
+    with _connection() as (xlib, display):
+        xlib.XQueryTree(display, _Window(window), *map(ctypes.byref, (root, found, children, count)))
+        xlib.XFree(children)
+    return found.value
+
+
 def move(window: int, x: int, y: int) -> None:
     with _connection() as (xlib, display):
         xlib.XMoveWindow(display, _Window(window), x, y)

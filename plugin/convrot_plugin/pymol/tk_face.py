@@ -70,8 +70,9 @@ class TkFace(Face):
         """Tk can be transient only for its own windows. X11 can be told; elsewhere it stays above all."""
         self.window.update_idletasks()
         if QtWidgets.QApplication.platformName() == "xcb":
-            with suppress(OSError):
-                return x11.keep_above(int(self.window.frame(), 16), int(desktop.main_window().winId()))
+            self.window.winfo_pointerxy()  # a round trip, so that the server knows the window
+            with suppress(OSError):  # the window manager sees only the wrapper that Tk puts around it
+                return x11.keep_above(x11.parent(self.window.winfo_id()), int(desktop.main_window().winId()))
         self.window.attributes("-topmost", True)
 
     def _scroll_page_from(self, widget: Any) -> None:
