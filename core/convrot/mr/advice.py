@@ -45,10 +45,12 @@ def advice(judgement: Judgement, is_refined: bool = False, may_be_biased: bool =
         parts.append(_said(" or ".join(same) or unclear[0][0], unclear[0][1]))
     if not parts:
         weakest = min(judgement.findings, key=lambda finding: finding.place.gain)
+        if judgement.peaks:  # those are shown, and a second height, after refinement, would confuse
+            weakest = weakest._replace(place=weakest.place._replace(peak=0))
         parts = [_said(names[0] if len(names) == 1 else "every copy", weakest)]
         name, least = min(pairs, key=lambda pair: pair[1].share)
         if least.share < _MOSTLY:
-            parts.append(f"but only {least.share:.0%} of {name} lies in density, so look at the rest")
+            parts.append(f"but a third or more of {name} is not in density, so look at that part")
         parts += ["this means nothing if the solution phased the map"] * may_be_biased
     line = "; ".join(parts)
     return (

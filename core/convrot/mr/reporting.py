@@ -105,5 +105,5 @@ def readable_lines(results: Sequence[Checked], rotations: RotationList, target: 
             *(part for line in (head, *details) for part in textwrap.wrap(line, WIDTH - 1, subsequent_indent="  ")),
         ]
     if notable and any(each.verdict == UNCLEAR for each in results):
-        lines += ["", "Unclear: there is no evidence for every copy. A poor model can be right and still unclear."]
+        lines += ["", "Unclear means that evidence is lacking. A poor model can be right and still unclear."]
     return lines

@@ -314,7 +314,7 @@ def test_a_half_right_model_is_said_to_be_so(pair, tmp_path):
     )
     (tmp_path / "domains.pdb").write_text(pdb_text(np.vstack([pair.placed[0], turned[:70]])))
     (record,) = convrot.place(model=tmp_path / "domains.pdb", data=pair.data)
-    assert 0.4 < record["supported"] < 0.65 and ("only" in record["advice"] or record["verdict"] == "unclear")
+    assert 0.4 < record["supported"] < 0.65 and "a third or more" in record["advice"]
 
 
 def test_a_perfect_twin_is_not_called_misindexed(tmp_path):
