@@ -14,7 +14,7 @@ from chempy.models import Indexed
 from convrot.scene.contours import CARVE, Patch
 from convrot.scene.placements import MESH, Caption, support_colour
 from convrot.scene.shapes import Colour
-from convrot_plugin.pymol.drawing import Canvas
+from convrot_plugin.pymol.drawing import Canvas, colour_index
 from convrot_plugin.pymol.models import AS_WRITTEN, settings
 from convrot_plugin.pymol.selections import PREFIX
 
@@ -29,11 +29,6 @@ _LETTER_WIDTH = 0.58  # of the size
 _TOP, _BOTTOM = 1.0, -1.0
 _ONLY_LABEL = 8  # as a mask of representations
 _PINNED = {"label_relative_mode": 1, "label_multiline_justification": 1, "float_labels": 1}
-
-
-def _colour_index(colour: Colour) -> int:
-    red, green, blue = (round(255 * part) for part in colour.rgb)
-    return 0x40000000 | red << 16 | green << 8 | blue
 
 
 def _load(cmd: Any, name: str, mmcif: str) -> None:
@@ -64,7 +59,7 @@ class Solutions:
 
         cmd, name = self.cmd, f"{PREFIX}{picture}.model"
         _load(cmd, name, structure_text(structure, name, as_mmcif=True))
-        shade = cache(lambda support: _colour_index(colour or support_colour(support)))
+        shade = cache(lambda support: colour_index(colour or support_colour(support)))
         cmd.alter(name, "color = shade(round(b, 2))", space={"shade": shade})
         cmd.recolor(name)
         if cmd.count_atoms(name) == cmd.count_atoms(f"{name} and name CA+P"):
@@ -84,7 +79,7 @@ class Solutions:
         cmd.disable(density)
         cmd.isomesh(mesh, density, level, model, buffer=CARVE, state=1, carve=CARVE, source_state=1)
         cmd.set_view(view)
-        cmd.color(f"0x{_colour_index(MESH) & 0xFFFFFF:06x}", mesh)
+        cmd.color(f"0x{colour_index(MESH) & 0xFFFFFF:06x}", mesh)
         cmd.set("mesh_width", 0.4, mesh)
         self._canvas.adopt(density)
         self._canvas.adopt(mesh)
@@ -95,9 +90,9 @@ class Solutions:
         details = [" ", " ", *(line for text in caption.details for line in textwrap.wrap(text, width))]
         legend = [([f"      {meaning}" for _, _, meaning in caption.legend], _CONTRASTING, _BOTTOM)]
         for below, (colour, sign, _) in enumerate(reversed(caption.legend)):
-            legend.append(([sign] + [" "] * below, _colour_index(colour), _BOTTOM))
+            legend.append(([sign] + [" "] * below, colour_index(colour), _BOTTOM))
         self._pin(
-            picture, "verdict", [([caption.headline], _colour_index(caption.colour), _TOP)], _BOLD, _HEADLINE_SIZE
+            picture, "verdict", [([caption.headline], colour_index(caption.colour), _TOP)], _BOLD, _HEADLINE_SIZE
         )
         self._pin(picture, "caption", [(details, _CONTRASTING, _TOP), *legend], _PLAIN, _TEXT_SIZE)
 

@@ -40,7 +40,7 @@ class PymolViewer:
         return sorted(names, key=lambda name: name not in enabled)
 
     def maps(self) -> list[str]:
-        return list(self.cmd.get_names_of_type("object:map"))
+        return [name for name in self.cmd.get_names_of_type("object:map") if not name.startswith(PREFIX)]
 
     def title(self, selection: str) -> str:
         return selection
