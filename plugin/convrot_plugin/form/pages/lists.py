@@ -74,7 +74,8 @@ class ListsPage(Part):
             "Which rows are the same under symmetry?",
             "Compare the rows with each other, or with those of a second file.",
             labelled("Other file", self.other, self.opener(self.other, "Open the second list.")),
-            labelled("Mode", self.mode, Text("within"), self.within, Text("°"), self.places, self.compare),
+            labelled("Mode", self.mode, Text("within"), self.within, Text("°")),
+            labelled("", self.compare, self.places),
             self.answer,
         )
 
@@ -121,10 +122,11 @@ class ListsPage(Part):
         self.state.edit(list_start=max(self._start + by * _PAGE, 0))
 
     def _choose(self, row: int) -> None:
-        one = chosen_rows(self._rotations(), self._start + row + 1)
+        rotations = self._rotations()
+        one = chosen_rows(rotations, self._start + row + 1)
         with collected_notes() as notes:
             motion = request_in(one, self.state.resolver.model(), Options()).given
-            if len(set(self._rotations().ensembles or ())) > 1 and one.ensembles:
+            if len(set(rotations.ensembles or ())) > 1 and one.ensembles:
                 note(f"This row places the ensemble {one.ensembles[0]}.")
         self.state.choose(Chosen(motion, self._source(row), one.crystal, notes=notes))
 
