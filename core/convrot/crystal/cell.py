@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,7 +77,12 @@ def metric(cell: Array) -> Array:
 
 def orthogonalization(cell: Array, code: int = 1) -> Array:
     """B, which takes fractional coordinates to Cartesian ones. Its columns are a, b and c."""
-    return frame_matrix(metric(cell), code)
+    return _frame_of(tuple(np.asarray(cell, float).tolist()), code).copy()
+
+
+@lru_cache(maxsize=16)  # a dragged slider asks several times an update
+def _frame_of(cell: tuple[float, ...], code: int) -> Array:
+    return frame_matrix(metric(np.array(cell)), code)
 
 
 def frame_matrix(metric_tensor: Array, code: int) -> Array:
