@@ -12,7 +12,7 @@ import coot
 import numpy as np
 
 from convrot.scene.contours import Patch
-from convrot.scene.placements import MESH, Caption, tube_scene
+from convrot.scene.placements import Caption, tube_scene
 from convrot.scene.shapes import Colour
 from convrot_plugin.coot.drawing import Canvas, hex_of
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _TUBE = 0.42  # radius, in Å
 _WIRE = 0.001  # radius, in widths of the model: about half a pixel
-_UNSHADED = 1.4  # Coot shades each wire as a tube, which darkens it
+_WIRES = Colour("grey", (0.66, 0.7, 0.75))  # lighter than the legend's: Coot shades each wire as a tube
 _OVERLAY = "main_window_graphics_overlay"
 
 
@@ -44,7 +44,7 @@ class Solutions:
             return
         if self._mesh < 0 or coot.is_closed_generic_object_p(self._mesh):
             self._mesh = coot.new_generic_object_number("convrot mesh")
-        colour = hex_of(MESH._replace(rgb=tuple(_UNSHADED * part for part in MESH.rgb)))
+        colour = hex_of(_WIRES)
         for ends in lines:  # three sides and no caps: a fifth of the triangles of Coot's own lines
             coot.to_generic_object_add_cylinder(self._mesh, colour, radius, 3, *ends, False, False)
         coot.to_generic_object_add_line(self._mesh, colour, 0, *lines[0])  # only this readies an object for drawing
