@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import os
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from functools import cached_property
 from itertools import islice
 
@@ -31,6 +30,7 @@ from convrot.mr.reporting import readable_lines, results_table
 from convrot.mr.search_models import Copy, SearchModel, assembled, scatterers
 from convrot.mr.solutions import Solutions
 from convrot.mr.support import Support
+from convrot.mr.workers import workers
 from convrot.needs_gemmi import gemmi
 from convrot.rotation_list import RotationList
 from convrot.text.tables import Table
@@ -38,7 +38,6 @@ from convrot.text.tables import Table
 __all__ = ["Check", "Checked", "Evidence", "fit_for", "ranked"]
 
 WITH_SUPPORT = 10  # the best solutions
-_WORKERS = min(os.cpu_count() or 1, 3)  # more threads would only wait for each other
 
 
 def fit_for(density: Map | Reflections, is_box: bool) -> Fit:
@@ -93,16 +92,13 @@ class Check:
     def results(self, skip: Collection[int] = ()) -> Iterator[Checked]:
         """Every solution in order, worked out on several cores, and only a few ahead of whoever takes them."""
         numbers = (number for number in self.numbers if number not in skip)
-        pool = ThreadPoolExecutor(_WORKERS)
-        try:
+        with workers() as pool:
             pending: deque[Future[Checked]] = deque()
             while True:
                 pending.extend(pool.submit(self.evaluate, each) for each in islice(numbers, 32 - len(pending)))
                 if not pending:
                     return
                 yield pending.popleft().result()
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
 
     def finished(self, results: Iterable[Checked], also: Collection[int] = ()) -> list[Checked]:
         """Best first, with `supported` for the best and for the solutions in `also`."""
@@ -113,7 +109,7 @@ class Check:
             return checked._replace(supported=support.share) if support else checked
 
         best_first = ranked(results)
-        with ThreadPoolExecutor(_WORKERS) as pool:
+        with workers() as pool:
             return list(pool.map(completed, range(len(best_first)), best_first))
 
     def evidence(self, checked: Checked) -> Evidence:
