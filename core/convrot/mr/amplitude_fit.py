@@ -93,8 +93,9 @@ class AmplitudeRemainder:
             place = self.at(model, Motion.about(rotation, model.centre))
             return [place._replace(peak=float(np.sqrt(2 * max(place.gain, 0))))]
         mates = level.band.turned(model, rotation) * terms.screws(self._group)
-        places, peaks = level.function.peaks(level.rows(mates), level.weights, _RESCORED[effort])
-        if effort == "hasty" and peaks[0] < level.function.noise + _STANDS_OUT:
+        at_least = level.function.noise + _STANDS_OUT if effort == "hasty" else -np.inf
+        places, peaks = level.function.peaks(level.rows(mates), level.weights, _RESCORED[effort], at_least)
+        if not len(peaks):
             return []
         pivots = places[peaks >= _RESCORED_FROM * peaks[0]] @ terms.frame.T
         gains = level.first_look([(mates * terms.shifts(pivot)).sum(axis=0) for pivot in pivots])

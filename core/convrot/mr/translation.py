@@ -75,14 +75,17 @@ class TranslationFunction:
         coefficients = self.coefficients(rows, weights)
         return float(2 * coefficients.real.sum()) / _spread(coefficients)
 
-    def peaks(self, rows: Any, weights: Any, count: int) -> tuple[Array, Array]:
-        """Fractional shifts, and their heights in σ."""
+    def peaks(self, rows: Any, weights: Any, count: int, at_least: float = -np.inf) -> tuple[Array, Array]:
+        """Fractional shifts, and their heights in σ. None at all, unless the highest is `at_least`."""
         coefficients = self.coefficients(rows, weights)
         spectrum = np.zeros(self._half_shape, np.complex64)
         spectrum.ravel()[self._cells_used] = coefficients * self._doubled
         values = np.fft.irfftn(spectrum, self._shape, axes=(0, 1, 2))
+        in_sigma = values.size / _spread(coefficients)
+        if values.max() * in_sigma < at_least:
+            return np.empty((0, 3)), np.empty(0)
         places, heights = highest_peaks(values, count)
-        return places / self._repeats, heights * values.size / _spread(coefficients)
+        return places / self._repeats, heights * in_sigma
 
 
 def _spread(coefficients: Any) -> float:
