@@ -28,8 +28,8 @@ class Packing:
         doubled, points = 0, [np.empty((0, 3))]
         for n, trace in enumerate(traces):
             images = [self._mates(trace, each, n == m) for m, each in enumerate(traces)]
-            shared = _close(trace, np.vstack(images), CLASH)  # the other molecule counts these too
-            own = _close(trace, np.vstack([trace[:0], *(self._mates(trace, each) for each in fixed)]), CLASH)
+            shared = close_counts(trace, np.vstack(images), CLASH)  # the other molecule counts these too
+            own = close_counts(trace, np.vstack([trace[:0], *(self._mates(trace, each) for each in fixed)]), CLASH)
             doubled += int(shared.sum() + 2 * own.sum())
             points.append(trace[shared + own > 0])
         return (doubled + 1) // 2, np.vstack(points)
@@ -64,10 +64,10 @@ def neighbours(traces: list[Array], cell: Array, spacegroup: str) -> list[Motion
     """The symmetry operators, with their lattice shifts, whose copies touch the placement."""
     points = np.vstack(traces)
     images = Packing(cell, spacegroup).images(points, points, _NEIGHBOUR)
-    return [mate for mate, same in images if not same and _close(points, mate.apply(points), _NEIGHBOUR).any()]
+    return [mate for mate, same in images if not same and close_counts(points, mate.apply(points), _NEIGHBOUR).any()]
 
 
-def _close(points: Array, others: Array, limit: float) -> Array:
+def close_counts(points: Array, others: Array, limit: float) -> Array:
     """For each point, how many others are within the limit."""
     counts = np.zeros(len(points))
     for start in range(0, len(points), _BLOCK):

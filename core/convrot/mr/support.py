@@ -19,6 +19,7 @@ from convrot.mr.amplitudes import Band
 from convrot.mr.calculated import ATOM_REACH, calculator
 from convrot.mr.fourier import fast_length, interpolated, summed, waves
 from convrot.mr.likelihood import Likelihood, fall_off
+from convrot.mr.packing import Packing, close_counts
 from convrot.mr.search_models import Copy
 from convrot.needs_gemmi import gemmi
 
@@ -26,6 +27,7 @@ SUPPORTED_ABOVE = 0.5  # σ
 _SETS, _RUN = 10, 5
 _LEAST_SIGMA_A, _ITS_ERROR = 0.3, 0.5  # so that a wrong solution still has a map, and one of all resolutions
 _MAP_REACH = 3.0  # Å from the atoms
+_SAME_ATOM = 0.3  # Å
 
 
 class Support(NamedTuple):
@@ -58,6 +60,10 @@ class Residues:
         self._counted = polymer or list(range(len(self.all)))
         heavy = [(n, atom.pos.tolist()) for n in self._counted for atom in self.all[n] if not atom.is_hydrogen()]
         self.numbers, self.points = np.array([n for n, _ in heavy]), np.array([point for _, point in heavy])
+
+    def at(self, points: Array) -> Any:
+        """The numbers of the residues that have an atom on one of these points."""
+        return self.numbers[close_counts(self.points, points, _SAME_ATOM) > 0]
 
     def smoothed(self, at_atoms: Array) -> Array:
         """Each residue's mean, averaged with its two neighbours on either side in the chain."""
@@ -157,7 +163,14 @@ def omit_support(
         spectrum *= 2 / max(float(variance), 1e-30) ** 0.5
         for box, own in zip(boxes, owners):
             box.read(chosen, spectrum, own)
-    return Support([box.residues.smoothed(box.at_atoms) for box in boxes], _joined(boxes, cell, grid, band.d_min))
+    packing, found = Packing(cell, spacegroup), []
+    for box, copy in zip(boxes, copies):
+        values = box.residues.smoothed(box.at_atoms)
+        # Where a copy lies on its own mates, its other residues have phased that place.
+        piled = box.residues.at(packing.clashes([copy.trace])[1])
+        values[piled] = np.minimum(values[piled], 0)
+        found.append(values)
+    return Support(found, _joined(boxes, cell, grid, band.d_min))
 
 
 def _joined(boxes: list[_Box], cell: Array, grid: Any, d_min: float) -> Map:
