@@ -158,7 +158,7 @@ def rotations_meant(
         if convention is not None:
             raise ConvrotError("the view is a matrix already: name no convention")
         rotations = RotationList.of(Motion(around.view(), np.zeros(3), is_bare=True))
-    elif options.columns is None and _is_plain(values, convention):
+    elif options.columns is None and is_plain(values, convention):
         rotations = RotationList.of(parse_rotation(values, names.convention(convention)))
     else:
         from convrot.files.readers import rotations_given
@@ -169,7 +169,7 @@ def rotations_meant(
     return chosen_rows(rotations, options.row), None
 
 
-def _is_plain(values: Any, convention: Any) -> bool:
+def is_plain(values: Any, convention: Any) -> bool:
     """A few numbers in a named convention, which are not worth loading the readers for."""
     return convention is not None and isinstance(values, str) and looks_numeric(values) and len(words_in(values)) < 5
 

@@ -12,6 +12,7 @@ from convrot.errors import ConvrotError, collected_notes, note
 from convrot.files.motions import (
     Options,
     chosen_rows,
+    is_plain,
     is_view,
     note_caveat,
     refuse_several,
@@ -91,6 +92,10 @@ class Resolver:
                 raise ConvrotError("type a rotation's numbers on the page Convert, or paste what a program printed")
             if axis or is_view(text):
                 return rotations_meant(text, None, model, Options(origin=filled(fields.origin), axis=axis))
+            if is_plain(text, fields.convention):
+                found, _ = rotations_meant(text, fields.convention, model, Options())
+                found.is_lent = True
+                return found, None
             return rotations_given(text, None, None, lambda: model.crystal, lent=fields.convention), None
 
         rests_on = (model, axis, fields.origin) if axis or is_view(text) else (fields.model, fields.cell)

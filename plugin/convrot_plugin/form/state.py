@@ -253,7 +253,7 @@ class State(Fields):
 
     def drag(self, convention: Convention, values: Array, is_output: bool = False) -> None:
         """A slider's new values. A shift that came with the motion stays."""
-        hand = self.in_hand()
+        hand = self.hand or self.in_hand()
         given = hand.request.given
         dragged = Motion.written(convention, values, shift=given.own_shift)
         dragged = dragged.written_in(given.convention) if is_output else dragged

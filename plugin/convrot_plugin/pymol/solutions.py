@@ -91,9 +91,7 @@ class Solutions:
         legend = [([f"      {meaning}" for _, _, meaning in caption.legend], _CONTRASTING, _BOTTOM)]
         for below, (colour, sign, _) in enumerate(reversed(caption.legend)):
             legend.append(([sign] + [" "] * below, colour_index(colour), _BOTTOM))
-        self._pin(
-            picture, "verdict", [([caption.headline], colour_index(caption.colour), _TOP)], _BOLD, _HEADLINE_SIZE
-        )
+        self._pin(picture, "verdict", [([caption.headline], colour_index(caption.colour), _TOP)], _BOLD, _HEADLINE_SIZE)
         self._pin(picture, "caption", [(details, _CONTRASTING, _TOP), *legend], _PLAIN, _TEXT_SIZE)
 
     def _pin(self, picture: str, part: str, labels: list[tuple[list[str], int, float]], font: int, size: int) -> None:
