@@ -15,7 +15,7 @@ from convrot import ConvrotError
 from convrot.conventions.programs import PROGRAMS
 from support.data import pdb_coordinates, rmsd, shared
 from support.oligomers import blob_map, chain_shape, model_text, motion_text, tm_align_text
-from support.oracle import ccp4, elemental, random_rotations, turned
+from support.oracle import ALL_312, built, ccp4, elemental, random_rotations, turned
 
 pytestmark = pytest.mark.filterwarnings("ignore::convrot.ConvrotWarning")
 
@@ -145,6 +145,20 @@ def test_a_motion_and_then_its_inverse_is_nothing_and_a_chain_is_its_steps(model
             steps = [f"{name} {' '.join(map(str, second))}", "tm.txt"]
             convrot.apply(model, first, name, "c.pdb", origin=origin, then=steps, **placed)
             assert_at("c.pdb", atoms("b.pdb"), 4e-3)
+
+
+def test_inverse_and_chain_hold_in_each_of_the_312_built_conventions(model):
+    rng = np.random.default_rng(0)
+    for n, name in enumerate(ALL_312):
+        first, second = rng.uniform(-180, 180, (2, 3))
+        given = {"origin": ORIGINS[n % len(ORIGINS)], "shift": rng.normal(0, 20, 3)}
+        moved = convrot.apply(model, first, name, "a.pdb", **given)
+        np.testing.assert_allclose(moved.rotation, built(name, first), atol=1e-9)
+        convrot.apply("a.pdb", first, name, "b.pdb", inverse=True, **given)
+        assert_at("b.pdb", POINTS, 4e-3)
+        convrot.apply("a.pdb", second, name, "b.pdb", origin=given["origin"])
+        convrot.apply(model, first, name, "c.pdb", then=f"{name} {' '.join(map(str, second))}", **given)
+        assert_at("c.pdb", atoms("b.pdb"), 4e-3)
 
 
 def test_the_inverse_is_of_the_first_motion_wherever_it_is_typed(shell, model):
