@@ -14,6 +14,7 @@ from convrot.arrays import Array
 from convrot.scene.shapes import Label, Line, Scene
 
 _LETTER_WIDTH = 0.62  # in heights of a line
+_STRAIGHT = 3  # points of an arrow that is no arc
 
 
 def clearest_view(scenes: Sequence[Scene], centre: Array) -> Array:
@@ -52,13 +53,20 @@ def half_size(label: Label, line_height: float) -> tuple[float, float]:
 
 
 def spread_labels(scene: Scene, view: Array, line_height: float) -> None:
-    """Move each label that would cover a longer one to the nearest free place beside it."""
+    """Move each label off its own arrow's tip, and one that would cover a longer one to the nearest free place."""
+    lines = (shape for part in scene.parts.values() for shape in part if isinstance(shape, Line))
+    tips = {line.colour: line.points[-1] for line in lines if line.head and len(line.points) == _STRAIGHT}
     taken: list[tuple[float, float, float, float]] = []
     places = [
         (part, n, each) for part in scene.parts.values() for n, each in enumerate(part) if isinstance(each, Label)
     ]
     for part, n, label in sorted((place for place in places if place[2].text), key=lambda place: -len(place[2].text)):
-        (x, y), (wide, high) = (view[:2] @ label.position).tolist(), half_size(label, line_height)
+        wide, high = half_size(label, line_height)
+        if "\n" in label.text and label.colour in tips:
+            across, up = gap = view[:2] @ (label.position - tips[label.colour])
+            if 0.05 < (clear := max(abs(across) / wide, abs(up) / high)) < 1:
+                part[n] = label = label._replace(position=label.position + (1 / clear - 1) * gap @ view[:2])
+        x, y = (view[:2] @ label.position).tolist()
         free = [(x, y)]
         if _covers(x, y, wide, high, taken):
             beside = [
@@ -68,7 +76,8 @@ def spread_labels(scene: Scene, view: Array, line_height: float) -> None:
                 for place in ((tx + side * (tw + wide), y), (x, ty + side * (th + high)))
             ]
             free = [place for place in beside if not _covers(place[0], place[1], wide, high, taken)]
-            free.sort(key=lambda place: math.dist(place, (x, y)))
+            on_tips = [(float(view[0] @ tip), float(view[1] @ tip), 0.0, 0.0) for tip in tips.values()]
+            free.sort(key=lambda at: (_covers(at[0], at[1], wide, high, on_tips), math.dist(at, (x, y))))
             part[n] = label._replace(position=label.position + np.subtract(free[0], (x, y)) @ view[:2])
         taken.append((*free[0], wide, high))
 
