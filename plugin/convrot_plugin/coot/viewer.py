@@ -22,7 +22,7 @@ from convrot_plugin.coot.solutions import Solutions
 from convrot_plugin.coot.turning_maps import CootMap, as_shown, map_points, source_of
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Atoms, Figure, Look
 
-_DEPTH = 2.4  # Coot's slab is 1 at the start, which cuts arrows off
+_FRONT, _BACK = 4.0, 6.0  # Coot's slab is 1 at the start, which cuts arrows off; a near back would dim them
 
 
 class CootViewer:
@@ -167,8 +167,8 @@ class CootViewer:
     def look_at(self, centre: Array, radius: float) -> None:
         coot.set_rotation_centre(*centre.tolist())
         coot.set_zoom(ZOOM_PER_ANGSTROM * radius)
-        coot.set_clipping_front(max(coot.get_clipping_plane_front(), _DEPTH))
-        coot.set_clipping_back(max(coot.get_clipping_plane_back(), _DEPTH))
+        coot.set_clipping_front(max(coot.get_clipping_plane_front(), _FRONT))
+        coot.set_clipping_back(max(coot.get_clipping_plane_back(), _BACK))
 
     def repeat(self, seconds: float, tick: Callable[[], bool]) -> bool:
         if not has_window():
