@@ -17,7 +17,7 @@ def load_protein(cmd):
     cmd.load("$PYMOL_DATA/tut/1hpv.pdb", "1hpv", quiet=1)
     cmd.remove("solvent")
     cmd.show_as("cartoon")
-    cmd.color("grey80", "chain A")
+    cmd.color("palecyan", "chain A")
     cmd.color("wheat", "chain B")
     for setting, value in {"ray_shadows": 0, "depth_cue": 0, "opaque_background": 1, "ambient": 0.3}.items():
         cmd.set(setting, value)
