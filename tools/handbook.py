@@ -91,6 +91,7 @@ def contents():
     figures = {
         "object": rotation_figure("cosines", (1, 0, 0, 50), towards=(1, 0.8, 0.45)),
         "system": rotation_figure("polar:xy:system", (0, 0, 50), without=["steps"], towards=(1, 0.8, 0.45)),
+        "whole": rotation_figure("cosines", convrot.convert((50, 35, 70), "ccp4", "cosines"), towards=(1, 0.12, 0.3)),
         "plus": rotation_figure("cosines", (0, 0, 1, 120)),
         "minus": rotation_figure("polar:zx:-", (0, 0, 120), without=["steps"]),
         "polar": rotation_figure("polar:zx", (45, 75, 110)),
@@ -112,7 +113,12 @@ def contents():
 
 
 def build():
-    return typst.compile(str(SOURCE), sys_inputs={"contents": json.dumps(contents())}, ignore_system_fonts=True)
+    return typst.compile(
+        str(SOURCE),
+        root=str(SOURCE.parents[2]),
+        sys_inputs={"contents": json.dumps(contents())},
+        ignore_system_fonts=True,
+    )
 
 
 if __name__ == "__main__":

@@ -46,6 +46,72 @@ Three angles do not describe a rotation until you know the rules they were writt
 those rules one choice at a time. You need no program to use them. Names in `this type` are what you would type
 into convrot. Angles are in degrees.
 
+= One turn, or three
+
+However a molecule has been turned, one turn about one axis $bold(l)$ would have done it. The same result can also be
+reached in three steps, each about a coordinate axis. Their three amounts are *Euler angles*.
+
+#figure(
+  grid(
+    columns: 4, align: horizon,
+    ..("whole", "moving1", "moving2", "moving3").map(name => picture(name, unit: 1.35cm, top: 2.0, bottom: 1.1, half: 1.5)),
+  ),
+  caption: [Left: the letter F turns once, about $bold(l)$, away from its pale starting place. Then the same in three steps.],
+)
+
+= Does the object turn, or the system?
+
+You can tilt a book, or tilt your head. Tilting your head to the left looks like tilting the book to the right.
+Some programs turn the object and keep the axes. Others keep the object, turn the axes, and report the object's
+coordinates in the new axes. The same angles then mean the opposite rotation. This is a common cause of a wrong
+orientation: `ccp4` and `relion` use the same three axes, and differ only in this.
+
+#figure(
+  grid(columns: 2, gutter: 1.5cm, picture("object", unit: 1.45cm, top: 1.5), picture("system", unit: 1.45cm, top: 1.5)),
+  caption: [The same 50° about $x$. Left: the object turns, away from its pale starting place. \ Right: the object stays, and the axes turn to X, Y, Z.],
+)
+
+= Which way is positive?
+
+Point your right thumb along the axis: your fingers curl the positive way. Seen from the tip of the axis, that is
+anticlockwise. A program may count any of its angles clockwise instead, which only changes that angle's sign. A
+`-` in a name marks this: in `euler:xyz:fixed:+-+` the second angle runs clockwise.
+
+#figure(
+  grid(columns: 2, gutter: 1.5cm, picture("plus", unit: 1.25cm, top: 2.05, bottom: 1.05), picture("minus", unit: 1.25cm, top: 2.05, bottom: 1.05)),
+  caption: [120° about $z$, counted anticlockwise (left) and clockwise (right).],
+)
+
+#pagebreak(weak: true)
+= Euler angles: fixed or moving axes
+
+Any rotation can be made of three turns, by $kappa_1$, $kappa_2$ and $kappa_3$, about coordinate axes. After the
+first turn, "about $y$" can mean two things: the $y$ of the room, which is *fixed*, or the object's own $y'$, which is
+*moving* with it. If the *system* turns, its axes move by definition.
+
+Turns about moving axes equal the same turns about fixed axes in the reverse order. The axes can be chosen in 12 ways
+(no axis twice running), the reading in 3 and the directions in 8, which makes 288 conventions.
+
+*Two answers.* Every rotation has two sets of Euler angles. If the first and third axes are the same, the other set
+is $(kappa_1 + 180, -kappa_2, kappa_3 + 180)$; if all three differ, it is
+$(kappa_1 + 180, 180 - kappa_2, kappa_3 + 180)$.
+
+*Gimbal lock.* When $kappa_2$ lays the third axis on the first (at 0 or 180°, or at $plus.minus 90°$ if all three
+differ), only the sum or the difference of $kappa_1$ and $kappa_3$ counts: `ccp4` 20 0 30 is `ccp4` 50 0 0. Close to
+that, very different angles can be nearly the same rotation. Never judge two solutions by their angles.
+
+#figure(
+  grid(
+    columns: 4, align: horizon,
+    [], [after $kappa_1$], [after $kappa_2$], [after $kappa_3$],
+    ..("fixed", "moving", "system").map(frame => (
+      rotate(-90deg, reflow: true, strong(frame)), ..(1, 2, 3).map(n => picture(frame + str(n), unit: 1.55cm, top: if frame == "fixed" { 2.85 } else { 2.1 }, bottom: 1.3, half: 1.5)),
+    )).flatten(),
+  ),
+  caption: [The angles 50, 35, 70 about $z$, $y$, $z$, under the three readings. They end in three different orientations.],
+)
+
+#pagebreak(weak: true)
 = The matrix is the reference
 
 Turn a molecule about the origin, and an atom at $bold(x)$ goes to $bold(x)' = R bold(x)$, with the same
@@ -66,63 +132,13 @@ R_z (kappa) = mat(c, -s, 0; s, c, 0; 0, 0, 1) quad
 "with" c = cos kappa, s = sin kappa.
 $
 
-= Does the object turn, or the system?
-
-You can tilt a book, or tilt your head. Tilting your head to the left looks like tilting the book to the right.
-Some programs turn the object and keep the axes. Others keep the object, turn the axes, and report the object's
-coordinates in the new axes. The same angles then give the inverse matrix. This is a common cause of a wrong
-orientation: `ccp4` and `relion` use the same three axes, and differ only in this.
-
-#figure(
-  grid(columns: 2, gutter: 1.5cm, picture("object", top: 1.5), picture("system", top: 1.5)),
-  caption: [The same 50° about $x$. Left: the object turns, away from its pale starting place. \ Right: the object stays, and the axes turn to X, Y, Z.],
-)
-
-#pagebreak()
-= Which way is positive?
-
-Point your right thumb along the axis: your fingers curl the positive way. Seen from the tip of the axis, that is
-anticlockwise. A program may count any of its angles clockwise instead, which only changes that angle's sign. A
-`-` in a name marks this: in `euler:xyz:fixed:+-+` the second angle runs clockwise.
-
-#figure(
-  grid(columns: 2, gutter: 1.5cm, picture("plus", bottom: 1.1), picture("minus", bottom: 1.1)),
-  caption: [120° about $z$, counted anticlockwise (left) and clockwise (right).],
-)
-
-= Euler angles: fixed or moving axes
-
-Any rotation can be made of three turns, by $kappa_1$, $kappa_2$ and $kappa_3$, about coordinate axes. After the
-first turn, "about $y$" can mean two things: the $y$ of the room, which is *fixed*, or the object's own $y'$, which is
-*moving* with it. If the *system* turns, its axes move by definition. With $R_1$, $R_2$, $R_3$ for the three axes:
+Euler angles multiply three of these. With $R_1$, $R_2$, $R_3$ for the three axes:
 
 $
 "fixed:" & quad R = R_3 (kappa_3) thin R_2 (kappa_2) thin R_1 (kappa_1) \
 "moving:" & quad R = R_1 (kappa_1) thin R_2 (kappa_2) thin R_3 (kappa_3) \
 "system:" & quad R = R_3 (-kappa_3) thin R_2 (-kappa_2) thin R_1 (-kappa_1)
 $
-
-Turns about moving axes equal the same turns about fixed axes in the reverse order. The axes can be chosen in 12 ways
-(no axis twice running), the reading in 3 and the directions in 8, which makes 288 conventions.
-
-*Two answers.* Every rotation has two sets of Euler angles. If the first and third axes are the same, the other set
-is $(kappa_1 + 180, -kappa_2, kappa_3 + 180)$; if all three differ, it is
-$(kappa_1 + 180, 180 - kappa_2, kappa_3 + 180)$.
-
-*Gimbal lock.* When $kappa_2$ lays the third axis on the first (at 0 or 180°, or at $plus.minus 90°$ if all three
-differ), only the sum or the difference of $kappa_1$ and $kappa_3$ counts: `ccp4` 20 0 30 is `ccp4` 50 0 0. Close to
-that, very different angles can be nearly the same rotation. Never judge two solutions by their angles.
-
-#figure(
-  grid(
-    columns: 4, align: horizon,
-    [], [after $kappa_1$], [after $kappa_2$], [after $kappa_3$],
-    ..("fixed", "moving", "system").map(frame => (
-      rotate(-90deg, reflow: true, strong(frame)), ..(1, 2, 3).map(n => picture(frame + str(n), unit: 1.75cm, top: if frame == "fixed" { 2.85 } else { 2.1 }, bottom: 1.3, half: 1.5)),
-    )).flatten(),
-  ),
-  caption: [The angles 50, 35, 70 about $z$, $y$, $z$, under the three readings. They end in three different orientations.],
-)
 
 #pagebreak()
 = The twelve Euler matrices
@@ -217,6 +233,40 @@ The first two differ only when the frames do. To tell whether two peaks are the 
 each relative of the other, and look at the smallest $kappa$.
 
 #pagebreak(weak: true)
+= Checking molecular replacement
+
+A diffraction experiment measures amplitudes and loses phases. Molecular replacement borrows the phases from a similar
+molecule, once that has been turned and shifted into its place in the crystal. Programs list many candidates, and the
+usual map cannot tell them apart: it takes its phases from the candidate, and so shows density around any model.
+
+#figure(
+  image("/screenshots/mr_pymol.png", width: 100%),
+  caption: [A right, a misplaced and a wrong solution. Blue residues lie in density that they did not help to phase.],
+)
+
+*Does it explain the amplitudes?* A placed model predicts which reflections are strong. The *score* is the correlation
+of that prediction with the data. It has no fixed scale: one right chain of six may score 0.1, and a wrong place for a
+long helix 0.2. So ask instead how far it stands above every other place for the same orientation. That *peak* is in
+standard deviations, $sigma$. Chance gives 4 to 7, since there are so many places to try; a good model gives 10 or more.
+
+*Would something else do better?* A high peak proves the orientation, and not the rest. With the wrong screw axes, such
+as $P 3_1 2 1$ for $P 3_2 2 1$, some pairs of molecules still lie right, and part of the signal stays. Some lattices
+can also be indexed in two ways, and a solution for one is noise in the other. Try them all.
+
+*Is each part seen without its own help?* Leave a tenth of the residues out, phase with the rest, and see whether their
+density comes back. Ten such *omit maps* test every residue. In a right solution nearly all are *supported*.
+
+#ruled(2, ([Verdict], [Means]), (
+  (`fits`, [supported beyond chance, and no other place, screw axes or indexing does clearly better]),
+  (`misplaced`, [the orientation is supported, but in another place, space group or indexing]),
+  (`unclear`, [no evidence either way: a poor model can be right and still unclear]),
+))
+
+Two solutions with different numbers may be one crystal. Amplitudes cannot tell apart placements that differ by a
+symmetry operator, a whole cell, or a move to another *allowed origin*, such as half of $bold(c)$ in $P 3_2 2 1$. Once one
+copy is fixed, or a map is given, the origin is settled for all the others.
+
+#pagebreak(weak: true)
 = The programs
 
 Evidence "output" means checked against numbers that the program printed. In cryo-EM, $R$ turns the reference to lie as it
@@ -228,5 +278,5 @@ does in the particle, seen along $z$. AMoRe's angles apply to its own centred an
 #v(1em)
 #text(size: 9.5pt)[
   The notation $kappa_1 kappa_2 kappa_3$ and $zeta eta kappa$ follows L. Urzhumtseva and A. Urzhumtsev,
-  _py_convrot: rotation conventions, to understand and to apply_, J. Appl. Cryst. (2019).
+  _py_convrot: rotation conventions, to understand and to apply_, J. Appl. Cryst. *52*, 869–881 (2019).
 ]
