@@ -99,7 +99,7 @@ def test_the_line_to_paste_moves_the_molecule(host, protein):
     np.testing.assert_allclose(host.stored(protein), turned(before, (0, 0, 0), (1, 2, 3)), atol=2e-3)
 
 
-@pytest.mark.parametrize("block", examples("coot", "docs/coot.md", "docs/checking-mr.md"))
+@pytest.mark.parametrize("block", examples("coot"))
 def test_the_manuals_examples_run(host, block, tmp_path, monkeypatch):
     import __main__ as console
 

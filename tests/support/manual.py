@@ -4,6 +4,7 @@ import re
 import shutil
 
 from support.data import PROJECT, shared
+from support.oligomers import chain_shape, model_text
 
 FILES = {
     "search.pdb": "phaser/ample_1d7m_search_model.pdb",
@@ -13,6 +14,8 @@ FILES = {
     "data.mtz": "beta_blip/beta_blip_P3221.mtz",
     "phaser.log": "beta_blip/phaser_summary.log",
     "molrep.doc": "molrep/thaumatin_selfrot_molrep.doc",
+    "moving.pdb": "superposition/moving.pdb",
+    "matrix.txt": "superposition/tmalign_matrix.txt",
     "particles.star": "cryoem/relion5_particles.star",
 }
 
@@ -30,7 +33,11 @@ def examples(language, *pages):
 def with_example_files(folder):
     for name, original in FILES.items():
         shutil.copyfile(shared(original), folder / name)
-    (folder / "beta.sol").write_text("SOLU 6DIM ENSE beta EULER 200.9 41.3 183.9 FRAC -0.50 -0.16 -0.28\n")
+    (folder / "dimer.pdb").write_text(model_text([chain_shape(30) + 9, (chain_shape(30) + 9) * (-1, 1, -1)]))
+    (folder / "peaks.rlist").write_text(
+        "SOLU TRIAL ENSEMBLE beta EULER 120.5 33.0 288.8 RF 41.2 RFZ 4.4\n"
+        "SOLU TRIAL ENSEMBLE beta EULER 199.0 42.5 185.0 RF 39.8 RFZ 4.2\n"
+    )
     (folder / "peaks.csv").write_text(
         "peak,alpha,beta,gamma,height\nfirst,120.5,33.0,-71.2,6.1\nsecond,43.9,80.9,117.3,5.8\n"
     )
