@@ -15,9 +15,8 @@ from support.data import PROJECT
 def run_pytest(machine, *folders):
     path = os.pathsep.join(machine.inside(machine.project / name) for name in ("core", "plugin"))
     tests = [machine.project / "tests" / name for name in folders]
-    status, log = machine.run(
-        machine.python, "-m", "pytest", "-q", "--tb=short", "-p", "no:cacheprovider", *tests, env={"PYTHONPATH": path}
-    )
+    options = ["-q", "--tb=short", "-p", "no:cacheprovider"]
+    status, log = machine.run(machine.python, "-m", "pytest", *options, *tests, env={"PYTHONPATH": path}, timeout=2400)
     assert status == 0, log[-6000:]
     return log
 
@@ -40,7 +39,8 @@ def test_the_core_passes_on_python_39_with_the_oldest_numpy_and_gemmi():
         subprocess.run([python_39(), "-m", "venv", machine.home / "env"], check=True)
         machine.python = str(machine.home / "env" / "bin" / "python")
         subprocess.run(
-            [machine.python, "-m", "pip", "install", "-q", *oldest, "pytest", "hypothesis", "scipy"], check=True
+            [machine.python, "-m", "pip", "install", "-q", *oldest, "pytest", "hypothesis", "scipy", "openpyxl"],
+            check=True,
         )
         assert " passed" in run_pytest(machine, "core")
 
