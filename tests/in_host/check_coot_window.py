@@ -107,3 +107,12 @@ def test_the_manuals_examples_run(host, block, tmp_path, monkeypatch):
     shutil.copy(host.protein, tmp_path)
     exec(block, dict(vars(console)))  # noqa: S102 - our own manual
     assert host.inventory()
+
+
+def test_a_name_that_one_model_has_stands_for_its_number(host, protein):
+    before = host.stored(protein)
+    host.api.convrot_rotate("tutorial-modern", "30 40 50", "ccp4")
+    np.testing.assert_allclose(host.stored(protein), turned(before), atol=2e-3)
+    host.load(host.protein)
+    with pytest.raises(convrot.ConvrotError, match="give its number"):
+        host.api.convrot_rotate("tutorial-modern", "30 40 50", "ccp4")

@@ -34,6 +34,11 @@ def _scratch(name: str, content: bytes = b"") -> Iterator[Path]:
         yield path
 
 
+def _file_name(name: str, ending: str) -> str:
+    """Coot's Display Manager keeps the name of the file, whatever the molecule is called afterwards."""
+    return f"{re.sub('[^A-Za-z0-9_-]+', '_', name)[:80] or 'model'}.{ending}"
+
+
 def _named(imol: int, name: str) -> int:
     if imol < 0:
         raise ConvrotError(f"Coot could not load {name}")
@@ -42,12 +47,14 @@ def _named(imol: int, name: str) -> int:
 
 
 def load_model(name: str, text: str) -> int:
-    with _scratch("model.cif" if listing.is_mmcif(text) else "model.pdb", listing.for_coot(text).encode()) as path:
+    with _scratch(
+        _file_name(name, "cif" if listing.is_mmcif(text) else "pdb"), listing.for_coot(text).encode()
+    ) as path:
         return _named(coot.handle_read_draw_molecule_with_recentre(str(path), 0), name)
 
 
 def load_map(name: str, ccp4: bytes, is_difference: int = 0) -> int:
-    with _scratch("map.ccp4", ccp4) as path:
+    with _scratch(_file_name(name, "ccp4"), ccp4) as path:
         return _named(coot.read_ccp4_map(str(path), is_difference), name)
 
 

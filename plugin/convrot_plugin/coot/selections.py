@@ -1,4 +1,4 @@
-"""A selection in Coot is text: 0, 0/A, 0/A/10-20 or 0/A/25/CA. A name may follow the number, as in 0:lysozyme/A."""
+"""A selection in Coot is text: 0, 0/A, 0/A/10-20 or 0/A/25/CA. A name may follow the number, or stand for it."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ def number_in(text: str) -> int:
 
 
 def zone_of(selection: str) -> Zone:
-    found = _SELECTION.fullmatch(selection.strip())
+    found = _SELECTION.fullmatch(selection.strip()) or _SELECTION.fullmatch(_numbered(selection.strip()))
     if not found:
         raise ConvrotError(f"'{shortened(selection)}' is no molecule: give its number, as in 0, 0/A or 0/A/10-20")
     imol, chain, first, last, atom = found.groups()
@@ -57,6 +57,14 @@ def zone_of(selection: str) -> Zone:
     ends = first and (int(first), int(last or first))
     span = (min(ends), max(ends)) if ends else None
     return Zone(int(imol), None if chain in (None, "*") else chain.strip(), span, atom and atom.strip().upper())
+
+
+def _numbered(selection: str) -> str:
+    """With the number in place of a name that just one model has."""
+    name, slash, rest = selection.partition("/")
+    models = filter(coot.is_valid_model_molecule, range(coot.graphics_n_molecules()))
+    numbers = [imol for imol in models if name and title_of(imol) == name]
+    return f"{numbers[0]}{slash}{rest}" if len(numbers) == 1 else selection
 
 
 def title_of(imol: int) -> str:
