@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from gi.repository import GLib, Gtk, Pango  # Coot has loaded GTK 4 already
+from gi.repository import Gio, GLib, Gtk, Pango  # Coot has loaded GTK 4 already
 
 from convrot_plugin.coot import desktop
 from convrot_plugin.form import controls as c
@@ -27,6 +27,8 @@ _COMPACT = b"""
 
 
 class GtkFace(Face):
+    _folder: Any = None  # of the last file that was chosen
+
     def __init__(self, form: Form) -> None:
         super().__init__(form)
         self.window = window = Gtk.Window(title=TITLE, default_width=WIDTH, default_height=HEIGHT)
@@ -65,10 +67,12 @@ class GtkFace(Face):
     def choose_file(self, title: str, chosen: Callable[[str], None], save: bool) -> None:
         def answered(chooser: Any, response: int) -> None:
             if response == Gtk.ResponseType.ACCEPT:
+                self._folder = chooser.get_file().get_parent()
                 chosen(chooser.get_file().get_path())
 
         action = Gtk.FileChooserAction.SAVE if save else Gtk.FileChooserAction.OPEN
         self._chooser = Gtk.FileChooserNative.new(title, self.window, action)  # GTK keeps none
+        self._chooser.set_current_folder(self._folder or Gio.File.new_for_path("."))
         self._chooser.connect("response", answered)
         self._chooser.show()
 

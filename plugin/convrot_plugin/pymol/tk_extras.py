@@ -11,7 +11,7 @@ from pymol.Qt import QtGui
 
 from convrot_plugin.pymol.desktop import clipboard, is_dark, theme_colour
 
-_TIP_DELAY = 600  # ms
+_TIP_DELAY, _TIP_STAYS = 600, 8000  # ms
 _SCROLLBARS = ("Vertical.TScrollbar", "Horizontal.TScrollbar")
 
 
@@ -99,6 +99,7 @@ class Tooltip:
         self.popup.overrideredirect(True)
         self.label = tk.Label(self.popup, font=font, wraplength=320, justify="left", bg="#ffffe1", fg="black", padx=4)
         self.label.pack()
+        self.popup.bind("<Enter>", self.hide)  # or it would take the click that is meant for what lies under it
         for event in ("<ButtonPress>", "<KeyPress>"):
             window.bind(event, self.hide, add="+")
 
@@ -108,6 +109,7 @@ class Tooltip:
             self._waiting = self._window.after(_TIP_DELAY, self._show, widget, tip)
 
         widget.bind("<Enter>", wait, add="+")
+        widget.bind("<ButtonRelease>", self.hide, add="+")
         widget.bind("<Leave>", self.hide, add="+")
 
     def hide(self, _: Any = None) -> None:
@@ -126,6 +128,7 @@ class Tooltip:
         self.popup.geometry(f"+{x}+{y}")
         self.popup.deiconify()
         self.popup.lift()
+        self._waiting = self._window.after(_TIP_STAYS, self.hide)
 
 
 def with_scrollbars(frame: Any, widget: Any) -> None:
