@@ -103,7 +103,7 @@ class Resolver:
 
     def hand(self) -> Hand:
         fields, model, chosen = self._fields, self.model(), self._fields.chosen
-        options, target = options_in(fields), names.convention(fields.target)
+        options, target = options_in(fields), _target(fields)
         rows, hinge = (None, None) if chosen else self.given()
         if chosen:
             given, source, crystal = chosen.motion, chosen.source, chosen.crystal
@@ -152,6 +152,14 @@ def convention_named(name: str) -> Convention | None:
     with suppress(ConvrotError):
         return names.convention(name)
     return None
+
+
+def _target(fields: Fields) -> Convention:
+    """Its refusal shows on every page, and so says where the name stands."""
+    try:
+        return names.convention(fields.target)
+    except ConvrotError as refusal:
+        raise ConvrotError(f"under To, on the page Convert: {refusal}") from None
 
 
 def _cell_of(model: InViewer) -> str:

@@ -39,6 +39,7 @@ class ConvertPage(Part):
         self.result = Entry("The same rotation, in the convention under To.")
         self.copy_result = self._copy_button(lambda _: self.result.value, "Copy the result.")
         self.swap = self.button("Swap", state.swap, "Exchange From and To. The rotation stays the same.")
+        self.named = Text(lines=1)
         self.screw = Text(style="quiet", lines=1)
         self.layout = Column(
             Row(intro("Type angles or paste a program's output in the box, then press Apply."), self.demo),
@@ -50,6 +51,7 @@ class ConvertPage(Part):
             Text(),
             self.output.layout,
             labelled("Result", self.result, self.copy_result, self.swap),
+            labelled("", self.named),
             self.screw,
             Text(),
             self._options(),
@@ -103,6 +105,8 @@ class ConvertPage(Part):
         words, second = both_solutions(hand.result.values, hand.result.convention) if hand else ([], [])
         self.result.update(value=" ".join(words))
         self.equivalent.update(value=" ".join(second))
+        named = zip(hand.result.convention.parameters, words) if hand and len(words) < 9 else ()
+        self.named.update(value=",  ".join(f"{name} = {word}" for name, word in named))
         if hand is None or not (hand.request.is_shifted or hand.request.hinge):
             self.screw.say("")
             self.matrix.update(value="\n".join(numbers(row, 5, 8) for row in hand.motion.rotation) if hand else "")

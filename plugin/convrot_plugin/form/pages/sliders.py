@@ -36,6 +36,7 @@ class Sliders(Part):
             for slider, amount in zip(self.sliders, self._amounts):
                 slider.update(enabled=False)
                 amount.update(value="")
+            self.layout.update(visible=self.layout.visible and self._convention is not None)
             return
         parameters = motion.convention.form.parameters
         parameters = () if len(parameters) > _MOST or state.axis.strip() else parameters
