@@ -31,7 +31,9 @@ def read(source: Source) -> RotationList:
     if not rows.lines:
         if assembly.recognises(source) and _moves_anything(found := assembly.read(source)):
             return found
-        raise source.refusal("this model has no NCS operators, no assembly of copies, and no REMARK lines from Phaser")
+        raise source.refusal(
+            "this is a model, with no motion in it: no NCS operators, no assembly of copies, no solution from Phaser"
+        )
     if assembly.recognises(source):
         note(f"{source.name}: these are its NCS operators; for those of its assembly, end its name with :assembly")
     found = rows.finished(
