@@ -308,7 +308,52 @@ def test_a_solution_of_two_copies_is_applied_whole_or_kept(cmd, crystal):
     for molecule, angles in (("search", FIRST), ("solution_2", SECOND)):
         np.testing.assert_allclose(cmd.get_coords(molecule).mean(axis=0), crystal.atoms(angles).mean(axis=0), atol=0.01)
     window.foot.clear.edit()
+    assert len(page.rows.rows) == 2 and "convrot" not in cmd.get_names()
+    page.rows.edit(0)
+    assert "convrot.mr.model" in cmd.get_names()
+    cmd.convrot_clear()
+    window.form.listen()
     assert not page.rows.rows and "MR" not in window.foot.in_hand.value
+
+
+def test_a_solution_whose_model_is_a_file_moves_and_undoes_no_other_model(cmd, crystal, protein):
+    cmd.delete("search")
+    window = Window()
+    window.foot.apply.edit()
+    page = window.page("Check MR")
+    page.solutions.edit(str(crystal.solutions(list(PLACES.items()))))
+    page.models[0].edit(str(crystal.search))
+    page.data.edit(str(crystal.data))
+    page.check.edit()
+    assert "prot" not in cmd.get_names(enabled_only=1) and page.rows.rows[0][3].endswith("%")
+    assert not any(each.enabled for each in (window.foot.apply, window.foot.undo, window.foot.reset))
+    for _ in range(2):
+        page.keep.edit()
+    assert {"solution_1", "solution_1_again"} < set(cmd.get_names())
+    assert window.page("Crystal").in_use.value.startswith("P 21 21 21")
+    window.foot.clear.edit()
+    assert "prot" in cmd.get_names(enabled_only=1)
+    np.testing.assert_allclose(cmd.get_coords("prot"), turned(protein), atol=5e-3)
+
+
+def test_undo_after_a_copy_does_not_take_back_an_earlier_motion_unasked(cmd, window, protein):
+    window.foot.apply.edit()
+    window.foot.preview.edit(True)
+    assert "only a preview" in window.message
+    window.foot.apply_to_copy.edit()
+    for expected, words in ((turned(protein), "does not remove"), (protein, "Took back the last motion of prot")):
+        window.foot.undo.edit()
+        np.testing.assert_allclose(cmd.get_coords("prot"), expected, atol=5e-3)
+        assert words in window.message
+
+
+def test_the_result_names_its_angles_and_a_typo_names_its_field(window):
+    page = window.page("Convert")
+    page.output.name.edit("relion")
+    assert page.named.value == "rot = 130.00,  tilt = 40.00,  psi = 150.00"
+    page.output.name.edit("reloin")
+    window.page("Measure")
+    assert "under To" in window.message
 
 
 def test_the_motion_in_hand_is_checked_with_its_shift(crystal):

@@ -99,8 +99,12 @@ def start(
     cell: Any = None,
     spacegroup: str | None = None,
     wait: bool = False,
+    alone: bool = False,
 ) -> Review:
-    """`mr`, for rotations that have been read. With None, the models are checked as they lie."""
+    """`mr`, for rotations that have been read. With None, the models are checked as they lie.
+
+    `alone` hides every loaded model while a solution shows, and not only those that are checked.
+    """
     from convrot.mr.checking import Check
     from convrot_plugin.actions.mr_inputs import Models, density_given
     from convrot_plugin.actions.review import Review
@@ -111,7 +115,8 @@ def start(
     placed = Models(session, [] if fixed is None else fixed)
     crystal = crystal_of(session.viewer, None, cell, spacegroup, None if rotations is None else rotations.crystal)
     check = Check(rotations, searched.all, density, crystal, placed.all, refine)
-    review = Review(session, check, searched, [*searched.selections, *placed.selections])
+    in_the_way = session.viewer.molecules() if alone else [*searched.selections, *placed.selections]
+    review = Review(session, check, searched, in_the_way)
     review.start(wait)
     return review
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError, note
 from convrot.files.models.writing import structure_text
 from convrot.motion import Motion
@@ -87,6 +88,10 @@ class Review:
             for model, motion in checked.copies
         ]
 
+    @property
+    def crystal(self) -> Crystal:
+        return Crystal(self.check.cell, self.results[self.shown].spacegroup)
+
     def table(self) -> Table:
         return self.check.table(ranked(list(self.results.values())))
 
@@ -117,7 +122,7 @@ class Review:
         self.on_change()
 
     def keep(self, name: str | None = None) -> str:
-        kept = self._add(name or f"solution_{self.shown}", self.check.structure(self.results[self.shown]))
+        kept = self._add(name or self._free_name(), self.check.structure(self.results[self.shown]))
         self._session.viewer.solutions.set_apart(kept)
         self._session.say([f"Kept solution {self.shown} as {kept}"])
         return kept
@@ -137,7 +142,7 @@ class Review:
             session.history.move(held, motion)
         placed = list(moves)
         if others:
-            placed.append(self._add(f"solution_{self.shown}", assembled(others, self.check.cell, checked.spacegroup)))
+            placed.append(self._add(self._free_name(), assembled(others, self.check.cell, checked.spacegroup)))
         session.say([f"Placed as in solution {self.shown}: {', '.join(placed)}"])
         return placed
 
@@ -175,6 +180,11 @@ class Review:
         picture.with_mesh = (picture.with_mesh or level is not None) if mesh is None else mesh
         picture.with_mates = picture.with_mates if mates is None else mates
         picture.level = level or picture.level
+
+    def _free_name(self) -> str:
+        """A host would make a second solution_7 into solution_701."""
+        viewer, name = self._session.viewer, f"solution_{self.shown}"
+        return f"{name}_again" if name in map(viewer.title, viewer.molecules()) else name
 
     def _add(self, name: str, structure: Any) -> str:
         return self._session.viewer.add_model(name, structure_text(structure, name, as_mmcif=True))

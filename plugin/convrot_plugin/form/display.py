@@ -105,7 +105,7 @@ class Display:
         review, number = self._solution_seen
         (selection, motion), *others = review.copies
         source = f"MR solution {number}" + f", of {len(others) + 1} copies" * bool(others)
-        state.choose(Chosen(motion, source, solution=number))
+        state.choose(Chosen(motion, source, review.crystal, solution=number))
         state.model = selection or state.model
         state.show("preview")
         state.resolve()

@@ -41,6 +41,7 @@ class State(Fields):
         self.refusal = ""  # of the last edit or press; or else its notes
         self.notes: list[str] = []
         self.applied: Any = None  # what the last Apply was of, until another motion or model is in hand
+        self.copied_at: int | None = None  # the length of the history, if the last step made a new model
         self.captions: list[tuple[Colour | None, str]] = []  # what the Demo is doing, and what its colours mean
         self.legend: list[tuple[Colour | None, str]] = []
         self.aims = 0  # how often the user has asked for the Demo's own view

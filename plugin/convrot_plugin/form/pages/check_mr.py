@@ -101,7 +101,7 @@ class CheckMrPage(Part):
         self.intro.update(visible=review is None)
         self._chosen.update(visible=review is not None)
         self.stop.update(enabled=bool(review and review.is_scoring))
-        self.status.update(value="{} of {} checked".format(*review.progress) if review else "")
+        self.status.update(value=_progress(review) if review else "")
         if review is None:
             self.rows.update(columns=[], rows=[], colours=[], value=-1)
             return
@@ -133,7 +133,7 @@ class CheckMrPage(Part):
         column, falls = self.state.sorted_by or ("", False)
         if column in by_name:
             order = _sorted_rows(by_name[column], falls)
-        shown = [field for field in table.fields if field.name != "advice"]
+        shown = [_with_shares(field) for field in table.fields if field.name != "advice"]
         cells = tables.Table(shown).cells(0, table.length)
         self._numbers = [int(by_name["solution"].data[n]) for n in order]
         is_chosen = self.state.on_show == "solution" and review.shown in self._numbers
@@ -180,6 +180,7 @@ class CheckMrPage(Part):
             refine=state.refine,
             cell=None if data else filled(state.cell),
             spacegroup=None if data else filled(state.spacegroup),
+            alone=True,
         )
 
     def _choose(self, row: int) -> None:
@@ -199,7 +200,24 @@ class CheckMrPage(Part):
 
     def _keep(self) -> None:
         review = self.state.session.review
+        self.state.copied_at = self.state.session.history.length
         note(f"Kept solution {review.shown} as the new model {review.keep()}. Save it from the File menu.")
+
+
+def _progress(review: Any) -> str:
+    done, total = review.progress
+    return (
+        "Still working: omit maps for the best..."
+        if review.is_scoring and done == total
+        else f"{done} of {total} checked"
+    )
+
+
+def _with_shares(field: tables.Field) -> tables.Field:
+    """As the caption has them. One is worked out when its row is shown."""
+    if field.name != "supported":
+        return field
+    return tables.Field(field.name, [f"{share:.0%}" if np.isfinite(share) else "(click)" for share in field.data])
 
 
 def _sorted_rows(field: tables.Field, falls: bool) -> list[int]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -42,7 +42,8 @@ class Foot(Part):
         self.apply_to_copy = self.button("Apply to a copy", lambda: self._apply(copy=True), tip)
         self.undo = self.button("Undo", lambda: self._take_back(rotating.undo), "Take back the model's last motion.")
         self.reset = self.button("Reset", lambda: self._take_back(rotating.reset), "Take back all the model's motions.")
-        self.clear = self.button("Clear", self._clear, "Remove all that convrot drew. Your models stay where they are.")
+        tip = "Remove all that convrot drew. Your models, and all that is in this window, stay as they are."
+        self.clear = self.button("Clear view", self._clear, tip)
         self._moving = Row(self.preview, self.apply, self.apply_to_copy, self.undo, self.reset)
         self.layout = Column(
             self.message, self.in_hand, Row(Text("Model"), self.model, self.with_maps, self.clear), self._moving
@@ -55,9 +56,13 @@ class Foot(Part):
         self.with_maps.update(visible=bool(state.maps) and state.page != LEARN)
         self._moving.update(visible=state.page != LEARN)
         self.preview.update(value=state.on_show in ("preview", "solution"), enabled=not state.is_every_row)
-        self.apply.update(value="Applied" if is_applied else "Apply", enabled=not (is_applied or state.is_every_row))
+        has_model = not state.is_solution or bool(self._search_models())
+        for control in (self.model, self.undo, self.reset):
+            control.update(enabled=has_model)
+        can_apply = has_model and not (is_applied or state.is_every_row)
+        self.apply.update(value="Applied" if is_applied else "Apply", enabled=can_apply)
         self.apply_to_copy.update(enabled=not is_applied)
-        notes = dict.fromkeys([*state.notes, *state.hand_notes, *self._warning(hand)])
+        notes = dict.fromkeys([*state.notes, *self._what_is_seen(hand), *state.hand_notes, *self._warning(hand)])
         problem = state.refusal or state.problem
         text = " ".join(each if each.endswith(".") else f"Note: {each}." for each in notes)
         self._say(f"Error: {problem}" if problem else text, bool(problem))
@@ -88,6 +93,21 @@ class Foot(Part):
         words = f"{number(request.given.values[-1], 1)}°" if self.state.axis.strip() else in_words(request)
         return f"{words}{shifted}{about} ({hand.source})"
 
+    def _search_models(self) -> list[str]:
+        """Those of the solution in hand that are loaded."""
+        review = self.state.session.review
+        return list(dict.fromkeys(selection for selection, _ in (review.copies if review else ()) if selection))
+
+    def _what_is_seen(self, hand: Hand | None) -> list[str]:
+        """A preview looks just like the finished job."""
+        state = self.state
+        if state.on_show == "preview" and hand and hand.model.selection and not state.is_every_row:
+            return [f"This is only a preview: Apply moves {hand.model.selection}."]
+        if state.on_show != "solution" or state.notes:
+            return []
+        loaded = ", ".join(self._search_models())
+        return ["Keep makes a new model of this solution" + f"; Apply moves {loaded} there" * bool(loaded) + "."]
+
     def _warning(self, hand: Hand | None) -> list[str]:
         """A program's motion is meant for the model as it lay in its file."""
         state = self.state
@@ -114,6 +134,7 @@ class Foot(Part):
         state.show("nothing")
         state.in_hand(afresh=True)
         state.applied = None if copy else (state.identity, session.history.length)
+        state.copied_at = session.history.length if copy else None
 
     def _move(self, seen: Hand, copy: bool) -> None:
         state, viewer = self.state, self.state.viewer
@@ -158,16 +179,29 @@ class Foot(Part):
     def _take_back(self, action: Callable[..., list[str]]) -> None:
         """After a solution of several models, all of them go back."""
         state, previewed = self.state, self.state.on_show == "preview" and self.state.hand
-        session, models = state.session, [filled(state.model)]
-        if state.is_solution:
-            loaded = dict.fromkeys(selection for selection, _ in session.review.copies if selection)
-            models = [each for each in loaded if session.history.has_moved(state.viewer.molecules_in(each))] or models
-        undone = [molecule for model in models for molecule in action(session, model)]
-        note(f"Took {', '.join(undone)} back.")
+        session = state.session
+        models: Sequence[str | None] = self._search_models() if state.is_solution else [filled(state.model)]
+        is_undo, after_copy, state.copied_at = action is rotating.undo, state.copied_at == session.history.length, None
+        if is_undo and after_copy:
+            raise ConvrotError(
+                "the last step made a new model, which Undo does not remove: delete that in the viewer. "
+                "A second Undo takes back the motion before it"
+            )
+        if len(models) > 1:
+            moved = (each for each in models if session.history.has_moved(state.viewer.molecules_in(str(each))))
+            models = list(moved) or models
+        undone = ", ".join(state.viewer.title(molecule) for model in models for molecule in action(session, model))
+        note(f"Took back {'the last' if is_undo else 'every'} motion of {undone}.")
         state.applied = None
         state.resolver.forget()
         state.show("preview" if previewed else "nothing")
 
     def _clear(self) -> None:
-        rotating.clear(self.state.session)
-        self.state.show("nothing")
+        """Unlike the command, it keeps the MR results: a click on a row brings the picture back."""
+        state, review = self.state, self.state.session.review
+        state.show("nothing")
+        state.session.end(PREVIEW)
+        if review:
+            review.hide()
+        for picture in state.viewer.pictures():
+            state.viewer.erase(picture)
