@@ -39,12 +39,12 @@ class Zone(NamedTuple):
 
 
 def number_in(text: str) -> int:
-    found = _SELECTION.fullmatch(text.strip())
+    found = _parts(text)
     return int(found[1]) if found else -1
 
 
 def zone_of(selection: str) -> Zone:
-    found = _SELECTION.fullmatch(selection.strip()) or _SELECTION.fullmatch(_numbered(selection.strip()))
+    found = _parts(selection)
     if not found:
         raise ConvrotError(f"'{shortened(selection)}' is no molecule: give its number, as in 0, 0/A or 0/A/10-20")
     imol, chain, first, last, atom = found.groups()
@@ -59,12 +59,14 @@ def zone_of(selection: str) -> Zone:
     return Zone(int(imol), None if chain in (None, "*") else chain.strip(), span, atom and atom.strip().upper())
 
 
-def _numbered(selection: str) -> str:
-    """With the number in place of a name that just one model has."""
-    name, slash, rest = selection.partition("/")
+def _parts(selection: str) -> re.Match[str] | None:
+    """A name that just one model has stands for its number."""
+    if found := _SELECTION.fullmatch(selection.strip()):
+        return found
+    name, slash, rest = selection.strip().partition("/")
     models = filter(coot.is_valid_model_molecule, range(coot.graphics_n_molecules()))
     numbers = [imol for imol in models if name and title_of(imol) == name]
-    return f"{numbers[0]}{slash}{rest}" if len(numbers) == 1 else selection
+    return _SELECTION.fullmatch(f"{numbers[0]}{slash}{rest}") if len(numbers) == 1 else None
 
 
 def title_of(imol: int) -> str:
