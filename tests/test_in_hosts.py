@@ -44,6 +44,7 @@ def report_of(run):
         env = {
             "CONVROT_TESTS": os.pathsep.join(paths),
             "CONVROT_PYTEST": str(Path(pytest.__file__).parents[1]),
+            **{name: os.environ[name] for name in ["CONVROT_WALKS"] if name in os.environ},
             **settings,
         }
         _, log = hosts.call_inside(machine, host, "support.live:run_pytest", env, screen)

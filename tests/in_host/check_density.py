@@ -22,7 +22,6 @@ class Pixels(NamedTuple):
     vermilion: int
     pink: int
     grey: int
-    green: int  # or yellow: as the hosts colour the user's models
 
 
 def screen(host):
@@ -34,7 +33,6 @@ def screen(host):
         (red > green + 45) & (green > blue + 25),
         (red > green + 70) & (blue > green + 40),
         (np.abs(red - blue) < 30) & (np.abs(red - green) < 15) & (green > 32) & (green < 200),
-        (green > blue + 50) & (green > red - 15),
     )
     return np.array([np.count_nonzero(kind) for kind in kinds])
 
@@ -87,17 +85,26 @@ def test_a_right_solution_is_blue_a_wrong_one_vermilion_and_the_verdict_stands_b
 
 
 def test_the_search_model_is_hidden_while_a_solution_shows_and_all_is_as_before_afterwards(host, added, crystal):
-    search = host.load(crystal.placed_file(FIRST))  # so that it lies in view
-    host.paint_green(search)
+    search = host.load(crystal.placed_file(FIRST, SECOND))  # so that it lies in view
+    if hasattr(host, "cmd"):
+        host.cmd.color("hotpink", search)  # as Coot's oxygen atoms are
     before, inventory = host.stored(search), host.inventory()
     host.api.convrot_mr(search, data=str(crystal.data))
-    host.wait_for(lambda: added().blue > 2000 and added().green < 500)
-    host.api.convrot_solution(mates=1)
-    assert "mr_mates" in host.session.viewer.pictures() and "symmetry mates" in words_in_view(host)
+    host.wait_for(lambda: added().blue > 2000 and added().pink < 200)
     host.api.convrot_clear()
-    host.wait_for(lambda: added().green > 1000)
+    host.wait_for(lambda: added().pink > 800)
     np.testing.assert_array_equal(host.stored(search), before)
     assert host.inventory() == inventory and not words_in_view(host)
+
+
+@pytest.mark.parametrize("edge", [45, 200])
+def test_symmetry_mates_are_drawn_or_said_not_to_touch(host, search, capsys, edge):
+    host.api.convrot_mr(FIRST, search, "ccp4", frac=PLACES[FIRST], cell=[edge] * 3 + [90] * 3, spacegroup="P 21 21 21")
+    host.api.convrot_solution(mates=1)
+    assert (
+        ("symmetry mates" in words_in_view(host)) == (edge == 45) == ("no symmetry mate" not in capsys.readouterr().out)
+    )
+    assert edge > 45 or "mr_mates" in host.session.viewer.pictures()
 
 
 def test_stepping_adds_nothing_to_the_host(host, crystal, search):

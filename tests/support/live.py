@@ -57,9 +57,6 @@ class Pymol(_Host):
     def chain(self, molecule, chain):
         return f"{molecule} and chain {chain}"
 
-    def paint_green(self, molecule):
-        self.cmd.color("green", molecule)
-
     def saved(self, molecule):
         return self.cmd.get_pdbstr(molecule)
 
@@ -143,9 +140,6 @@ class Coot(_Host):
 
     def chain(self, molecule, chain):
         return f"{molecule}/{chain}"
-
-    def paint_green(self, molecule):
-        self.coot.set_molecule_bonds_colour_map_rotation(int(molecule), 60)
 
     def saved(self, molecule):
         return self.coot.molecule_to_pdb_string_py(int(str(molecule).split(":")[0]))

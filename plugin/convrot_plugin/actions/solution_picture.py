@@ -92,9 +92,11 @@ class SolutionPicture:
         viewer.erase(_MATES)
         has_mates = False
         if self.with_mates and checked.is_placed and cell is not None and checked.spacegroup:
-            traces, has_mates = [*checked.traces, *(copy.trace for copy in self._check.fixed)], True
+            traces = [*checked.traces, *(copy.trace for copy in self._check.fixed)]
             mates = neighbours(traces, cell, checked.spacegroup)
             viewer.draw(_MATES, traces_scene([mate.apply(trace) for mate in mates for trace in traces]))
+            if not (has_mates := bool(mates)):
+                note("no symmetry mate touches this solution, so alone it makes no crystal")
         elif self.with_mates:
             note("symmetry mates need a placed solution, a cell and a space group")
         kind = "map" if isinstance(self._check.density, Map) else "omit map"
