@@ -10,7 +10,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.conventions import Convention
 from convrot.errors import ConvrotError, note
-from convrot.motion import NO_TURN, Motion, Screw
+from convrot.motion import NO_TURN, Motion, Screw, angle_between
 from convrot.text.lines import motion_lines, result_lines
 from convrot.text.motion_report import motion_table, number_field, screw_line
 from convrot.text.tables import Field, Table
@@ -86,8 +86,11 @@ def superposition(start: Array, end: Array) -> tuple[Motion, float]:
 def measurement_lines(
     found: Measurement, targets: Sequence[Convention], digits: int | None = None, frame: Array | None = None
 ) -> list[str]:
+    turn = float(angle_between(found.rotation, np.eye(3)))
+    is_chance = not found.screw.angle and turn >= 0.05
     return [
         f"r.m.s.d. {found.rmsd:.3f} Å over {found.matched}",
+        *[f"the turn is only {turn:.1f}°, which the atoms' scatter would give by chance"] * is_chance,
         *result_lines(found.rotation, targets, digits, max(len(target.name) for target in targets)),
         *motion_lines(found.motion, np.zeros(3))[1:],
         screw_line(found.screw, frame),
