@@ -14,11 +14,12 @@ from convrot.errors import ConvrotError, note
 from convrot.files.models.writing import structure_text
 from convrot.motion import Motion
 from convrot.mr.checking import WITH_SUPPORT, Check, Checked, Evidence, ranked
-from convrot.mr.judging import VERDICTS
+from convrot.mr.judging import FITS, UNCLEAR, VERDICTS
 from convrot.mr.search_models import Copy, assembled
 from convrot.text.tables import Table, table_records
 from convrot_plugin.actions.background import WORK, work_through
 from convrot_plugin.actions.mr_inputs import Models
+from convrot_plugin.actions.rotating import erase_axes
 from convrot_plugin.actions.session import Session
 from convrot_plugin.actions.solution_picture import SolutionPicture, figures_line, verdict_line
 
@@ -45,6 +46,7 @@ class Review:
         first = self.check.evaluate(self.shown)  # whatever is wrong with the input shows here, before anything changes
         self._session.begin(REVIEW, self._close)
         self._session.review = self
+        erase_axes(self._session)
         self._session.say(filter(None, [self.check.rotations.meaning, *self.check.summary()]))
         self._take(first)
         if len(self.check.numbers) == 1:
@@ -80,6 +82,13 @@ class Review:
         return f"{verdict_line(checked)}: {figures_line(checked)}"
 
     @property
+    def advice(self) -> str:
+        """On the solution on show. Beside one that fits, "unclear" alone would sound too hopeful."""
+        shown, best = self.results[self.shown], ranked(list(self.results.values()))[0]
+        is_beaten = shown.verdict == UNCLEAR and best.verdict == FITS
+        return shown.advice + f" Solution {best.solution} does fit." * is_beaten
+
+    @property
     def copies(self) -> list[tuple[str | None, Motion]]:
         """Each copy's motion from where its search model lay, with that model's selection if it is loaded."""
         checked, convention = self.results[self.shown], self.check.rotations.convention
@@ -103,10 +112,10 @@ class Review:
     def show(
         self, number: int, mesh: bool | None = None, mates: bool | None = None, level: float | None = None
     ) -> dict[str, Any]:
-        advice = self._evidence(number).checked.advice
+        self._evidence(number)
         self.shown, self._ends_on_best = number, False
         self._set(mesh, mates, level)
-        self._session.say(filter(None, [self.headline, advice]))
+        self._session.say(filter(None, [self.headline, self.advice]))
         self._draw()
         return self.record(number)
 
@@ -172,7 +181,7 @@ class Review:
         except ConvrotError as refusal:  # the results stand without a picture
             note(str(refusal))
         else:
-            self.picture.draw(evidence)
+            self.picture.draw(evidence._replace(checked=evidence.checked._replace(advice=self.advice)))
         self.on_change()
 
     def _set(self, mesh: bool | None, mates: bool | None, level: float | None) -> None:
@@ -208,6 +217,9 @@ class Review:
 
     def _take(self, checked: Checked) -> None:
         self._store(checked)
+        if self._ends_on_best and self.is_on_show and checked.verdict == FITS != self.results[self.shown].verdict:
+            self.shown = checked.solution
+            self._draw()
         done, total = self.progress
         if done < total and time.monotonic() > self._reported + _PROGRESS_EVERY:
             self._reported = time.monotonic()

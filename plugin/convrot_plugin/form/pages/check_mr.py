@@ -24,6 +24,10 @@ from convrot_plugin.form.state import State
 _WITHOUT_FILE = IN_HAND, AS_THEY_LIE = "the motion in hand", "the model as it lies"
 _MOST_MENUS = 8  # further ensembles are matched by name
 _VERDICTS = list(VERDICT_COLOURS)
+_COLUMNS = (
+    "Click a row to see it, and a heading to sort. score: its correlation with the data. supported: its residues in "
+    "density. peak: how far its best place stands out in convrot's own search, in σ; chance gives 4 to 7."
+)
 
 
 class CheckMrPage(Part):
@@ -47,7 +51,7 @@ class CheckMrPage(Part):
         self.check = self.slow_button("Check", self._check, "Place and score every solution, and show the best.")
         self.stop = self.button("Stop", lambda: state.session.review.stop(), "Stop checking. What is done stays.")
         self.status = Text(style="quiet", lines=1)
-        self.rows = self.handled(Table("Click a row to see it in its density, and a heading to sort."), self._choose)
+        self.rows = self.handled(Table(_COLUMNS), self._choose)
         self.rows.on_heading = lambda column: state.attempt(lambda: self._sort(column))
         self.headline, self.advice = Text(style="strong", lines=1), Text(lines=1)
         self.previous = self.button("Previous", lambda: self._step(-1), "Show the row above.")
@@ -108,7 +112,7 @@ class CheckMrPage(Part):
         self._show_table(review)
         checked = review.results[review.shown]
         self.headline.say(review.headline, VERDICT_COLOURS[checked.verdict])
-        self.advice.say(checked.advice)
+        self.advice.say(review.advice)
         self.mesh.update(value=review.with_mesh)
         self.mates.update(value=review.with_mates)
 
