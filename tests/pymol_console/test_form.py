@@ -276,7 +276,7 @@ def test_the_right_peak_is_found_the_table_sorts_and_apply_applies_the_chosen_ro
         page.rows.on_heading(0)
         assert "".join(row[0] for row in page.rows.rows) == numbers
     page.next.edit()
-    assert window.foot.in_hand.value == "In hand: MR solution 3"
+    assert window.foot.in_hand.value == "In hand: MR solution 3" and page.advice.value.endswith("Solution 4 does fit.")
     for row in (0, 2):  # the second Apply starts from a model that the first has moved
         page.rows.edit(row)
         shown = cmd.get_coords("convrot.mr.model and name CA")
@@ -326,6 +326,7 @@ def test_a_solution_whose_model_is_a_file_moves_and_undoes_no_other_model(cmd, c
     page.data.edit(str(crystal.data))
     page.check.edit()
     assert "prot" not in cmd.get_names(enabled_only=1) and page.rows.rows[0][3].endswith("%")
+    assert "rotation" not in window.state.viewer.pictures()
     assert not any(each.enabled for each in (window.foot.apply, window.foot.undo, window.foot.reset))
     for _ in range(2):
         page.keep.edit()
@@ -350,7 +351,7 @@ def test_undo_after_a_copy_does_not_take_back_an_earlier_motion_unasked(cmd, win
 def test_the_result_names_its_angles_and_a_typo_names_its_field(window):
     page = window.page("Convert")
     page.output.name.edit("relion")
-    assert page.named.value == "rot = 130.00,  tilt = 40.00,  psi = 150.00"
+    assert page.named.value == "rot: 130.00,   tilt: 40.00,   psi: 150.00"
     page.output.name.edit("reloin")
     window.page("Measure")
     assert "under To" in window.message

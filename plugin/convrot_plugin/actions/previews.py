@@ -73,10 +73,11 @@ def aim_at_demo(viewer: Viewer, rotations: Sequence[Motion], place: InViewer, ro
 
 
 def keep_in_sight(viewer: Viewer, place: InViewer, motion: Motion) -> None:
-    """Where a motion takes the model out of the view, the view opens to both of its places."""
+    """Where the moved model would lie out of the view, the view opens to both of its places."""
     there = motion.apply(place.centre)
     way = math.dist(there, place.centre)
-    if way > 0.2 * place.radius and math.dist(there, viewer.view_centre()) > 0.9 * viewer.view_radius():
+    off = math.dist(there, viewer.view_centre())
+    if off > 0.9 * viewer.view_radius() and (way > 0.2 * place.radius or off > place.radius):
         viewer.look_at((there + place.centre) / 2, way / 2 + 1.5 * place.radius)
 
 

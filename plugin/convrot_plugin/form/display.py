@@ -154,7 +154,8 @@ class Display:
             state.legend += [each for each in now.scene.legend if each not in state.legend]
         if state.progress >= STAGES and len(rotations) == 1 and state.captions[0][0] != RED:
             state.captions.append((RED, "Together the three steps are one turn, by κ about the axis l."))
-        state.legend.append((None, "One copy of the model stays at the start, and the other turns."))
+        if any(step.moves == "object" for now in showing.moments for step in now.steps):
+            state.legend.append((None, "One copy of the model stays at the start, and the other turns."))
         if not state.hand or state.hand.request.is_shifted:
             note("the Demo plays the rotation alone, without its shift")
 

@@ -106,14 +106,16 @@ class ConvertPage(Part):
         self.result.update(value=" ".join(words))
         self.equivalent.update(value=" ".join(second))
         named = zip(hand.result.convention.parameters, words) if hand and len(words) < 9 else ()
-        self.named.update(value=",  ".join(f"{name} = {word}" for name, word in named))
+        self.named.update(value=",   ".join(f"{name}: {word}" for name, word in named))
         if hand is None or not (hand.request.is_shifted or hand.request.hinge):
             self.screw.say("")
             self.matrix.update(value="\n".join(numbers(row, 5, 8) for row in hand.motion.rotation) if hand else "")
             return
         motion = hand.motion
         screw = screw_line(motion.screw(hand.model.centre), hand.request.frame)
-        self.screw.say(f"With the shift {numbers(motion.shift, 3)} Å; {screw}")
+        # The point that is named is the nearest to the model, and must not seem to change with Apply.
+        if not (self.screw.value and self.state.applied and self.state.applied[0] == self.state.identity):
+            self.screw.say(f"With the shift {numbers(motion.shift, 3)} Å; {screw}")
         rows = (f"{numbers(row, 5, 8)} {numbers(shift, 3, 8)}" for row, shift in zip(motion.rotation, motion.shift))
         self.matrix.update(value="\n".join(rows))
 

@@ -16,7 +16,7 @@ from convrot_plugin.actions.arguments import PREVIEW
 from convrot_plugin.actions.commands import command_name
 from convrot_plugin.actions.previews import keep_in_sight
 from convrot_plugin.form.controls import Check, Column, Row, Text
-from convrot_plugin.form.fields import LEARN
+from convrot_plugin.form.fields import CHECK_MR, LEARN
 from convrot_plugin.form.hand import Hand, filled, options_in
 from convrot_plugin.form.pages.part import Part
 from convrot_plugin.form.remembered import Remembered
@@ -41,7 +41,9 @@ class Foot(Part):
         tip = "Leave the model where it is, and make a moved copy of it."
         self.apply_to_copy = self.button("Apply to a copy", lambda: self._apply(copy=True), tip)
         self.undo = self.button("Undo", lambda: self._take_back(rotating.undo), "Take back the model's last motion.")
-        self.reset = self.button("Reset", lambda: self._take_back(rotating.reset), "Take back all the model's motions.")
+        self.reset = self.button(
+            "Undo all", lambda: self._take_back(rotating.reset), "Take back all the model's motions."
+        )
         tip = "Remove all that convrot drew. Your models, and all that is in this window, stay as they are."
         self.clear = self.button("Clear view", self._clear, tip)
         self._moving = Row(self.preview, self.apply, self.apply_to_copy, self.undo, self.reset)
@@ -58,10 +60,10 @@ class Foot(Part):
         self.preview.update(value=state.on_show in ("preview", "solution"), enabled=not state.is_every_row)
         has_model = not state.is_solution or bool(self._search_models())
         for control in (self.model, self.undo, self.reset):
-            control.update(enabled=has_model)
+            control.update(enabled=has_model or state.page != CHECK_MR)
         can_apply = has_model and not (is_applied or state.is_every_row)
         self.apply.update(value="Applied" if is_applied else "Apply", enabled=can_apply)
-        self.apply_to_copy.update(enabled=not is_applied)
+        self.apply_to_copy.update(enabled=has_model and not is_applied)
         notes = dict.fromkeys([*state.notes, *self._what_is_seen(hand), *state.hand_notes, *self._warning(hand)])
         problem = state.refusal or state.problem
         text = " ".join(each if each.endswith(".") else f"Note: {each}." for each in notes)
@@ -103,10 +105,12 @@ class Foot(Part):
         state = self.state
         if state.on_show == "preview" and hand and hand.model.selection and not state.is_every_row:
             return [f"This is only a preview: Apply moves {hand.model.selection}."]
-        if state.on_show != "solution" or state.notes:
+        if not state.is_solution or state.notes:
             return []
         loaded = ", ".join(self._search_models())
-        return ["Keep makes a new model of this solution" + f"; Apply moves {loaded} there" * bool(loaded) + "."]
+        hidden = " Your models are hidden while it shows." * (state.on_show == "solution")
+        ways = f"Apply moves {loaded} there" if loaded else "its search model is a file, which Apply cannot move"
+        return [f"Keep makes a new model of this solution; {ways}.{hidden}"]
 
     def _warning(self, hand: Hand | None) -> list[str]:
         """A program's motion is meant for the model as it lay in its file."""
@@ -120,7 +124,7 @@ class Foot(Part):
         with suppress(ConvrotError):
             has_moved = self._has_moved.get(hand.model, lambda: history.has_moved(state.viewer.molecules_in(model)))
         return [
-            f"{model} has been moved before, and this starts from where it lies now; Reset puts it back"
+            f"{model} has been moved before, and this starts from where it lies now; Undo all puts it back"
         ] * has_moved
 
     def _apply(self, copy: bool = False) -> None:
@@ -180,7 +184,8 @@ class Foot(Part):
         """After a solution of several models, all of them go back."""
         state, previewed = self.state, self.state.on_show == "preview" and self.state.hand
         session = state.session
-        models: Sequence[str | None] = self._search_models() if state.is_solution else [filled(state.model)]
+        models: Sequence[str | None] = [*self._search_models()] if state.is_solution else []
+        models = models or [filled(state.model)]
         is_undo, after_copy, state.copied_at = action is rotating.undo, state.copied_at == session.history.length, None
         if is_undo and after_copy:
             raise ConvrotError(

@@ -80,7 +80,7 @@ class MeasurePage(Part):
         mobile, onto = self._needed("model", "choose a Model"), self._needed("onto", "choose a model under Onto")
         with state.listening("answer"):
             found = measuring.measure(state.session, mobile, onto, state.target)
-        motion = found.motion.written_in(names.convention("ccp4"))
+        motion = found.motion.written_in(names.convention(state.target))
         state.choose(Chosen(motion, f"measured from {mobile} onto {onto}", measured_at=state.session.history.length))
 
     def _find_axes(self) -> None:
