@@ -10,6 +10,8 @@ from pathlib import Path
 import gemmi
 
 import convrot
+from convrot_plugin.pymol.console import session_of
+from convrot_plugin.pymol.dialog import dialog_of
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
@@ -51,5 +53,8 @@ def show_solutions(cmd):
     search, solutions, data = write_case(folder)
     cmd.load(str(search), "search", quiet=1)
     records = cmd.convrot_mr(str(solutions), "search", "ccp4", data=str(data), wait=1)
+    cmd.convrot_solution(level=2.5, quiet=1)  # such good data would wrap the model in mesh
+    cmd.turn("y", 70)
+    dialog_of(session_of()).state.edit(solutions=str(solutions), solutions_convention="ccp4", data=str(data))
     print(" Step through them with convrot_next.")
     return records

@@ -8,7 +8,6 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from demo import VALUES, load_protein, make_room_for_dialog
-from demo_mr import write_case
 
 from convrot.conventions import names
 from convrot.text.typed import parse_rotation
@@ -79,6 +78,8 @@ def end_of_demo(host, name):
 
 
 def dialog_in_pymol():
+    from demo_mr import write_case
+
     host = this_host()
     load_protein(host.cmd)
     make_room_for_dialog()
