@@ -36,3 +36,15 @@ def test_copy_and_paste_work_at_once_in_both_directions_and_the_dialog_stays_abo
 
     found = subprocess.run(["xdotool", "search", "--onlyvisible", "--name", "^(convrot|PyMOL)$"], capture_output=True)
     assert [int(window) == int(main.winId()) for window in found.stdout.split()] == [True, False]  # from the bottom up
+
+
+def test_a_tooltip_covers_no_control(host):
+    hands = opened(host)
+    left, top, width, height = hands.box(hands.foot.model)
+    hands.xdotool("mousemove", left + width // 2, top + height // 2)
+    if tooltip := getattr(hands.face, "tooltip", None):
+        host.wait_for(tooltip.popup.winfo_viewable, seconds=10)
+        (x, _, wide, _), (window_x, _, window_wide, _) = hands._box(tooltip.popup), hands._box(hands.face.window)
+        assert "What to move" in tooltip.label.cget("text") and (x + wide <= window_x or x >= window_x + window_wide)
+    else:
+        assert "What to move" in hands.face.widgets[hands.foot.model].toolTip()

@@ -90,7 +90,7 @@ def edit_through_qt(widget: Any) -> None:
 
 
 class Tooltip:
-    """One for a window, shown under whichever widget the pointer rests on."""
+    """One for a window. It stands beside that, where it covers no control and takes no click."""
 
     def __init__(self, window: tk.Toplevel, font: Any) -> None:
         self._window, self._waiting = window, ""
@@ -99,7 +99,7 @@ class Tooltip:
         self.popup.overrideredirect(True)
         self.label = tk.Label(self.popup, font=font, wraplength=320, justify="left", bg="#ffffe1", fg="black", padx=4)
         self.label.pack()
-        self.popup.bind("<Enter>", self.hide)  # or it would take the click that is meant for what lies under it
+        self.popup.bind("<Enter>", self.hide)
         for event in ("<ButtonPress>", "<KeyPress>"):
             window.bind(event, self.hide, add="+")
 
@@ -121,10 +121,9 @@ class Tooltip:
     def _show(self, widget: Any, tip: str) -> None:
         self.label.configure(text=tip)
         width, height = self.label.winfo_reqwidth() + 4, self.label.winfo_reqheight() + 4
-        x = min(widget.winfo_rootx(), self._window.winfo_rootx() + self._window.winfo_width() - width)
-        y = widget.winfo_rooty() + widget.winfo_height() + 2
-        if y + height > widget.winfo_screenheight():
-            y = widget.winfo_rooty() - height
+        left, right = self._window.winfo_rootx(), self._window.winfo_rootx() + self._window.winfo_width()
+        x = left - width - 4 if left >= width + 4 else min(right + 4, widget.winfo_screenwidth() - width)
+        y = min(widget.winfo_rooty(), widget.winfo_screenheight() - height)
         self.popup.geometry(f"+{x}+{y}")
         self.popup.deiconify()
         self.popup.lift()
