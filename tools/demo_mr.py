@@ -53,7 +53,7 @@ def show_solutions(cmd):
     search, solutions, data = write_case(folder)
     cmd.load(str(search), "search", quiet=1)
     records = cmd.convrot_mr(str(solutions), "search", "ccp4", data=str(data), wait=1)
-    cmd.convrot_solution(level=2.5, quiet=1)  # such good data would wrap the model in mesh
+    cmd.convrot_solution(level=2, quiet=1)  # such good data would wrap the model in mesh
     cmd.turn("y", 70)
     dialog_of(session_of()).state.edit(solutions=str(solutions), solutions_convention="ccp4", data=str(data))
     print(" Step through them with convrot_next.")

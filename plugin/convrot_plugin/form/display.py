@@ -18,7 +18,7 @@ from convrot_plugin.form.fields import BOTH, FIRST, SECOND, Chosen
 from convrot_plugin.form.hand import Hand
 from convrot_plugin.form.state import State
 
-_SECONDS_PER_STEP = 2.4  # time to read its sentence
+_SECONDS_PER_STEP = 3.6  # time to read its sentence
 _FRAME = 1 / 60
 
 

@@ -109,8 +109,8 @@ class Foot(Part):
             return []
         loaded = ", ".join(self._search_models())
         hidden = " Your models are hidden while it shows." * (state.on_show == "solution")
-        ways = f"Apply moves {loaded} there" if loaded else "its search model is a file, which Apply cannot move"
-        return [f"Keep makes a new model of this solution; {ways}.{hidden}"]
+        keep = "Keep" if state.page == CHECK_MR else "Keep, on the page Check MR,"
+        return [f"{keep} makes a new model of this solution." + f" Apply moves {loaded} there." * bool(loaded) + hidden]
 
     def _warning(self, hand: Hand | None) -> list[str]:
         """A program's motion is meant for the model as it lay in its file."""
