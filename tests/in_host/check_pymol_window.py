@@ -48,3 +48,17 @@ def test_a_tooltip_covers_no_control(host):
         assert "What to move" in tooltip.label.cget("text") and (x + wide <= window_x or x >= window_x + window_wide)
     else:
         assert "What to move" in hands.face.widgets[hands.foot.model].toolTip()
+
+
+def test_labels_end_on_the_last_value_however_fast_a_slider_moves(host, protein, monkeypatch):
+    monkeypatch.setattr("convrot_plugin.pymol.drawing._REWORDING_RESTS", 300)
+    slider = opened(host).page("Learn").sliders.sliders[0]
+    for angle in range(60, 70):
+        slider.edit(angle)
+
+    def labels():
+        found = []
+        host.cmd.iterate("convrot.preview1.labels", "found.append(label)", space={"found": found})
+        return " ".join(found)
+
+    host.wait_for(lambda: "α 69°" in labels(), seconds=20)

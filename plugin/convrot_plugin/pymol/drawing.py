@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -12,9 +13,11 @@ from pymol import CmdException, cgo
 
 from convrot.errors import ConvrotError
 from convrot.scene.shapes import Colour, Label, Line, Scene
+from convrot_plugin.pymol import window
 from convrot_plugin.pymol.selections import GROUP, MARK, PREFIX, marked, whole
 
 HIDDEN = f"{MARK}hidden."  # and a picture's name: marks the molecules that this picture keeps from view
+_REWORDING_RESTS = 12  # times as long as it took
 _LABEL_SETTINGS = {
     "label_color": "default",  # the atom's own
     "label_size": 17,
@@ -46,6 +49,8 @@ class Canvas:
     def __init__(self, cmd: Any) -> None:
         self._cmd = cmd
         self._written: dict[str, list[Label]] = {}
+        self._to_reword: set[str] = set()
+        self._may_reword_at = 0.0
 
     def check(self) -> None:
         if GROUP in self._cmd.get_names("all") and self._cmd.get_type(GROUP) != "object:group":
@@ -121,7 +126,7 @@ class Canvas:
             with suppress(CmdException):  # the user has removed some of them
                 self._cmd.load_coordset([label.position.tolist() for label in labels], name, 1)
                 if any(old.text != new.text for old, new in zip(before, labels)):
-                    self._cmd.alter(name, "label = texts[resv]", space={"texts": [label.text for label in labels]})
+                    self._reword_soon(name)
                 return
         cmd, model = self._cmd, Indexed()
         for n, label in enumerate(labels):
@@ -135,6 +140,26 @@ class Canvas:
         for setting, value in _LABEL_SETTINGS.items():
             cmd.set(setting, value, name)
         self.adopt(name)
+
+    def _reword_soon(self, name: str) -> None:
+        """Beside a large model that is half of an update, so under a dragged slider not every update does it."""
+        wait = self._may_reword_at - time.monotonic()
+        is_first = not self._to_reword
+        self._to_reword.add(name)
+        if wait <= 0 or not window.has_window():
+            self._reword()
+        elif is_first:
+            window.repeat(self._cmd, wait, self._reword)
+
+    def _reword(self) -> bool:
+        start = time.monotonic()
+        while self._to_reword:
+            name = self._to_reword.pop()
+            texts = dict(enumerate(label.text for label in self._written[name]))
+            if name in self._cmd.get_names("objects"):
+                self._cmd.alter(name, "label = texts.get(resv, label)", space={"texts": texts})
+        self._may_reword_at = start + _REWORDING_RESTS * (time.monotonic() - start)
+        return False
 
 
 def cgo_of(line: Line) -> list[float]:
