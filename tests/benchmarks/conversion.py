@@ -63,7 +63,9 @@ def run():
         )
 
     many = np.tile(angles, (10, 1))
-    (tenfold,) = best_times(lambda: convrot.convert(many, "relion", "dynamo"), repeats=2)
+    ours, tenfold = best_times(
+        lambda: convrot.convert(angles, "relion", "dynamo"), lambda: convrot.convert(many, "relion", "dynamo")
+    )
     yield Figure("ten million rotations, times the time of one million", tenfold / ours, "x", 12)
     tracemalloc.start()
     result = convrot.convert(many, "relion", "dynamo")

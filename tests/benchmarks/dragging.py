@@ -43,7 +43,7 @@ def cost_of_updates(host):
         host.face.widgets[first_slider(host)].set(angle)
         host.face.catch_up()
         times.append(time.perf_counter() - start)
-    return {"update": np.median(times), "move": moving - painting, "atoms": cmd.count_atoms("large")}
+    return {"update": np.mean(times), "move": moving - painting, "atoms": cmd.count_atoms("large")}
 
 
 def rebuilds(host):
