@@ -35,10 +35,6 @@ class Support(NamedTuple):
     density: Map | None  # in σ
 
     @property
-    def shares(self) -> list[float]:
-        return [_share(each) for each in self.residues]
-
-    @property
     def share(self) -> float:
         return _share(np.concatenate(self.residues))
 

@@ -20,10 +20,6 @@ def structure_of(viewer: Viewer, selection: str, state: int = CURRENT_STATE) -> 
     return model_in(Source(selection, viewer.model_text(selection, state))).structure
 
 
-def turned_copy(viewer: Viewer, selection: str, motion: Motion, state: int) -> str:
-    return turned_copies(viewer, selection, [motion], state)[0]
-
-
 def turned_copies(
     viewer: Viewer, selection: str, motions: Sequence[Motion], state: int, labels: Sequence[str] | None = None
 ) -> list[str]:

@@ -95,11 +95,6 @@ def rotations_given(
     return _lending(read, claimed, lent)
 
 
-def pasted_rotations(text: str, convention: str | Convention | None = None) -> RotationList | None:
-    """Those of a program's lines, if the text is such."""
-    return rotations_given(text, convention) if reader_of(pasted_source(text)) else None
-
-
 def reader_of(source: Source, claimed: Convention | None = None) -> Any:
     reader = next((reader for reader in READERS if reader.recognises(source)), None)
     if reader is printed and claimed and len(claimed.parameters) != 9:
