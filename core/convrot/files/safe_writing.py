@@ -33,13 +33,15 @@ def check_outputs(*paths: Any, may_replace: Any = None) -> None:
                 raise ConvrotError(f"{path} is {role}, and what it holds would be lost: choose another name")
             if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
                 raise ConvrotError(f"cannot write {path}: it names a folder")
+            if _descriptor(target) is not None:
+                continue
             try:
                 mode = target.stat().st_mode
             except FileNotFoundError:
                 os.stat(os.path.dirname(os.path.realpath(target)))
                 continue
             # The mode too, because the system lets an administrator write anything.
-            if _descriptor(target) is None and not (mode & stat.S_IWUSR and os.access(target, os.W_OK)):
+            if not (mode & stat.S_IWUSR and os.access(target, os.W_OK)):
                 raise ConvrotError(f"{path} is read-only: choose another name, or make it writable")
 
 
@@ -80,7 +82,7 @@ def _descriptor(path: Path) -> int | None:
     """The open stream of this process that a name such as /dev/stdout leads to."""
     for _ in range(_MOST_LINKS):
         name = os.path.join(os.path.realpath(path.parent), path.name)
-        if found := re.fullmatch(rf"/(?:dev|proc/{os.getpid()})/fd/([0-9]{{1,9}})", name):
+        if found := re.fullmatch(rf"/(?:dev|proc/self|proc/{os.getpid()})/fd/([0-9]{{1,9}})", name):
             return int(found[1])
         if not path.is_symlink():
             break
