@@ -48,11 +48,14 @@ class Dialog:
             state.play(0, goal)
 
         def when_placed() -> bool:
-            if face.is_open:
-                state.attempt(start)
+            if face.is_open and state.on_show == "demo":
+                state.edit(aims=state.aims + 1)
+                state.refresh()
             return False
 
         if self._has_window():
-            face = self.open()
-            state.viewer.repeat(_UNTIL_PLACED, when_placed)
+            is_new, face = not (self.face and self.face.is_open), self.open()
+            state.attempt(start)
+            if is_new:  # the view is aimed again, for the room that the window then leaves
+                state.viewer.repeat(_UNTIL_PLACED, when_placed)
         return self._has_window()
