@@ -35,6 +35,7 @@ def test_the_core_passes_on_python_39_with_the_oldest_numpy_and_gemmi():
         for name, version in re.findall(r'"(numpy|gemmi)>=([0-9.]+)"', (PROJECT / "pyproject.toml").read_text("utf-8"))
     ]
     assert len(oldest) == 2
+    pytest.importorskip("pymol", reason="needs PyMOL's own models: install the `pymol` extra")  # sets PYMOL_DATA
     with hosts.this_machine() as machine:
         subprocess.run([python_39(), "-m", "venv", machine.home / "env"], check=True)
         machine.python = str(machine.home / "env" / "bin" / "python")

@@ -107,7 +107,7 @@ def debian_root():
             shutil.copytree(PROJECT / name, project / name, ignore=shutil.ignore_patterns("__pycache__"))
         for name in ("pyproject.toml", "README.md"):
             shutil.copy(PROJECT / name, project)
-        for shared in filter(Path.exists, (DATA, DATA.with_name("faults"))):
+        for shared in filter(Path.exists, (DATA, DATA.with_name("faults"), DATA.with_name("released"))):
             shutil.copytree(shared, Path(folder, "shared", shared.name), copy_function=shutil.copyfile)
         home.mkdir()
         yield Machine(home, project, ROOT)

@@ -146,7 +146,8 @@ def test_onto_lays_the_first_axis_there_and_a_two_fold_on_the_next(shell, writte
 def real_model(name):
     if name == "c3.pdb":
         return shared("../faults/c3.pdb")
-    pytest.importorskip("pymol", reason="needs PyMOL's own models: install the `pymol` extra")
+    if "PYMOL_DATA" not in os.environ:
+        pytest.importorskip("pymol", reason="needs PyMOL's own models: install the `pymol` extra")
     return os.path.expandvars(f"$PYMOL_DATA/{name}")
 
 

@@ -211,7 +211,7 @@ def test_an_ensemble_scores_better_than_any_of_its_models(pair, tmp_path):
     )
     assert together > one + 0.08
     (tmp_path / "apart.pdb").write_text(
-        f"MODEL 1\n{members[0]}ENDMDL\nMODEL 2\n{pdb_text(pair.chains[0] + 30)}ENDMDL\n"
+        f"MODEL {1:8}\n{members[0]}ENDMDL\nMODEL {2:8}\n{pdb_text(pair.chains[0] + 30)}ENDMDL\n"
     )
     with pytest.raises(convrot.ConvrotError, match="do not lie on each other"):
         convrot.place(pair.angles(), tmp_path / "apart.pdb", "ccp4", data=pair.data)
