@@ -439,3 +439,11 @@ def test_the_handbook_button_says_where_the_file_is_when_nothing_opens_it(window
             opener.chmod(0o755)
         window.page("Learn").handbook.edit()
         assert window.foot.message.style == style and str(handbook.HANDBOOK) in window.message
+
+
+def test_an_operator_follows_a_cell_that_has_changed_since_it_was_typed(cmd, window, protein):
+    window.page("Convert").values.edit("x,y,z+1/2")
+    window.foot.preview.edit(False)
+    cmd.set_symmetry("prot", 50, 50, 80, 90, 90, 90, "P 1")
+    window.foot.apply.edit()
+    np.testing.assert_allclose(cmd.get_coords("prot") - protein, [(0, 0, 40)] * len(protein), atol=5e-3)

@@ -98,7 +98,7 @@ class Resolver:
                 return found, None
             return rotations_given(text, None, None, lambda: model.crystal, lent=fields.convention), None
 
-        rests_on = (model, axis, fields.origin) if axis or is_view(text) else (fields.model, fields.cell)
+        rests_on = (model, axis, fields.origin) if axis or is_view(text) else crystal_key(model.crystal)
         return self._given.get((version_of(text), fields.convention, rests_on), read)
 
     def hand(self) -> Hand:
