@@ -11,8 +11,9 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.crystal.cell import orthogonalization, real_cell
 from convrot.errors import ConvrotError, note
+from convrot.files.map_header import header_words
 from convrot.files.models.reading import gemmi_refusals
-from convrot.files.source import first_bytes, path_of
+from convrot.files.source import path_of
 from convrot.needs_gemmi import gemmi
 
 MAX_POINTS = 1024**3
@@ -66,10 +67,9 @@ def refuse_if_huge(name: str, shape: Any) -> None:
 def read_map(given: Any, title: str = "") -> Map:
     path = path_of(given)
     title = title or path.name
-    header = first_bytes(path, 1024)
-    if len(header) < 1024 or header[208:211] != b"MAP":
+    words = header_words(path)
+    if words is None:
         raise ConvrotError(f"{title} is not a CCP4 or MRC map, or an MTZ file")
-    words = np.frombuffer(header, ">i4" if header[212] == 0x11 else "<i4")
     for shape in (words[0:3], words[7:10]):
         refuse_if_huge(title, shape)
         if shape.min() < 2:

@@ -11,7 +11,8 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.crystal.cell import orthogonalization
 from convrot.errors import note
-from convrot.files.source import first_bytes, is_file
+from convrot.files.map_header import header_words
+from convrot.files.source import is_file
 from convrot.motion import Motion
 from convrot_plugin.coot import files
 from convrot_plugin.coot.selections import title_of
@@ -66,10 +67,7 @@ def _own_box(imol: int) -> Array:
 
 def _header(imol: int) -> Any:
     path = coot.molecule_name(imol)
-    header = first_bytes(path, 1024) if is_file(path) else b""
-    if len(header) < 1024 or header[208:211] != b"MAP":
-        return None
-    return np.frombuffer(header, ">i4" if header[212] == 0x11 else "<i4")
+    return header_words(path) if is_file(path) else None
 
 
 def as_shown(imol: int) -> Map:
