@@ -15,6 +15,10 @@ class Colour(NamedTuple):
     name: str  # for a legend, where the host draws no text
     rgb: tuple[float, float, float]
 
+    @property
+    def hex(self) -> str:
+        return "#" + "".join(f"{round(255 * part):02x}" for part in self.rgb)
+
 
 # Mid-tones, which read on black and on white. The step colours differ in lightness and along blue-yellow, so that
 # they stay apart under the common kinds of colour blindness.

@@ -13,7 +13,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.errors import ConvrotError
 from convrot.scene.lettering import lettering
-from convrot.scene.shapes import Colour, Label, Line, Scene
+from convrot.scene.shapes import Label, Line, Scene
 from convrot_plugin.coot.internals import can_watch_view, view_axes
 
 ZOOM_PER_ANGSTROM = 3.3  # of the radius that the window shows
@@ -106,12 +106,8 @@ def _view() -> tuple[Array, float]:
     return view_axes(), coot.zoom_factor()
 
 
-def hex_of(colour: Colour) -> str:
-    return "#" + "".join(f"{round(255 * part):02x}" for part in colour.rgb)
-
-
 def _tubes(line: Line) -> Iterator[list[Any]]:
-    colour = hex_of(line.colour)
+    colour = line.colour.hex
     shaft = (line.points[:-1] if line.head else line.points).tolist()
     pieces = [(line.radius, start, end) for start, end in zip(shaft, shaft[1:])]
     if line.head:

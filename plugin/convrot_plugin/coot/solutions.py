@@ -14,7 +14,7 @@ import numpy as np
 from convrot.scene.contours import Patch
 from convrot.scene.placements import Caption, tube_scene
 from convrot.scene.shapes import Colour
-from convrot_plugin.coot.drawing import Canvas, hex_of
+from convrot_plugin.coot.drawing import Canvas
 
 if TYPE_CHECKING:
     from convrot.needs_gemmi import gemmi
@@ -44,7 +44,7 @@ class Solutions:
             return
         if self._mesh < 0 or coot.is_closed_generic_object_p(self._mesh):
             self._mesh = coot.new_generic_object_number("convrot mesh")
-        colour = hex_of(_WIRES)
+        colour = _WIRES.hex
         for ends in lines:  # three sides and no caps: a fifth of the triangles of Coot's own lines
             coot.to_generic_object_add_cylinder(self._mesh, colour, radius, 3, *ends, False, False)
         coot.to_generic_object_add_line(self._mesh, colour, 0, *lines[0])  # only this readies an object for drawing
@@ -66,11 +66,11 @@ class Solutions:
             return
         ink = "white" if coot.background_is_black_p() else "black"
         lines = [
-            f'<span color="{hex_of(caption.colour)}" size="x-large" weight="bold">{escape(caption.headline)}</span>',
+            f'<span color="{caption.colour.hex}" size="x-large" weight="bold">{escape(caption.headline)}</span>',
             *(f'<span color="{ink}">{escape(text)}</span>' for text in caption.details),
             # With the rest: on a small screen, the foot of Coot's window is out of sight.
             "    ".join(
-                f'<span color="{ink}" allow_breaks="false"><span color="{hex_of(colour)}">{sign}</span> {says}</span>'
+                f'<span color="{ink}" allow_breaks="false"><span color="{colour.hex}">{sign}</span> {says}</span>'
                 for colour, sign, says in caption.legend
             ),
         ]

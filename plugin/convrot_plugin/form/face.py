@@ -84,8 +84,8 @@ class Face(ABC):
         """A picture's colour for text: lighter on a dark theme, and darker on a light one."""
         if colour is None:
             return None
-        parts = (0.45 + 0.55 * part if self.is_dark else 0.66 * part for part in colour.rgb)
-        return "#" + "".join(f"{round(255 * part):02x}" for part in parts)
+        red, green, blue = (0.45 + 0.55 * part if self.is_dark else 0.66 * part for part in colour.rgb)
+        return colour._replace(rgb=(red, green, blue)).hex
 
     def ink_of(self, text: Text) -> str | None:
         if text.style == "quiet":

@@ -79,7 +79,7 @@ class Solutions:
         cmd.disable(density)
         cmd.isomesh(mesh, density, level, model, buffer=CARVE, state=1, carve=CARVE, source_state=1)
         cmd.set_view(view)
-        cmd.color(f"0x{colour_index(MESH) & 0xFFFFFF:06x}", mesh)
+        cmd.color(MESH.hex.replace("#", "0x"), mesh)
         cmd.set("mesh_width", 0.4, mesh)
         self._canvas.adopt(density)
         self._canvas.adopt(mesh)
