@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 import coot
@@ -38,6 +39,10 @@ class Zone(NamedTuple):
         return in_span and self.chain in (None, site.chain.strip()) and self.atom in (None, site.name)
 
 
+def numbers_of(is_valid: Callable[[int], int]) -> list[int]:
+    return [imol for imol in range(coot.graphics_n_molecules()) if is_valid(imol)]
+
+
 def number_in(text: str) -> int:
     found = _parts(text)
     return int(found[1]) if found else -1
@@ -64,8 +69,7 @@ def _parts(selection: str) -> re.Match[str] | None:
     if found := _SELECTION.fullmatch(selection.strip()):
         return found
     name, slash, rest = selection.strip().partition("/")
-    models = filter(coot.is_valid_model_molecule, range(coot.graphics_n_molecules()))
-    numbers = [imol for imol in models if name and title_of(imol) == name]
+    numbers = [imol for imol in numbers_of(coot.is_valid_model_molecule) if name and title_of(imol) == name]
     return _SELECTION.fullmatch(f"{numbers[0]}{slash}{rest}") if len(numbers) == 1 else None
 
 

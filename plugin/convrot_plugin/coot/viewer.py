@@ -17,7 +17,7 @@ from convrot_plugin.coot import files, hiding, internals
 from convrot_plugin.coot.atoms import CootAtoms
 from convrot_plugin.coot.drawing import ZOOM_PER_ANGSTROM, Canvas, check_drawing, has_window
 from convrot_plugin.coot.figures import Sketch
-from convrot_plugin.coot.selections import Zone, named, number_in, title_of, zone_of
+from convrot_plugin.coot.selections import Zone, named, number_in, numbers_of, title_of, zone_of
 from convrot_plugin.coot.solutions import Solutions
 from convrot_plugin.coot.turning_maps import CootMap, as_shown, map_points, source_of
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Atoms, Figure, Look
@@ -31,13 +31,13 @@ class CootViewer:
         self.solutions = Solutions(self._canvas)
 
     def molecules(self) -> list[str]:
-        numbers = _numbers(coot.is_valid_model_molecule)
+        numbers = numbers_of(coot.is_valid_model_molecule)
         active = coot.active_residue_py() if len(numbers) > 1 else None
         first = active[0] if active else -1
         return [named(imol) for imol in sorted(numbers, key=lambda imol: imol != first)]
 
     def maps(self) -> list[str]:
-        return [named(imol) for imol in _numbers(coot.is_valid_map_molecule)]
+        return [named(imol) for imol in numbers_of(coot.is_valid_map_molecule)]
 
     def molecules_in(self, selection: str) -> list[str]:
         return [str(source_of(number_in(selection)) if _is_map(selection) else zone_of(selection).imol)]
@@ -89,7 +89,7 @@ class CootViewer:
                 if scale is None
                 else own_frame(own.cell, np.linalg.pinv(scale).astype(float), f"molecule {imol}")
             )
-        maps = _numbers(coot.is_valid_map_molecule)
+        maps = numbers_of(coot.is_valid_map_molecule)
         for imap in sorted(maps, key=lambda imap: imap != coot.imol_refinement_map())[:1]:
             note(f"molecule {imol} has no cell, so that of map {imap} is used")
             return _crystal(imap)
@@ -117,7 +117,7 @@ class CootViewer:
         return [self._add(name, text) for (name, _), text in zip(wanted, texts)]
 
     def _add(self, name: str, text: str) -> str:
-        taken = set(map(coot.molecule_name, _numbers(coot.is_valid_model_molecule)))
+        taken = set(map(coot.molecule_name, numbers_of(coot.is_valid_model_molecule)))
         names = (name + f"{n:02}" * bool(n) for n in range(len(taken) + 1))
         return named(files.load_model(next(each for each in names if each not in taken), text))
 
@@ -186,10 +186,6 @@ class CootViewer:
         part = {"chain": zone.chain, "residues": zone.span and "-".join(map(str, zone.span))}
         named_ones = (f"{key}={value!r}" for key, value in {**part, **keywords}.items() if value is not None)
         return f"{name}({', '.join([str(zone.imol), *map(repr, arguments), *named_ones])})"
-
-
-def _numbers(is_valid: Callable[[int], int]) -> list[int]:
-    return [imol for imol in range(coot.graphics_n_molecules()) if is_valid(imol)]
 
 
 def _is_map(name: str) -> bool:
