@@ -132,8 +132,7 @@ def move(
 
 def erase_axes(session: Session) -> None:
     """They hold only for the atoms as they lay."""
-    for picture in (ROTATION, SCREW, SYMMETRY):
-        session.viewer.erase(picture)
+    _erase(session, (ROTATION, SCREW, SYMMETRY))
 
 
 def _note_frame(model: InViewer, request: Request, source: RotationList | None) -> None:
@@ -210,6 +209,18 @@ def clear(session: Session) -> list[str]:
     """Remove everything that convrot drew, and end any preview. Models stay put. Returns what was removed."""
     drawn = session.viewer.pictures()
     session.end()
-    for picture in drawn:
-        session.viewer.erase(picture)
+    _erase(session, drawn)
     return drawn
+
+
+def clear_view(session: Session) -> None:
+    """Unlike `clear`, it keeps the MR results, so that a solution can be shown again."""
+    session.end(PREVIEW)
+    if session.review:
+        session.review.hide()
+    _erase(session, session.viewer.pictures())
+
+
+def _erase(session: Session, pictures: Sequence[str]) -> None:
+    for picture in pictures:
+        session.viewer.erase(picture)

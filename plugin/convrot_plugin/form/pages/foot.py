@@ -202,11 +202,5 @@ class Foot(Part):
         state.show("preview" if previewed else "nothing")
 
     def _clear(self) -> None:
-        """Unlike the command, it keeps the MR results: a click on a row brings the picture back."""
-        state, review = self.state, self.state.session.review
-        state.show("nothing")
-        state.session.end(PREVIEW)
-        if review:
-            review.hide()
-        for picture in state.viewer.pictures():
-            state.viewer.erase(picture)
+        self.state.show("nothing")
+        rotating.clear_view(self.state.session)
