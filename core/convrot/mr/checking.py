@@ -154,10 +154,8 @@ class Check:
         return self.density.in_sigma()._replace(box_start=self.density.box_start if self._is_box else None)
 
     def _with_verdict(self, checked: Checked, judgement: Judgement) -> Checked:
-        verdict, words = (
-            judgement.verdict,
-            advice(judgement, self._refines, isinstance(self.density, Map) and not self._is_box),
-        )
+        is_crystals_map = isinstance(self.density, Map) and not self._is_box
+        verdict, words = judgement.verdict, advice(judgement, self._refines, is_crystals_map)
         checked = checked._replace(copies=judgement.given, is_placed=True, peak=min(judgement.peaks, default=np.nan))
         if self._refines:
             copies = self._judge.polished(judgement)

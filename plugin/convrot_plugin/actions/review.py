@@ -84,9 +84,9 @@ class Review:
     @property
     def advice(self) -> str:
         """On the solution on show. Beside one that fits, "unclear" alone would sound too hopeful."""
-        shown, best = self.results[self.shown], ranked(list(self.results.values()))[0]
-        is_beaten = shown.verdict == UNCLEAR and best.verdict == FITS
-        return shown.advice + f" Solution {best.solution} does fit." * is_beaten
+        shown = self.results[self.shown]
+        fitting = [each for each in self.results.values() if each.verdict == FITS] if shown.verdict == UNCLEAR else []
+        return f"{shown.advice} Solution {ranked(fitting)[0].solution} does fit." if fitting else shown.advice
 
     @property
     def copies(self) -> list[tuple[str | None, Motion]]:
