@@ -14,6 +14,17 @@ from convrot.mr.search_models import Copy
 from convrot.needs_gemmi import gemmi
 
 
+class ResidueRange(NamedTuple):
+    """Residues of one chain, from the first number to the last."""
+
+    chain: str
+    first: int
+    last: int
+
+    def __str__(self) -> str:
+        return f"{self.chain}/{self.first}-{self.last}"
+
+
 class Checked(NamedTuple):
     """One solution. What could not be measured is NaN or empty."""
 
@@ -31,6 +42,9 @@ class Checked(NamedTuple):
     moved: float = np.nan  # by refinement: the r.m.s. in Å of the copy that moved most
     turned: float = np.nan  # and the largest turn, in degrees
     phasing: list[Copy] | None = None  # the copies refined, which give better phases for judging them as they are
+    r_factor: float = np.nan  # with bulk solvent
+    convrot_llg: float = np.nan  # the log-likelihood gain of the whole structure, as convrot works it out
+    unsupported: tuple[ResidueRange, ...] = ()  # the stretches that lie in no density
 
     @property
     def traces(self) -> list[Array]:

@@ -19,10 +19,10 @@ from convrot.motion import Motion, angle_between
 from convrot.mr.advice import advice
 from convrot.mr.amplitude_fit import AmplitudeFit
 from convrot.mr.amplitudes import Amplitudes
-from convrot.mr.checked import Checked, Evidence, ranked
+from convrot.mr.checked import Checked, Evidence, ResidueRange, ranked
 from convrot.mr.equivalence import rms_apart
 from convrot.mr.fit import Fit
-from convrot.mr.judging import FITS, MISPLACED, UNCLEAR, Judge, Judgement
+from convrot.mr.judging import FITS, MISPLACED, UNCLEAR, VERDICTS, Judge, Judgement
 from convrot.mr.map_fit import MapFit
 from convrot.mr.packing import Packing
 from convrot.mr.phased import phased_map
@@ -35,7 +35,18 @@ from convrot.needs_gemmi import gemmi
 from convrot.rotation_list import RotationList
 from convrot.text.tables import Table
 
-__all__ = ["Check", "Checked", "Evidence", "fit_for", "ranked"]
+__all__ = [
+    "FITS",
+    "MISPLACED",
+    "UNCLEAR",
+    "VERDICTS",
+    "Check",
+    "Checked",
+    "Evidence",
+    "ResidueRange",
+    "fit_for",
+    "ranked",
+]
 
 WITH_SUPPORT = 10  # the best solutions
 
@@ -82,8 +93,18 @@ class Check:
         checked = Checked(
             number, self._solutions.rows[number], copies, group, not any(c.motion.is_bare for c in copies)
         )
+        return self.rechecked(checked, copies, self._refines)
+
+    def score(self, copies: Sequence[Copy], spacegroup: str) -> float:
+        """Return the score of copies as they lie, which is quick; NaN without data."""
+        return self._fit.score(copies, self.fixed, spacegroup) if self._fit else np.nan
+
+    def rechecked(self, checked: Checked, copies: Sequence[Copy], refine: bool = False) -> Checked:
+        """Judge a solution afresh, with its copies where they lie now."""
+        group = checked.spacegroup
+        checked = Checked(checked.solution, checked.rows, list(copies), group, checked.is_placed)
         if self._fit and group and self._suits(group):
-            checked = self._with_verdict(checked, self._judge.judged(copies, group))
+            checked = self._with_verdict(checked, self._judge.judged(copies, group), refine)
             checked = checked._replace(score=self._fit.score(checked.copies, self.fixed, checked.spacegroup or group))
         if checked.is_placed and self.cell is not None and group:
             checked = checked._replace(clashes=self._clashes(checked)[0])
@@ -153,11 +174,11 @@ class Check:
             return None
         return self.density.in_sigma()._replace(box_start=self.density.box_start if self._is_box else None)
 
-    def _with_verdict(self, checked: Checked, judgement: Judgement) -> Checked:
+    def _with_verdict(self, checked: Checked, judgement: Judgement, refine: bool) -> Checked:
         is_crystals_map = isinstance(self.density, Map) and not self._is_box
-        verdict, words = judgement.verdict, advice(judgement, self._refines, is_crystals_map)
+        verdict, words = judgement.verdict, advice(judgement, refine, is_crystals_map)
         checked = checked._replace(copies=judgement.given, is_placed=True, peak=min(judgement.peaks, default=np.nan))
-        if self._refines:
+        if refine:
             copies = self._judge.polished(judgement)
             pairs = [(copy.model, copy.motion, new.motion) for copy, new in zip(judgement.given, copies)]
             verdict = FITS if verdict == MISPLACED else verdict
