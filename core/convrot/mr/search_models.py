@@ -31,6 +31,7 @@ class SearchModel:
 
     def __init__(self, name: str, structure: gemmi.Structure, ensemble: str | None = None) -> None:
         self.name, self.ensemble = name, ensemble  # `ensemble` is set where the user named one
+        self.whole = self  # of a part: the model that it was taken from
         self.crystal = Crystal(real_cell(structure.cell), structure.spacegroup_hm.strip() or None)
         members = [_prepared(model, name) for model in structure if model.count_atom_sites()]
         self._members = [member for member, _ in members]
@@ -64,6 +65,22 @@ class SearchModel:
             if d_min not in self._transforms:
                 self._transforms[d_min] = Transform(self.scatterers, d_min)
         return self._transforms[d_min]
+
+    def part(self, name: str, atoms: gemmi.Model) -> SearchModel:
+        """Some of this model's residues as a rigid body of their own. `atoms` holds them as `self.atoms` does."""
+        part = copy(self)
+        part.name, part._members = name, [atoms]
+        wanted = {(chain.name, str(residue.seqid)) for chain in atoms for residue in chain}
+        for member in self._members[1:]:
+            same_residues = member.clone()
+            for chain in same_residues:
+                for index in reversed(range(len(chain))):
+                    if (chain.name, str(chain[index].seqid)) not in wanted:
+                        del chain[index]
+            if same_residues.count_atom_sites():
+                part._members.append(same_residues)
+        part._settle()
+        return part
 
     def chains(self) -> list[SearchModel]:
         """Each chain as a body of its own. Ligands, waters and short peptides go with the nearest."""
