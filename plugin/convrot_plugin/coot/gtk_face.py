@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from gi.repository import Gio, GLib, Gtk, Pango  # Coot has loaded GTK 4 already
+from gi.repository import Gdk, Gio, GLib, Gtk, Pango  # Coot has loaded GTK 4 already
 
 from convrot_plugin.coot import desktop
 from convrot_plugin.form import controls as c
@@ -20,6 +20,8 @@ _COMPACT = b"""
 .convrot button.flat { padding: 0; }
 .convrot button.main, .convrot .strong { font-weight: bold; }
 .convrot checkbutton { padding: 0 2px; }
+.convrot .pad { border: 2px solid #909090; border-radius: 4px; }
+.convrot .pad:focus { border-color: #3584e4; }
 .convrot scale { padding: 6px 10px; }
 .convrot notebook > header tab { min-height: 18px; min-width: 0; padding: 2px 7px; margin: 0; }
 .convrot notebook > stack { background: none; }
@@ -164,6 +166,24 @@ class GtkFace(Face):
             scale.get_adjustment().configure(node.value, node.low, node.high, step, 15 * step, 0)
 
         return scale, follow
+
+    def pad(self, node: c.Pad, parent: Any) -> Built:
+        label = Gtk.Label(justify=Gtk.Justification.CENTER, hexpand=True)
+        area = Gtk.Frame(child=label, focusable=True, height_request=node.HEIGHT)
+        area.add_css_class("pad")
+        area.set_cursor_from_name("move")
+        drag, keys = Gtk.GestureDrag(), Gtk.EventControllerKey()
+
+        def pressed(*_: Any) -> None:
+            area.get_root().set_focus(area)
+            node.press(0, 0)  # GTK counts a drag from where it began
+
+        drag.connect("drag-begin", pressed)
+        drag.connect("drag-update", lambda _, x, y: node.drag_to(x, y))
+        keys.connect("key-pressed", lambda _, key, *__: node.take_key((Gdk.keyval_name(key) or "").replace("_", "")))
+        area.add_controller(drag)
+        area.add_controller(keys)
+        return area, lambda: label.set_label(node.value)
 
     def check(self, node: c.Check, parent: Any) -> Built:
         box = Gtk.CheckButton(label=node.label)

@@ -77,6 +77,44 @@ class Slider(Control):
         self.low, self.high = low, high
 
 
+class Pad(Control):
+    """An area to drag in, or to click and then steer with the keys. Its value is its label.
+
+    Each drag or key reaches `on_push` as a number of steps to the right, up, and towards the user.
+    """
+
+    HEIGHT = 40  # pixels
+    PIXELS_PER_STEP = 8
+    KEYS = (
+        ("Left", (-1, 0, 0)),
+        ("Right", (1, 0, 0)),
+        ("Up", (0, 1, 0)),
+        ("Down", (0, -1, 0)),
+        ("PageUp", (0, 0, -1)),
+        ("PageDown", (0, 0, 1)),
+    )
+
+    def __init__(self, label: str, tip: str, on_push: Callable[[float, float, float], None]) -> None:
+        super().__init__(label, None, tip, grows=True)
+        self.on_push = on_push
+        self._pointer = (0.0, 0.0)
+
+    def press(self, x: float, y: float) -> None:
+        """The mouse button went down at this point, in pixels from the top left."""
+        self._pointer = x, y
+
+    def drag_to(self, x: float, y: float) -> None:
+        (old_x, old_y), self._pointer = self._pointer, (x, y)
+        self.on_push((x - old_x) / self.PIXELS_PER_STEP, (old_y - y) / self.PIXELS_PER_STEP, 0)
+
+    def take_key(self, name: str) -> bool:
+        """Push for one of `KEYS`. Returns whether the key is one of them."""
+        steps = dict(self.KEYS).get(name)
+        if steps:
+            self.on_push(*steps)
+        return steps is not None
+
+
 class Check(Control):
     def __init__(self, label: str, tip: str) -> None:
         super().__init__(False, None, tip)

@@ -20,6 +20,7 @@ _SHEET = """
 QPushButton[kind="main"] { font-weight: bold; padding: 3px 12px }
 QPushButton[kind="flat"] { border: none; padding: 2px 0 } QPushButton[kind="flat"]:focus { text-decoration: underline }
 QLabel[kind="strong"] { font-weight: bold }
+QLabel[kind="pad"] { border: 2px solid #909090; border-radius: 4px } QLabel[kind="pad"]:focus { border-color: #3584e4 }
 """
 
 
@@ -30,6 +31,28 @@ class _Menu(QtWidgets.QComboBox):
 
 class _Slider(QtWidgets.QSlider):
     wheelEvent = _Menu.wheelEvent
+
+
+class _Pad(QtWidgets.QLabel):
+    def __init__(self, node: c.Pad, parent: Any) -> None:
+        super().__init__(parent)
+        self._node = node
+        self.setProperty("kind", "pad")
+        self.setAlignment(_Qt.AlignmentFlag.AlignCenter)
+        self.setFocusPolicy(_Qt.FocusPolicy.StrongFocus)
+        self.setCursor(_Qt.CursorShape.SizeAllCursor)
+        self.setMinimumSize(1, node.HEIGHT)
+
+    def mousePressEvent(self, event: Any) -> None:
+        self._node.press(event.pos().x(), event.pos().y())
+
+    def mouseMoveEvent(self, event: Any) -> None:
+        self._node.drag_to(event.pos().x(), event.pos().y())
+
+    def keyPressEvent(self, event: Any) -> None:
+        name = next((name for name, _ in self._node.KEYS if event.key() == getattr(_Qt.Key, f"Key_{name}")), "")
+        if not self._node.take_key(name):
+            super().keyPressEvent(event)
 
 
 class QtFace(Face):
@@ -169,6 +192,10 @@ class QtFace(Face):
         slider.setPageStep(_TICKS // 24)
         slider.valueChanged.connect(lambda tick: self.edited(node, node.low + (node.high - node.low) * tick / _TICKS))
         return slider, lambda: slider.setValue(round((node.value - node.low) / (node.high - node.low) * _TICKS))
+
+    def pad(self, node: c.Pad, parent: Any) -> Built:
+        area = _Pad(node, parent)
+        return area, lambda: area.setText(node.value)
 
     def check(self, node: c.Check, parent: Any) -> Built:
         box = QtWidgets.QCheckBox(node.label, parent)

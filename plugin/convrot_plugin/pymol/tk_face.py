@@ -208,6 +208,21 @@ class TkFace(Face):
         scale.configure(command=lambda value: self._dragged.update({node: float(value)}))
         return scale, lambda: scale.configure(from_=node.low, to=node.high, value=node.value)
 
+    def pad(self, node: c.Pad, parent: Any) -> Built:
+        area = tk.Label(parent, font=self._font, width=1, height=2, pady=3, takefocus=True, cursor="fleur")
+        area.configure(background=self._colours["Base"], foreground=self._colours["WindowText"])
+        area.configure(highlightthickness=2, highlightbackground="#909090", highlightcolor="#3584e4")
+        key_names = {"Prior": "PageUp", "Next": "PageDown"}
+
+        def pressed(event: Any) -> None:
+            area.focus_force()
+            node.press(event.x, event.y)
+
+        area.bind("<Button-1>", pressed, add=True)
+        area.bind("<B1-Motion>", lambda event: node.drag_to(event.x, event.y))
+        area.bind("<Key>", lambda event: node.take_key(key_names.get(event.keysym, event.keysym)))
+        return area, lambda: area.configure(text=node.value)
+
     def check(self, node: c.Check, parent: Any) -> Built:
         variable = tk.BooleanVar(self.window)
         box = ttk.Checkbutton(parent, text=node.label, variable=variable, style="Convrot.TCheckbutton")
