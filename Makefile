@@ -2,9 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 DEMO_VENV := .venv/.demo
 VENV := .venv/.ready
+# One worker for each core. They take the tests in the order that tests/conftest.py gives, the longest first.
+PYTEST := $(BIN)/python -m pytest -q --numprocesses auto --dist loadgroup --no-loadscope-reorder
 export PYTHON
 
-.PHONY: demo test lint bench screenshots handbook zip
+.PHONY: demo test test-all lint bench screenshots handbook zip
 
 # `make demo SHOW=mr` checks MR solutions against simulated amplitudes instead.
 demo: $(DEMO_VENV)
@@ -12,7 +14,12 @@ demo: $(DEMO_VENV)
 
 test: $(VENV)
 	@tools/system-packages test
-	$(BIN)/python -m pytest -q
+	$(PYTEST) -m "not slow"
+
+# This adds the windows, Coot, installing, other versions and the long MR cases.
+test-all: $(VENV)
+	@tools/system-packages test
+	$(PYTEST)
 
 lint: $(VENV)
 	$(BIN)/ruff check .

@@ -6,6 +6,13 @@ from collections import Counter
 
 import pytest
 
+# The workers already fill the cores, so the numerical libraries get no threads. This must come before numpy's import.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
+# The slow tests of these files take minutes each, or share one start of a host.
+LONGEST_FILES = ("test_other_versions.py", "test_in_hosts.py", "test_installing.py")
+
 try:
     from hypothesis import settings
 except ImportError:  # inside Coot, whose tests need none
@@ -13,6 +20,18 @@ except ImportError:  # inside Coot, whose tests need none
 else:
     settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150, database=None)
     settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(config, items):
+    """With several workers, the longest tests start first, so that no worker is left to finish alone."""
+
+    def rank(item):
+        if item.path.name in LONGEST_FILES:
+            return LONGEST_FILES.index(item.path.name)
+        return len(LONGEST_FILES) + (0 if item.get_closest_marker("slow") else 1)
+
+    if hasattr(config, "workerinput"):
+        items.sort(key=rank)
 
 
 def _no_skips(report):

@@ -12,6 +12,8 @@ import pytest
 from support import hosts
 from support.data import PROJECT
 
+pytestmark = pytest.mark.slow
+
 # A glycine's N goes from (x, y, z) to (-y, x, z).
 MAIN_JOB = """\
 fragment gly
@@ -38,6 +40,9 @@ def call(*command, cwd=None):
     done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+builds_once = pytest.mark.xdist_group("sources")  # the tests that use `sources` go to one worker
 
 
 @pytest.fixture(scope="module")
@@ -77,6 +82,7 @@ def result_in(log):
     return next((line.split()[1:] for line in log.splitlines() if line.startswith("RESULT")), log)
 
 
+@builds_once
 @pytest.mark.parametrize("way", ["wheel", "sdist", "git"])
 def test_pip_then_convrot_install_pymol(machine, sources, way):
     call(machine.python, "-m", "pip", "install", "--no-deps", sources[way])
@@ -157,6 +163,7 @@ def test_the_zip_installs_through_the_plugin_manager_and_needs_no_gemmi(machine)
     assert "DEMO True" in log and "pip install gemmi" in log
 
 
+@builds_once
 def test_after_convrot_install_coot_a_new_coot_has_the_menu_and_the_functions(sources):
     with hosts.debian_root() as machine:
         site = machine.home / "site"

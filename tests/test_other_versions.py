@@ -1,4 +1,4 @@
-"""The suite again on the oldest versions that convrot declares, and on Debian 13's."""
+"""The quick tests again on the oldest versions that convrot declares, and on Debian 13's."""
 
 import os
 import re
@@ -11,11 +11,13 @@ import pytest
 from support import hosts
 from support.data import PROJECT
 
+pytestmark = pytest.mark.slow
+
 
 def run_pytest(machine, *folders):
     path = os.pathsep.join(machine.inside(machine.project / name) for name in ("core", "plugin"))
     tests = [machine.project / "tests" / name for name in folders]
-    options = ["-q", "--tb=short", "-p", "no:cacheprovider"]
+    options = ["-q", "--tb=short", "-m", "not slow", "-p", "no:cacheprovider"]
     status, log = machine.run(machine.python, "-m", "pytest", *options, *tests, env={"PYTHONPATH": path}, timeout=2400)
     assert status == 0, log[-6000:]
     return log

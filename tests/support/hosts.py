@@ -16,6 +16,15 @@ from support.data import DATA, PROJECT
 
 ROOT = Path(os.environ.get("CONVROT_DEBIAN_ROOT", "/var/tmp/convrot-debian13"))
 SCREEN = "1366x768"
+# Xvfb picks a free display itself, and prints its number when it is ready. `xvfb-run -a` picks first and starts later,
+# so two that start together can take the same one.
+ON_A_NEW_SCREEN = """
+DISPLAY=:$( (Xvfb -displayfd 3 -screen 0 "$1"x24 -nolisten tcp -noreset 3>&1 >&2 &) | head -n 1)
+export DISPLAY
+shift
+openbox &
+exec "$@"
+"""
 
 
 class Machine:
@@ -35,22 +44,13 @@ class Machine:
         own |= {f"XDG_{kind}_HOME": f"{home}/{kind.lower()}" for kind in ("CONFIG", "CACHE", "STATE", "DATA")}
         command = [self.inside(word) if isinstance(word, Path) else word for word in command]
         if screen:
-            if not self._root and not (shutil.which("xvfb-run") and shutil.which("openbox")):
-                pytest.skip("needs xvfb-run and openbox: run tools/system-packages test")
-            command = [
-                "xvfb-run",
-                "-a",
-                "-s",
-                f"-screen 0 {screen}x24",
-                "sh",
-                "-c",
-                'openbox & exec "$@"',
-                "-",
-                *command,
-            ]
+            if not self._root and not (shutil.which("Xvfb") and shutil.which("openbox")):
+                pytest.skip("needs Xvfb and openbox: run tools/system-packages test")
+            command = ["sh", "-c", ON_A_NEW_SCREEN, "-", screen, *command]
         if self._root:
             command = [shutil.which("chroot") or "/usr/sbin/chroot", str(self._root), "env", "-C", home, *command]
-            own = {"PATH": "/usr/bin", "LANG": "C.UTF-8", "CI": os.environ.get("CI", ""), **own}
+            passed_on = {key: value for key, value in os.environ.items() if key == "CI" or key.endswith("_NUM_THREADS")}
+            own = {"PATH": "/usr/bin", "LANG": "C.UTF-8", **passed_on, **own}
         else:
             own = {**{key: value for key, value in os.environ.items() if key != "WAYLAND_DISPLAY"}, **own}
         with tempfile.TemporaryFile() as log:

@@ -17,7 +17,7 @@ def run_pytest():
     import pytest
 
     options = ["-q", "-p", "no:cacheprovider", "-p", "no:hypothesispytest", "--tb=short", "--junitxml=report.xml"]
-    return pytest.main([*options, *os.environ["CONVROT_TESTS"].split(os.pathsep)])
+    return pytest.main([*options, *os.environ["CONVROT_TESTS"].splitlines()])
 
 
 class _Host:
