@@ -8,6 +8,7 @@ import numpy as np
 
 from convrot.arrays import Array, shortened
 from convrot.crystal.cell import Crystal, frame_code, frame_matrix, metric, real_cell
+from convrot.crystal.groups import proper_rotations, space_group
 from convrot.errors import ConvrotError
 
 MODES = {
@@ -48,8 +49,6 @@ class Symmetry:
             raise ConvrotError("symmetry and orthogonalization need a real cell: a b c α β γ")
         self.spacegroup, rotations, names = "P 1", np.eye(3)[None], ["x,y,z"]
         if spacegroup is not None:
-            from convrot.crystal.groups import proper_rotations, space_group
-
             group = space_group(spacegroup, checked)
             self.spacegroup, (rotations, names) = group.xhm(), proper_rotations(group)
 

@@ -6,6 +6,7 @@ import os
 import re
 import stat
 import sys
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -106,8 +107,6 @@ def _replace(target: Path, chunks: Iterable[bytes]) -> None:
 
 
 def _compressed(chunks: Iterable[bytes]) -> Iterable[bytes]:
-    import zlib
-
     packer = zlib.compressobj(wbits=31)  # 31: with the gzip header
     yield from map(packer.compress, chunks)
     yield packer.flush()

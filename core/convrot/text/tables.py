@@ -6,19 +6,17 @@ import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from convrot.arrays import Array
 from convrot.conventions import Convention, convert, from_matrix
+from convrot.crystal.symmetry import Mates, Symmetry
 from convrot.rotation_list import RotationList
 from convrot.text.lines import ANGLE_DIGITS, digits_of, rounded
 from convrot.text.spelling import name_key, spelt_out
 from convrot.text.typed import is_number
-
-if TYPE_CHECKING:
-    from convrot.crystal.symmetry import Mates, Symmetry
 
 STYLES = ("table", "plain", "csv", "json")
 _MACHINE_DIGITS = 6  # for angles in every style but `table`

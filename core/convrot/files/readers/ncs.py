@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from convrot.errors import note
+from convrot.files.models.reading import Model
 from convrot.files.readers import assembly
 from convrot.files.readers.fields import Rows
 from convrot.files.readers.layouts import MTRIX
@@ -23,8 +24,6 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> RotationList:
-    from convrot.files.models.reading import Model
-
     model, rows = Model(source), Rows()
     for line, name, operator in model.ncs_operators():
         rows.add(line, name, operator.rotation.ravel(), operator.shift)
