@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import textwrap
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,18 +13,21 @@ from convrot.arrays import Array
 from convrot.conventions import Convention
 from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError, note, system_refusals
+from convrot.files.file_types import FileType
 from convrot.files.inputs import protected_inputs
+from convrot.files.map_resampling import box_centre, moved_map
+from convrot.files.maps import read_map
+from convrot.files.models.parts import part_of
+from convrot.files.models.reading import Model, positions, read_model
+from convrot.files.models.writing import moved_text, wants_mmcif
 from convrot.files.motions import Options, Surroundings, is_centre, is_convention, requests_given
 from convrot.files.safe_writing import check_outputs, write_whole
-from convrot.files.source import first_bytes, is_file, path_of
+from convrot.files.source import is_file, path_of, type_of_file
 from convrot.motion import Applied, Motion, Pivot, Request
 from convrot.rotation_list import RotationList
 from convrot.text.lines import numbers
 from convrot.text.motion_report import in_words
 from convrot.text.spelling import spelt_out
-
-if TYPE_CHECKING:
-    from convrot.files.models.reading import Model
 
 
 @protected_inputs()
@@ -67,11 +70,8 @@ def apply(
 
 
 def movable(path: Any, cell: Any = None) -> ModelFile | MapFile:
-    header = first_bytes(path_of(path), 211) if is_file(path) else b""
-    if header[208:] == b"MAP" and b"\0" in header:
+    if is_file(path) and type_of_file(path_of(path)) is FileType.MAP:
         return MapFile(path, cell)
-    from convrot.files.models.reading import read_model
-
     return ModelFile(path, read_model(path), cell)
 
 
@@ -94,8 +94,6 @@ class ModelFile(Surroundings):
         return _mean(self.model.structure)
 
     def named_point(self, name: str, what: str) -> Pivot:
-        from convrot.files.models.parts import part_of
-
         try:
             return Pivot.riding(self.centre if is_centre(name) else _mean(part_of(self.model, name)[0]))
         except ConvrotError as error:
@@ -105,8 +103,6 @@ class ModelFile(Surroundings):
         return self.model.crystal() if self.cell is None else super().read_crystal()
 
     def write(self, motion: Motion, words: str, output: Any) -> None:
-        from convrot.files.models.writing import moved_text, wants_mmcif
-
         used, own = self.crystal_used and self.crystal_used.cell, self.model.cell
         if used is not None and (own is None or not np.allclose(used, own, 0.002)):
             note(
@@ -120,9 +116,6 @@ class ModelFile(Surroundings):
 
 class MapFile(Surroundings):
     def __init__(self, path: Any, cell: Any = None) -> None:
-        from convrot.files.map_resampling import box_centre
-        from convrot.files.maps import read_map
-
         super().__init__(cell)
         self.path, self.density = path, read_map(path)
         self.centre = box_centre(self.density)
@@ -134,8 +127,6 @@ class MapFile(Surroundings):
         return Pivot.riding(self.centre)
 
     def write(self, motion: Motion, words: str, output: Any) -> None:
-        from convrot.files.map_resampling import moved_map
-
         if not os.fspath(path_of(output)).lower().removesuffix(".gz").endswith((".map", ".mrc", ".ccp4")):
             raise ConvrotError(f"{self.density.title} is a map: end the output's name with .mrc, .map or .ccp4")
         moved = moved_map(self.density, motion)
@@ -145,6 +136,4 @@ class MapFile(Surroundings):
 
 
 def _mean(structure: Any) -> Array:
-    from convrot.files.models.reading import positions
-
     return np.vstack([positions(each) for each in structure]).mean(axis=0)

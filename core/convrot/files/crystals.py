@@ -8,7 +8,9 @@ from typing import Any
 
 from convrot.crystal.cell import Crystal, real_cell
 from convrot.errors import ConvrotError
+from convrot.files.file_types import FileType, file_type, map_byte_order
 from convrot.files.source import Source, first_bytes, is_file, opened, path_of, read_source
+from convrot.needs_gemmi import gemmi
 from convrot.text.typed import cell_numbers, parse_cell
 
 _HEADER = 1024**2  # bytes
@@ -24,9 +26,9 @@ def crystal_given(cell: Any, spacegroup: Any = None) -> Crystal:
 def _of_file(given: Any) -> Crystal:
     path = path_of(given)
     head = first_bytes(path, _HEADER)
-    if head.startswith(b"MTZ ") and len(head) > 80:
+    if file_type(head) is FileType.MTZ and len(head) > 80:
         crystal = _of_mtz(path, head)
-    elif head[208:211] == b"MAP" and b"\0" in head[:208]:
+    elif file_type(head) is FileType.MAP:
         crystal = _of_map(head)
     else:
         crystal = _of_text(path, head.decode("latin-1"))
@@ -37,8 +39,6 @@ def _of_file(given: Any) -> Crystal:
 
 def _of_mtz(path: Any, head: bytes) -> Crystal:
     """The header is at the end, in records of 80 letters; the file's second word says where."""
-    from convrot.needs_gemmi import gemmi
-
     order = ">" if head[9] >> 4 == 1 else "<"
     word, large = struct.unpack_from(order + "i4xq", head, 4)
     with opened(path) as stream:
@@ -58,16 +58,14 @@ def _of_mtz(path: Any, head: bytes) -> Crystal:
 
 
 def _of_map(head: bytes) -> Crystal:
-    from convrot.needs_gemmi import gemmi
-
-    *numbers, number = struct.unpack_from((">" if head[212:213] == b"\x11" else "<") + "6f24xi", head, 40)
+    *numbers, number = struct.unpack_from(map_byte_order(head) + "6f24xi", head, 40)
     group = gemmi.find_spacegroup_by_number(number)
     return Crystal(real_cell(cell_numbers([round(each, 5) for each in numbers])), group.xhm() if group else "P 1")
 
 
 def _of_text(path: Any, head: str) -> Crystal:
     """A model or structure factors. Where the crystal does not all come before the bulk, the whole file is read."""
-    from convrot.files.models.reading import Model
+    from convrot.files.models.reading import Model  # loaded late, because every conversion imports this module
 
     bulk = _BULK.search(head)
     if bulk and (not bulk[1] or "_atom_sites." in head[: bulk.start()]):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -11,9 +12,9 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.crystal.cell import orthogonalization, real_cell
 from convrot.errors import ConvrotError, note
-from convrot.files.map_header import header_words
+from convrot.files.file_types import HEADER_BYTES, MAP_MARK, MAP_STAMP, STAMPS, FileType, file_type, map_byte_order
 from convrot.files.models.reading import gemmi_refusals
-from convrot.files.source import path_of
+from convrot.files.source import first_bytes, opened, path_of
 from convrot.needs_gemmi import gemmi
 
 MAX_POINTS = 1024**3
@@ -64,6 +65,30 @@ def refuse_if_huge(name: str, shape: Any) -> None:
         )
 
 
+def header_words(path: Any) -> Any:
+    """The 256 words of a map's header as integers, in the file's own byte order; None if the file is no map."""
+    header = first_bytes(path, HEADER_BYTES)
+    if len(header) < HEADER_BYTES or file_type(header) is not FileType.MAP:
+        return None
+    return np.frombuffer(header, map_byte_order(header) + "i4")
+
+
+def _read_with_gemmi(path: Path) -> gemmi.Ccp4Map:
+    """Read a map. gemmi insists on the mark and the machine stamp, so a map without them is read from a mended copy."""
+    header = bytearray(first_bytes(path, HEADER_BYTES))
+    stamp = STAMPS[map_byte_order(bytes(header))]
+    if header[MAP_MARK] == b"MAP " and header[MAP_STAMP][0] == stamp[0]:
+        return gemmi.read_ccp4_map(str(path))
+    header[MAP_MARK], header[MAP_STAMP] = b"MAP ", stamp
+    with TemporaryDirectory() as folder:
+        copy = Path(folder, "map.ccp4")
+        with opened(path) as original, copy.open("wb") as stream:
+            original.read(HEADER_BYTES)
+            stream.write(header)
+            shutil.copyfileobj(original, stream)
+        return gemmi.read_ccp4_map(str(copy))
+
+
 def read_map(given: Any, title: str = "") -> Map:
     path = path_of(given)
     title = title or path.name
@@ -75,7 +100,7 @@ def read_map(given: Any, title: str = "") -> Map:
         if shape.min() < 2:
             raise ConvrotError(f"{title} is no three-dimensional map: its grid is {'×'.join(map(str, shape))}")
     with gemmi_refusals(title):
-        ccp4 = gemmi.read_ccp4_map(str(path))
+        ccp4 = _read_with_gemmi(path)
         cell = real_cell(ccp4.grid.unit_cell)
         if cell is None:
             raise ConvrotError(f"{title} has no cell, so the size of its voxels is unknown")

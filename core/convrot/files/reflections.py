@@ -10,6 +10,7 @@ import numpy as np
 from convrot.arrays import Array, shortened
 from convrot.crystal.cell import real_cell
 from convrot.errors import ConvrotError, note
+from convrot.files.file_types import FileType, file_type
 from convrot.files.maps import Map, read_map, refuse_if_huge
 from convrot.files.models.reading import gemmi_refusals
 from convrot.files.source import first_bytes, path_of, read_source
@@ -36,7 +37,7 @@ def read_density(given: Any, columns: Any = None, wants_map: bool = False) -> Ma
     """An MTZ, mmCIF, CCP4 or MRC file, known by its content. Of one that holds both, the measured data or the map."""
     path = path_of(given)
     start = first_bytes(path, 1024)
-    if start[:4] != b"MTZ " and (start[208:211] == b"MAP" or not re.search(rb"(?im)^\W*(data_|#)", start)):
+    if start[:4] != b"MTZ " and (file_type(start) is FileType.MAP or not re.search(rb"(?im)^\W*(data_|#)", start)):
         if columns is not None:
             raise ConvrotError(f"{path.name} is not an MTZ file, so it has no columns")
         return read_map(path)

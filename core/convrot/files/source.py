@@ -16,6 +16,7 @@ from typing import IO, Any
 from convrot.arrays import shortened
 from convrot.errors import ConvrotError, note, system_refusals
 from convrot.files import inputs
+from convrot.files.file_types import HEADER_BYTES, FileType, file_type
 from convrot.text.typed import looks_numeric
 
 MAX_BYTES = 2 * 1024**3
@@ -26,8 +27,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_ZIP, NUMPY = b"PK\3\4", b"\x93NUMPY"
-_NOT_TEXT = {b"MTZ ": "an MTZ file", b"\xd0\xcf\x11\xe0": "an old or locked Office file: save it as .xlsx or CSV"}
 _COPIES = 4  # of a file's size, at the least, are in memory while it is read
 
 
@@ -108,15 +107,21 @@ def first_bytes(path: Any, count: int) -> bytes:
         return bytes(stream.read(count))
 
 
+def type_of_file(path: Any) -> FileType:
+    """The type of a file, gzipped or not, by its first bytes."""
+    return file_type(first_bytes(path, HEADER_BYTES))
+
+
 @system_refusals()
 def read_source(path: Any, progress: Callable[[float], None] | None = None) -> Source:
     """`path` may be '-', for standard input."""
     name = _name_of(path)
     with opened(path) as stream:
         data = _read(stream, name)
-    if data.startswith(NUMPY):
+    found = file_type(bytes(data[:HEADER_BYTES]))
+    if found is FileType.NUMPY:
         return Source(name, "", progress, bytes(data))
-    if data.startswith(_ZIP):
+    if found is FileType.ZIP:
         from convrot.files.workbook import sheet_text
 
         text = sheet_text(bytes(data), name, lambda size: _refuse_if_large(size, name))
@@ -158,7 +163,10 @@ def _read(stream: IO[bytes], name: str) -> bytearray:
     with suppress(OSError):
         _refuse_if_large(os.fstat(stream.fileno()).st_size, name)
     data, line_start, first = bytearray(), 0, stream.read(MAX_LINE)
-    has_lines = not first.startswith((NUMPY, _ZIP, *_NOT_TEXT))
+    found = file_type(first[:HEADER_BYTES])
+    if found not in (FileType.TEXT, FileType.NUMPY, FileType.ZIP):
+        raise ConvrotError(f"{name} is not text: this is {found.value}")
+    has_lines = found is FileType.TEXT
     for chunk in chain([first], iter(lambda: stream.read(MAX_LINE), b"") if len(first) == MAX_LINE else ()):
         ends = [at for at in (chunk.find(b"\n"), chunk.find(b"\r")) if at >= 0]
         if has_lines and len(data) + min(ends, default=len(chunk)) - line_start > MAX_LINE:
@@ -192,9 +200,6 @@ def _memory() -> float:
 
 
 def _decoded(data: bytearray, name: str) -> str:
-    for magic, kind in _NOT_TEXT.items():
-        if data.startswith(magic) and b"\0" in data[:100]:
-            raise ConvrotError(f"{name} is not text but {kind}")
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if encoding == "utf-8" and max(even, odd) > len(data[:400]) / 4:

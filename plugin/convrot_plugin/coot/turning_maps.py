@@ -11,7 +11,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.crystal.cell import orthogonalization
 from convrot.errors import note
-from convrot.files.map_header import header_words
+from convrot.files.maps import header_words
 from convrot.files.source import is_file
 from convrot.motion import Motion
 from convrot_plugin.coot import files
