@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +15,15 @@ from convrot.crystal.cell import Crystal
 from convrot.crystal.symmetry import Mates, Symmetry
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
+
+
+class InputKind(Enum):
+    """What sort of input a list of rotations was read from."""
+
+    NUMBERS = auto()  # the values of one rotation, or an array
+    TABLE = auto()  # rows of numbers, a user's own or convrot's
+    PROGRAM = auto()  # the output of a program that convrot recognises
+    OPERATORS = auto()  # symmetry operators, such as -y,x-y,z+1/3
 
 
 class RotationList:
@@ -63,7 +73,8 @@ class RotationList:
         self.cell = cell
         self.crystal = Crystal(cell, self.spacegroup, own_frame)
         self.line_of = line_of  # where a row stands in the file, for refusals
-        self.kind = "rotation"  # what the file is, in words
+        self.input_kind = InputKind.NUMBERS
+        self.description = "rotation"  # what the input is, for messages only: "Phaser file", "table"
         self.meaning = ""
         self.is_lent = False  # whether the text names no convention, and the caller's was taken
         self.uses_cell = False  # whether they were given in fractional coordinates, and a cell made them Cartesian
@@ -74,6 +85,11 @@ class RotationList:
     @classmethod
     def of(cls, given: Motion) -> RotationList:
         return cls(given.convention, given.values, shifts=None if given.is_bare else given.shift[None])
+
+    def described_as(self, input_kind: InputKind, description: str) -> RotationList:
+        """Record what the input was, and return the list itself."""
+        self.input_kind, self.description = input_kind, description
+        return self
 
     def __len__(self) -> int:
         return len(self.values)
@@ -106,7 +122,9 @@ class RotationList:
         if shift is not None and self.fractional and shift.any():
             frame = self.crystal.orthogonalization if frame is None else frame
             if frame is None:
-                raise ConvrotError(f"the shift in this {self.kind} is fractional, and needs a cell: give a b c α β γ")
+                raise ConvrotError(
+                    f"the shift in this {self.description} is fractional, and needs a cell: give a b c α β γ"
+                )
             shift = frame @ shift
         return Motion.written(self.convention, self.values[row], self.matrices[row], shift)
 

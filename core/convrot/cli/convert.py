@@ -26,7 +26,7 @@ from convrot.errors import ConvrotError, note
 from convrot.files.motions import Surroundings, changed_list, request_in, rotations_meant
 from convrot.files.source import names_file
 from convrot.motion import Motion
-from convrot.rotation_list import RotationList
+from convrot.rotation_list import InputKind, RotationList
 from convrot.text.motion_report import meaning_lines, request_lines, screw_remarks, with_screws
 from convrot.text.snippets import SNIPPETS, snippet
 from convrot.text.tables import STYLES, converted_table, render
@@ -81,7 +81,7 @@ def run(arguments: Any) -> None:
             return deliver((f"{line}\n" for line in lines), arguments.output)
         rotations = changed_list(given, around, options, hinge)
         if style == "csv" and len(targets) > 1:
-            if given.kind == "rotation":
+            if given.input_kind is InputKind.NUMBERS:
                 raise ConvrotError("a CSV file holds one convention: name it with --to")
             targets = [given.convention]
         tables = [converted_table(rotations, each, symmetry, arguments.digits, style) for each in targets]

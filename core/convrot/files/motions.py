@@ -242,7 +242,8 @@ def _rebuilt(old: RotationList, rows: slice, values: Array, shifts: Array | None
         cell=old.cell,
         own_frame=old.crystal.own_frame,
     )
-    new.kind, new.meaning, new.uses_cell = old.kind, old.meaning, old.uses_cell
+    new.described_as(old.input_kind, old.description)
+    new.meaning, new.uses_cell = old.meaning, old.uses_cell
     new.trusts_shifts, new.is_lent, new.placed_atoms = old.trusts_shifts, old.is_lent, old.placed_atoms
     return new
 
@@ -265,7 +266,9 @@ def refuse_several(rotations: RotationList, option: str = "row") -> None:
         for n, (label, angle) in enumerate(zip(rotations.labels, angles), 1)
     ]
     listing = ", ".join(rows) + ", ..." * (len(rotations) > len(rows))
-    raise ConvrotError(f"this {rotations.kind} holds {len(rotations)} motions, so choose one with {option}: {listing}")
+    raise ConvrotError(
+        f"this {rotations.description} holds {len(rotations)} motions, so choose one with {option}: {listing}"
+    )
 
 
 def _two_shifts(options: Options) -> ConvrotError:

@@ -148,7 +148,7 @@ def paired(rotations: RotationList, models: Sequence[SearchModel]) -> dict[str, 
     if not rotations.ensembles:
         if len(models) != 1:
             raise ConvrotError(
-                f"this {rotations.kind} names no ensembles, so it takes one search model, not {len(models)}"
+                f"this {rotations.description} names no ensembles, so it takes one search model, not {len(models)}"
             )
         return {"": models[0]}
     ensembles = list(dict.fromkeys(rotations.ensembles))

@@ -16,7 +16,7 @@ from convrot.files.crystals import crystal_given
 from convrot.files.readers import read_rotations, reader_of, rotations_in
 from convrot.files.source import read_source
 from convrot.questions.smallest_angles import smallest_angles
-from convrot.rotation_list import RotationList
+from convrot.rotation_list import InputKind, RotationList
 from convrot.text.tables import Field, Table, value_fields
 from convrot.text.typed import parse_exactly
 
@@ -125,7 +125,7 @@ def compare_lists(
         raise ConvrotError(
             "within must not be negative" if limit < 0 else f"compare takes 1 to {_MOST} rotations, found {count}"
         )
-    from_programs = (each for each in lists if each.kind not in ("table", "rotation") and not each.ensembles)
+    from_programs = (each for each in lists if each.input_kind is InputKind.PROGRAM and not each.ensembles)
     if symmetry.mode != "self" and any(np.allclose(each.matrices[0], np.eye(3)) for each in from_programs):
         note("a list starts with no turn at all, as a self-rotation function does: such peaks need mode self")
     if models and (symmetry.mode == "self" or crystal.cell is None):

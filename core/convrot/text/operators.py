@@ -12,7 +12,7 @@ from convrot.conventions.matrix import REFUSED_ABOVE, deviation_of
 from convrot.crystal.cell import cell_text
 from convrot.crystal.fractional import CrystalIfNeeded, crystal_now, operator_text, orthogonalized
 from convrot.errors import ConvrotError
-from convrot.rotation_list import RotationList
+from convrot.rotation_list import InputKind, RotationList
 from convrot.text.typed import MINUS_SIGNS
 
 _PLAIN = str.maketrans(
@@ -62,7 +62,8 @@ def operator_list(text: str, crystal: CrystalIfNeeded) -> RotationList:
         cell=known.cell,
         own_frame=known.own_frame,
     )
-    found.kind, found.uses_cell = "symmetry operator", True
+    found.described_as(InputKind.OPERATORS, "symmetry operator")
+    found.uses_cell = True
     which = labels[0] if len(labels) == 1 else "each operator"
     found.meaning = f"symmetry: {which} moves a model onto its mate in the cell {cell_text(known.cell)}"
     return found

@@ -12,7 +12,7 @@ from convrot.conventions import Convention
 from convrot.errors import ConvrotError, note
 from convrot.files.motions import Options, is_view, requests_given
 from convrot.motion import Applied, Request
-from convrot.rotation_list import RotationList
+from convrot.rotation_list import InputKind, RotationList
 from convrot.scene.axes import motion_scene
 from convrot.text.motion_report import meaning_lines, request_lines, screw_line
 from convrot.text.typed import looks_numeric, parse_integer, words_in
@@ -137,7 +137,9 @@ def erase_axes(session: Session) -> None:
 
 def _note_frame(model: InViewer, request: Request, source: RotationList | None) -> None:
     """Another program's motion is meant for the coordinates in the file. An operator is for those in the cell."""
-    is_operator, is_from_file = (source.uses_cell, source.kind != "rotation") if source else (False, False)
+    is_operator, is_from_file = (
+        (source.uses_cell, source.input_kind is not InputKind.NUMBERS) if source else (False, False)
+    )
     if model.selection is not None and (request.is_shifted or is_from_file) and not is_operator:
         note_if_moved_on_loading(model.viewer, model.selection)
 

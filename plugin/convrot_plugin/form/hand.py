@@ -23,7 +23,7 @@ from convrot.files.motions import (
 from convrot.files.readers import rotations_given
 from convrot.files.source import is_file, path_of
 from convrot.motion import Motion, Pivot, Request
-from convrot.rotation_list import RotationList
+from convrot.rotation_list import InputKind, RotationList
 from convrot_plugin.actions.arguments import InViewer
 from convrot_plugin.form.fields import ALL_ROWS, FRACTIONS, Fields
 from convrot_plugin.form.remembered import Remembered
@@ -172,5 +172,7 @@ def _source(fields: Fields, rows: RotationList, row: str | None) -> str:
         return "the view"
     if filled(fields.axis):
         return f"typed, about the axis {fields.axis.strip()}"
-    where = path_of(text).name if is_file(text) else "typed" if rows.kind == "rotation" else f"the pasted {rows.kind}"
+    where = "typed" if rows.input_kind is InputKind.NUMBERS else f"the pasted {rows.description}"
+    if is_file(text):
+        where = path_of(text).name
     return where if row is None else f"every row of {where}" if row == ALL_ROWS else f"row {row} of {where}"

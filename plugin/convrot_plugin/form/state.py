@@ -13,6 +13,7 @@ from convrot.conventions import Convention, names
 from convrot.errors import ConvrotError, collected_notes, note, system_refusals
 from convrot.files.inputs import protected_inputs
 from convrot.motion import Motion
+from convrot.rotation_list import InputKind
 from convrot.scene.rotation import STAGES
 from convrot.scene.shapes import Colour
 from convrot.text.lines import exact
@@ -216,7 +217,7 @@ class State(Fields):
         self.row = ""
         self._preview_in_place_of_solution()
         with suppress(ConvrotError), collected_notes():
-            if self.resolver.given()[0].kind != "rotation":
+            if self.resolver.given()[0].input_kind is not InputKind.NUMBERS:
                 self.show_at_once()
 
     def choose(self, chosen: Chosen) -> None:

@@ -32,7 +32,7 @@ from convrot.files.readers.kinds import refuse_other_kind
 from convrot.files.readers.pastes import pasted_source
 from convrot.files.source import Source, is_file, names_file, read_source
 from convrot.files.table import read_table
-from convrot.rotation_list import RotationList
+from convrot.rotation_list import InputKind, RotationList
 from convrot.text.operators import looks_like_operators, operator_list
 from convrot.text.typed import looks_numeric, words_in
 
@@ -110,7 +110,8 @@ def rotations_in(
     reader = reader_of(source, claimed)
     if reader is not None and (columns is None or reader in (cryosparc, own_json)):
         found = reader.read(source)
-        found.kind = reader.TITLE if found.kind == "rotation" else found.kind
+        if found.input_kind is InputKind.NUMBERS:
+            found.described_as(InputKind.PROGRAM, reader.TITLE)
         return _checked(source, _in_its_cell(source, found, crystal) if found.uses_cell else found, claimed)
     if reader is not None:
         note(
@@ -122,10 +123,9 @@ def rotations_in(
             return _checked(source, operator_list(source.text, crystal), claimed)
         if bare.is_one_motion(source.text, claimed):
             found = bare.of_numbers(source.text, claimed, crystal, source)
-            found.kind = "table" if found.kind == "rotation" else found.kind
-            return found
+            return found.described_as(InputKind.TABLE, "table") if found.input_kind is InputKind.NUMBERS else found
     found = read_table(source, claimed, columns, crystal)
-    found.kind = "table"
+    found.described_as(InputKind.TABLE, "table")
     if columns is None:
         refuse_other_kind(source, found)
     return _checked(source, bare.made_cartesian(found, crystal), claimed)
@@ -169,15 +169,15 @@ def _assembly_asked(path: Any) -> re.Match[str] | None:
 
 def _checked(source: Source, found: RotationList, claimed: Convention | None) -> RotationList:
     if not len(found):
-        raise source.refusal(f"found no rotation in this {found.kind}")
-    if found.kind == "table":
+        raise source.refusal(f"found no rotation in this {found.description}")
+    if found.input_kind is InputKind.TABLE:
         found.trusts_shifts |= not found.fractional  # MOLREP's own are fractional; these were found by `place`
         if {"copies", "score"} <= found.scores.keys() and any(copies != 1 for copies in found.scores["copies"]):
             note(f"{source.name} holds only the last copy of each solution")
     if claimed and names.meaning(claimed) != names.meaning(found.convention):
         if names.meaning(claimed) not in map(names.meaning, found.also_in):
             raise source.refusal(
-                f"this {found.kind} is in {found.convention.name}, not {claimed.name}: name no convention"
+                f"this {found.description} is in {found.convention.name}, not {claimed.name}: name no convention"
             )
         if found.convention.name == "ccp4-polar":
             note(f"the line names its angles as polar ones, so it is read as ccp4-polar, not as {claimed.name}")

@@ -16,7 +16,8 @@ from convrot.files.readers.layouts import BIOMT
 from convrot.files.readers.printed import read_as
 from convrot.files.source import Source
 from convrot.motion import Motion
-from convrot.rotation_list import RotationList
+from convrot.needs_gemmi import gemmi
+from convrot.rotation_list import InputKind, RotationList
 
 TITLE = "list of assembly operators"
 
@@ -58,7 +59,8 @@ def read(source: Source, wanted: str = "") -> RotationList:
     if len(groups) > 1 or any(copy.chains and all_chains - set(copy.chains) for copy in copies):
         listed.scores["chains"] = [" ".join(copy.chains) for copy in copies]
         note(f"each operator of assembly {name} is for some chains only ({shortened('; '.join(groups))}): move those")
-    listed.kind, listed.meaning = TITLE, f"assembly {name}: each operator {BIOMT.meaning}"
+    listed.described_as(InputKind.PROGRAM, TITLE)
+    listed.meaning = f"assembly {name}: each operator {BIOMT.meaning}"
     return listed
 
 
@@ -81,8 +83,6 @@ def _of_pdb(source: Source) -> tuple[dict[str, list[_Copy]], set[str]]:
 
 
 def _of_mmcif(source: Source) -> tuple[dict[str, list[_Copy]], set[str]]:
-    from convrot.needs_gemmi import gemmi
-
     block = _block(source)
 
     def rows(category: str, *tags: str) -> list[list[str]]:
@@ -109,8 +109,6 @@ def _of_mmcif(source: Source) -> tuple[dict[str, list[_Copy]], set[str]]:
 
 def _block(source: Source) -> Any:
     """Lines that were cut out may lack data_ and loop_, and may have been joined."""
-    from convrot.needs_gemmi import gemmi
-
     text = source.text
     if not re.search(r"(?im)^\s*data_", source.head):
         text = re.sub(r",(?=\s)|(?<!\S)#(?=\s+(_|loop_)|\s*$)", " ", text).lstrip()

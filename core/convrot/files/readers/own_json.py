@@ -14,7 +14,7 @@ from convrot.errors import ConvrotError
 from convrot.files.source import Source
 from convrot.files.table.shifts import check_whole, placements
 from convrot.motion import angle_between
-from convrot.rotation_list import RotationList
+from convrot.rotation_list import InputKind, RotationList
 from convrot.text.spelling import spelt_out
 
 TITLE = "table"
@@ -52,7 +52,7 @@ def read(source: Source) -> RotationList:
         check_whole(source, placed["shifts"], [None] * len(rows))
     found = RotationList(own, values, labels=labels, scores=scores, **placed)
     found.trusts_shifts = True  # convrot writes doubtful ones under other names
-    return found
+    return found.described_as(InputKind.TABLE, TITLE)
 
 
 def _in_one_convention(rows: list[dict[str, Any]]) -> tuple[Convention, list[dict[str, Any]], Array]:

@@ -15,7 +15,7 @@ from convrot.errors import note
 from convrot.files.readers.fields import FIELD, NO_SHIFT, SEPARATOR, Rows
 from convrot.files.readers.layouts import LAYOUTS, Layout
 from convrot.files.source import Source
-from convrot.rotation_list import RotationList
+from convrot.rotation_list import InputKind, RotationList
 
 TITLE = "printed motion"
 
@@ -61,7 +61,8 @@ def read_as(source: Source, layout: Layout, start: int = 0, stop: int | None = N
     listed = rows.finished(layout.convention)
     shared = {key: {each[key] for each in names} for key in ("moving", "fixed")}
     known = {key: f" ({min(each)})" if len(each) == 1 and min(each) else "" for key, each in shared.items()}
-    listed.kind, listed.meaning = f"{layout.program} output", f"{layout.program}: {layout.meaning.format(**known)}"
+    listed.described_as(InputKind.PROGRAM, f"{layout.program} output")
+    listed.meaning = f"{layout.program}: {layout.meaning.format(**known)}"
     listed.also_in, listed.uses_cell = list(map(convention, layout.also_in)), layout.is_fractional
     return listed
 

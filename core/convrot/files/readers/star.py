@@ -13,7 +13,8 @@ from convrot.conventions import from_matrix, to_matrix
 from convrot.conventions.names import convention
 from convrot.errors import note
 from convrot.files.source import Source
-from convrot.rotation_list import RotationList
+from convrot.needs_gemmi import gemmi
+from convrot.rotation_list import InputKind, RotationList
 
 TITLE = "STAR file"
 
@@ -79,14 +80,12 @@ def read(source: Source) -> RotationList:
     labels = [word[1:-1] if word[0] in "'\"" else word for column in names for word in column]
     scores = {name: np.concatenate(list(map(_numbers, each))) for name, each in everywhere(dialect.scores).items()}
     found = RotationList(convention(dialect.convention), values, labels=labels or None, scores=scores)
-    found.kind = dialect.title
+    found.described_as(InputKind.PROGRAM, dialect.title)
     found.convention.note_caveat(shifted=False)
     return found
 
 
 def _document(source: Source) -> Any:
-    from convrot.needs_gemmi import gemmi
-
     text = source.text
     if "_wrp" in source.head:  # M's hashes may begin like a tag
         text = re.sub(r"(?<=[^\s_])([ \t]+)(_(?!wrp)[-\w]+)(?!\S)", r"\1'\2'", text)
@@ -129,8 +128,6 @@ def _angles(source: Source, block: Any, tags: tuple[str, ...]) -> Array:
 
 def _numbers(words: Any) -> Array:
     """NaN for what is no number."""
-    from convrot.needs_gemmi import gemmi
-
     numbers = np.fromiter(map(gemmi.cif.as_number, words), float, len(words))
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
