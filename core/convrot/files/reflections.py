@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import re
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from convrot.arrays import Array, shortened
-from convrot.crystal.cell import real_cell
+from convrot.crystal.cell import orthogonalization, real_cell
 from convrot.errors import ConvrotError, note
 from convrot.files.file_types import FileType, file_type
 from convrot.files.maps import Map, read_map, refuse_if_huge
 from convrot.files.models.reading import gemmi_refusals
 from convrot.files.source import first_bytes, path_of, read_source
 from convrot.needs_gemmi import gemmi
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 # MTZ column types: F amplitude, J intensity, G and K their Friedel halves, P phase, W weight; Q, L and M are sigmas.
 _USABLE = ("FP", "FPW", "F", "J", "GG", "KK")
@@ -24,13 +27,27 @@ _NOT_OBSERVED = re.compile(r"FC(?!.*OBS)|F-?_?(MODEL|CALC)|DELF|M?FO-?D?FC|FAN|A
 
 
 class Reflections(NamedTuple):
-    """Measured amplitudes, without phases."""
+    """Measured amplitudes, without phases. `hkl` is (n, 3), and the other arrays of reflections are (n,)."""
 
-    hkl: Any
+    hkl: NDArray[np.int32]
     amplitudes: Array
     cell: Array
     spacegroup: str
     title: str
+    sigmas: Array | None = None
+    free_flags: Array | None = None  # as the file numbers them
+    intensities: Array | None = None  # as the file gives them, with NaN where it has none
+    intensity_sigmas: Array | None = None
+    wavelength: float = 0.0  # in Å, where it is known
+
+    def resolutions(self) -> Array:
+        """The spacing d of each reflection, in Å."""
+        return 1 / np.maximum(np.linalg.norm(self.hkl @ np.linalg.inv(orthogonalization(self.cell)), axis=1), 1e-9)
+
+    def selected(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> Reflections:
+        """The reflections that a mask or a list of row numbers picks."""
+        names = ("hkl", "amplitudes", "sigmas", "free_flags", "intensities", "intensity_sigmas")
+        return self._replace(**{name: getattr(self, name)[rows] for name in names if getattr(self, name) is not None})
 
 
 def read_density(given: Any, columns: Any = None, wants_map: bool = False) -> Map | Reflections:

@@ -24,8 +24,8 @@ from convrot.mr.equivalence import rms_apart
 from convrot.mr.fit import Fit
 from convrot.mr.judging import FITS, MISPLACED, UNCLEAR, VERDICTS, Judge, Judgement
 from convrot.mr.map_fit import MapFit
+from convrot.mr.maps import map_coefficients
 from convrot.mr.packing import Packing
-from convrot.mr.phased import phased_map
 from convrot.mr.reporting import readable_lines, results_table
 from convrot.mr.search_models import Copy, SearchModel, assembled, scatterers
 from convrot.mr.solutions import Solutions
@@ -158,7 +158,8 @@ class Check:
         """The given map, or the 2Fo-Fc map that the solution phases."""
         if not isinstance(self.density, Reflections):
             return self.density
-        return phased_map(self.density, scatterers([*self.fixed, *checked.copies]), checked.spacegroup or "P 1")
+        model = scatterers([*self.fixed, *checked.copies])
+        return map_coefficients(self.density, model, checked.spacegroup or "P 1").map()
 
     def table(self, results: Sequence[Checked], target: Convention | None = None, style: str = "table") -> Table:
         """One row a solution, in the order given."""

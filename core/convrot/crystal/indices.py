@@ -1,0 +1,40 @@
+"""Miller indices under symmetry. A rotation S, in fractional coordinates, takes the row hkl to hkl S."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.needs_gemmi import gemmi
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+_OBLIQUITY = 1.5  # degrees by which a lattice may miss a symmetry and still count as having it
+_PLACES = np.array([2.0**32, 2.0**16, 1.0])
+
+
+def point_group(spacegroup: str) -> Array:
+    """The rotation parts S of the group's operators, (m, 3, 3)."""
+    return np.array([operator.rot for operator in gemmi.SpaceGroup(spacegroup).operations().sym_ops]) / gemmi.Op.DEN
+
+
+def twin_laws(cell: Array, spacegroup: str) -> Array:
+    """Every rotation S of the lattice that the space group lacks, (m, 3, 3). In a centred cell S may hold halves."""
+    laws = gemmi.find_twin_laws(gemmi.UnitCell(*cell), gemmi.SpaceGroup(spacegroup), _OBLIQUITY, True)
+    return np.array([law.rot for law in laws]).reshape(-1, 3, 3) / gemmi.Op.DEN
+
+
+def lattice_rotations(cell: Array, spacegroup: str) -> Array:
+    """The rotations S of the lattice, (m, 3, 3), whether or not the crystal has them."""
+    return np.concatenate([point_group(spacegroup), twin_laws(cell, spacegroup)])
+
+
+def unique_keys(hkl: NDArray[np.int32], rotations: Array) -> NDArray[np.int64]:
+    """One number for each of the (n, 3) reflections, which it shares with its symmetry mates and its Friedel mate."""
+    keys, indices = np.zeros(len(hkl)), hkl.astype(float)
+    for rotation in rotations:
+        np.maximum(keys, np.abs(np.rint(indices @ rotation) @ _PLACES), out=keys)
+    return keys.astype(np.int64)
