@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from convrot.questions.placing import place
     from convrot.questions.symmetry_axes import axis
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Convention",
     "ConvrotError",
