@@ -1,4 +1,8 @@
-"""What version 1.0.0 offered and wrote. Scripts and stored files depend on all of it: add to it, and change nothing."""
+"""What the releases offered and wrote. Scripts and stored files depend on all of it: add to it, and change nothing.
+
+The first release, a4afa79, is written out here. The second, 94b6481, is read from its record, and what it printed and
+drew is in test_released_outputs.py. Both called themselves 1.0.0.
+"""
 
 import csv
 import inspect
@@ -85,7 +89,7 @@ SOLU SET RFZ=4.0 TFZ=6.5 LLG=80
 SOLU SPAC P 21 21 2
 SOLU 6DIM ENSE m EULER 200 90 300 FRAC 0.4 0 0.6 BFAC 0
 """
-# Those solutions, as 1.0.0 wrote them in `cns`.
+# Those solutions, as the first release wrote them in `cns`.
 STORED = {
     "table": """\
 # cns: Rz(-θ3) Rx(-θ2) Rz(-θ1)
@@ -127,7 +131,8 @@ def signatures(text):
     for name, words in re.findall(r"(\w+)\((.*?)\)", text, re.S):
         found[name], kind = [], "POSITIONAL_OR_KEYWORD"
         for star, argument, default in re.findall(r"(?=[*\w])(\*?)(\w*)=?([^,]*)", words):
-            found[name] += [[argument, "VAR_POSITIONAL" if star else kind, default or None]] * bool(argument)
+            if argument:
+                found[name].append([argument, "VAR_POSITIONAL" if star else kind, default or None])
             kind = "KEYWORD_ONLY" if star else kind
     return found
 
@@ -157,11 +162,42 @@ def test_a_pymol_command_takes_what_it_took(name, released):
     assert_still_takes(getattr(import_module("convrot_plugin.pymol"), name), released)
 
 
-@pytest.mark.parametrize("command", FLAGS)
-def test_a_shell_command_has_its_flags(shell, command):
+def assert_has_flags(shell, command, flags):
     parser = Parser(command, "")
     import_module(f"convrot.cli.{command}").declare(parser)
-    assert set(FLAGS[command].split()) <= set(parser._option_string_actions) and f"  {command} " in shell("--help")[1]
+    assert set(flags) <= set(parser._option_string_actions) and f"  {command} " in shell("--help")[1]
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_a_shell_command_has_its_flags(shell, command):
+    assert_has_flags(shell, command, FLAGS[command].split())
+
+
+@pytest.fixture
+def second_release():
+    return json.loads(shared("../released/94b6481/surface.json").read_text())
+
+
+def test_the_functions_of_the_second_release_take_what_they_took(second_release):
+    for name, released in second_release["python"].items():
+        assert name in convrot.__all__
+        if name.islower():
+            assert_still_takes(getattr(convrot, name), released)
+
+
+def test_the_pymol_commands_of_the_second_release_take_what_they_took(second_release):
+    for name, released in second_release["pymol"].items():
+        test_a_pymol_command_takes_what_it_took(name, released)
+
+
+def test_the_shell_commands_of_the_second_release_have_their_flags(shell, second_release):
+    for command, flags in second_release["shell"].items():
+        assert_has_flags(shell, command, flags)
+
+
+def test_this_release_has_a_later_version_and_says_so(shell):
+    assert [int(part) for part in re.findall("[0-9]+", convrot.__version__)] > [1, 0, 0]
+    assert shell("--version")[1] == f"convrot {convrot.__version__}\n"
 
 
 def test_classes_conventions_and_results_keep_their_names(tmp_path):
