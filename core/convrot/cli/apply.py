@@ -4,17 +4,21 @@ convrot apply model.pdb 30 40 50 --from ccp4 --origin centre -o turned.pdb
 convrot apply moving.pdb tmalign_matrix.txt -o superposed.pdb
 convrot apply model.pdb -y,x-y,z+1/3 -o mate.pdb
 convrot apply search.pdb 271 104 43 --from phaser --frac 0.43 0.07 -0.21 --cell 70 129 92 90 90 90 -o placed.cif
+convrot apply model.pdb 25 --axis A/25/CA B/25/CA -o swung.pdb
+
+Without --origin the model turns about 0 0 0, as it does in other programs. Atoms are named as in A/25/CA or A/10-50.
 """
 
 from __future__ import annotations
 
 from typing import Any
 
-from convrot.cli.arguments import Parser, motion_options, values_of
+from convrot.cli.arguments import Parser, values_of
 from convrot.cli.delivery import deliver
 from convrot.conventions.names import convention
 from convrot.errors import note
 from convrot.files.applying import movable, move_file
+from convrot.files.motions import MotionOptions
 from convrot.text.motion_report import meaning_lines, motion_table, request_lines, vector_fields
 from convrot.text.spelling import say
 from convrot.text.tables import STYLES, render
@@ -25,8 +29,7 @@ def declare(parser: Parser) -> None:
     parser.add_argument("values", nargs="+", metavar="VALUE",
                         help="numbers, a program's file or pasted lines, or - for standard input")  # fmt: skip
     parser.add_source("the convention of the values; a program's file brings its own")
-    parser.add_columns()
-    parser.add_motion(model=True)
+    parser.add_motion_options()
     parser.add_numbers(
         "--cell", 6, "a b c α β γ", "the cell for fractions, or a file that has it (default: the model's)"
     )
@@ -38,7 +41,8 @@ def declare(parser: Parser) -> None:
 
 def run(arguments: Any) -> None:
     values, file = values_of(arguments), movable(arguments.model, arguments.cell)
-    rotations, request = move_file(file, values, arguments.source, arguments.output, motion_options(arguments))
+    options = MotionOptions.from_arguments(vars(arguments))
+    rotations, request = move_file(file, values, arguments.source, arguments.output, options)
     motion, meaning = request.motion, meaning_lines(rotations, request)
     if arguments.style in (None, "table"):
         return say("\n".join([*meaning, *request_lines(request, [], file.centre), f"wrote {arguments.output}"]))

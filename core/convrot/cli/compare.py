@@ -6,22 +6,17 @@ convrot compare first.sol second.sol --model search.pdb --cell data.mtz
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 from convrot.cli.arguments import Parser, style_of
-from convrot.cli.crystal import add_crystal, requested_crystal
+from convrot.cli.crystal import add_crystal
 from convrot.cli.delivery import deliver
-from convrot.conventions.names import convention
 from convrot.questions.comparing import (
     WITHIN,
-    compare_lists,
-    comparison_table,
+    compare_with,
     read_lists,
-    search_models,
-    shared_crystal,
-    symmetry_of,
 )
+from convrot.questions.loading import Loader
 from convrot.text.tables import STYLES, render
 
 
@@ -41,12 +36,14 @@ def declare(parser: Parser) -> None:
 
 
 def run(arguments: Any) -> None:
-    arguments.style = style_of(arguments)
-    lists = read_lists(arguments.files, arguments.sources)
-    target = lists[0].convention if arguments.to is None else convention(arguments.to)
-    crystal, mode = shared_crystal(lists, requested_crystal(arguments)), arguments.mode or "cross"
-    found = compare_lists(lists, crystal, mode, arguments.within, search_models(arguments.model))
-    short = [Path(path).name for path in arguments.files]
-    titles = short if len(set(short)) == len(short) else arguments.files
-    table = comparison_table(found, lists, titles, symmetry_of(crystal, mode), target, arguments.style)
-    deliver(render([table], arguments.style), arguments.output)
+    style = style_of(arguments)
+    compared = compare_with(
+        Loader(),
+        read_lists(arguments.files, arguments.sources),
+        cell=arguments.cell,
+        spacegroup=arguments.spacegroup,
+        mode=arguments.mode or "cross",
+        within=arguments.within,
+        model=arguments.model,
+    )
+    deliver(render([compared.table(arguments.files, arguments.to, style)], style), arguments.output)

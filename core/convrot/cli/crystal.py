@@ -5,11 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from convrot.cli.arguments import Parser
-from convrot.crystal.cell import FRAMES, Crystal, frame_name
+from convrot.crystal.cell import FRAMES, frame_name
 from convrot.crystal.symmetry import MODES, Symmetry
 from convrot.errors import ConvrotError
-from convrot.files.crystals import crystal_given
-from convrot.rotation_list import RotationList
+from convrot.questions.converting import Conversion
 
 
 def add_crystal(parser: Parser, mode: str | None = "crystal", frames: bool = True) -> None:
@@ -26,31 +25,22 @@ def add_crystal(parser: Parser, mode: str | None = "crystal", frames: bool = Tru
         parser.add_argument("--orth-out", metavar="N", help="the result's orthogonalization (default 1)")
 
 
-def requested_crystal(arguments: Any, rotations: RotationList | None = None) -> Crystal:
-    """The options, with the gaps filled from the list's own crystal."""
-    own = rotations.crystal if rotations else Crystal()
-    if arguments.cell is not None:
-        given = crystal_given(arguments.cell)
-        own = given._replace(spacegroup=given.spacegroup or own.spacegroup)
-    return own._replace(spacegroup=arguments.spacegroup or own.spacegroup)
+def requested_symmetry(arguments: Any, conversion: Conversion, cell_is_used: bool = False) -> Symmetry | None:
+    """Return the symmetry that the crystal options ask for, or None if they ask for none.
 
-
-def requested_symmetry(arguments: Any, rotations: RotationList, cell_is_used: bool = False) -> Symmetry | None:
-    """None without a crystal option: a file's own cell and group never switch symmetry on.
-
-    Nor does --cell alone, where it is used for something else.
+    A file's own cell and group never switch symmetry on. Nor does --cell alone, where it is used for something else.
     """
     frames_given = arguments.orth_in is not None or arguments.orth_out is not None
     group_asked = arguments.spacegroup is not None or not frames_given
     cell_asks = arguments.cell is not None and not cell_is_used
     if not frames_given and not cell_asks and arguments.spacegroup is None and arguments.mode is None:
         return None
-    crystal = requested_crystal(arguments, rotations)
+    crystal = conversion.crystal
     if crystal.cell is None:
         raise ConvrotError("symmetry and orthogonalization need a real cell: add --cell a b c α β γ")
     if group_asked and crystal.spacegroup is None:
         raise ConvrotError("add --spacegroup for related rotations, or --orth-in and --orth-out for another frame")
-    if group_asked and arguments.spacegroup is None and len(set(rotations.spacegroups or ())) > 1:
+    if group_asked and arguments.spacegroup is None and len(set(conversion.given.spacegroups or ())) > 1:
         raise ConvrotError("the file's solutions are in different space groups: choose one with --spacegroup")
     crystal = crystal if group_asked else crystal._replace(spacegroup=None)
     return Symmetry(crystal, arguments.orth_in, arguments.orth_out, arguments.mode or "crystal")

@@ -34,6 +34,18 @@ class Crystal(NamedTuple):
         return self.own_frame if self.own_frame is not None or self.cell is None else orthogonalization(self.cell)
 
 
+def choose_crystal(named: Crystal, of_file: Crystal | None = None, of_model: Crystal | None = None) -> Crystal:
+    """Return the crystal that a command works in, where several are known.
+
+    The cell is the one that the user named, or else that of the rotations' file, or else the model's. The space group
+    is the one that the user named, or else the one that came with the chosen cell, or else the first that is known.
+    """
+    known = [each for each in (named, of_file, of_model) if each is not None]
+    with_cell = next((each for each in known if each.cell is not None), Crystal())
+    groups = (each.spacegroup for each in (named, with_cell, *known))
+    return with_cell._replace(spacegroup=next(filter(None, groups), None))
+
+
 def frame_name(code: int) -> str:
     along_x, axis, along = FRAMES[code]
     return f"x along {along_x}, {axis} along {along}"

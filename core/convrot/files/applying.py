@@ -20,7 +20,7 @@ from convrot.files.maps import read_map
 from convrot.files.models.parts import part_of
 from convrot.files.models.reading import Model, positions, read_model
 from convrot.files.models.writing import moved_text, wants_mmcif
-from convrot.files.motions import Options, Surroundings, is_centre, is_convention, requests_given
+from convrot.files.motions import MotionOptions, Surroundings, is_centre, is_convention, requests_given
 from convrot.files.safe_writing import check_outputs, write_whole
 from convrot.files.source import is_file, path_of, type_of_file
 from convrot.motion import Applied, Motion, Pivot, Request
@@ -46,16 +46,18 @@ def apply(
     inverse: bool = False,
     then: Any = None,
     axis: Any = None,
+    columns: Any = None,
 ) -> Applied:
     """Write `model`, a PDB or mmCIF file or a cryo-EM map, moved, to `output`: x' = R (x - origin) + origin + shift.
 
     `values` are numbers in `convention`; or a program's file, its pasted lines or an operator such as "-y,x-y,z+1/3",
-    which need no convention: apply("moving.pdb", "matrix.txt", "out.pdb"). `row` picks one of several, from 1.
+    which need no convention: apply("moving.pdb", "matrix.txt", "out.pdb"). `row` picks one of several, from 1,
+    and `columns` picks a table's columns, as in "2-4".
     With `axis`, two points or atoms such as ("A/25/CA", "B/25/CA"), `values` is one angle about that line.
     `origin` is three numbers, "centre" or a part such as "A/10-50"; without it the model turns about 0 0 0, as
     programs do. The shift is `shift` in Å, or `frac` in fractions of `cell`: six numbers or a file (by default the
     model's own, in the frame of its SCALE).
-    `inverse` takes back the motion that all this describes. `then` follows that: a file or text such as
+    `inverse` applies the opposite of the motion that all this describes. `then` follows that: a file or text such as
     "ccp4 90 0 0", or a list of them.
     ANISOU, TLS, and NCS and assembly operators turn with the atoms. Returns rotation, shift and origin, where
     x' = rotation x + shift.
@@ -64,7 +66,7 @@ def apply(
         if convention is None or is_convention(convention):
             raise ConvrotError("apply needs output, the name of the file to write")
         convention, output = None, convention
-    options = Options(row, bool(inverse), then, shift, frac, origin, axis)
+    options = MotionOptions.from_arguments(locals())
     _, request = move_file(movable(model, cell), values, convention, output, options)
     return Applied(request.motion.rotation, request.motion.shift, request.pivot)
 
@@ -76,7 +78,7 @@ def movable(path: Any, cell: Any = None) -> ModelFile | MapFile:
 
 
 def move_file(
-    file: ModelFile | MapFile, values: Any, convention: Any, output: Any, options: Options
+    file: ModelFile | MapFile, values: Any, convention: Any, output: Any, options: MotionOptions
 ) -> tuple[RotationList, Request]:
     rotations, (request,) = requests_given(values, convention, file, options)
     check_outputs(output, may_replace=file.path)
@@ -99,8 +101,8 @@ class ModelFile(Surroundings):
         except ConvrotError as error:
             raise ConvrotError(f"{what} takes x y z, 'centre' or atoms: {error}") from None
 
-    def read_crystal(self) -> Crystal:
-        return self.model.crystal() if self.cell is None else super().read_crystal()
+    def read_model_crystal(self) -> Crystal:
+        return self.model.crystal()
 
     def write(self, motion: Motion, words: str, output: Any) -> None:
         used, own = self.crystal_used and self.crystal_used.cell, self.model.cell

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Union
 
 import numpy as np
 
 from convrot.arrays import Array, shortened, unit
 from convrot.conventions import Convention, from_matrix, names
-from convrot.crystal.cell import Crystal, cell_text
+from convrot.crystal.cell import Crystal, cell_text, choose_crystal
 from convrot.errors import ConvrotError, collected_notes, note
 from convrot.files.crystals import crystal_given
 from convrot.files.source import is_file
@@ -26,77 +27,144 @@ VIEW = "view"
 _MOST_LISTED = 12
 
 
-class Options(NamedTuple):
-    """As users give them: text or numbers, and None for what is left out."""
+Numbers = Union[str, Sequence[float], Array]  # as text, such as "1 2 3", or as they come from Python
 
-    row: Any = None
-    inverse: bool = False
-    then: Any = None
-    shift: Any = None
-    frac: Any = None
-    origin: Any = None
-    axis: Any = None
-    columns: Any = None
+
+class OptionHelp(NamedTuple):
+    """How the shell, the consoles' help and the dialog present one option of a motion."""
+
+    meaning: str
+    metavar: str = ""  # what stands for the value in the shell's help; empty for an option that is on or off
+    most_numbers: int = 0  # how many words the shell joins into the value, if they are numbers
+    repeats: bool = False
+    changes_motion: bool = True  # as against choosing what is read
+
+
+def _help(meaning: str, metavar: str = "", **more: Any) -> dict[str, OptionHelp]:
+    return {"help": OptionHelp(meaning, metavar, **more)}
+
+
+@dataclass(frozen=True)
+class MotionOptions:
+    """The options of a motion as users give them, with None for one that is left out.
+
+    This is their one declaration. The shell's flags, the consoles' help and the dialog's fields are made from it.
+    """
+
+    columns: str | Sequence[int | str] | None = field(default=None, metadata=_help(
+        "which columns of a table hold the rotation, by number from 1 or by name, as in 2-4",
+        "LIST", most_numbers=16, changes_motion=False))  # fmt: skip
+    row: str | int | None = field(default=None, metadata=_help(
+        "which of a file's motions to use, counted from 1", "N", changes_motion=False))  # fmt: skip
+    shift: Numbers | None = field(default=None, metadata=_help(
+        "a shift after the rotation: x y z, in Å", "x y z", most_numbers=3))  # fmt: skip
+    frac: Numbers | None = field(default=None, metadata=_help(
+        "the same shift, in fractions of the cell", "x y z", most_numbers=3))  # fmt: skip
+    origin: Numbers | None = field(default=None, metadata=_help(
+        "the point to turn about: x y z or, with a model, centre or some atoms", "x y z", most_numbers=3))  # fmt: skip
+    axis: str | Sequence[Numbers] | None = field(default=None, metadata=_help(
+        "a line to turn about: x, y or z, or FIRST to SECOND, each x y z or atoms. The value is then one angle",
+        "FIRST SECOND", most_numbers=6, changes_motion=False))  # fmt: skip
+    inverse: bool = field(default=False, metadata=_help(
+        "apply the opposite motion, which undoes the rotation together with its shift"))  # fmt: skip
+    then: Any = field(default=None, metadata=_help(
+        'a motion that follows: a file, or as in "ccp4 90 0 0". It may begin with "inverse" or "row N"',
+        "MOTION", repeats=True))  # fmt: skip
+
+    @classmethod
+    def from_arguments(cls, arguments: Mapping[str, Any]) -> MotionOptions:
+        """Pick the options by name out of all of a command's arguments."""
+        return cls(**{name: arguments[name] for name in OPTION_HELP if name in arguments})
+
+    def as_arguments(self) -> dict[str, Any]:
+        """Return the options that are in use, by name."""
+        given = {name: getattr(self, name) for name in OPTION_HELP}
+        return {
+            name: value
+            for name, value in given.items()
+            if (value is not None if OPTION_HELP[name].metavar else bool(value))
+        }
 
     @property
     def changes_motion(self) -> bool:
-        return self.inverse or any(each is not None for each in (self.then, self.shift, self.frac, self.origin))
+        return any(OPTION_HELP[name].changes_motion for name in self.as_arguments())
+
+
+OPTION_HELP: dict[str, OptionHelp] = {each.name: each.metadata["help"] for each in fields(MotionOptions)}
 
 
 class Surroundings:
-    """What options can refer to. Here that is only a cell; a model file and a viewer add their atoms."""
+    """What the options of a motion can refer to. Here that is only a cell; a model file and a viewer add atoms."""
 
-    home = ZERO  # what a bare rotation turns about
+    home = ZERO  # the point that a rotation without a shift turns about
 
-    def __init__(self, cell: Any = None) -> None:
-        self.cell = cell
+    def __init__(self, cell: Any = None, spacegroup: str | None = None) -> None:
+        """`cell` is six numbers or a file."""
+        self.cell, self.spacegroup = cell, spacegroup
         self.crystal_used: Crystal | None = None  # the one that fractions were taken in, if any were
 
     def named_point(self, name: str, what: str) -> Pivot:
+        """Return the point that `name` stands for. `what` is the option that it was given for."""
         raise ConvrotError(f"with no atoms, {what} takes numbers, found '{shortened(name)}'")
 
     def view(self) -> Array:
+        """Return the rotation (3, 3) of the viewer's camera."""
         raise ConvrotError("only a viewer has a current view: paste the numbers of PyMOL's get_view instead")
 
-    def read_crystal(self) -> Crystal:
-        """That of `cell`, or else the model's own."""
-        return Crystal() if self.cell is None else crystal_given(self.cell)
+    def read_named_crystal(self) -> Crystal:
+        """Return what the user's `cell` and `spacegroup` say."""
+        return crystal_given(self.cell, self.spacegroup)
+
+    def read_model_crystal(self) -> Crystal:
+        """Return the model's own crystal."""
+        return Crystal()
+
+    @cached_property
+    def named_crystal(self) -> Crystal:
+        return self.read_named_crystal()
+
+    def crystal_for(self, of_file: Crystal | None = None, needs_group: bool = False) -> Crystal:
+        """Return the crystal to work in. The model is asked only if it is needed, for its cell may be refused."""
+        if self.cell is not None and self.named_crystal.cell is None:
+            return self.named_crystal  # a placeholder such as 1 1 1 90 90 90, which no other cell may replace unasked
+        crystal = choose_crystal(self.named_crystal, of_file)
+        if crystal.cell is None or (needs_group and crystal.spacegroup is None):
+            return choose_crystal(self.named_crystal, of_file, self.read_model_crystal())
+        return crystal
 
     @cached_property
     def crystal(self) -> Crystal:
-        """What is wrong with a model's own cell is kept quiet until the cell is needed."""
+        """The named crystal, or else the model's. A fault in the model's is kept quiet until the cell is needed."""
         if self.cell is not None:
-            return self.read_crystal()
+            return self.named_crystal
         with collected_notes(), suppress(ConvrotError):
-            return self.read_crystal()
+            return self.crystal_for()
         return Crystal()
 
     def frame_for_fractions(self, of_file: Crystal | None = None) -> Array:
-        """B: of the cell that was given, or else of the motion's own file, or else of the model."""
-        if self.cell is None and of_file and of_file.cell is not None:
-            crystal = of_file
-        else:
-            crystal = self.read_crystal() if self.cell is None else self.crystal
-            if self.cell is None and crystal.cell is not None:  # a search model mostly still has its old crystal's
-                own = cell_text(crystal.cell)
-                note(f"the fractions are of the model's own cell, {own}; if the solution's is another, give cell")
-        if (frame := crystal.orthogonalization) is None:
+        """Return the matrix B (3, 3) that turns fractions of the cell into Å."""
+        crystal = self.crystal_for(of_file)
+        if crystal.cell is None or (frame := crystal.orthogonalization) is None:
             raise ConvrotError("a fractional shift needs a cell, and there is none: give cell as a b c α β γ")
+        if choose_crystal(self.named_crystal, of_file).cell is None:  # a search model mostly has its old crystal's
+            own = cell_text(crystal.cell)
+            note(f"the fractions are of the model's own cell, {own}; if the solution's is another, give cell")
         self.crystal_used = crystal
         return frame
 
     def can_place(self, rotations: RotationList) -> bool:
-        """Whether their shifts can be had in Å."""
+        """Return whether the shifts of these rotations can be had in Å."""
         return not rotations.fractional or rotations.cell is not None or self.crystal.cell is not None
 
     def point(self, given: Any, what: str = "origin") -> Pivot:
+        """Return the point that three numbers or a name stand for."""
         return Pivot(parse_exactly(given, what)) if is_point(given) else self.named_point(str(given).strip(), what)
 
 
 def requests_given(
-    values: Any, convention: Any, around: Surroundings, options: Options, many: bool = False
+    values: Any, convention: Any, around: Surroundings, options: MotionOptions, many: bool = False
 ) -> tuple[RotationList, list[Request]]:
-    """To move or draw by: the chosen rows, and a Request for each. There is one, unless `many` allows row=all."""
+    """Return the chosen rows, and a Request for each. There is one row, unless `many` allows row=all."""
     rotations, hinge = rotations_meant(values, convention, around, options)
     if not (many and _is_all(options.row)):
         refuse_several(rotations)
@@ -109,15 +177,21 @@ def requests_given(
     return rotations, requests
 
 
-def request_in(rotations: RotationList, around: Surroundings, options: Options, hinge: Pivot | None = None) -> Request:
-    """That of the first row."""
+def request_in(
+    rotations: RotationList, around: Surroundings, options: MotionOptions, hinge: Pivot | None = None
+) -> Request:
+    """Return the Request for the first of the rotations."""
     return request_for(_motion_in(rotations, 0, around), around, options, hinge, rotations.crystal)
 
 
 def request_for(
-    given: Motion, around: Surroundings, options: Options, hinge: Pivot | None = None, of_file: Crystal | None = None
+    given: Motion,
+    around: Surroundings,
+    options: MotionOptions,
+    hinge: Pivot | None = None,
+    of_file: Crystal | None = None,
 ) -> Request:
-    """All that asks the model is settled here, so that `_replace(given=...)` can follow a slider."""
+    """Return the Request for one motion. It holds all that is needed of the model, so `given` can be replaced."""
     shift = None
     if options.shift is not None or options.frac is not None:
         if not given.is_bare or (options.shift is not None and options.frac is not None):
@@ -137,7 +211,7 @@ def request_for(
 
 
 def note_caveat(request: Request) -> None:
-    """For whoever is about to move a model by it."""
+    """Note what a user should know of these conventions before moving a model by them."""
     request.given.convention.note_caveat(shifted=request.first_shift is not None)
     for step in request.then:
         step.convention.note_caveat(shifted=not step.is_bare)
@@ -147,14 +221,19 @@ def rotations_meant(
     values: Any,
     convention: Any,
     around: Surroundings,
-    options: Options,
+    options: MotionOptions,
     progress: Callable[[float], None] | None = None,
 ) -> tuple[RotationList, Pivot | None]:
-    """The chosen rows of numbers, a file, a paste, the view, or an angle about an axis; and a point of that axis."""
+    """Read numbers, a file, a paste, the view, or an angle about an axis.
+
+    Returns the chosen rows and, for a turn about a line through two points, a point of that line.
+    """
     if options.axis is not None:
         turn, hinge = _about_axis(values, convention, around, options)
         return chosen_rows(RotationList.of(turn), options.row), hinge
-    if is_view(values):
+    if isinstance(values, RotationList) and convention is None:
+        rotations = values
+    elif is_view(values):
         if convention is not None:
             raise ConvrotError("the view is a matrix already: name no convention")
         rotations = RotationList.of(Motion(around.view(), np.zeros(3), is_bare=True))
@@ -165,12 +244,12 @@ def rotations_meant(
 
         rotations = rotations_given(values, convention, options.columns, lambda: around.crystal, progress)
         if rotations.uses_cell and around.cell is None:
-            around.read_crystal()  # for its notes
+            around.crystal_for()  # for its notes
     return chosen_rows(rotations, options.row), None
 
 
 def is_plain(values: Any, convention: Any) -> bool:
-    """A few numbers in a named convention, which are not worth loading the readers for."""
+    """Return whether these are just a few numbers in a named convention, which need none of the file readers."""
     return convention is not None and isinstance(values, str) and looks_numeric(values) and len(words_in(values)) < 5
 
 
@@ -183,7 +262,7 @@ def is_centre(name: str) -> bool:
 
 
 def chosen_rows(rotations: RotationList, row: Any) -> RotationList:
-    """`row` is a number from 1, a label, 'all' or None."""
+    """Return the rows that `row` asks for. It is a number from 1, a label, 'all' or None."""
     if row is None or _is_all(row):
         return rotations
     word = str(row).strip()
@@ -200,9 +279,9 @@ def chosen_rows(rotations: RotationList, row: Any) -> RotationList:
 
 
 def changed_list(
-    rotations: RotationList, around: Surroundings, options: Options, hinge: Pivot | None = None
+    rotations: RotationList, around: Surroundings, options: MotionOptions, hinge: Pivot | None = None
 ) -> RotationList:
-    """Every row with the options applied. Shifts that were in fractions stay so."""
+    """Return every row with the options applied. Shifts that were in fractions stay in fractions."""
     if not options.changes_motion and hinge is None:
         return rotations
     shifts, frame = rotations.shifts, None
@@ -265,19 +344,19 @@ def refuse_several(rotations: RotationList, option: str = "row") -> None:
         f"{n} ({'' if label == str(n) else shortened(label, 30) + ', '}{number(angle, 1)}°)"
         for n, (label, angle) in enumerate(zip(rotations.labels, angles), 1)
     ]
-    listing = ", ".join(rows) + ", ..." * (len(rotations) > len(rows))
+    listing = ", ".join(rows if len(rows) == len(rotations) else [*rows, "..."])
     raise ConvrotError(
         f"this {rotations.description} holds {len(rotations)} motions, so choose one with {option}: {listing}"
     )
 
 
-def _two_shifts(options: Options) -> ConvrotError:
+def _two_shifts(options: MotionOptions) -> ConvrotError:
     given = [name for name in ("shift", "frac") if getattr(options, name) is not None]
     return ConvrotError(f"{given[0]} and {[*given, 'the motion itself'][1]} each give a shift: keep one")
 
 
 def _listed(then: Any) -> list[Any]:
-    """One step, or several. Numbers alone are one matrix, and a convention's name belongs to the values after it."""
+    """Return `then` as a list of steps. Numbers alone are one matrix, and a convention goes with its values."""
     if not isinstance(then, (list, tuple)):
         return [] if then is None else [then]
     is_matrix = bool(then) and all(isinstance(each, (int, float)) or _is_matrix_row(each) for each in then)
@@ -297,7 +376,7 @@ def is_convention(word: Any) -> bool:
 
 
 def _step(given: Any, around: Surroundings) -> Motion:
-    """'[inverse] [row N] [CONVENTION] VALUES', where the values may be a file or a paste."""
+    """Read '[inverse] [row N] [CONVENTION] VALUES', where the values may be a file or a paste."""
     inverse = row = convention = None
     if isinstance(given, (list, tuple)) and len(given) == 2 and is_convention(given[0]):
         convention, given = given
@@ -309,7 +388,7 @@ def _step(given: Any, around: Surroundings) -> Motion:
         if is_convention(first.rstrip(",")) and not is_file(given):
             convention, given = first.rstrip(","), rest
     try:
-        rotations, _ = rotations_meant(given, convention, around, Options(row=row))
+        rotations, _ = rotations_meant(given, convention, around, MotionOptions(row=row))
         refuse_several(rotations, "'row N' before it")
         motion = _motion_in(rotations, 0, around)
     except ConvrotError as error:
@@ -317,8 +396,10 @@ def _step(given: Any, around: Surroundings) -> Motion:
     return motion.inverse() if inverse else motion
 
 
-def _about_axis(values: Any, convention: Any, around: Surroundings, options: Options) -> tuple[Motion, Pivot | None]:
-    """Right-handed about the line from the first end to the second."""
+def _about_axis(
+    values: Any, convention: Any, around: Surroundings, options: MotionOptions
+) -> tuple[Motion, Pivot | None]:
+    """Return the right-handed turn about the line from the first end to the second, and a point of that line."""
     if convention is not None:
         raise ConvrotError("with axis the value is one angle in degrees: name no convention")
     (angle,) = parse_exactly(values, "a turn about an axis", "angle")

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from convrot.arrays import Array
 from convrot.conventions import Convention, from_matrix, names, to_matrix
-from convrot.crystal.cell import Crystal, cell_text
+from convrot.crystal.cell import Crystal, cell_text, choose_crystal
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError, note
-from convrot.files.crystals import crystal_given
 from convrot.files.readers import read_rotations, reader_of, rotations_in
-from convrot.files.source import read_source
+from convrot.files.source import path_of, read_source
+from convrot.questions.loading import Loader
 from convrot.questions.smallest_angles import smallest_angles
 from convrot.rotation_list import InputKind, RotationList
 from convrot.text.tables import Field, Table, value_fields
@@ -62,17 +63,38 @@ def compare(
     file) and `spacegroup` default to those of the lists. Shifts count only with `model`, the search models' files.
     """
     read = [each if isinstance(each, RotationList) else _as_list(each) for each in lists]
-    return compare_lists(
-        read, shared_crystal(read, crystal_given(cell, spacegroup)), mode, within, search_models(model)
-    )
+    return compare_with(Loader(), read, cell=cell, spacegroup=spacegroup, mode=mode, within=within, model=model).found
 
 
-def search_models(files: Any) -> list[SearchModel]:
-    if files is None:
-        return []
-    from convrot.questions.placing import models_in
+class ComparedLists(NamedTuple):
+    """A comparison, with what is needed to print it."""
 
-    return models_in(files)
+    found: Comparison
+    lists: Sequence[RotationList]
+    symmetry: Symmetry
+
+    def table(self, paths: Sequence[Any], to: str | None = None, style: str = "table") -> Table:
+        """Return the table in the convention `to`. The files go by their short names, unless two share one."""
+        short = [path_of(path).name for path in paths]
+        titles = short if len(set(short)) == len(short) else list(map(str, paths))
+        target = self.lists[0].convention if to is None else names.convention(to)
+        return comparison_table(self.found, self.lists, titles, self.symmetry, target, style)
+
+
+def compare_with(
+    loader: Loader,
+    lists: Sequence[RotationList],
+    *,
+    cell: Any,
+    spacegroup: str | None,
+    mode: str,
+    within: Any,
+    model: Any,
+) -> ComparedLists:
+    """Do the work of `compare`, with the crystal and the search models from `loader`."""
+    crystal = shared_crystal(lists, loader.crystal(cell, spacegroup))
+    models = [] if model is None else loader.search_models(model)
+    return ComparedLists(compare_lists(lists, crystal, mode, within, models), lists, symmetry_of(crystal, mode))
 
 
 def _as_list(given: Any) -> RotationList:
@@ -94,8 +116,8 @@ def read_lists(paths: Sequence[Any], conventions: Sequence[str]) -> list[Rotatio
 
 def shared_crystal(lists: Sequence[RotationList], given: Crystal) -> Crystal:
     crystals = [each for each in (given, *(each.crystal for each in lists)) if each.cell is not None]
-    cell = crystals[0].cell if crystals else None
-    group = given.spacegroup or next(filter(None, (each.spacegroup for each in lists)), None)
+    of_files = reduce(choose_crystal, (each.crystal for each in lists), Crystal())
+    cell, group, _ = chosen = choose_crystal(given, of_files)
     if cell is None and group is None:
         note("no cell and space group are known, so rotations that only symmetry relates count as different")
         return Crystal()
@@ -108,7 +130,7 @@ def shared_crystal(lists: Sequence[RotationList], given: Crystal) -> Crystal:
         note(f"the files name the space groups {', '.join(groups)}; the first is used")
     if len({each.own_frame is None for each in crystals}) > 1:
         note("a model's SCALE puts these in different frames; all are taken to be in that of the first cell")
-    return crystals[0]._replace(spacegroup=group)
+    return chosen
 
 
 def symmetry_of(crystal: Crystal, mode: str) -> Symmetry:

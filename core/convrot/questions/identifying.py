@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -15,8 +15,8 @@ from convrot.conventions.programs import PROGRAMS
 from convrot.crystal.cell import Crystal
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError, collected_notes
-from convrot.files.crystals import crystal_given
 from convrot.motion import angle_between
+from convrot.questions.loading import Loader
 from convrot.text.lines import aligned
 from convrot.text.tables import Field, Table
 from convrot.text.typed import is_number, parse_numbers, parse_rotation, words_in
@@ -50,6 +50,21 @@ class Known(NamedTuple):
     uncertainty: float
 
 
+class Clues(NamedTuple):
+    """What the user knows of the rotation. The names are those of `identify`'s arguments."""
+
+    matrix: Any = None
+    same_as: Any = None
+    convention: str | Convention | None = None
+    moving: Any = None
+    fixed: Any = None
+    model: Any = None
+    data: Any = None
+    map: Any = None
+    cell: Any = None
+    spacegroup: str | None = None
+
+
 def identify(
     values: Any,
     matrix: Any = None,
@@ -72,33 +87,52 @@ def identify(
     Or give a search `model` with amplitudes as `data` or a `map` (files), and every convention is ranked by the
     translation search.
     """
-    density = map if data is None else data
+    clues = Clues(
+        matrix=matrix,
+        same_as=same_as,
+        convention=convention,
+        moving=moving,
+        fixed=fixed,
+        model=model,
+        data=data,
+        map=map,
+        cell=cell,
+        spacegroup=spacegroup,
+    )
+    return identify_with(Loader(), values, clues, by_peak)
+
+
+def identify_with(
+    loader: Loader, values: Any, clues: Clues, rank: Callable[[Iterator[tuple[Match, Array]]], list[Match]]
+) -> list[Match]:
+    """Do the work of `identify`, with models and data from `loader`. `rank` runs the slow translation searches."""
+    density = clues.map if clues.data is None else clues.data
     ways = {
-        "matrix": matrix,
-        "same_as": same_as,
-        "two models": moving or fixed,
-        "a model with data or a map": model or density,
+        "matrix": clues.matrix,
+        "same_as": clues.same_as,
+        "two models": clues.moving or clues.fixed,
+        "a model with data or a map": clues.model or density,
     }
     if (
         sum(value is not None for value in ways.values()) != 1
-        or (moving is None) != (fixed is None)
-        or (model is None) != (density is None)
+        or (clues.moving is None) != (clues.fixed is None)
+        or (clues.model is None) != (density is None)
     ):
         raise ConvrotError(f"say what the numbers should be, by one of: {', '.join(ways)}")
-    if model is not None:
-        from convrot.questions.placing import density_in, models_in
-
-        read = density_in(data, map)
+    if clues.model is not None:
+        read = loader.density(clues.data, clues.map)
         assert read is not None
-        return by_peak(searches(values, models_in(model)[0], read))
-    if moving is not None:
-        from convrot.questions.measuring import measure
-
-        measured = measure(moving, fixed)
+        return rank(searches(values, loader.search_models(clues.model)[0], read))
+    if clues.moving is not None:
+        measured = loader.measurement(clues.moving, clues.fixed)
         known = Known(measured.rotation, measured.uncertainty)
+    elif clues.matrix is not None:
+        known = known_as(clues.matrix, "matrix")
     else:
-        known = known_as(same_as, convention) if matrix is None else known_as(matrix, "matrix")
-    return fitting(values, known, crystal_given(cell, spacegroup))
+        known = known_as(clues.same_as, clues.convention)
+    crystal = loader.crystal(clues.cell, clues.spacegroup)
+    is_unusable = clues.cell is None and crystal.spacegroup is None  # a loaded model may have a cell and no group
+    return fitting(values, known, Crystal() if is_unusable else crystal)
 
 
 def known_as(values: Any, convention: str | Convention | None) -> Known:

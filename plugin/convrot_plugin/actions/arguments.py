@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -10,15 +11,14 @@ import numpy as np
 from convrot.arrays import Array, shortened
 from convrot.conventions import Convention
 from convrot.conventions.names import convention
-from convrot.crystal.cell import Crystal
+from convrot.crystal.cell import Crystal, choose_crystal
 from convrot.errors import ConvrotError
 from convrot.files.crystals import crystal_given
-from convrot.files.motions import Surroundings, is_centre, is_convention, is_view
+from convrot.files.motions import OPTION_HELP, MotionOptions, Surroundings, is_centre, is_convention, is_view
 from convrot.files.source import is_file
 from convrot.motion import Pivot
 from convrot.scene.stage import REACH, extent
 from convrot.text.shifts import is_point
-from convrot.text.typed import parse_cell
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Viewer
 
 PREVIEW = "preview"  # the activity, and the picture, of a model that is shown turned but has not moved
@@ -33,6 +33,12 @@ def flag(given: Any, name: str) -> bool:
     return text in ("1", "true", "on", "yes")
 
 
+def motion_options(arguments: Mapping[str, Any]) -> MotionOptions:
+    """Pick the options of a motion out of an action's arguments. One that is on or off may come as text."""
+    switches = [name for name, option in OPTION_HELP.items() if name in arguments and not option.metavar]
+    return MotionOptions.from_arguments({**arguments, **{name: flag(arguments[name], name) for name in switches}})
+
+
 def target_or(name: Any, default: str) -> Convention:
     return convention(default if name is None else name)
 
@@ -44,26 +50,32 @@ def crystal_of(
     spacegroup: str | None = None,
     fallback: Crystal | None = None,
 ) -> Crystal:
-    """`cell` is six numbers, a file or something loaded. The rest comes from there, `selection` or `fallback`."""
-    if is_file(cell) and str(cell) not in (*viewer.molecules(), *viewer.maps()):
-        own = crystal_given(cell)
-    elif cell is not None and not is_point(cell):
-        own = viewer.crystal(str(cell))
-        if own.cell is None:
+    """Return the crystal that the user names: by `cell` and `spacegroup`, or by a `selection` that is there for it.
+
+    `cell` is six numbers, a file or something loaded. `fallback` is the crystal of the rotations' own file.
+    """
+    is_loaded = cell is not None and not is_point(cell)
+    if is_file(cell):
+        is_loaded = str(cell) in (*viewer.molecules(), *viewer.maps())
+    if is_loaded:
+        named = viewer.crystal(str(cell))
+        if named.cell is None:
             raise ConvrotError(f"'{shortened(str(cell))}' has no cell")
+        named = named._replace(spacegroup=spacegroup or named.spacegroup)
     else:
-        complete = cell is not None and spacegroup is not None
-        own = Crystal() if selection is None or complete else viewer.crystal(selection)
-        own = fallback if own.cell is None and fallback else own
-        own = own if cell is None else Crystal(parse_cell(cell), own.spacegroup)
-    return own._replace(spacegroup=spacegroup or own.spacegroup)
+        named = crystal_given(cell, spacegroup or None)
+    if cell is not None and named.cell is None:
+        return named  # a placeholder such as 1 1 1 90 90 90, which no other cell may replace unasked
+    if selection is not None and (named.cell is None or named.spacegroup is None):
+        named = choose_crystal(named, of_model=viewer.crystal(selection))
+    return choose_crystal(named, fallback)
 
 
 class WithoutModel(Surroundings):
-    """A viewer, for actions that only print: a bare rotation turns about 0 0 0, and `selection` only lends its cell."""
+    """A viewer, for actions that only print. Rotations turn about 0 0 0, and `selection` only lends its cell."""
 
-    def __init__(self, viewer: Viewer, selection: str | None, cell: Any = None) -> None:
-        super().__init__(cell)
+    def __init__(self, viewer: Viewer, selection: str | None, cell: Any = None, spacegroup: str | None = None) -> None:
+        super().__init__(cell, spacegroup)
         self.viewer, self.selection = viewer, selection
 
     def named_point(self, name: str, what: str) -> Pivot:
@@ -76,8 +88,11 @@ class WithoutModel(Surroundings):
     def view(self) -> Array:
         return self.viewer.view_axes()
 
-    def read_crystal(self) -> Crystal:
-        return crystal_of(self.viewer, self.selection, self.cell, "P 1")
+    def read_named_crystal(self) -> Crystal:
+        return crystal_of(self.viewer, None, self.cell, self.spacegroup)
+
+    def read_model_crystal(self) -> Crystal:
+        return Crystal() if self.selection is None else self.viewer.crystal(self.selection)
 
 
 class InViewer(WithoutModel):

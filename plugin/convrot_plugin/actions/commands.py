@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from convrot.errors import ConvrotError
+from convrot.files.motions import OPTION_HELP
 
 Action = Callable[..., Any]
 
@@ -52,7 +54,19 @@ def named_arguments(action: Action, arguments: Sequence[Any], keywords: Mapping[
 
 
 def help_parts(action: Action) -> tuple[str, str]:
-    """The action's description, and its table of arguments."""
-    text = inspect.getdoc(action) or ""
-    description, _, arguments = text.rpartition("\n\n")
-    return (description, arguments) if parameters_of(action) and description else (text, "")
+    """Return the action's description and its table of arguments.
+
+    An option of a motion that the docstring does not describe gets its row from MotionOptions.
+    """
+    text, names = inspect.getdoc(action) or "", [parameter.name for parameter in parameters_of(action)]
+    description, _, table = text.rpartition("\n\n")
+    if not (names and description):
+        return text, ""
+    described = re.findall(r"\w+", " ".join(re.findall(r"^\w+(?:, \w+)*", table, re.M)))
+    for name in names:
+        if name in OPTION_HELP and name not in described:
+            option = OPTION_HELP[name]
+            table += f"\n{name:<11} {option.meaning if option.metavar else f'1 to {option.meaning}'}"
+            if option.repeats:
+                table += f"\n{'':<11} Repeat it, or give a list, for more"
+    return description, table

@@ -7,15 +7,15 @@ from typing import Any
 from convrot.arrays import Array
 from convrot.conventions import names
 from convrot.errors import note
-from convrot.files.motions import Options, refuse_several, request_in, rotations_meant
+from convrot.files.motions import refuse_several, request_in, rotations_meant
 from convrot.motion import Motion
 from convrot.text.motion_report import meaning_lines
 from convrot_plugin.actions.arguments import (
     PREVIEW,
     InViewer,
     convention_and_selection,
-    flag,
     likeliest,
+    motion_options,
 )
 from convrot_plugin.actions.previews import Showing
 from convrot_plugin.actions.session import Session
@@ -31,6 +31,7 @@ def demo(
     row: Any = None,
     inverse: Any = 0,
     then: Any = None,
+    columns: Any = None,
 ) -> Array:
     """Play a rotation step by step, with sliders in the dialog. Coordinates stay as they are. Returns the matrix R.
 
@@ -38,13 +39,12 @@ def demo(
     convention  what the numbers are in
     selection   what to turn {default: the likeliest model, or else a built-in shape}
     compare     a second convention, which reaches the same orientation beside the first
-    row, inverse, then: as in convrot_rotate
     """
     session.viewer.check_drawing()
     session.end(PREVIEW)
     convention, selection = convention_and_selection(session.viewer, convention, selection)
     chosen = likeliest(session.viewer, selection)
-    model, options = InViewer(session.viewer, chosen), Options(row, flag(inverse, "inverse"), then)
+    model, options = InViewer(session.viewer, chosen), motion_options(locals())
     source, _ = rotations_meant(values, convention, model, options)
     if source.shifts is not None:
         note("the Demo plays the rotation alone, without its shift; convrot_show draws the screw axis")

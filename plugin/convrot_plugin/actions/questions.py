@@ -3,20 +3,57 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from convrot.errors import ConvrotError
-from convrot.files.source import is_file, path_of
+from convrot.arrays import Array
+from convrot.crystal.cell import Crystal
+from convrot.files.source import is_file
+from convrot.questions.comparing import Comparison, compare_with, read_lists
+from convrot.questions.identifying import Clues, Match, by_peak, identify_with, match_lines
+from convrot.questions.loading import Loader
+from convrot.rotation_list import RotationList
+from convrot.scene.axes import self_rotation_scene
 from convrot.scene.shapes import Scene
-from convrot_plugin.actions.arguments import PREVIEW, InViewer, crystal_of, flag, likeliest, target_or
+from convrot.text.tables import table_lines
+from convrot_plugin.actions.arguments import PREVIEW, InViewer, crystal_of, flag, likeliest
+from convrot_plugin.actions.background import work_through
 from convrot_plugin.actions.measuring import measured
 from convrot_plugin.actions.session import Session
 
 if TYPE_CHECKING:
-    from convrot.questions.comparing import Comparison
-    from convrot.questions.identifying import Match
+    from convrot.files.maps import Map
+    from convrot.files.reflections import Reflections
+    from convrot.mr.search_models import SearchModel
+    from convrot.questions.measuring import Measurement
+
+
+class ViewerLoader(Loader):
+    """Gives `identify` and `compare` models and maps that are loaded in the viewer, as well as files."""
+
+    def __init__(self, session: Session, lends_crystal: str | None) -> None:
+        """`lends_crystal` is a selection whose cell and space group are used where the user names none."""
+        self._session, self._lends_crystal = session, lends_crystal
+
+    def crystal(self, cell: Any, spacegroup: str | None) -> Crystal:
+        return crystal_of(self._session.viewer, self._lends_crystal, cell, spacegroup)
+
+    def measurement(self, moving: Any, fixed: Any) -> Measurement:
+        return measured(self._session, moving, fixed)
+
+    def search_models(self, given: Any) -> list[SearchModel]:
+        from convrot_plugin.actions.mr_inputs import search_models
+
+        return search_models(self._session, given)
+
+    def density(self, data: Any, map: Any) -> Map | Reflections | None:
+        from convrot_plugin.actions.mr_inputs import density_given
+
+        self._session.end(PREVIEW)
+        return density_given(self._session, data, map)
 
 
 def identify(
@@ -51,44 +88,36 @@ def identify(
     wait        1 returns only when the search has ended {default: 0}
     data        amplitudes or intensities: an MTZ or mmCIF file
     """
-    from convrot.questions.identifying import Known, fitting, known_as, match_lines
-
-    ways = [each for each in (target, matrix, same_as, map, data) if each is not None]
-    if len(ways) != 1 or (mobile is None) != (target is None and map is None and data is None):
-        raise ConvrotError(
-            "say what the numbers should be, by one of: mobile and target, matrix, same_as, mobile and data or map"
-        )
-    if map is not None or data is not None:
-        return _by_search(session, values, str(mobile), data, map, flag(wait, "wait"))
-    if mobile is not None and target is not None:
-        found = measured(session, mobile, target)
-        known = Known(found.rotation, found.uncertainty)
-    else:
-        known = known_as(same_as, convention) if matrix is None else known_as(matrix, "matrix")
-    crystal = crystal_of(session.viewer, target, cell, spacegroup)
-    if cell is None and crystal.spacegroup is None:
-        crystal = crystal._replace(cell=None)
-    matches = fitting(values, known, crystal)
-    session.say(match_lines(matches))
+    searches = data is not None or map is not None
+    clues = Clues(
+        matrix=matrix,
+        same_as=same_as,
+        convention=convention,
+        moving=None if searches else mobile,
+        fixed=target,
+        model=[mobile] if searches and mobile is not None else None,
+        data=data,
+        map=map,
+        cell=cell,
+        spacegroup=spacegroup,
+    )
+    rank = partial(_rank_in_background, session, flag(wait, "wait"))
+    matches = identify_with(ViewerLoader(session, target), values, clues, rank)
+    if not searches:
+        session.say(match_lines(matches))
     return matches
 
 
-def _by_search(session: Session, values: Any, mobile: str, data: Any, map: Any, wait: bool) -> list[Match]:
-    from convrot.questions.identifying import by_peak, match_lines, searches
-    from convrot_plugin.actions.background import work_through
-    from convrot_plugin.actions.mr_inputs import density_given, search_models
-
-    session.end(PREVIEW)
-    (model,) = search_models(session, [mobile])
-    density = density_given(session, data, map)
-    assert density is not None
-    pending = searches(values, model, density)
+def _rank_in_background(session: Session, wait: bool, pending: Iterator[tuple[Match, Array]]) -> list[Match]:
+    """Return a list that fills when the searches have ended. The first runs at once, so that bad input is refused."""
     found = [next(pending)]
     matches: list[Match] = []
 
     def finish(complete: bool) -> None:
         matches.extend(by_peak(found))
-        session.say([*([f"Stopped after {len(found)} conventions."] * (not complete)), *match_lines(matches)])
+        if not complete:
+            session.say([f"Stopped after {len(found)} conventions."])
+        session.say(match_lines(matches))
 
     session.say(["Searching in every convention; convrot_stop ends it."])
     work_through(session, pending, found.append, finish, wait)
@@ -122,34 +151,24 @@ def compare(
     spacegroup  a name or number
     model       the search models, to tell which placed solutions are one crystal structure
     """
-    from convrot.questions.comparing import compare_lists, comparison_table, read_lists, shared_crystal, symmetry_of
-    from convrot.text.tables import table_lines
-
-    paths = (
-        [files]
-        if is_file(files)
-        else re.findall(r'(?<=")[^"\s][^"]*(?=")|[^\s"]+', files)
-        if isinstance(files, str)
-        else list(files)
-    )
+    paths = _paths_in(files)
     lists = read_lists(paths, (convention or "").split())
-    target = target_or(to, lists[0].convention.name)
-    crystal = shared_crystal(lists, crystal_of(session.viewer, selection, cell, spacegroup))
-    models = []
-    if model is not None:
-        from convrot_plugin.actions.mr_inputs import search_models
-
-        models = search_models(session, model)
-    found, symmetry = compare_lists(lists, crystal, mode, within, models), symmetry_of(crystal, mode)
-    session.say(table_lines(comparison_table(found, lists, [path_of(path).name for path in paths], symmetry, target)))
-    if symmetry.mode == "self":
+    loader = ViewerLoader(session, selection)
+    compared = compare_with(loader, lists, cell=cell, spacegroup=spacegroup, mode=mode, within=within, model=model)
+    session.say(table_lines(compared.table(paths, to)))
+    if compared.symmetry.mode == "self":
         session.try_drawing("peaks", _peak_axes(session, lists, selection))
-    return found
+    return compared.found
 
 
-def _peak_axes(session: Session, lists: Any, selection: str | None) -> Scene:
-    from convrot.scene.axes import self_rotation_scene
+def _paths_in(files: Any) -> list[Any]:
+    """Return one path or several as a list. In text, spaces part them, unless a name stands between quotes."""
+    if is_file(files):
+        return [files]
+    return re.findall(r'(?<=")[^"\s][^"]*(?=")|[^\s"]+', files) if isinstance(files, str) else list(files)
 
+
+def _peak_axes(session: Session, lists: Sequence[RotationList], selection: str | None) -> Scene:
     place = InViewer(session.viewer, likeliest(session.viewer, selection))
     labels = [label for each in lists for label in each.labels]
     return self_rotation_scene(np.concatenate([each.matrices for each in lists]), labels, place.centre, place.radius)

@@ -10,7 +10,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.conventions import Convention
 from convrot.errors import ConvrotError, note
-from convrot.files.motions import Options, is_view, requests_given
+from convrot.files.motions import is_view, requests_given
 from convrot.motion import Applied, Request
 from convrot.rotation_list import InputKind, RotationList
 from convrot.scene.axes import motion_scene
@@ -25,6 +25,7 @@ from convrot_plugin.actions.arguments import (
     convention_and_selection,
     flag,
     likeliest,
+    motion_options,
     target_or,
 )
 from convrot_plugin.actions.history import note_if_moved_on_loading
@@ -51,6 +52,7 @@ def rotate(
     then: Any = None,
     axis: Any = None,
     maps: Any = 0,
+    columns: Any = None,
 ) -> Applied:
     """Move a model or a map in place, draw what the numbers mean, and print them in another convention.
 
@@ -62,17 +64,12 @@ def rotate(
                 so that the saved model opens as it is seen now
     convention  what the numbers are in, such as ccp4, phaser, relion, polar:zx or matrix
     to          the convention to print as well {default: polar:zx}
-    shift       x y z, in Angstrom
-    frac        x y z, in fractions of the cell
     origin      x y z, centre, view (the centre of view), or a selection
     cell        for fractions: a b c alpha beta gamma, a file, or something loaded {default: the model's own}
     state       the state to turn, 0 for all {default: 0}
     show        0 leaves the arrows out {default: 1}
     copy        1 leaves the model, and makes a turned copy, with ANISOU right {default: 0}
     row         which of a file's motions, from 1; all, with copy=1, makes a copy for each
-    inverse     1 takes back the motion that the arguments above describe {default: 0}
-    then        a motion that follows that: a file, or as in ccp4 90 0 0. Repeat it, or give a list, for more
-    axis        FIRST to SECOND, each an atom, a selection or x y z; or x, y or z. values is then the angle about it
     maps        1 turns the maps of a group, or Coot's refinement map, with the model {default: 0}
     """
     if convention is None and looks_numeric(str(selection)) and len(words_in(str(selection))) > 2:
@@ -81,7 +78,7 @@ def rotate(
     drawn, copied, with_maps = flag(show, "show"), flag(copy, "copy"), flag(maps, "maps")
     if str(row).strip().lower() == "all" and not copied:
         raise ConvrotError("row=all makes a copy for each motion: add copy=1")
-    options = Options(row, flag(inverse, "inverse"), then, shift, frac, origin, axis)
+    options = motion_options(locals())
     session.end(PREVIEW)
     model = InViewer(session.viewer, selection, cell, state)
     rotations, requests = requests_given(values, convention, model, options, many=True)
@@ -158,6 +155,7 @@ def show(
     inverse: Any = 0,
     then: Any = None,
     axis: Any = None,
+    columns: Any = None,
 ) -> Array:
     """Draw the axis l and the steps of a rotation, and move nothing. Returns the matrix R.
 
@@ -167,9 +165,9 @@ def show(
     convention  what the numbers are in
     selection   the model that sets the picture's place and size
     origin      x y z, view (the centre of view), or a selection {default: the model's centre}
-    shift, frac, cell, row, inverse, then, axis: as in convrot_rotate
+    cell        for fractions: a b c alpha beta gamma, a file, or something loaded {default: the model's own}
     """
-    options = Options(row, flag(inverse, "inverse"), then, shift, frac, origin, axis)
+    options = motion_options(locals())
     session.viewer.check_drawing()
     session.end(PREVIEW)
     convention, selection = convention_and_selection(session.viewer, convention, selection)

@@ -10,7 +10,7 @@ from convrot.conventions import Convention, names
 from convrot.crystal.cell import Crystal, cell_text
 from convrot.errors import ConvrotError, collected_notes, note
 from convrot.files.motions import (
-    Options,
+    MotionOptions,
     chosen_rows,
     is_plain,
     is_view,
@@ -61,10 +61,17 @@ def steps_in(then: str) -> list[str] | None:
     return [step.strip() for step in then.split("|") if step.strip()] or None
 
 
-def options_in(fields: Fields) -> Options:
+def options_in(fields: Fields) -> MotionOptions:
     shift, frac = (None, filled(fields.shift)) if fields.unit == FRACTIONS else (filled(fields.shift), None)
     then = steps_in(fields.then)
-    return Options(None, fields.inverse, then, shift, frac, filled(fields.origin), filled(fields.axis))
+    return MotionOptions(
+        inverse=fields.inverse,
+        then=then,
+        shift=shift,
+        frac=frac,
+        origin=filled(fields.origin),
+        axis=filled(fields.axis),
+    )
 
 
 class Resolver:
@@ -91,9 +98,9 @@ class Resolver:
             if not text:
                 raise ConvrotError("type a rotation's numbers on the page Convert, or paste what a program printed")
             if axis or is_view(text):
-                return rotations_meant(text, None, model, Options(origin=filled(fields.origin), axis=axis))
+                return rotations_meant(text, None, model, MotionOptions(origin=filled(fields.origin), axis=axis))
             if is_plain(text, fields.convention):
-                found, _ = rotations_meant(text, fields.convention, model, Options())
+                found, _ = rotations_meant(text, fields.convention, model, MotionOptions())
                 found.is_lent = True
                 return found, None
             return rotations_given(text, None, None, lambda: model.crystal, lent=fields.convention), None
@@ -114,7 +121,11 @@ class Resolver:
             row = filled(fields.row) if len(rows) > 1 else None
             one = chosen_rows(rows, "1" if row == ALL_ROWS else row)
             refuse_several(one, "Row")
-            given, source, crystal = request_in(one, model, Options()).given, _source(fields, rows, row), rows.crystal
+            given, source, crystal = (
+                request_in(one, model, MotionOptions()).given,
+                _source(fields, rows, row),
+                rows.crystal,
+            )
         key = options, model, given.is_bare, crystal_key(crystal)
         request = self._request.get(key, lambda: request_for(given, model, options, hinge, crystal))
         request = request._replace(given=given)

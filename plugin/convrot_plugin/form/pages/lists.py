@@ -7,7 +7,7 @@ from contextlib import suppress
 from convrot.conventions import names
 from convrot.errors import ConvrotError, collected_notes, note
 from convrot.files.inputs import protected_inputs
-from convrot.files.motions import Options, changed_list, chosen_rows, request_in
+from convrot.files.motions import MotionOptions, changed_list, chosen_rows, request_in
 from convrot.files.safe_writing import write_whole
 from convrot.files.source import is_file, path_of
 from convrot.rotation_list import RotationList
@@ -108,7 +108,7 @@ class ListsPage(Part):
 
     def _rotations(self) -> RotationList:
         state, read = self.state, self.input.rotations()
-        options = Options(inverse=state.list_inverse, then=steps_in(state.list_then))
+        options = MotionOptions(inverse=state.list_inverse, then=steps_in(state.list_then))
         around = WithoutModel(state.viewer, filled(state.model), filled(state.cell))
         key = read, options, options.changes_motion and (state.model, state.cell)
         return self._changed.get(key, lambda: changed_list(read, around, options))
@@ -125,7 +125,7 @@ class ListsPage(Part):
         rotations = self._rotations()
         one = chosen_rows(rotations, self._start + row + 1)
         with collected_notes() as notes:
-            motion = request_in(one, self.state.resolver.model(), Options()).given
+            motion = request_in(one, self.state.resolver.model(), MotionOptions()).given
             if len(set(rotations.ensembles or ())) > 1 and one.ensembles:
                 note(f"This row places the ensemble {one.ensembles[0]}.")
         self.state.choose(Chosen(motion, self._source(row), one.crystal, notes=notes))
