@@ -43,8 +43,8 @@ class MapCoefficients(NamedTuple):
         terms = gemmi.ComplexAsuData(cell, group, self.data.hkl, self.coefficients[kind].astype(np.complex64))
         return Map.of(terms.transform_f_phi_to_map(sample_rate=3), kind, float(self.data.resolutions().min()))
 
-    def mtz_bytes(self, with_omit: bool = False) -> bytes:
-        """An MTZ file for refinement: the data, their free flags, FWT PHWT DELFWT PHDELWT, and perhaps FOMIT PHOMIT."""
+    def mtz_bytes(self) -> bytes:
+        """An MTZ file for refinement: the data, their free flags, and FWT, PHWT, DELFWT and PHDELWT."""
         data = self.data
         if self.has_new_flags:
             note(f"{data.title} has no free set, so 5% of the reflections are set aside, with FreeR_flag 0")
@@ -57,11 +57,22 @@ class MapCoefficients(NamedTuple):
             Column("I", "J", data.intensities),
             Column("SIGI", "Q", data.intensity_sigmas),
         ]
-        for kind, (amplitude, phase) in LABELS.items():
-            if with_omit or kind != OMIT:
-                columns.append(Column(amplitude, "F", np.abs(self.coefficients[kind])))
-                columns.append(Column(phase, "P", np.angle(self.coefficients[kind], deg=True)))
-        return mtz_bytes(data, columns)
+        return mtz_bytes(data, [*columns, *self._map_columns(WEIGHTED), *self._map_columns(DIFFERENCE)])
+
+    def viewer_mtz_bytes(self) -> bytes:
+        """An MTZ file with the three maps alone, each scaled to an r.m.s. of 1, so that a contour level is in σ."""
+        symmetry, hkl = gemmi.SpaceGroup(self.data.spacegroup).operations(), self.data.hkl
+        mates = len(symmetry.sym_ops) / symmetry.epsilon_factor_without_centering_array(hkl)
+        mates *= np.where(symmetry.centric_flag_array(hkl), 1, 2)
+        columns = []
+        for kind, values in self.coefficients.items():
+            rms = np.sqrt(mates @ np.abs(values) ** 2) / gemmi.UnitCell(*self.data.cell).volume  # Parseval's theorem
+            columns += self._map_columns(kind, 1 / max(rms, 1e-30))
+        return mtz_bytes(self.data, columns)
+
+    def _map_columns(self, kind: str, scale: float = 1.0) -> list[Column]:
+        (amplitude, phase), values = LABELS[kind], self.coefficients[kind]
+        return [Column(amplitude, "F", scale * np.abs(values)), Column(phase, "P", np.angle(values, deg=True))]
 
 
 def r_factor(data: Reflections, model: gemmi.Model, spacegroup: str) -> float:
@@ -79,6 +90,7 @@ def map_coefficients(data: Reflections, model: gemmi.Model, spacegroup: str) -> 
     has_new_flags = data.free_flags is None
     flags = new_free_flags(data) if data.free_flags is None else data.free_flags
     is_work = ~is_free(flags)
+    flags = np.where(np.isnan(flags), np.nanmax(flags[is_work]), flags)  # a reflection without a flag is not free
     f_model, anisotropy = scaled_model(data, model, is_work)
     f_model, f_obs = f_model / anisotropy, data.amplitudes / anisotropy
 

@@ -68,7 +68,10 @@ def _mask_factors(data: Reflections, model: gemmi.Model, d: Array) -> NDArray[np
     grid.spacegroup = gemmi.SpaceGroup(data.spacegroup)
     grid.set_unit_cell(gemmi.UnitCell(*data.cell))
     grid.set_size_from_spacing(_MASK_RESOLUTION / 3, gemmi.GridSizeRounding.Up)
-    gemmi.SolventMasker(gemmi.AtomicRadiiSet.Refmac).put_mask_on_float_grid(grid, model)
+    masker = gemmi.SolventMasker(gemmi.AtomicRadiiSet.Refmac)
+    # The usual mask grows by 1 Å and shrinks by 0.8 Å. This grid is too coarse for that, which would add 0.02 to R.
+    masker.rprobe, masker.rshrink, masker.island_min_volume = 0.5, 0, 0
+    masker.put_mask_on_float_grid(grid, model)
     factors, coarse = np.zeros(len(d), complex), d >= _MASK_RESOLUTION
     if coarse.any():
         factors[coarse] = gemmi.transform_map_to_f_phi(grid, half_l=True).get_value_by_hkl(data.hkl[coarse])
