@@ -1,4 +1,4 @@
-"""The one array type, and the one door through which a caller's numbers become it."""
+"""The array types, and the one door through which a caller's numbers become an array."""
 
 from __future__ import annotations
 
@@ -14,6 +14,11 @@ if TYPE_CHECKING:
     Array = NDArray[np.float64]
 else:
     Array = np.ndarray  # importing numpy.typing would only slow the start
+
+# These say what an array holds. Their precision varies, so the type checker is not told.
+IntArray = np.ndarray
+BoolArray = np.ndarray
+ComplexArray = np.ndarray
 
 
 def real_array(values: Any, what: str) -> Array:
