@@ -153,3 +153,14 @@ def exported_group(cmd, folder, group, cell, extent):
     cmd.delete("density")
     cmd.load(str(folder / "map.ccp4"), "density")
     return np.frombuffer(exported_map(cmd, "density"), np.int32, 23)[22]
+
+
+@pytest.mark.parametrize("setting", ["session_compression, 1", "pse_export_version, 1.2", "pse_binary_dump, 1"])
+def test_a_map_with_a_mesh_turns_and_comes_back_whatever_the_settings_for_sessions(cmd, console, pair, setting):
+    console(f"set {setting}; isomesh mesh, density, 1, prot, carve=2; scene F1, store")
+    box = np.array(cmd.get_extent("mesh"))
+    assert "Error" not in console("convrot_rotate both, 0 0 0, ccp4, shift=100 0 0, maps=1")
+    np.testing.assert_allclose(cmd.get_extent("mesh"), box + np.array([100, 0, 0]), atol=0.1)
+    assert "Error" not in console("convrot_undo")
+    np.testing.assert_allclose(cmd.get_extent("density"), pair, atol=1e-3)
+    np.testing.assert_allclose(cmd.get_extent("mesh"), box, atol=0.1)
