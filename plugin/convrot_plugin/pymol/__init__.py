@@ -40,5 +40,5 @@ __all__ += _commands.names()
 def __init_plugin__(app: Any = None) -> None:
     """Register the commands and, where there is a window, the entry in the Plugin menu."""
     _guard_saving(_cmd)
-    if _commands.register():
+    if _commands.register(_cmd):
         _dialog.add_menu_entry(convrot)

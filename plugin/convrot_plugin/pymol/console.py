@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import inspect
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import MethodType
 from typing import Any
-from weakref import WeakKeyDictionary
+from weakref import ProxyType, WeakKeyDictionary
 
 from pymol import CmdException, cmd, parsing
 
@@ -17,12 +18,16 @@ from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.commands import Action, command_name, help_parts, named_arguments, parameters_of
 from convrot_plugin.actions.session import Session
 from convrot_plugin.pymol.dialog import dialog_of
-from convrot_plugin.pymol.typed_line import rejoined, typed_pairs
+from convrot_plugin.pymol.typed_line import rejoin, typed_arguments
 from convrot_plugin.pymol.viewer import PymolViewer
 from convrot_plugin.pymol.window import has_window
 
 _SELECTIONS = ("selection", "mobile", "target", "models")
 _CONVENTIONS = ("convention", "to", "compare")
+_PYMOLS_OWN_PARAMETERS = [
+    inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
+    for name, default in (("quiet", 0), ("_self", None))
+]
 _sessions: WeakKeyDictionary[Any, Session] = WeakKeyDictionary()
 
 
@@ -30,8 +35,14 @@ class Refusal(CmdException, ConvrotError):
     """PyMOL prints it in one line; scripts catch it as either."""
 
 
+def _itself(instance: Any) -> Any:
+    """Return the `cmd` that is meant. The parser of a pymol2 instance passes on only a weak proxy of it."""
+    return instance._weakref() if isinstance(instance, ProxyType) else instance or cmd
+
+
 def session_of(instance: Any = None) -> Session:
-    instance = instance or cmd
+    """Return what convrot remembers about this PyMOL: the main one, or the `cmd` of a pymol2 instance."""
+    instance = _itself(instance)
     if instance not in _sessions:
         _sessions[instance] = session = Session(PymolViewer(instance))
         session.play_in_dialog = lambda *demo: (
@@ -45,40 +56,51 @@ class Commands:
         self._commands: list[tuple[Action, Callable[..., Any]]] = []
 
     def add(self, action: Action, example: str = "", name: str = "") -> Callable[..., Any]:
-        """The action as a Python function. `register` makes it a console command too."""
+        """Return the action as a Python function. `register` makes it a console command too."""
 
         def command(*arguments: Any, quiet: Any = 0, _self: Any = None, **keywords: Any) -> Any:
-            session = session_of(_self)
-            try:
-                with session.command(flag(quiet, "quiet")):
-                    return action(session, **named_arguments(action, arguments, keywords))
-            except ConvrotError as error:
-                raise Refusal(str(error)) from None
+            instance = _itself(_self)
+            if instance is not cmd and command.__name__ not in instance.keyword:
+                self.register(instance)  # a pymol2 instance has a table of commands of its own
+            session = session_of(instance)
+            with _refusing_in_one_line(), session.command(flag(quiet, "quiet")):
+                return action(session, **named_arguments(action, arguments, keywords))
 
         command.__name__ = command.__qualname__ = name or command_name(action)
         command.__doc__ = _help(command.__name__, action, example)
-        vars(command)["__signature__"] = inspect.Signature(parameters_of(action))
+        vars(command)["__signature__"] = inspect.Signature([*parameters_of(action), *_PYMOLS_OWN_PARAMETERS])
         self._commands.append((action, command))
         return command
 
     def names(self) -> list[str]:
         return [command.__name__ for _, command in self._commands]
 
-    def register(self) -> bool:
-        """Returns whether they were new to PyMOL: both .pymolrc and the Plugin Manager may load them."""
-        is_new = "convrot" not in cmd.keyword
+    def register(self, instance: Any) -> bool:
+        """Add the commands to this PyMOL, and return whether they were new to it.
+
+        They need not be, since both .pymolrc and the Plugin Manager may load them.
+        """
+        is_new = "convrot" not in instance.keyword
         conventions = [lambda: cmd.Shortcut(suggested_names()), "convention", ""]
         for action, command in self._commands:
             name = command.__name__
-            cmd.extend(name, _typed_at_console(action, command))
-            cmd.keyword[name][4] = parsing.NO_CHECK  # 30,40,50 arrives as three arguments
-            setattr(cmd, name, command)
+            instance.extend(name, _typed_at_console(action, command))
+            instance.keyword[name][4] = parsing.NO_CHECK  # 30,40,50 arrives as three arguments
+            setattr(cmd, name, command)  # a pymol2 instance finds it here too, and passes itself as `_self`
             for position, parameter in enumerate(parameters_of(action)[:4]):
                 if parameter.name in _SELECTIONS:
-                    cmd.auto_arg[position][name] = cmd.auto_arg[0]["zoom"]
+                    instance.auto_arg[position][name] = instance.auto_arg[0]["zoom"]
                 elif parameter.name in _CONVENTIONS:
-                    cmd.auto_arg[position][name] = conventions
+                    instance.auto_arg[position][name] = conventions
         return is_new
+
+
+@contextmanager
+def _refusing_in_one_line() -> Iterator[None]:
+    try:
+        yield
+    except ConvrotError as error:
+        raise Refusal(str(error)) from None
 
 
 def _help(name: str, action: Action, example: str) -> str:
@@ -99,14 +121,19 @@ def _help(name: str, action: Action, example: str) -> str:
 
 
 def _typed_at_console(action: Action, command: Callable[..., Any]) -> Callable[..., Any]:
-    names = [parameter.name for parameter in parameters_of(action)]
+    """Return the function for PyMOL's table of commands, which its parser calls, and `cmd.async_` too."""
+    parameters = [parameter.name for parameter in parameters_of(action)]
 
-    def typed(*_: Any, _self: Any = None, **__: Any) -> Any:
-        if (pairs := typed_pairs(_self or cmd)) is None:
-            return None
-        positional, named = rejoined(pairs, names, (_self or cmd).get_names("all"))
-        if "models" in names and "models" not in named and len(positional) == 1:  # ENSEMBLE=model is no keyword
-            positional.append(" ".join(f"{key}={named.pop(key)}" for key in list(named) if key not in names))
+    def typed(*arguments: Any, _self: Any = None, **keywords: Any) -> Any:
+        if _self is None:  # the parser always gives it, so these are Python's arguments and need no mending
+            return command(*arguments, **keywords)
+        with _refusing_in_one_line(), session_of(_self).command():
+            if (pieces := typed_arguments(_self, command.__name__, arguments, keywords)) is None:
+                return None
+            positional, named = rejoin(pieces, parameters, _self.get_names("all"))
+        if "models" in parameters and "models" not in named and len(positional) == 1:  # ENSEMBLE=model is no keyword
+            ensembles = [key for key in named if key not in (*parameters, "quiet")]
+            positional.append(" ".join(f"{key}={named.pop(key)}" for key in ensembles))
         return command(*positional, _self=_self, **named)
 
     typed.__doc__ = command.__doc__
