@@ -9,7 +9,7 @@ from pymol import cmd as _cmd
 from convrot_plugin.actions import background, converting, explaining, measuring, mr, questions, rotating
 from convrot_plugin.pymol import dialog as _dialog
 from convrot_plugin.pymol.console import Commands
-from convrot_plugin.pymol.saving import guard_saving as _guard_saving
+from convrot_plugin.pymol.sessions import watch_sessions as _watch_sessions
 
 _commands = Commands()
 convrot = _commands.add(_dialog.dialog, name="convrot")
@@ -39,6 +39,6 @@ __all__ += _commands.names()
 
 def __init_plugin__(app: Any = None) -> None:
     """Register the commands and, where there is a window, the entry in the Plugin menu."""
-    _guard_saving(_cmd)
+    _watch_sessions(_cmd)
     if _commands.register(_cmd):
         _dialog.add_menu_entry(convrot)

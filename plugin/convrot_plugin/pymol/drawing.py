@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -13,10 +14,9 @@ from pymol import CmdException, cgo
 
 from convrot.errors import ConvrotError
 from convrot.scene.shapes import Colour, Label, Line, Scene
-from convrot_plugin.pymol import window
-from convrot_plugin.pymol.selections import GROUP, MARK, PREFIX, marked, whole
+from convrot_plugin.pymol import hiding, window
+from convrot_plugin.pymol.selections import GROUP, PREFIX
 
-HIDDEN = f"{MARK}hidden."  # and a picture's name: marks the molecules that this picture keeps from view
 _REWORDING_RESTS = 12  # times as long as it took
 _LABEL_SETTINGS = {
     "label_color": "default",  # the atom's own
@@ -32,22 +32,11 @@ def colour_index(colour: Colour) -> int:
     return 0x40000000 | red << 16 | green << 8 | blue
 
 
-def flattened_by(cmd: Any) -> set[str]:
-    """The pictures that have switched perspective off. PyMOL replaces this store when it loads another session."""
-    return set(getattr(cmd._pymol.session, "convrot_flattened_by", ()))
-
-
-def _set_flattened_by(cmd: Any, pictures: set[str]) -> None:
-    vars(cmd._pymol.session).pop("convrot_flattened_by", None)
-    if pictures:
-        cmd._pymol.session.convrot_flattened_by = sorted(pictures)
-
-
 class Canvas:
     """Objects are named convrot.PICTURE.PART, so a saved session's pictures are still known as ours."""
 
-    def __init__(self, cmd: Any) -> None:
-        self._cmd = cmd
+    def __init__(self, cmd: Any, guard_saving: Callable[[Any], None]) -> None:
+        self._cmd, self._guard_saving = cmd, guard_saving
         self._written: dict[str, list[Label]] = {}
         self._to_reword: set[str] = set()
         self._may_reword_at = 0.0
@@ -57,9 +46,8 @@ class Canvas:
             raise ConvrotError(f"the arrows go in a group named {GROUP}, and something else has that name: rename it")
 
     def pictures(self) -> list[str]:
-        marks = [name for name in self._cmd.get_names("selections") if name.startswith(HIDDEN)]
-        drawn = [name.split(".")[1] for name in (*self._names(PREFIX), *marks)]
-        return list(dict.fromkeys([*drawn, *flattened_by(self._cmd)]))
+        drawn = [name.split(".")[1] for name in self._names(PREFIX)]
+        return list(dict.fromkeys([*drawn, *hiding.pictures_that_hide(self._cmd), *hiding.flattened_by(self._cmd)]))
 
     def draw(self, picture: str, scene: Scene) -> None:
         self.check()
@@ -82,34 +70,24 @@ class Canvas:
                 self.adopt(name)
 
     def adopt(self, name: str) -> None:
+        """Put a new object of ours into the group, and see to it that it is kept out of the user's files."""
+        self._guard_saving(self._cmd)
         self._cmd.group(GROUP, name, "add")
 
     def hide(self, picture: str, molecules: list[str]) -> None:
-        """The record of it is a hidden selection, which follows a molecule that is renamed."""
-        cmd = self._cmd
-        shown = cmd.get_names("objects", enabled_only=1)
-        for molecule in molecules:
-            if molecule in shown or cmd.count_atoms(f"{whole(molecule)} and ?{HIDDEN}*"):
-                cmd.select(f"{HIDDEN}{picture}.", f"{whole(molecule)} or ?{HIDDEN}{picture}.", enable=0)
-                cmd.disable(molecule)
+        """Keep the user's molecules from view until the picture is erased."""
+        self._guard_saving(self._cmd)
+        hiding.hide_models(self._cmd, picture, molecules)
 
     def flatten(self, picture: str) -> None:
-        cmd = self._cmd
-        if flattened_by(cmd) or not cmd.get_setting_boolean("orthoscopic"):
-            _set_flattened_by(cmd, flattened_by(cmd) | {picture})
-            cmd.set("orthoscopic", 1)
+        """Keep perspective switched off until the picture is erased."""
+        self._guard_saving(self._cmd)
+        hiding.switch_perspective_off(self._cmd, picture)
 
     def erase(self, picture: str) -> None:
         cmd = self._cmd
-        if (own := f"{HIDDEN}{picture}.") in cmd.get_names("selections"):
-            hidden = marked(cmd, own)
-            cmd.delete(own)
-            for molecule in hidden:
-                if not cmd.count_atoms(f"{whole(molecule)} and ?{HIDDEN}*"):
-                    cmd.enable(molecule)
-        if flattened_by(cmd) == {picture}:
-            cmd.set("orthoscopic", 0)
-        _set_flattened_by(cmd, flattened_by(cmd) - {picture})
+        hiding.show_models_again(cmd, picture)
+        hiding.restore_perspective(cmd, picture)
         for name in self._names(f"{PREFIX}{picture}."):
             cmd.delete(name)
         if GROUP in cmd.get_names_of_type("object:group") and not self._names(PREFIX):

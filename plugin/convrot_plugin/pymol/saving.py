@@ -1,125 +1,145 @@
-"""What the user saves is theirs alone: no stand-in or label in a model file, and no preview in a session."""
+"""Keeps convrot's pictures out of the model files and the scenes that the user saves.
+
+PyMOL can show text and a turned model only as atoms, and it has no hook for its exporters. So the few functions that
+every export passes through are wrapped, once convrot has drawn something. Without a picture, they change nothing.
+"""
 
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-import numpy as np
-from pymol import exporting, setting
+import pymol
+from chempy import io
+from pymol import CmdException, exporting, viewing
 
-from convrot.scene.lettering import lettering
-from convrot.scene.shapes import Colour, Label
-from convrot_plugin.pymol.drawing import HIDDEN, Canvas, cgo_of, flattened_by
-from convrot_plugin.pymol.selections import GROUP, MARK, PREFIX, marked, users_atoms
+from convrot.text.spelling import say
+from convrot_plugin.pymol.hiding import flattened_by, hidden_models, models_behind_pictures, switched_on
+from convrot_plugin.pymol.models import settings
+from convrot_plugin.pymol.selections import PREFIX, is_only_labels, picture_molecules, users_atoms, whole
 from convrot_plugin.viewer import PREVIEW
 
-_NAME, _ENABLED, _KIND, _CONTENT, _GROUP = 0, 2, 4, 5, 6  # in a session's record of an object
-_PROJECTION = 24  # in its view: negative in perspective
-_LABELS = "convrot_labels"  # a session's key
-_LETTERS = 0.02  # the height of a capital, in heights of the window
+Function = Callable[..., Any]
+
+_NOT_MODEL_FORMATS = ("pse", "psw", "aln")  # their `selection` is a list of objects' names
+_CHEMPY_WRITERS: dict[str, Function] = {
+    "mmod": io.mmd.toFile,
+    "pkl": io.pkl.toFile,
+    "pkla": lambda model, filename: io.pkl.toFile(model, filename, bin=0),
+}
+_STORING_A_SCENE = ("store", "append", "update", "insert_before", "insert_after")
 
 
-def guard_saving(cmd: Any) -> None:
-    """PyMOL has no object that shows text and is not saved as atoms, so its exporters are told to skip ours."""
-    if getattr(cmd.get_bytes, "skips_convrot", False):
-        return
-    cmd.get_bytes = _skipping_ours(cmd, cmd.get_bytes)  # which `save` and `multisave` end in, but for these formats
-    for name in ("mmtf", "bcif", "fasta"):
-        if callable(exporting.savefunctions.get(name)):
-            exporting.savefunctions[name] = _skipping_ours(cmd, exporting.savefunctions[name])
-    cmd._pymol._session_save_tasks += [_without_previews, _with_labels_as_strokes]
-    cmd._pymol._session_restore_tasks.append(_with_labels_again)
+def guard_exports(cmd: Any) -> None:
+    """Wrap PyMOL's exporters and its `scene` command. A second call changes nothing."""
+    _wrap(cmd, exporting, "get_bytes", _without_pictures)  # `save`, `multisave` and `get_pdbstr` end here
+    _wrap(cmd, exporting, "get_fastastr", _without_pictures)
+    _wrap(cmd, exporting, "multifilenamegen", _without_pictures)  # it lists the files of `multifilesave`
+    _wrap(cmd, viewing, "scene", _storing_the_users_models)
+    formats = exporting.savefunctions
+    for name, write in _CHEMPY_WRITERS.items():
+        formats.setdefault(name, _chempy_exporter(write))
+    for name, export in formats.items():
+        is_for_atoms = callable(export) and "selection" in inspect.signature(export).parameters
+        if is_for_atoms and name not in _NOT_MODEL_FORMATS and not _is_wrapped(export):
+            formats[name] = _without_pictures(export)
 
 
-def _hidden(cmd: Any) -> list[str]:
-    return [name for mark in cmd.get_names("selections") if mark.startswith(HIDDEN) for name in marked(cmd, mark)]
+def _is_wrapped(function: Function) -> bool:
+    return hasattr(function, "wrapped_by_convrot")
 
 
-def _skipping_ours(default_cmd: Any, export: Callable[..., Any]) -> Callable[..., Any]:
-    signature = inspect.signature(export)
+def _wrap(cmd: Any, module: Any, name: str, wrapper_of: Callable[[Function], Function]) -> None:
+    """Replace a function in each place where PyMOL looks for it: its module, `cmd`, and the table of commands."""
+    for holder in (module, pymol.cmd):
+        if hasattr(holder, name) and not _is_wrapped(getattr(holder, name)):
+            setattr(holder, name, wrapper_of(getattr(holder, name)))
+    if cmd is not pymol.cmd:
+        vars(cmd).pop(name, None)  # a pymol2 instance remembers each function that it has used
+    if name in cmd.keyword and not _is_wrapped(cmd.keyword[name][0]):
+        cmd.keyword[name][0] = wrapper_of(cmd.keyword[name][0])
 
-    @wraps(export)
-    def skipping(*arguments: Any, **keywords: Any) -> Any:
+
+def _as_wrapper_of(function: Function, run: Callable[[Any, inspect.BoundArguments], Any]) -> Function:
+    """Return a function that looks like this one, and hands its PyMOL instance and its arguments to `run`."""
+    signature = inspect.signature(function)
+
+    @wraps(function)
+    def wrapper(*arguments: Any, **keywords: Any) -> Any:
         call = signature.bind(*arguments, **keywords)
-        cmd, selection = keywords.get("_self", default_cmd), str(call.arguments.get("selection", "all"))
-        words = selection.replace("(", " ").replace(")", " ").split()
-        asks_for_ours = any(word.lstrip("?%/").startswith(PREFIX) or word == GROUP for word in words)
-        if asks_for_ours or not words or not any(name.startswith(PREFIX) for name in cmd.get_names("objects")):
-            return export(*arguments, **keywords)
-        call.arguments["selection"] = users_atoms(selection)
-        hidden = set(_hidden(cmd)).difference(cmd.get_names("objects", enabled_only=1))
-        try:
-            for name in hidden:  # the window's Export Molecule saves `enabled`
-                cmd.enable(name)
-            return export(*call.args, **call.kwargs)
-        finally:
-            for name in hidden:
-                cmd.disable(name)
+        call.apply_defaults()
+        return run(call.arguments.get("_self") or keywords.get("_self") or pymol.cmd, call)
 
-    vars(skipping).update(skips_convrot=True, __signature__=signature)
-    return skipping
+    vars(wrapper).update(wrapped_by_convrot=True, __signature__=signature)
+    return wrapper
 
 
-def _without_previews(session: dict[str, Any], _self: Any = None) -> int:
-    """The session as if no preview stood, and no picture hid a model or changed a setting."""
-    hidden, before = _hidden(_self), session.get("names", [])
-    kept = [each for each in before if not each or not each[_NAME].startswith((PREFIX + PREVIEW, HIDDEN))]
-    if len(kept) < len(before) and not any(each and each[_GROUP] == GROUP for each in kept):
-        kept = [each for each in kept if not each or each[_NAME] != GROUP]
-    for each in kept:
-        if each and each[_NAME] in hidden:
-            each[_ENABLED] = 1
-    before[:] = kept
-    if flattened_by(_self) and "view" in session:
-        vars(session["session"]).pop("convrot_flattened_by", None)
-        session["view"][_PROJECTION] = -abs(session["view"][_PROJECTION])
-        for each in session["settings"]:
-            if each[0] == setting._get_index("orthoscopic"):
-                each[2] = 0
-    return 1
+def _without_pictures(export: Function) -> Function:
+    """Return an exporter that sees the session as it would be if convrot had drawn nothing."""
+
+    def run(cmd: Any, call: inspect.BoundArguments) -> Any:
+        # A model that is shown through a picture counts as switched on: File > Export Molecule saves `enabled`.
+        with switched_on(cmd, models_behind_pictures(cmd)):
+            is_quiet = str(call.arguments.get("quiet", 1)) != "0"
+            call.arguments["selection"] = _exportable(cmd, call.arguments["selection"], is_quiet)
+            result = export(*call.args, **call.kwargs)
+            return iter(list(result)) if inspect.isgenerator(result) else result
+
+    return _as_wrapper_of(export, run)
 
 
-def _with_labels_as_strokes(session: dict[str, Any], _self: Any = None) -> int:
-    """A PyMOL without convrot would save the labels of a session as atoms. It gets strokes, facing the saved view."""
-    cmd, scratch = _self, f"{MARK}strokes"
-    for record in filter(None, session.get("names", [])):
-        name, found = record[_NAME], list[Any]()
-        if name.startswith(PREFIX) and name.endswith(".labels") and cmd.get_type(name) == "object:molecule":
-            cmd.iterate_state(1, name, "found.append(([x, y, z], label, color))", space={"found": found})
-            labels = [(point, text, _rgb(cmd, colour)) for point, text, colour in found]
-            view, half_angle = cmd.get_view(), np.radians(cmd.get_setting_float("field_of_view")) / 2
-            axes, height = np.reshape(view[:9], (3, 3)).T, -2 * view[11] * np.tan(half_angle) * _LETTERS
-            lines = [line for label in _as_labels(labels) for line in lettering(label, axes, height)]
-            cmd.load_cgo([number for line in lines for number in cgo_of(line)] or [0.0], scratch, state=1, zoom=0)
-            (strokes,) = filter(None, cmd.get_session(scratch, partial=1, cache=0, compress=0)["names"])
-            cmd.delete(scratch)
-            strokes[_CONTENT][0][1] = name
-            record[_KIND], record[_CONTENT] = strokes[_KIND], strokes[_CONTENT]
-            own = {index: cmd.get(index, name) for index, *_ in cmd.get_object_settings(name) or []}
-            session.setdefault(_LABELS, {})[name] = labels, own
-    return 1
+def _exportable(cmd: Any, selection: Any, is_quiet: bool) -> Any:
+    """Return the selection without the atoms of our pictures, but for a model that the user has singled out."""
+    if not picture_molecules(cmd) or not str(selection).strip():
+        return selection
+    try:
+        pictures = cmd.get_object_list(f"(({selection}) and ?{PREFIX}*)")
+    except CmdException:
+        return selection  # the exporter will say what is wrong with it
+    if not pictures:
+        return selection
+    models = [name for name in pictures if not is_only_labels(cmd, name)]
+    wanted = _singled_out(cmd, str(selection), models)
+    left_out = [name for name in models if name not in wanted]
+    if left_out and not is_quiet:
+        say(f" Note: convrot's picture is not saved: {', '.join(left_out)}. To save a model of it, give its name.")
+    return " or ".join([users_atoms(selection), *(f"(({selection}) and {whole(name)})" for name in wanted)])
 
 
-def _with_labels_again(session: dict[str, Any], _self: Any = None) -> int:
-    cmd = _self
-    for name, (labels, settings) in session.get(_LABELS, {}).items():
-        is_enabled = name in cmd.get_names("objects", enabled_only=1)
-        Canvas(cmd).write(name, _as_labels(labels), exists=False)
-        for index, value in settings.items():
-            cmd.set(index, value, name)
-        if not is_enabled:
-            cmd.disable(name)
-    return 1
+def _singled_out(cmd: Any, selection: str, models: list[str]) -> list[str]:
+    """Return those of our models that the user gave by their full name, or picked with no atom of their own."""
+    is_picked = selection.strip("() %?") in cmd.get_names("public_selections")
+    if is_picked and not cmd.count_atoms(users_atoms(selection)):
+        return models
+    words = re.split(r"[\s()|&!?%/`]+", selection)
+    return [name for name in models if name in words]
 
 
-def _rgb(cmd: Any, colour: int) -> tuple[float, ...]:
-    is_own = colour >> 24 == 0x40  # as against the number of a named one
-    return tuple((colour >> shift & 255) / 255 for shift in (16, 8, 0)) if is_own else cmd.get_color_tuple(colour)
+def _chempy_exporter(write: Function) -> Function:
+    """Return an entry for the table of formats. Without one, `save` writes from `get_model`, which we leave alone."""
+
+    def export(filename: str, selection: str, state: int, ref: str, ref_state: int, quiet: int, _self: Any) -> int:
+        write(_self.get_model(selection, state, ref, ref_state), filename)
+        if not quiet:
+            say(f' Save: wrote "{filename}".')
+        return pymol.cmd.DEFAULT_SUCCESS
+
+    return export
 
 
-def _as_labels(plain: list[Any]) -> list[Label]:
-    """A session holds only Python's own types, so that it opens anywhere."""
-    return [Label(np.array(point), text, Colour("", rgb)) for point, text, rgb in plain]
+def _storing_the_users_models(scene: Function) -> Function:
+    """Return a `scene` command that stores a previewed model as switched on, since a scene outlives the preview."""
+
+    def run(cmd: Any, call: inspect.BoundArguments) -> Any:
+        action = viewing.scene_action_sc.interpret(str(call.arguments["action"]))
+        is_pymols_own = str(call.arguments["key"]).startswith("_")  # which it recalls at once
+        if action not in _STORING_A_SCENE or is_pymols_own:
+            return scene(*call.args, **call.kwargs)
+        in_perspective = {"orthoscopic": 0} if flattened_by(cmd) else {}
+        with switched_on(cmd, hidden_models(cmd, PREVIEW)), settings(cmd, in_perspective):
+            return scene(*call.args, **call.kwargs)
+
+    return _as_wrapper_of(scene, run)

@@ -21,6 +21,17 @@ def users_atoms(selection: str) -> str:
     return f"(({selection}) and not ?{PREFIX}*)"
 
 
+def picture_molecules(cmd: Any) -> list[str]:
+    """Return the objects of convrot's pictures that PyMOL counts as molecules: models, stand-ins and labels."""
+    ours = (name for name in cmd.get_names("objects") if name.startswith(PREFIX))
+    return [name for name in ours if cmd.get_type(name) == "object:molecule"]
+
+
+def is_only_labels(cmd: Any, molecule: str) -> bool:
+    """Return whether the object holds nothing but pseudoatoms, which are there to carry text."""
+    return not cmd.count_atoms(f"{whole(molecule)} and not resn PSD")
+
+
 def molecules_in(cmd: Any, selection: str) -> list[str]:
     """The molecules that have atoms in the selection. An empty or invalid one is refused."""
     shown = shortened(str(selection))

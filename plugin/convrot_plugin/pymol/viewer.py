@@ -14,14 +14,14 @@ from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
 from convrot.scene.shapes import Scene
 from convrot.text.spelling import say
-from convrot_plugin.pymol import models, window
+from convrot_plugin.pymol import hiding, models, window
 from convrot_plugin.pymol.atoms import PymolAtoms, coordinates, display_motion, states_of
 from convrot_plugin.pymol.drawing import Canvas
 from convrot_plugin.pymol.figures import StandIn
 from convrot_plugin.pymol.maps import exported_map
 from convrot_plugin.pymol.old_sessions import put_models_back
-from convrot_plugin.pymol.saving import guard_saving
 from convrot_plugin.pymol.selections import PREFIX, molecules_in, split_off_maps, users_atoms, whole
+from convrot_plugin.pymol.sessions import guard_saving, watch_sessions
 from convrot_plugin.pymol.solutions import Solutions, show_model
 from convrot_plugin.pymol.turning_maps import PymolMap, map_points
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, PREVIEW, Atoms, Figure, Look
@@ -30,8 +30,8 @@ from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, PREVIEW, Atoms, Fig
 class PymolViewer:
     def __init__(self, cmd: Any) -> None:
         self.cmd = cmd
-        guard_saving(cmd)
-        self._canvas = Canvas(cmd)
+        watch_sessions(cmd)
+        self._canvas = Canvas(cmd, guard_saving)
         self.solutions = Solutions(cmd, self._canvas)
 
     def molecules(self) -> list[str]:
@@ -119,6 +119,7 @@ class PymolViewer:
         with models.settings(self.cmd, models.AS_WRITTEN):
             show_model(self.cmd, name, mmcif)
         models.as_from_a_file(self.cmd, name)
+        hiding.mark_hidden_as_replaced(self.cmd)
         return name
 
     def add_copies(self, selection: str, wanted: Sequence[tuple[str, Motion]]) -> list[str]:
