@@ -79,6 +79,7 @@ class RotationList:
         self.is_lent = False  # whether the text names no convention, and the caller's was taken
         self.uses_cell = False  # whether they were given in fractional coordinates, and a cell made them Cartesian
         self.placed_atoms: Array | None = None  # the file's own atoms, which its rows have already moved
+        self.placed_before: dict[int, list[int]] = {}  # for a trial rotation's row, the rows that it is to join
         self.trusts_shifts = convention.trusts_shifts
         self.also_in: list[Convention] = []  # where the file gives each rotation in a second convention
 

@@ -6,22 +6,40 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from convrot.arrays import Array
 from convrot.conventions import names
 from convrot.crystal.cell import Crystal, cell_text, orthogonalization
 from convrot.crystal.groups import space_group
+from convrot.crystal.lattices import is_same_lattice
 from convrot.errors import ConvrotError, note
 from convrot.files.maps import Map
 from convrot.files.models.reading import positions
 from convrot.files.reflections import Reflections
 from convrot.motion import Motion
+from convrot.mr.diagnostics import data_notes, in_space_group
 from convrot.mr.search_models import Copy, SearchModel, paired
 from convrot.mr.settings import differ_only_in_screws
 from convrot.rotation_list import RotationList
 
-_CELL_TOLERANCE = 0.02
+_SAME_CELL = 0.02  # how far each length and angle may differ between crystals of one form, as a fraction
+_NOTICEABLE = 0.005  # a smaller difference gets no note
 
 
 class Solutions:
+    """What is to be checked, and in which crystal.
+
+    rotations      the list; for models as they lie, one solution that moves nothing
+    models         the search model for each ensemble's name
+    as_they_lie    whether there is no list, or the model has already been placed by it
+    rows           the rows of `rotations` in each solution, by its number
+    is_bare        for each row, whether it is a rotation without a shift
+    density        the map or the data to use, which are expanded or merged if another point group is asked for
+    cell           the cell of `density`, or else the list's or a model's
+    default_group  the space group of a solution that names none
+    groups         the space group of each solution, by its number
+    own_crystal    the crystal that the list, or else a model as it lies, was made in; it may be on other axes
+    """
+
     def __init__(
         self,
         rotations: RotationList | None,
@@ -31,35 +49,20 @@ class Solutions:
         fixed: Sequence[SearchModel] = (),
     ) -> None:
         """`crystal` is the list's own, or what the user says instead. With no list, the models are as they lie."""
-        self._density = density
-        self.cell = crystal.cell if density is None else density.cell
         if rotations is not None and len(models) == 1 and _is_placed_by(rotations, models[0]):
             note(f"{models[0].name} has already been placed by these solutions, so it is checked as it lies")
             rotations = None
-        in_place = [*(models if rotations is None else ()), *fixed]
         self.as_they_lie = rotations is None
         self.rotations, self.models = (
             _as_they_lie(models) if rotations is None else (rotations, paired(rotations, models))
         )
-        if self.cell is None:
-            self.cell = next((model.crystal.cell for model in in_place if model.crystal.cell is not None), None)
-        if density is not None and crystal.cell is not None and not self._has_cell(crystal):
-            raise ConvrotError(
-                f"the solutions' cell {cell_text(crystal.cell)} does not match "
-                f"{density.title}: {cell_text(density.cell)}"
-            )
-        if crystal.own_frame is not None:
-            note("solutions are nevertheless placed in frame 1, as maps and data are")
-        self._frame = np.eye(3) if self.cell is None else orthogonalization(self.cell)
-        self.rows: dict[int, list[int]] = {}
-        for row, number in enumerate(self.rotations.solutions.tolist()):
-            self.rows.setdefault(number, []).append(row)
-        own = self.rotations.spacegroups if crystal.spacegroup == self.rotations.spacegroup else None
-        named = {number: own[rows[0]] if own else crystal.spacegroup for number, rows in self.rows.items()}
-        self.default_group = self._group(crystal.spacegroup or self._group_of(in_place))
-        resolved = {name: self._group(name) if name else self.default_group for name in set(named.values())}
-        self.groups = {number: resolved[name] for number, name in named.items()}
         self.is_bare = [self.rotations.trusted_shift(row) is None for row in range(len(self.rotations))]
+        self.rows = _rows_by_solution(self.rotations, joins_trials=density is not None)
+        self.density = density
+        if isinstance(density, Reflections):
+            for words in data_notes(density):
+                note(words)
+        self._settle_crystal(crystal, [*(models if self.as_they_lie else ()), *fixed])
         if self.rotations.fractional and self.cell is None and not all(self.is_bare):
             raise ConvrotError(
                 "the solutions' shifts are fractional, and no cell is known: give data, a map or the cell"
@@ -67,7 +70,7 @@ class Solutions:
         self.rotations.convention.note_caveat(shifted=self.rotations.shifts is not None)
 
     def copies(self, number: int) -> list[Copy]:
-        """A bare rotation turns its model about its own centre."""
+        """The copies of one solution. A rotation without a shift turns its model about the model's own centre."""
         if number not in self.rows:
             raise ConvrotError(f"there is no solution {number}: they run from {min(self.rows)} to {max(self.rows)}")
         found, rotations = [], self.rotations
@@ -80,33 +83,104 @@ class Solutions:
                 found.append(Copy(model, Motion(rotation, self._frame @ shift if rotations.fractional else shift)))
         return found
 
-    def _has_cell(self, crystal: Crystal) -> bool:
-        if crystal.cell is None or self.cell is None:
+    def _settle_crystal(self, given: Crystal, in_place: Sequence[SearchModel]) -> None:
+        """Choose the cell, the frame of fractional shifts and the space groups. `in_place` need no rotation."""
+        crystals = (given, *(model.crystal for model in in_place))
+        self.own_crystal = next((each for each in crystals if each.cell is not None), Crystal())
+        self.cell = self.own_crystal.cell if self.density is None else self.density.cell
+        has_other_axes = self._has_other_axes(given)
+        if given.own_frame is not None:
+            note("solutions are nevertheless placed in frame 1, as maps and data are")
+        cell_of_shifts = given.cell if has_other_axes else self.cell
+        self._frame = np.eye(3) if cell_of_shifts is None else orthogonalization(cell_of_shifts)
+
+        is_lists_group = given.spacegroup == self.rotations.spacegroup
+        wanted, by_row = given.spacegroup, self.rotations.spacegroups if is_lists_group else None
+        if has_other_axes:  # the group's name goes with the axes
+            wanted, by_row = None, None
+        if wanted and isinstance(self.density, Reflections):
+            self.density = in_space_group(self.density, space_group(wanted, self.density.cell).xhm())
+        self.default_group = self._resolved(wanted or self._group_of(in_place))
+        resolved = {name: self._resolved(name) for name in set(by_row or ()) if name}
+        self.groups = {
+            number: resolved.get(by_row[rows[-1]] or "", self.default_group) if by_row else self.default_group
+            for number, rows in self.rows.items()
+        }
+        for model in in_place:
+            self._note_another_crystal(model)
+
+    def _has_other_axes(self, given: Crystal) -> bool:
+        """Whether the given cell is the data's lattice on other axes. Another lattice is refused."""
+        density = self.density
+        if density is None or given.cell is None or _cells_agree(given.cell, density.cell):
             return False
-        return bool(np.abs(crystal.cell / self.cell - 1).max() <= _CELL_TOLERANCE)
+        own, theirs = f"the solutions' cell {cell_text(given.cell)}", f"{density.title}: {cell_text(density.cell)}"
+        if not is_same_lattice(given, Crystal(density.cell, density.spacegroup), _SAME_CELL):
+            raise ConvrotError(f"{own} does not match {theirs}")
+        note(f"{own} has other axes than {theirs}, but is the same lattice")
+        return True
 
     def _group_of(self, in_place: Sequence[SearchModel]) -> str | None:
-        """A model that lies in this crystal knows its screw axes better than a data file, which may name any."""
+        """The group of a model that lies in this crystal. It knows the screw axes better than a data file does."""
         for model in in_place:
-            if self._has_cell(model.crystal) and model.crystal.spacegroup and not isinstance(self._density, Map):
+            cell, name, _ = model.crystal
+            if name and _cells_agree(cell, self.cell) and not isinstance(self.density, Map):
                 try:
-                    return self._group(model.crystal.spacegroup)
+                    return self._resolved(name)
                 except ConvrotError as refusal:
                     note(f"the space group of {model.name} is not used: {refusal}")
         return None
 
-    def _group(self, name: str | None) -> str | None:
-        """A solution may have other screw axes than the data file, as Phaser tries them, but no other symmetry."""
+    def _resolved(self, name: str | None) -> str | None:
+        """The group's full name. It may have other screw axes than the data, as Phaser tries them, but no more."""
         if name is None or self.cell is None:
-            return self._density.spacegroup if self._density else None
-        group, data = str(space_group(name, self.cell).xhm()), self._density
+            return self.density.spacegroup if self.density else None
+        group, data = str(space_group(name, self.cell).xhm()), self.density
         if isinstance(data, Reflections) and not differ_only_in_screws(group, data.spacegroup):
-            raise ConvrotError(f"a solution's space group {group} does not match {data.title}: {data.spacegroup}")
+            raise ConvrotError(f"the space group {group} does not match {data.title}: {data.spacegroup}")
         return group
+
+    def _note_another_crystal(self, model: SearchModel) -> None:
+        """Say so if a model that is taken as it lies has another cell or space group than the data."""
+        density, (cell, name, _) = self.density, model.crystal
+        if density is None or cell is None or (isinstance(density, Map) and density.is_box):
+            return
+        if not _cells_agree(cell, density.cell, _NOTICEABLE):
+            own, theirs = f"{cell_text(cell)} {name or ''}".strip(), f"{cell_text(density.cell)} {density.spacegroup}"
+            words = f"{model.name} has the cell {own}, but {density.title} has {theirs}, which is used"
+            crystal = Crystal(density.cell, density.spacegroup)
+            if not _cells_agree(cell, density.cell) and is_same_lattice(model.crystal, crystal, _SAME_CELL):
+                words += "; they are one lattice on other axes"
+            note(words)
+        elif name and _full_name(name, cell) != density.spacegroup:
+            note(
+                f"{model.name} has the space group {name}, and {density.title} has {density.spacegroup}; "
+                f"it is checked in {self.default_group}"
+            )
+
+
+def _cells_agree(one: Array | None, other: Array | None, tolerance: float = _SAME_CELL) -> bool:
+    return one is not None and other is not None and bool(np.abs(one / other - 1).max() <= tolerance)
+
+
+def _full_name(spacegroup: str, cell: Array) -> str:
+    try:
+        return str(space_group(spacegroup, cell).xhm())
+    except ConvrotError:
+        return spacegroup
+
+
+def _rows_by_solution(rotations: RotationList, joins_trials: bool) -> dict[int, list[int]]:
+    """The rows of each solution. With `joins_trials`, a trial rotation comes after what Phaser had placed before it."""
+    rows: dict[int, list[int]] = {}
+    for row, number in enumerate(rotations.solutions.tolist()):
+        before = rotations.placed_before.get(row, []) if joins_trials else []
+        rows.setdefault(number, []).extend([*before, row])
+    return rows
 
 
 def _is_placed_by(rotations: RotationList, model: SearchModel) -> bool:
-    """Phaser's PDB file lists the motions that its own atoms have been through."""
+    """Whether the model is the list's own file: Phaser's PDB file lists the motions of its own atoms."""
     if rotations.placed_atoms is None:
         return False
     own, theirs = positions(model.atoms), rotations.placed_atoms
@@ -116,7 +190,7 @@ def _is_placed_by(rotations: RotationList, model: SearchModel) -> bool:
 
 
 def _as_they_lie(models: Sequence[SearchModel]) -> tuple[RotationList, dict[str, SearchModel]]:
-    """One solution, whose copies are the chains."""
+    """A list of one solution that leaves every chain where it is, and the model for each of its rows."""
     bodies: dict[str, SearchModel] = {}
     for model, body in ((each, chain) for each in models for chain in each.chains()):
         if len(models) > 1 and body is not model:

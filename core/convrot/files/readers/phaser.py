@@ -40,14 +40,20 @@ def read(source: Source) -> RotationList:
     groups: list[str | None] = []
     cell, group = _crystal(source)
     annotation, opens_solution = "", True
+    placed_in_set: list[int] = []
+    placed_before = {}
     for number, line in _last_list(source):
         if _SUSPECT.search(line):
             placed = _add_rotation(rows, source, number, annotation)
+            if placed:
+                placed_in_set = [len(solutions)] if opens_solution else [*placed_in_set, len(solutions)]
+            elif placed_in_set:
+                placed_before[len(solutions)] = placed_in_set
             solutions.append((solutions[-1] if solutions else 0) + (opens_solution or not placed))
             groups.append(group)
             opens_solution = not placed
         elif _NEW_SOLUTION.search(line):
-            annotation, opens_solution = line, True
+            annotation, opens_solution, placed_in_set = line, True, []
         elif named := re.match(r"\s*(?:SOLU\w*\s+)?SPAC\w*\s+(?!HALL)([A-Z][ 0-9a-dmn/:HR-]+)(#|$)", line, re.I):
             group = named[1].strip()
         elif opens_solution and re.match(r"\s*(REMARK)?\s*[-+(&]*\s*(RFZ|TFZ|PAK|LLG)[=+]", line):
@@ -55,6 +61,7 @@ def read(source: Source) -> RotationList:
     found = rows.finished(
         "phaser", fractional=True, solutions=solutions, ensembles=rows.labels, spacegroups=groups, cell=cell
     )
+    found.placed_before = placed_before
     if atoms := _ATOM.findall(source.text):
         found.placed_atoms = np.array(atoms, float)
     return found
