@@ -12,7 +12,8 @@ from typing import Any, Literal, NamedTuple, Protocol
 from convrot.arrays import Array
 from convrot.crystal.cell import Crystal
 from convrot.motion import Motion
-from convrot.scene.shapes import Scene
+from convrot.scene.shapes import Colour, Scene
+from convrot.text.residues import ResidueRange
 from convrot_plugin.solution_display import SolutionDisplay
 
 ALL_STATES, CURRENT_STATE = 0, -1
@@ -77,6 +78,15 @@ class Viewer(Protocol):
     def parts(self, selection: str) -> list[str]:
         """The selection, molecule by molecule."""
 
+    def residues_of(self, selection: str, ranges: Sequence[ResidueRange] | None = None) -> str:
+        """Return a selection of these residues in the selection's molecules; without `ranges`, of the whole of them."""
+
+    def main_chain(self, selection: str) -> str:
+        """Return a selection that is quick to export, and still has the Cα and C4' atoms; or all, if there are none."""
+
+    def states(self, selection: str) -> tuple[int, int]:
+        """Return the state that the selection names, or else the one on show, and how many states its molecule has."""
+
     def moved_on_loading(self, selection: str) -> list[str]:
         """The molecules that the host has put into another frame than their file's."""
 
@@ -116,6 +126,11 @@ class Viewer(Protocol):
         """Replace the picture of this name."""
 
     def figure(self, picture: str, selection: str, look: Look) -> Figure: ...
+
+    def colour_residues(
+        self, picture: str, selection: str, state: int, parts: Sequence[tuple[Sequence[ResidueRange], Colour]]
+    ) -> None:
+        """Add a copy of the selection's chains to a picture that has been drawn, with these parts in their colours."""
 
     def hide(self, picture: str, selection: str) -> None:
         """Keep these molecules from view until the picture is erased. A saved session has them on show."""

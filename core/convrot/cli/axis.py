@@ -1,15 +1,19 @@
-"""Find the symmetry axes of an oligomer from its like chains: one row an axis, the highest order first.
+"""Find the symmetry axes of an oligomer or a helix from its like chains, or the principal axes of any model.
 
 convrot axis model.pdb
 convrot axis model.pdb:A,B,C --onto z -o upright.pdb
+convrot axis model.pdb --principal
 
-`point` is the oligomer's centre, and `rmsd` the distance in Å of its Cα atoms from perfect symmetry about that axis.
+Each row is an axis, the highest order first. `point` is the oligomer's centre, and `rmsd` the distance in Å of its Cα
+atoms from perfect symmetry about that axis. A helix has a `twist` in degrees, which is negative if it is left-handed,
+and a `rise` in Å.
 """
 
 from __future__ import annotations
 
 import json
 import sys
+from argparse import Namespace
 from typing import Any
 
 import numpy as np
@@ -27,13 +31,14 @@ def declare(parser: Parser) -> None:
         "model", metavar="MODEL", help="a model file, with :A,B or :A/10-50,B/10-50 after it for a part"
     )
     parser.add_argument("--onto", choices=tuple("xyz"), type=str.lower,
-                        help="write the whole model with the first axis there, centred on 0 0 0")  # fmt: skip
+                        help="write the whole model with the main axis there, centred on 0 0 0")  # fmt: skip
     parser.add_argument("-o", "--output", metavar="OUT", help="the file for --onto: a name in .pdb or .cif")
+    parser.add_argument("--principal", action="store_true", help="give the principal axes, the longest first")
     parser.add_style(STYLES)
 
 
-def run(arguments: Any) -> None:
-    file, found = axes_in_file(arguments.model, arguments.onto, arguments.output)
+def run(arguments: Namespace) -> None:
+    file, found = axes_in_file(arguments.model, arguments.onto, arguments.output, arguments.principal)
     style = arguments.style or "table"
     table = axes_table(found, file.crystal.orthogonalization, style)
     if style == "json":
@@ -46,6 +51,6 @@ def run(arguments: Any) -> None:
 
 
 def _with_vectors(row: dict[str, Any]) -> dict[str, Any]:
-    """The names that `convrot.axis` gives."""
+    """Return the row under the names that `convrot.axis` gives."""
     vectors = {name: [row.pop(f"{name}_{axis}") for axis in "xyz"] for name in ("direction", "point")}
     return {"order": row.pop("order"), **vectors, **row}

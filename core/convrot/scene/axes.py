@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from convrot.scene.shapes import (
     ORANGE,
     PURPLE,
     RED,
+    STEP_COLOURS,
+    Colour,
     Label,
     Line,
     Scene,
@@ -36,6 +39,9 @@ _KAPPA_CLASSES = (
 )
 _MOST_AXES = 200
 _ORDER_COLOURS = {2: BLUE, 3: ORANGE, 4: GREEN}
+_LEAST_SHIFT = 0.05  # Å
+_LEAST_PITCH = 0.25  # in radii of the model; a tighter helical line would hide the atoms
+_FEWEST_TURNS, _MOST_TURNS = 0.05, 30  # of that line
 _DASH = 0.09  # in radii of the model
 
 
@@ -68,12 +74,10 @@ def _is_about_origin(request: Request) -> bool:
 
 
 def screw_scene(screw: Screw, centre: Array, radius: float) -> Scene:
-    """`centre` is the model's, before it moves."""
+    """Draw a screw axis and the path of the model's `centre`, which is given as it lies before the motion."""
     if not screw.angle:
-        text, end = f"a shift of {_slide(screw)}", centre + screw.slide * screw.direction
-        label = Label((centre + end) / 2 + perpendicular(screw.direction) * 0.3 * radius, text, RED)
-        shapes: list[Shape] = [arrow(centre, end, RED, THICK * radius), label] if screw.slide >= 0.05 else []
-        return Scene({"l": shapes}, [(RED, text)] * bool(shapes))
+        shapes = shift_arrow(screw, centre, radius, RED)
+        return Scene({"l": shapes}, [(RED, f"a shift of {_slide(screw)}")] if shapes else [])
     text = f"κ {screw.angle:.1f}°, slide {_slide(screw)}"
     stage = Stage(screw.point, radius)
     shapes = stage.turn_arrow(screw.direction, screw.angle, text.replace(", ", "\n"), RED, THICK, through=True)
@@ -81,6 +85,15 @@ def screw_scene(screw: Screw, centre: Array, radius: float) -> Scene:
         {"l": shapes + stage.labels(), "path": _path(screw, centre, radius)},
         [(RED, f"the screw axis, {text}"), (RED, "dashed, the path of the model's centre")],
     )
+
+
+def shift_arrow(screw: Screw, centre: Array, radius: float, colour: Colour) -> list[Shape]:
+    """Return a labelled arrow from `centre` for a motion that does not turn, or nothing if it does not shift either."""
+    if screw.slide < _LEAST_SHIFT:
+        return []
+    end = centre + screw.slide * screw.direction
+    beside = (centre + end) / 2 + perpendicular(screw.direction) * 0.3 * radius
+    return [arrow(centre, end, colour, THICK * radius), Label(beside, f"a shift of {_slide(screw)}", colour)]
 
 
 def _slide(screw: Screw) -> str:
@@ -102,28 +115,70 @@ def _path(screw: Screw, start: Array, radius: float) -> list[Shape]:
     return [*spokes, *(Line(piece, RED, tube) for piece in pieces), Line(last, RED, tube, 2.8 * tube)]
 
 
-def symmetry_scene(axes: Sequence[tuple[int, Array, Array]], points: Array) -> Scene:
-    """Order, direction and point of each axis, through the atoms at `points`. Its ends bear its polygon."""
+class AxisShown(NamedTuple):
+    """A rotation axis; or, with the order 1, the axis of a helix if it has a twist, and else a principal axis."""
+
+    order: int
+    direction: Array
+    point: Array
+    twist: float | None = None  # degrees
+    rise: float | None = None  # Å
+
+
+def symmetry_scene(axes: Sequence[AxisShown], points: Array) -> Scene:
+    """Draw the axes through the atoms at `points` (n, 3). A rotation axis ends in the polygon of its order."""
     scene, radius = Scene({}, []), extent(points)[1]
-    for order, direction, point in axes:
-        colour, name = _ORDER_COLOURS.get(order, RED), f"{order}-fold"
-        heights = (points - point) @ direction
-        ends = point + np.outer([heights.min() - 0.3 * radius, heights.max() + 0.3 * radius], direction)
-        size = 0.11 * radius
-        if order == 2:  # a lens
-            across = np.array([perpendicular(direction), np.cross(direction, perpendicular(direction))])
-            along = np.cos(np.linspace(0, 2 * np.pi, 17))
-            outline = size * np.column_stack([along, 0.42 * (1 - along**2) * np.repeat([1, -1], [9, 8])]) @ across
+    for index, axis in enumerate(axes):
+        heights = (points - axis.point) @ axis.direction
+        ends = axis.point + np.outer([heights.min() - 0.3 * radius, heights.max() + 0.3 * radius], axis.direction)
+        if axis.twist is not None:
+            _add_helix(scene, axis, ends, points, radius)
+        elif axis.order == 1:
+            colour, name = STEP_COLOURS[index], ("longest", "middle", "shortest")[index]
+            label = Label(ends[1] + 0.2 * radius * axis.direction, name, colour)
+            scene.parts[f"principal{index + 1}"] = [arrow(ends[0], ends[1], colour, MEDIUM * radius), label]
+            scene.legend.append((colour, f"the {name} principal axis"))
         else:
-            outline = swept(direction, size * perpendicular(direction), np.linspace(0, 360, order + 1))
-        shapes: list[Shape] = [Line(ends, colour, (0.7 if len(axes) > 8 else 1) * MEDIUM * radius)]
-        shapes += [Line(end + outline, colour, 0.8 * MEDIUM * radius) for end in ends]
-        if f"fold{order}" not in scene.parts:
-            shapes.append(Label(ends[1] + 0.32 * radius * direction, name, colour))
-            count = sum(each[0] == order for each in axes)
-            scene.legend.append((colour, f"the {name} axis" if count == 1 else f"the {name} axes, {count} in all"))
-        scene.parts.setdefault(f"fold{order}", []).extend(shapes)
+            _add_rotation_axis(scene, axis, ends, radius, [each.order for each in axes])
     return scene
+
+
+def _add_rotation_axis(scene: Scene, axis: AxisShown, ends: Array, radius: float, orders: list[int]) -> None:
+    order, direction = axis.order, axis.direction
+    colour, name, size = _ORDER_COLOURS.get(order, RED), f"{order}-fold", 0.11 * radius
+    if order == 2:  # a lens
+        across = np.array([perpendicular(direction), np.cross(direction, perpendicular(direction))])
+        along = np.cos(np.linspace(0, 2 * np.pi, 17))
+        outline = size * np.column_stack([along, 0.42 * (1 - along**2) * np.repeat([1, -1], [9, 8])]) @ across
+    else:
+        outline = swept(direction, size * perpendicular(direction), np.linspace(0, 360, order + 1))
+    shapes: list[Shape] = [Line(ends, colour, (0.7 if len(orders) > 8 else 1) * MEDIUM * radius)]
+    shapes += [Line(end + outline, colour, 0.8 * MEDIUM * radius) for end in ends]
+    if f"fold{order}" not in scene.parts:
+        shapes.append(Label(ends[1] + 0.32 * radius * direction, name, colour))
+        count = orders.count(order)
+        scene.legend.append((colour, f"the {name} axis" if count == 1 else f"the {name} axes, {count} in all"))
+    scene.parts.setdefault(f"fold{order}", []).extend(shapes)
+
+
+def _add_helix(scene: Scene, axis: AxisShown, ends: Array, points: Array, radius: float) -> None:
+    """Add the axis, and outside the atoms the helical line that leads from each subunit to the next."""
+    assert axis.twist is not None and axis.rise is not None
+    direction, heights = axis.direction, (points - axis.point) @ axis.direction
+    across = points - axis.point - np.outer(heights, direction)
+    outermost = np.linalg.norm(across, axis=1).argmax()
+    turn_per_angstrom = axis.twist / axis.rise
+    turns = abs(turn_per_angstrom) * np.ptp(heights) / 360
+    text = f"twist {axis.twist:.1f}°\nrise {axis.rise:.1f} Å"
+    label = Label(ends[0] - 0.1 * radius * direction, text, RED)
+    scene.parts["helix"] = [Line(ends, RED, 0.9 * MEDIUM * radius), label]
+    scene.legend.append((RED, "the axis of the helix, " + text.replace("\n", ", ")))
+    if _FEWEST_TURNS < turns < min(_MOST_TURNS, np.ptp(heights) / (_LEAST_PITCH * radius)):
+        along = np.linspace(heights.min(), heights.max(), 8 + int(36 * turns))
+        spokes = swept(direction, 1.05 * across[outermost], (along - heights[outermost]) * turn_per_angstrom)
+        path = axis.point + np.outer(along, direction) + spokes
+        scene.parts["helix_path"] = [Line(path, RED, THIN * radius)]
+        scene.legend.append((RED, "thin, the helical line from each subunit to the next"))
 
 
 def self_rotation_scene(matrices: Array, labels: Sequence[str], centre: Array, radius: float) -> Scene:

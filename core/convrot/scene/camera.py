@@ -10,10 +10,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, unit
 from convrot.scene.shapes import Label, Line, Scene
 
+LINE_HEIGHT = 0.085  # of a label, in radii of the view, on a laptop's screen
 _LETTER_WIDTH = 0.62  # in heights of a line
+_CAMERA_DISTANCE = 5.7  # in radii of the view, as with PyMOL's usual field of view
+_MOST_OBSTACLES = 3000  # atoms
 _STRAIGHT = 3  # points of an arrow that is no arc
 
 
@@ -37,13 +40,17 @@ def clearest_view(scenes: Sequence[Scene], centre: Array) -> Array:
     return views[np.argmin(cost)]
 
 
-def bounds(scenes: Sequence[Scene], view: Array, line_height: float, least: float) -> tuple[Array, Array]:
-    """The least and greatest right and up that anything reaches, with the labels' letters; and `least` all round."""
+def bounds(scenes: Sequence[Scene], view: Array, line_height: float, model: float | Array) -> tuple[Array, Array]:
+    """Return the least and the greatest (right, up) that the shapes, the labels' letters and the model reach.
+
+    `model` is the model's atoms (n, 3), or the radius of one that lies at 0 0 0.
+    """
     shapes = [shape for scene in scenes for part in scene.parts.values() for shape in part]
     points = [shape.points @ view[:2].T for shape in shapes if isinstance(shape, Line)]
     for label in (shape for shape in shapes if isinstance(shape, Label)):
         points.append(view[:2] @ label.position + np.outer((-1, 1), half_size(label, line_height)))
-    every = np.vstack([*points, (-least, -least), (least, least)])
+    points.append(model @ view[:2].T if isinstance(model, np.ndarray) else np.outer((-1, 1), (model, model)))
+    every = np.vstack(points)
     return every.min(axis=0), every.max(axis=0)
 
 
@@ -80,6 +87,28 @@ def spread_labels(scene: Scene, view: Array, line_height: float) -> None:
             free.sort(key=lambda at: (_covers(at[0], at[1], wide, high, on_tips), math.dist(at, (x, y))))
             part[n] = label._replace(position=label.position + np.subtract(free[0], (x, y)) @ view[:2])
         taken.append((*free[0], wide, high))
+
+
+def move_labels_off(scene: Scene, view: Array, line_height: float, atoms: Array) -> None:
+    """Move each label that would lie on the atoms (n, 3) or on a line outwards across the screen, until it is clear."""
+    lines = [shape.points for part in scene.parts.values() for shape in part if isinstance(shape, Line)]
+    on_lines = [np.linspace(points[:-1], points[1:], 1 + 24 // len(points)).reshape(-1, 3) for points in lines]
+    obstacles = np.vstack([atoms[:: 1 + len(atoms) // _MOST_OBSTACLES], *on_lines, *lines])
+    centre, distance = atoms.mean(axis=0), _CAMERA_DISTANCE * line_height / LINE_HEIGHT
+
+    def in_perspective(points: Array) -> Array:
+        seen = (points - centre) @ view.T
+        return np.asarray(seen[..., :2] / np.maximum(1 - seen[..., 2:] / distance, 0.5))
+
+    flat = in_perspective(obstacles)
+    for part in scene.parts.values():
+        for n, label in enumerate(part):
+            if isinstance(label, Label) and label.text:
+                position, room = label.position, np.add(half_size(label, line_height), 0.3 * line_height)
+                step = 0.25 * line_height * unit(in_perspective(position) + 0.01 * line_height) @ view[:2]
+                while (np.abs(flat - in_perspective(position)) < room).all(axis=1).any():
+                    position = position + step
+                part[n] = label._replace(position=position)
 
 
 def _covers(x: float, y: float, wide: float, high: float, taken: list[tuple[float, float, float, float]]) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.motion import Motion, Request
 from convrot.scene.axes import motion_scene
-from convrot.scene.camera import bounds, clearest_view, spread_labels
+from convrot.scene.camera import LINE_HEIGHT, bounds, clearest_view, spread_labels
 from convrot.scene.figure import built_in_shape
 from convrot.scene.rotation import STAGES, Moment, moment
 from convrot.scene.shapes import GREY, PALE, Label, Scene, moved
@@ -21,7 +21,6 @@ from convrot_plugin.actions.session import Session
 from convrot_plugin.viewer import Figure, Look, Viewer
 
 _APART = 1.9  # radii from the middle to each of two conventions side by side, until the camera is aimed
-_LINE_HEIGHT = 0.085  # of a label, in radii of the view, on a laptop's screen
 _MODEL = 1.2  # radii that hold its outermost loops too
 _MARGIN = 1.08  # for perspective
 
@@ -61,7 +60,7 @@ def aim_at_demo(viewer: Viewer, rotations: Sequence[Motion], place: InViewer, ro
     view = clearest_view([film[-1] for film in films], np.zeros(3))
     reach, apart = 2.0, 0.0
     for _ in range(4):  # labels keep their size on the screen, so the room that they need depends on the zoom
-        (low, high), *second = (bounds(film, view, _LINE_HEIGHT * reach, _MODEL) for film in films)
+        (low, high), *second = (bounds(film, view, LINE_HEIGHT * reach, _MODEL) for film in films)
         for other_low, other_high in second:
             apart = (high[0] - other_low[0]) / 2
             low = np.array([low[0] - apart, min(low[1], other_low[1], -1.65)])
@@ -140,7 +139,7 @@ class Showing:
             self.moments.append(now)
 
     def _draw(self, stand: _Stand, scene: Scene) -> None:
-        spread_labels(scene, self._viewer.view_axes(), _LINE_HEIGHT * self._viewer.view_radius())
+        spread_labels(scene, self._viewer.view_axes(), LINE_HEIGHT * self._viewer.view_radius())
         self._viewer.draw(stand.picture, scene)
 
     def _figure(self, picture: str, look: Look) -> Figure:

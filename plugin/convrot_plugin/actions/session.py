@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from convrot.arrays import Array
 from convrot.errors import ConvrotError, collected_notes, note, system_refusals
 from convrot.files.inputs import protected_inputs
 from convrot.motion import Motion
 from convrot.scene.shapes import Scene
+from convrot_plugin.actions.framing import bring_into_view, separate_labels
 from convrot_plugin.actions.history import History
 from convrot_plugin.viewer import PREVIEW, Viewer
 
@@ -44,9 +46,17 @@ class Session:
         for message in notes:
             self.viewer.say(f"Note: {message}")
 
-    def try_drawing(self, picture: str, scene: Scene) -> None:
-        """Draw, and print the legend. Where nothing can be drawn, the action's result still stands."""
+    def try_drawing(self, picture: str, scene: Scene, with_atoms: Array | None = None) -> None:
+        """Draw, and print the legend. Where nothing can be drawn, the action's result still stands.
+
+        The camera stays, unless `with_atoms` (n, 3) is given and those or the picture would lie outside the window.
+        """
         try:
+            self.viewer.check_drawing()
+            if with_atoms is None:
+                separate_labels(self.viewer, scene)
+            else:
+                bring_into_view(self.viewer, scene, with_atoms)
             self.viewer.draw(picture, scene)
         except ConvrotError as refusal:
             note(str(refusal))

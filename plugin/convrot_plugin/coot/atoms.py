@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import groupby
+
 import coot
 import numpy as np
 
@@ -9,13 +12,22 @@ from convrot.arrays import Array
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
 from convrot_plugin.coot import files
-from convrot_plugin.coot.selections import Zone
+from convrot_plugin.coot.selections import Site, Zone
 from convrot_plugin.viewer import Places
 
 
 def as_arguments(motion: Motion) -> list[float]:
     """R by row, then t, as the plain floats that Coot insists on."""
     return [*motion.rotation.ravel().tolist(), *motion.shift.tolist()]
+
+
+def _runs(sites: list[Site], zone: Zone) -> Iterator[tuple[str, int, int, str]]:
+    """Yield the zone as ranges that do not overlap, each with one chain and one insertion code, as Coot takes them."""
+    residues = sorted({(site.chain, site.insertion, site.number, zone.holds(site)) for site in sites})
+    for (chain, insertion, is_held), run in groupby(residues, lambda each: (each[0], each[1], each[3])):
+        if is_held:
+            numbers = [each[2] for each in run]
+            yield chain, numbers[0], numbers[-1], insertion
 
 
 class CootAtoms:
@@ -35,7 +47,8 @@ class CootAtoms:
     def move(self, motion: Motion) -> None:
         """Coot's own calls leave ANISOU as it is, and move a part only in the first model."""
         zone, imol = self._zone, self._zone.imol
-        sites = [site for site in files.sites(imol) if zone.holds(site)]
+        all_sites = files.sites(imol)
+        sites = [site for site in all_sites if zone.holds(site)]
         misses_models = zone != Zone(imol) and coot.n_models(imol) > 1
         has_anisou = any(site.has_anisou for site in sites)
         if (misses_models or has_anisou) and files.move_through_backup(zone, motion):
@@ -45,8 +58,7 @@ class CootAtoms:
         if zone == Zone(imol):
             coot.transform_molecule_by(imol, *as_arguments(motion))
         else:
-            first, last = min(site.number for site in sites), max(site.number for site in sites)
-            for chain, insertion in {(site.chain, site.insertion) for site in sites}:  # a call takes one of each
+            for chain, first, last, insertion in _runs(all_sites, zone):
                 coot.transform_zone(imol, chain, first, last, insertion, *as_arguments(motion))
         coot.graphics_draw()
         if has_anisou:

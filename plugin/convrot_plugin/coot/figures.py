@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 import coot
 import numpy as np
 
 from convrot.motion import Motion
+from convrot.scene.domains import smooth_trace
 from convrot.scene.shapes import PALE, Colour, Line, Scene, Shape, moved
+from convrot.text.residues import ResidueRange
 from convrot_plugin.coot import files
 from convrot_plugin.coot.drawing import Canvas
 from convrot_plugin.coot.selections import Zone
@@ -16,6 +20,7 @@ from convrot_plugin.viewer import Look
 
 _GUIDES = {"CA": 4.4, "P": 8.0}  # the atoms of a trace, and the longest step between two, in Å
 _MOVING = Colour("pale cyan", (0.62, 0.95, 1.0))
+_TUBE = 0.42  # Å
 _BOND = 1.95  # Å
 _FEW, _MANY = 400, 2500  # atoms that are drawn bond by bond; steps that can be redrawn while a slider moves
 
@@ -42,6 +47,33 @@ class Sketch:
 
     def remove(self) -> None:
         self._canvas.erase(self._picture)
+
+
+def coloured_trace(imol: int, state: int, parts: Sequence[tuple[Sequence[ResidueRange], Colour]]) -> list[Shape]:
+    """Return a tube along the chains that hold these parts, in their colours. Other residues are pale grey."""
+    colours = {
+        (chain, number): colour
+        for ranges, colour in parts
+        for chain, first, last in ranges
+        for number in range(first, last + 1)
+    }
+    chains = {chain for chain, _ in colours}
+    residues = [
+        (chain, number, points[0])
+        for chain, own in coot.python_representation_kk(imol)[state - 1]
+        for number, _, _, atoms in own
+        if chain.strip() in chains and (points := [at for (name, _), _, at in atoms if name in (" CA ", " C4'")])
+    ]
+    shapes: list[Shape] = []
+    start = 0
+    for (chain, colour), run in groupby(
+        residues, lambda each: (each[0], colours.get((each[0].strip(), each[1]), PALE))
+    ):
+        stop = start + len(list(run))
+        joined = [point for own, _, point in residues[max(start - 1, 0) : stop] if own == chain]  # to the run before
+        shapes += smooth_trace(np.array(joined), colour, _TUBE)
+        start = stop
+    return shapes
 
 
 def _lines(zone: Zone, look: Look) -> list[Shape]:

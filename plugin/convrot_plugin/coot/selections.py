@@ -1,4 +1,7 @@
-"""A selection in Coot is text: 0, 0/A, 0/A/10-20 or 0/A/25/CA. A name may follow the number, or stand for it."""
+"""A selection in Coot is text: 0, 0/A, 0/A/10-20, 0/A/25/CA, or several parts as in 0/A/1-29,A/60-121.
+
+A name may follow the molecule's number, or stand for it.
+"""
 
 from __future__ import annotations
 
@@ -33,10 +36,12 @@ class Zone(NamedTuple):
     chain: str | None = None
     span: tuple[int, int] | None = None
     atom: str | None = None
+    more: tuple[Zone, ...] = ()  # further parts of the same molecule
 
     def holds(self, site: Site) -> bool:
         in_span = self.span is None or self.span[0] <= site.number <= self.span[1]
-        return in_span and self.chain in (None, site.chain.strip()) and self.atom in (None, site.name)
+        is_own = in_span and self.chain in (None, site.chain.strip()) and self.atom in (None, site.name)
+        return is_own or any(zone.holds(site) for zone in self.more)
 
 
 def numbers_of(is_valid: Callable[[int], int]) -> list[int]:
@@ -44,11 +49,21 @@ def numbers_of(is_valid: Callable[[int], int]) -> list[int]:
 
 
 def number_in(text: str) -> int:
-    found = _parts(text)
+    found = _parts(text.partition(",")[0] if "/" in text else text)
     return int(found[1]) if found else -1
 
 
 def zone_of(selection: str) -> Zone:
+    text, *others = map(str.strip, selection.split(","))
+    zones = [_one_zone(text)]
+    for other in others:
+        is_span = re.fullmatch(r"-?[0-9]+-[0-9]+", other)  # in the chain before it
+        chain = "*" if zones[-1].chain is None else zones[-1].chain
+        zones.append(_one_zone(f"{zones[0].imol}/{chain}/{other}" if is_span else f"{zones[0].imol}/{other}"))
+    return zones[0]._replace(more=tuple(zones[1:]))
+
+
+def _one_zone(selection: str) -> Zone:
     found = _parts(selection)
     if not found:
         raise ConvrotError(f"'{shortened(selection)}' is no molecule: give its number, as in 0, 0/A or 0/A/10-20")

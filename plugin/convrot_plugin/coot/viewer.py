@@ -11,12 +11,13 @@ from convrot.arrays import Array, shortened
 from convrot.crystal.cell import Crystal, own_frame, real_cell
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
-from convrot.scene.shapes import Scene
+from convrot.scene.shapes import Colour, Scene
+from convrot.text.residues import ResidueRange, ranges_text
 from convrot.text.spelling import say
 from convrot_plugin.coot import files, hiding, internals
 from convrot_plugin.coot.atoms import CootAtoms
 from convrot_plugin.coot.drawing import ZOOM_PER_ANGSTROM, Canvas, check_drawing, has_window
-from convrot_plugin.coot.figures import Sketch
+from convrot_plugin.coot.figures import Sketch, coloured_trace
 from convrot_plugin.coot.selections import Zone, named, number_in, numbers_of, title_of, zone_of
 from convrot_plugin.coot.solutions import Solutions
 from convrot_plugin.coot.turning_maps import CootMap, as_shown, map_points, source_of
@@ -44,6 +45,17 @@ class CootViewer:
 
     def parts(self, selection: str) -> list[str]:
         return [selection]
+
+    def residues_of(self, selection: str, ranges: Sequence[ResidueRange] | None = None) -> str:
+        imol = zone_of(selection).imol
+        return named(imol) if ranges is None else f"{imol}/{ranges_text(ranges)}"
+
+    def main_chain(self, selection: str) -> str:
+        return selection
+
+    def states(self, selection: str) -> tuple[int, int]:
+        """The models of an ensemble are all on show in Coot, and the first stands for them."""
+        return 1, coot.n_models(zone_of(selection).imol)
 
     def moved_on_loading(self, selection: str) -> list[str]:
         return []
@@ -134,6 +146,13 @@ class CootViewer:
             self.hide(picture, selection)
         return sketch
 
+    def colour_residues(
+        self, picture: str, selection: str, state: int, parts: Sequence[tuple[Sequence[ResidueRange], Colour]]
+    ) -> None:
+        trace = f"{picture}_model"
+        self._canvas.draw(trace, Scene({"model": coloured_trace(zone_of(selection).imol, state, parts)}, []))
+        self._canvas.on_erase(picture, lambda: self._canvas.erase(trace))
+
     def hide(self, picture: str, selection: str) -> None:
         hiding.hide(zone_of(selection).imol)
         self._canvas.on_erase(picture, hiding.show_hidden)
@@ -183,9 +202,11 @@ class CootViewer:
 
     def command_line(self, name: str, selection: str, arguments: Sequence[str], keywords: Mapping[str, str]) -> str:
         zone = Zone(number_in(selection)) if _is_map(selection) else zone_of(selection)
+        molecule = repr(selection) if zone.more else str(zone.imol)
+        zone = Zone(zone.imol) if zone.more else zone
         part = {"chain": zone.chain, "residues": zone.span and "-".join(map(str, zone.span))}
         named_ones = (f"{key}={value!r}" for key, value in {**part, **keywords}.items() if value is not None)
-        return f"{name}({', '.join([str(zone.imol), *map(repr, arguments), *named_ones])})"
+        return f"{name}({', '.join([molecule, *map(repr, arguments), *named_ones])})"
 
 
 def _is_map(name: str) -> bool:

@@ -156,7 +156,7 @@ def _continues(parameter: str | None, so_far: str, text: str, objects: Collectio
     if parameter in _NUMBER_LISTS:
         return looks_numeric(so_far) and looks_numeric(text) and len(words_in(so_far)) < _NUMBER_LISTS[parameter]
     if parameter not in _MOTIONS:
-        return parameter == "axis"
+        return parameter in ("axis", "hold")
     parts = so_far.split("\n")[-1].split(",")
     is_open_operator = len(parts) < 3 and re.search(r"(?<![A-Za-z])[xyzXYZ][-+*/.0-9\s]*$", parts[-1])
     if is_open_operator and re.fullmatch(_OPERATOR_PART, text.partition("\n")[0]):

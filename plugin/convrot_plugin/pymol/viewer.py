@@ -12,9 +12,10 @@ from convrot.arrays import Array, shortened
 from convrot.crystal.cell import Crystal, real_cell
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
-from convrot.scene.shapes import Scene
+from convrot.scene.shapes import Colour, Scene
+from convrot.text.residues import ResidueRange
 from convrot.text.spelling import say
-from convrot_plugin.pymol import hiding, models, window
+from convrot_plugin.pymol import hiding, models, residues, window
 from convrot_plugin.pymol.atoms import PymolAtoms, coordinates, display_motion, states_of
 from convrot_plugin.pymol.drawing import Canvas
 from convrot_plugin.pymol.figures import StandIn
@@ -58,6 +59,20 @@ class PymolViewer:
 
     def parts(self, selection: str) -> list[str]:
         return [f"{whole(molecule)} and ({selection})" for molecule in molecules_in(self.cmd, selection)]
+
+    def residues_of(self, selection: str, ranges: Sequence[ResidueRange] | None = None) -> str:
+        molecules = " or ".join(molecules_in(self.cmd, selection))
+        if ranges is None:
+            return molecules
+        return f"{f'({molecules})' if ' ' in molecules else molecules} and ({residues.ranges_selection(ranges)})"
+
+    def main_chain(self, selection: str) -> str:
+        molecules_in(self.cmd, selection)  # so that a refusal speaks of the user's own words
+        guides = f"({selection}) and (name CA and elem C or name C4')"
+        return guides if self.cmd.count_atoms(users_atoms(guides) + " and polymer") > 2 else selection
+
+    def states(self, selection: str) -> tuple[int, int]:
+        return residues.state_and_count(self.cmd, selection)
 
     def moved_on_loading(self, selection: str) -> list[str]:
         return [molecule for molecule in self._split(selection)[1] if models.moved_on_loading(self.cmd, molecule)]
@@ -148,6 +163,11 @@ class PymolViewer:
 
     def figure(self, picture: str, selection: str, look: Look) -> Figure:
         return StandIn(self.cmd, self._canvas, picture, selection, look)
+
+    def colour_residues(
+        self, picture: str, selection: str, state: int, parts: Sequence[tuple[Sequence[ResidueRange], Colour]]
+    ) -> None:
+        residues.show_coloured_copy(self.cmd, self._canvas, picture, selection, state, parts)
 
     def hide(self, picture: str, selection: str) -> None:
         self._canvas.hide(picture, molecules_in(self.cmd, selection))

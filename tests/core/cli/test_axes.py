@@ -125,13 +125,17 @@ def test_the_symmetry_is_that_which_all_repeated_chains_share(written):
         copies([np.eye(3), elemental("z", 160)]),
         copies(ring(5))[:4],
         [CHAIN @ elemental("z", 180).T + np.array([0, 0, 4.8]), CHAIN],
-        [each + np.array([0, 0, n]) for n, each in enumerate(copies(ring(6)))],
-        [CHAIN @ elemental("z", -166.7 * n).T + (0, 0, 27.5 * n) for n in range(7)],
     ],
 )
 def test_a_model_with_no_point_symmetry_is_told_so(written, chains):
     with pytest.raises(ConvrotError, match="no symmetry"):
         axis(written(chains))
+
+
+@pytest.mark.parametrize(("twist", "rise", "count"), [(60, 1, 6), (-166.7, 27.5, 7)])
+def test_a_lock_washer_and_a_filament_are_helices_and_no_rings(written, twist, rise, count):
+    (found,) = axis(written([CHAIN @ elemental("z", twist * n).T + (0, 0, rise * n) for n in range(count)]))
+    assert (found.order, found.twist, found.rise) == pytest.approx((1, twist, rise), abs=0.01)
 
 
 @pytest.mark.parametrize("onto", "xyz")

@@ -6,22 +6,11 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from convrot.arrays import shortened
 from convrot.errors import ConvrotError
 from convrot.files.models.reading import Model, read_model
 from convrot.files.source import is_file
 from convrot.needs_gemmi import gemmi
-
-_SPAN = r"(?P<first>-?[0-9]{1,9})(?:-(?P<last>-?[0-9]{1,9}))?"
-_PIECE = re.compile(rf"(?P<chain>\w*)(?:[/:]{_SPAN}(?:[/:](?P<atom>[\w'*]+))?)?")
-_RUN_TOGETHER = re.compile(r"([A-Za-z]*)([0-9]+-[0-9]+)")  # A10-50, or 10-50 for the chain before it
-
-
-class Piece(NamedTuple):
-    chain: str  # '' for any
-    first: float
-    last: float
-    atom: str | None
+from convrot.text.residues import Piece, parse_pieces
 
 
 class Part(NamedTuple):
@@ -44,7 +33,7 @@ def read_part(given: Any) -> Part:
 
 def part_of(model: Model, text: str) -> tuple[gemmi.Structure, list[str]]:
     """The chosen atoms, and their chains in the order typed."""
-    pieces, name = _pieces(text), Path(model.source.name).name
+    pieces, name = parse_pieces(text), Path(model.source.name).name
     structure = model.structure.clone()
     chains = list(dict.fromkeys(chain.name for chain in structure[0]))
     for piece in pieces:
@@ -63,21 +52,8 @@ def part_of(model: Model, text: str) -> tuple[gemmi.Structure, list[str]]:
             used.update(piece for piece in holding if not piece.atom or residue.find_atom(piece.atom, "*"))
             if not holding or not len(residue):
                 del chain[n]
-    for piece, word in zip(pieces, text.split(",")):
+    for piece in pieces:
         if piece not in used:
-            raise ConvrotError(f"{name} has no atoms in {word.strip()}")
+            raise ConvrotError(f"{name} has no atoms in {piece.text}")
     structure.remove_empty_chains()
     return structure, list(dict.fromkeys(piece.chain for piece in pieces if piece.chain))
-
-
-def _pieces(text: str) -> list[Piece]:
-    pieces: list[Piece] = []
-    for word in map(str.strip, text.split(",")):
-        if joined := _RUN_TOGETHER.fullmatch(word):
-            word = f"{joined[1] or (pieces[-1].chain if pieces else '')}/{joined[2]}"
-        found = _PIECE.fullmatch(word)
-        if not found or not word:
-            raise ConvrotError(f"'{shortened(text)}' is no part of a model: write A, A,B, A/10-50 or A/25/CA")
-        ends = [float(found["first"] or "-inf"), float(found["last"] or found["first"] or "inf")]
-        pieces.append(Piece(found["chain"], min(ends), max(ends), found["atom"] and found["atom"].upper()))
-    return pieces
