@@ -49,7 +49,7 @@ def test_drawing_leaves_the_camera_and_the_model_and_clear_removes_only_ours(cmd
     assert cmd.count_states("convrot.rotation.l") == 1
     labels = []
     cmd.iterate("convrot", "labels.append(label)", space={"labels": labels})
-    assert {"z\nα 30°", "y′\nβ 40°", "z″\nγ 50°", "l\nκ 87.9°"} <= set(labels)
+    assert {"z\nα 30°", "y′\nβ 40°", "z″\nγ 50°", "axis ℓ\nκ 87.9°"} <= set(labels)
 
     cmd.group("convrot", "prot")
     assert cmd.convrot_clear() == ["rotation"]

@@ -16,6 +16,7 @@ from convrot.motion import Motion
 from convrot.scene.shapes import GREY, PURPLE, RED, STEP_COLOURS, Colour, Label, Scene, Shape, arc, arrow, dashes, swept
 from convrot.scene.stage import MEDIUM, THICK, THIN, Stage
 
+_AXIS_LABEL = "axis ℓ"  # a plain l would read as a bar
 STAGES = 3  # progress runs from 0 to this; a single turn takes all of it
 
 
@@ -124,7 +125,9 @@ def _euler_steps(scene: Scene, stage: Stage, steps: list[Step], form: Euler) -> 
 
 def _axis_l(scene: Scene, stage: Stage, step: Step) -> None:
     text = f"{_amount(step)} about l"
-    scene.parts["l"] += stage.turn_arrow(step.axis, step.angle, f"l\n{_amount(step)}", RED, THICK, through=True)
+    scene.parts["l"] += stage.turn_arrow(
+        step.axis, step.angle, f"{_AXIS_LABEL}\n{_amount(step)}", RED, THICK, through=True
+    )
     scene.legend.append((RED, f"the whole turn of the {'axes' if step.moves == 'frame' else 'object'}, {text}"))
 
 
@@ -148,6 +151,6 @@ def _polar_angles(scene: Scene, stage: Stage, steps: list[Step], form: Polar) ->
     if len(steps) < STAGES:
         scene.parts["l"] += [
             arrow(stage.centre, stage.at(axis, 1.42), RED, THICK * stage.radius),
-            Label(stage.at(axis, 1.5), "l", RED),
+            Label(stage.at(axis, 1.6), _AXIS_LABEL, RED),
         ]
         scene.legend.append((RED, "the axis l"))
