@@ -24,7 +24,7 @@ def load_protein(cmd):
 
 
 def make_room_for_dialog():
-    from convrot_plugin.form.face import HEIGHT, WIDTH
+    from convrot_plugin.form.toolkit import HEIGHT, WIDTH
     from convrot_plugin.pymol.desktop import main_window
 
     window = main_window()

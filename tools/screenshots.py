@@ -59,11 +59,11 @@ def figures():
         joined(f"{name}.png", [render("a.png", "white"), render("b.png", "black")], 2)
 
     cmd.convrot_demo(VALUES, "ccp4", "1hpv", compare="euler:xyz:fixed")
-    host.wait_for(lambda: host.face.form.state.progress == 3)
+    host.wait_for(lambda: host.toolkit.form.state.demo.progress == 3)
     viewer.look_at(viewer.view_centre(), 0.6 * viewer.view_radius())
     cmd.turn("y", -14)
     for progress in (2, 3):  # so that the labels are spread for this zoom
-        host.face.form.pages["Learn"].progress.edit(progress)
+        host.toolkit.form.pages["Learn"].progress.edit(progress)
     for side in (1, 2):
         cmd.set("label_size", 13, f"convrot.preview{side}.labels")
     render("comparison.png", "white", (1520, 780))
@@ -87,7 +87,7 @@ def dialog_in_pymol():
 
     def add_panel(title):
         hands.page(title)
-        panels.append(photograph(host, f"{list(hands.form.pages).index(title)}.png", hands._box(hands.face.window)))
+        panels.append(photograph(host, f"{list(hands.form.pages).index(title)}.png", hands._box(hands.toolkit.window)))
 
     search, solutions, data = write_case(".")
     for title in ("Learn", "Convert", "Crystal"):

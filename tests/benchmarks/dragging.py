@@ -24,7 +24,7 @@ def large_object(cmd):
 
 
 def first_slider(host):
-    return host.face.form.pages["Learn"].sliders.sliders[0]
+    return host.toolkit.form.pages["Learn"].sliders.sliders[0]
 
 
 def cost_of_updates(host):
@@ -40,15 +40,15 @@ def cost_of_updates(host):
     times = []
     for angle in np.linspace(-170, 170, 200):
         start = time.perf_counter()
-        host.face.widgets[first_slider(host)].set(angle)
-        host.face.catch_up()
+        host.toolkit.widgets[first_slider(host)].set(angle)
+        host.toolkit.catch_up()
         times.append(time.perf_counter() - start)
     return {"update": np.mean(times), "move": moving - painting, "atoms": cmd.count_atoms("large")}
 
 
 def rebuilds(host):
     """Of the large object's cartoon, counted from PyMOL's own debugging output while it redraws."""
-    cmd, slider = host.cmd, host.face.widgets[first_slider(host)]
+    cmd, slider = host.cmd, host.toolkit.widgets[first_slider(host)]
     host.spin(3)
     cmd.feedback("enable", "repcartoon", "debugging")
     for mark, change in (("dragging", slider.set), ("moving", lambda angle: cmd.rotate("x", angle, "large"))):

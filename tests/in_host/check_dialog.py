@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from convrot_plugin.form.face import LEAST_HEIGHT, LEAST_WIDTH
+from convrot_plugin.form.toolkit import LEAST_HEIGHT, LEAST_WIDTH
 from support.hands import hands_on, opened
 from support.oracle import built, ccp4, turned
 
@@ -22,7 +22,7 @@ def assert_shown(host, molecule, expected):
 def test_build_a_convention_convert_drag_apply_and_undo(host, protein, hands):
     page, before = hands.page("Convert"), host.stored(protein)
     picker = page.input
-    hands.press(picker.build)
+    hands.press(picker.custom)
     for menu, option in ((picker.kind, "polar"), (picker.kind, "Euler"), (picker.axes, "zxz")):
         hands.choose(menu, option)
     hands.choose(picker.frame, "system turns")
@@ -39,33 +39,33 @@ def test_build_a_convention_convert_drag_apply_and_undo(host, protein, hands):
     assert page.values.value == "220 75 60"
     assert_shown(host, protein, expected)
     np.testing.assert_array_equal(host.stored(protein), before)
-    hands.press(hands.foot.apply)
+    hands.press(hands.footer.apply)
     np.testing.assert_allclose(host.stored(protein), expected, atol=5e-3)
-    hands.press(hands.foot.undo)
+    hands.press(hands.footer.undo)
     np.testing.assert_allclose(host.stored(protein), before, atol=5e-3)
 
 
 def test_a_second_opening_raises_the_same_window_and_closing_keeps_only_the_values(host, protein, hands):
     inventory = host.inventory()
     host.open_from_menu()
-    assert host.face is hands.face
+    assert host.toolkit is hands.toolkit
     hands.type(hands.page("Learn").values, "1 2 3")
     hands.slide(hands.page("Learn").progress, 2)
     hands.close_window()
     host.spin(0.1)
     assert host.inventory() == inventory
     host.open_from_menu()
-    assert hands_on(host).read(host.face.form.pages["Learn"].values) == "1 2 3"
+    assert hands_on(host).read(host.toolkit.form.pages["Learn"].values) == "1 2 3"
 
 
 def test_a_file_is_opened_and_its_row_applied(host, protein, hands, monkeypatch, tmp_path):
     page, before = hands.page("Lists"), host.stored(protein)
     (tmp_path / "peaks.sol").write_text("".join(f"SOLU TRIAL ENSEMBLE x EULER {n} 20 30 RF 1\n" for n in (5, 70)))
-    monkeypatch.setattr(hands.face, "choose_file", lambda _, chosen, __: chosen(str(tmp_path / "peaks.sol")))
+    monkeypatch.setattr(hands.toolkit, "choose_file", lambda _, chosen, __: chosen(str(tmp_path / "peaks.sol")))
     hands.press(page.input.open)
     hands.pick(page.rows, 1)
-    assert "row 2 of peaks.sol" in hands.read(hands.foot.in_hand)
-    hands.press(hands.foot.apply)
+    assert "row 2 of peaks.sol" in hands.read(hands.footer.summary)
+    hands.press(hands.footer.apply)
     np.testing.assert_allclose(host.stored(protein), turned(before, rotation=ccp4(70, 20, 30)), atol=5e-3)
 
 
@@ -83,7 +83,7 @@ def test_the_demo_plays_pauses_steps_and_is_cleared(host, protein, hands, monkey
     host.wait_for(lambda: page.progress.value == 2)
     assert_shown(host, protein, turned(before, rotation=ccp4(30, 40, 0)))
     np.testing.assert_array_equal(host.stored(protein), before)
-    hands.press(hands.foot.clear)
+    hands.press(hands.footer.clear)
     assert host.inventory() == inventory
 
 
@@ -91,14 +91,14 @@ def test_with_nothing_loaded_the_sliders_turn_a_built_in_shape(host):
     hands = opened(host)
     hands.slide(hands.page("Convert").sliders.sliders[0], 90)
     assert "preview1_model" in host.session.viewer.pictures()
-    hands.press(hands.foot.apply)
-    assert "no model" in hands.read(hands.foot.message)
+    hands.press(hands.footer.apply)
+    assert "no model" in hands.read(hands.footer.message)
 
 
 def test_deleting_the_model_under_a_preview_ends_it(host, protein, hands):
-    hands.press(hands.foot.preview)
+    hands.press(hands.footer.preview)
     host.delete(protein)
-    host.wait_for(lambda: not hands.foot.preview.value)
+    host.wait_for(lambda: not hands.footer.preview.value)
     assert host.inventory() == []
 
 
@@ -115,14 +115,14 @@ def test_it_stands_beside_the_view_on_a_small_screen_and_loses_no_control_when_s
     hands = opened(host)
     width, height = hands.size()
     assert width <= 560 and height <= 768 - 70  # with room for a title bar and a task bar
-    host.wait_for(lambda: min(hands.face.room()) >= 1, seconds=10)
+    host.wait_for(lambda: min(hands.toolkit.room()) >= 1, seconds=10)
     hands.xdotool("search", "--onlyvisible", "--name", "^convrot$", "windowsize", 200, 200)
     host.wait_for(lambda: hands.size() == (LEAST_WIDTH, LEAST_HEIGHT), seconds=10)
     for title, page in hands.form.pages.items():
         hands.page(title)
-        for control in hands.face.widgets:
+        for control in hands.toolkit.widgets:
             if getattr(control, "style", "") == "flat" and control.value.startswith("▸"):
                 control.edit()
         assert not hands.sticking_out(), page
-    _, top, _, height = hands._box(hands.face.window)
-    assert sum(hands.box(hands.foot.apply)[1::2]) <= top + height
+    _, top, _, height = hands._box(hands.toolkit.window)
+    assert sum(hands.box(hands.footer.apply)[1::2]) <= top + height

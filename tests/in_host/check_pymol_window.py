@@ -9,8 +9,8 @@ RUNS = "pymol-tk pymol-qt6 debian-pymol-tk"
 
 def test_tk_is_the_default_and_the_setting_forces_a_toolkit(host):
     host.cmd.do("convrot")
-    host.wait_for(lambda: host.face and host.face.is_open)
-    assert type(host.face).__name__.lower() == os.environ.get("CONVROT_TOOLKIT", "tk") + "face"
+    host.wait_for(lambda: host.toolkit and host.toolkit.is_open)
+    assert type(host.toolkit).__name__.lower() == os.environ.get("CONVROT_TOOLKIT", "tk") + "toolkit"
 
 
 def test_copy_and_paste_work_at_once_in_both_directions_and_the_dialog_stays_above(host):
@@ -40,14 +40,14 @@ def test_copy_and_paste_work_at_once_in_both_directions_and_the_dialog_stays_abo
 
 def test_a_tooltip_covers_no_control(host):
     hands = opened(host)
-    left, top, width, height = hands.box(hands.foot.model)
+    left, top, width, height = hands.box(hands.footer.model)
     hands.xdotool("mousemove", left + width // 2, top + height // 2)
-    if tooltip := getattr(hands.face, "tooltip", None):
+    if tooltip := getattr(hands.toolkit, "tooltip", None):
         host.wait_for(tooltip.popup.winfo_viewable, seconds=10)
-        (x, _, wide, _), (window_x, _, window_wide, _) = hands._box(tooltip.popup), hands._box(hands.face.window)
+        (x, _, wide, _), (window_x, _, window_wide, _) = hands._box(tooltip.popup), hands._box(hands.toolkit.window)
         assert "What to move" in tooltip.label.cget("text") and (x + wide <= window_x or x >= window_x + window_wide)
     else:
-        assert "What to move" in hands.face.widgets[hands.foot.model].toolTip()
+        assert "What to move" in hands.toolkit.widgets[hands.footer.model].toolTip()
 
 
 def test_labels_end_on_the_last_value_however_fast_a_slider_moves(host, protein, monkeypatch):

@@ -59,8 +59,8 @@ def test_qt_stands_in_on_macos_and_where_tkinter_is_missing(cmd, monkeypatch):
 
     monkeypatch.delenv(dialog.SETTING, raising=False)
     monkeypatch.setattr("sys.platform", "darwin")
-    assert dialog.toolkit() == "qt"
+    assert dialog.toolkit_name() == "qt"
     monkeypatch.setattr("sys.platform", "win32")
-    assert dialog.toolkit() == "tk"
+    assert dialog.toolkit_name() == "tk"
     monkeypatch.setattr(dialog, "find_spec", lambda _: None)
-    assert dialog.toolkit() == "qt"
+    assert dialog.toolkit_name() == "qt"

@@ -1,4 +1,4 @@
-"""The dialog's state and pages on the real PyMOL, with no window: controls are edited as a face would edit them."""
+"""The dialog's state and pages on the real PyMOL, with no window: controls are edited as a toolkit would edit them."""
 
 import os
 
@@ -27,7 +27,7 @@ class Window:
 
     def open(self):
         self.form = Form(self.state, self.display)
-        self.foot = self.form.foot
+        self.footer = self.form.footer
 
     def page(self, title):
         self.form.tabs.edit(title)
@@ -35,17 +35,17 @@ class Window:
 
     @property
     def message(self):
-        return self.foot.message.value
+        return self.footer.message.value
 
     def shows_then_applies(self, expected, molecule="prot", within=5e-3):
         """What is on show is what Apply applies, and then nothing invites a second Apply."""
         before = self.host.stored(molecule)
         np.testing.assert_allclose(self.host.shown(molecule), expected, atol=within, err_msg=self.message)
         np.testing.assert_array_equal(self.host.stored(molecule), before)
-        self.foot.apply.edit()
+        self.footer.apply.edit()
         for found in (self.host.stored(molecule), self.host.shown(molecule)):
             np.testing.assert_allclose(found, expected, atol=within, err_msg=self.message)
-        assert not (self.foot.preview.value or self.foot.apply.enabled)
+        assert not (self.footer.preview.value or self.footer.apply.enabled)
 
 
 @pytest.fixture
@@ -89,7 +89,7 @@ def test_changing_the_convention_or_swapping_and_back_gives_the_numbers_that_wer
 def test_closing_takes_the_preview_back_and_keeps_values_and_file_names(cmd, window, tmp_path):
     (tmp_path / "peaks.txt").write_text("10 20 30\n40 50 60\n")
     window.page("Convert").values.edit("1 2 3")
-    window.foot.preview.edit(True)
+    window.footer.preview.edit(True)
     lists = window.page("Lists")
     lists.file.edit(str(tmp_path / "peaks.txt"))
     assert "choose under Convention" in lists.input.problem.value
@@ -103,11 +103,11 @@ def test_closing_takes_the_preview_back_and_keeps_values_and_file_names(cmd, win
 
 def test_bad_input_leaves_no_stale_result_and_moves_nothing(window, protein):
     page = window.page("Convert")
-    window.foot.preview.edit(True)
+    window.footer.preview.edit(True)
     page.values.edit("30 40")
-    assert "found 2" in window.message and window.foot.message.style == "error"
+    assert "found 2" in window.message and window.footer.message.style == "error"
     assert page.result.value == page.equivalent.value == page.matrix.value == ""
-    window.foot.apply.edit()
+    window.footer.apply.edit()
     np.testing.assert_allclose(window.host.shown("prot"), protein, atol=1e-4)
     page.values.edit("20 0 30")
     assert "Gimbal lock" in window.message
@@ -126,10 +126,10 @@ def test_a_paste_is_previewed_and_applied_and_its_inverse_takes_it_back(window, 
     page = window.page("Convert")
     for motion in ((np.eye(3), -T), (R, T)):  # each is pasted after what the box holds
         page.values.edit(page.values.value + PRINTED["tm_align"][0](*motion))
-    assert "TM-align" in window.foot.in_hand.value and "onto" in page.meaning.value and not page.input.name.enabled
+    assert "TM-align" in window.footer.summary.value and "onto" in page.meaning.value and not page.input.name.enabled
     window.shows_then_applies(protein @ R.T + T)
     page.inverse.edit(True)
-    window.foot.preview.edit(True)
+    window.footer.preview.edit(True)
     assert "moved before" in window.message
     window.shows_then_applies(protein)
     page.values.edit("30 40 50")
@@ -139,13 +139,13 @@ def test_a_paste_is_previewed_and_applied_and_its_inverse_takes_it_back(window, 
 def test_then_and_an_axis_change_the_motion(window, protein):
     page = window.page("Convert")
     page.then.edit("ccp4 90 0 0 | ccp4 0 10 0")
-    window.foot.preview.edit(True)
+    window.footer.preview.edit(True)
     window.shows_then_applies(turned(protein, rotation=ccp4(0, 10, 0) @ ccp4(120, 40, 50)))
-    window.foot.undo.edit()
+    window.footer.undo.edit()
     page.then.edit("")
     page.axis.edit("1 2 0 to 1 2 5")
     page.values.edit("90")
-    window.foot.preview.edit(True)
+    window.footer.preview.edit(True)
     window.shows_then_applies(turned(protein, (1, 2, 0), rotation=ccp4(90, 0, 0)))
 
 
@@ -153,7 +153,7 @@ def test_the_view_becomes_the_models_own_orientation(cmd, window, protein):
     cmd.turn("y", 50)
     seen = np.reshape(cmd.get_view()[:9], (3, 3)).T
     window.page("Convert").view.edit()
-    window.foot.apply.edit()
+    window.footer.apply.edit()
     np.testing.assert_allclose(window.host.stored("prot"), turned(protein, rotation=seen), atol=5e-3)
     np.testing.assert_allclose(cmd.get_view()[:9], np.eye(3).ravel(), atol=1e-6)
 
@@ -163,8 +163,8 @@ def test_several_rows_need_one_chosen_and_all_makes_copies(cmd, window, protein)
     page.values.edit("0 0 0\n90 0 0\n180 0 0")
     assert "choose one with Row" in window.message
     page.row.edit("all")
-    assert not window.foot.apply.enabled
-    window.foot.apply_to_copy.edit()
+    assert not window.footer.apply.enabled
+    window.footer.apply_to_copy.edit()
     copies = window.state.viewer.molecules()[1:]
     assert len(copies) == 3
     np.testing.assert_allclose(cmd.get_coords(copies[1]), turned(protein, rotation=ccp4(90, 0, 0)), atol=5e-3)
@@ -178,9 +178,9 @@ def test_a_lists_row_brings_its_fractional_shift_and_replaces_the_options(window
     page = window.page("Lists")
     page.file.edit(str(tmp_path / "mr.sol"))
     page.rows.edit(1)
-    assert "row 2 of mr.sol" in window.foot.in_hand.value and page.rows.value == 1
+    assert "row 2 of mr.sol" in window.footer.summary.value and page.rows.value == 1
     window.shows_then_applies(protein @ R.T + (20, 0, 15))
-    window.foot.undo.edit()
+    window.footer.undo.edit()
     convert = window.page("Convert")
     convert.sliders.sliders[0].edit(0)
     np.testing.assert_allclose(window.host.shown("prot"), protein @ ccp4(0, 20, -35).T + (20, 0, 15), atol=5e-3)
@@ -196,14 +196,16 @@ def test_a_long_list_has_pages_and_is_saved_whole_but_never_over_itself(window, 
     page.input.convention.edit("ccp4")
     page.later.edit()
     page.rows.edit(3)
-    np.testing.assert_allclose(window.state.hand.motion.rotation, ccp4(*values[503]), atol=1e-9, err_msg=window.message)
+    np.testing.assert_allclose(
+        window.state.current.motion.rotation, ccp4(*values[503]), atol=1e-9, err_msg=window.message
+    )
     page.inverse.edit(True)
     assert page.rows.value == -1
     page.save.take(str(tmp_path / "out.csv"))
     saved = convrot.read_rotations(tmp_path / "out.csv", "polar:zx").matrices
     np.testing.assert_allclose(saved, [ccp4(*row).T for row in values], atol=1e-6)
     page.save.take(str(path))
-    assert window.foot.message.style == "error" and len(path.read_text().splitlines()) == 1200
+    assert window.footer.message.style == "error" and len(path.read_text().splitlines()) == 1200
 
 
 def test_two_lists_are_compared_under_the_crystals_symmetry(window, tmp_path):
@@ -225,7 +227,7 @@ def test_a_symmetry_mate_is_applied_and_the_table_stays_as_it_is(window, protein
     for operator in ("(-x,-y,z)", "(-y,x,z)"):
         page.mates.edit([cells[-1] for cells in rows].index(operator))
     assert page.mates.rows == rows and rows[page.mates.value][-1] == "(-y,x,z)"
-    assert window.foot.in_hand.value.endswith("(the symmetry mate (-y,x,z) of the typed rotation)")
+    assert window.footer.summary.value.endswith("(the symmetry mate (-y,x,z) of the typed values)")
     window.shows_then_applies(turned(protein, rotation=ccp4(120, 40, 50)))
 
 
@@ -238,7 +240,7 @@ def test_a_measured_motion_is_applied_and_unknown_angles_are_named(cmd, window, 
     page.identify.edit()
     assert "ccp4 = coot" in page.answer.value
     page.measure.edit()
-    assert "screw axis" in page.answer.value and "measured from prot onto other" in window.foot.in_hand.value
+    assert "screw axis" in page.answer.value and "measured from prot onto other" in window.footer.summary.value
     window.shows_then_applies(protein @ R.T + T)
 
 
@@ -249,7 +251,7 @@ def test_an_oligomers_axis_is_found_and_put_on_z(cmd):
     page.find.edit()
     assert [row[0] for row in page.axes.rows] == ["2-fold"]
     page.put_on_z.edit()
-    window.foot.apply.edit()
+    window.footer.apply.edit()
     a, b = (cmd.get_coords(f"dimer and chain {chain} and name CA") for chain in "AB")
     assert np.sqrt(((a * (-1, -1, 1) - b) ** 2).sum(axis=1).mean()) < 0.5
     page.axes.edit(0)
@@ -271,24 +273,29 @@ def test_the_right_peak_is_found_the_table_sorts_and_apply_applies_the_chosen_ro
     page.data.edit(str(crystal.data))
     page.check.edit()
     assert page.rows.rows[0][:2] == ("4", "fits") and page.rows.value == 0, window.message
-    assert page.rows.colours[0] != page.rows.colours[1] and window.foot.in_hand.value == "In hand: MR solution 4"
+    assert (
+        page.rows.colours[0] != page.rows.colours[1]
+        and window.footer.summary.value == "Current rotation: MR solution 4"
+    )
     for numbers in ("123456", "654321"):
         page.rows.on_heading(0)
         assert "".join(row[0] for row in page.rows.rows) == numbers
     page.next.edit()
-    assert window.foot.in_hand.value == "In hand: MR solution 3" and page.advice.value.endswith("Solution 4 does fit.")
+    assert window.footer.summary.value == "Current rotation: MR solution 3" and page.advice.value.endswith(
+        "Solution 4 does fit."
+    )
     for row in (0, 2):  # the second Apply starts from a model that the first has moved
         page.rows.edit(row)
         shown = cmd.get_coords("convrot.mr.model and name CA")
-        window.foot.apply.edit()
+        window.footer.apply.edit()
         np.testing.assert_allclose(cmd.get_coords("search and name CA"), shown, atol=0.01)
         assert cmd.get_names("all", enabled_only=1) == ["search"]
-    window.foot.reset.edit()
+    window.footer.reset.edit()
     np.testing.assert_allclose(cmd.get_coords("search"), before, atol=0.01)
 
     cmd.do("convrot_solution 2")
     window.form.listen()
-    assert window.foot.in_hand.value == "In hand: MR solution 2" and window.foot.preview.value
+    assert window.footer.summary.value == "Current rotation: MR solution 2" and window.footer.preview.value
     window.page("Convert").values.edit("30 40 50")
     assert "convrot.mr.model" not in cmd.get_names("all") and len(window.page("Check MR").rows.rows) == 6
     window.shows_then_applies(turned(before), "search")
@@ -300,26 +307,26 @@ def test_a_solution_of_two_copies_is_applied_whole_or_kept(cmd, crystal):
     page.solutions.edit(str(crystal.solutions([(WRONG, PLACES[FIRST])], list(PLACES.items()))))
     page.data.edit(str(crystal.data))
     page.check.edit()
-    assert window.foot.in_hand.value == "In hand: MR solution 2, of 2 copies"
+    assert window.footer.summary.value == "Current rotation: MR solution 2, of 2 copies"
     page.keep.edit()
     assert cmd.count_atoms("solution_2") == 2 * cmd.count_atoms("search")
     cmd.delete("solution_2")
-    window.foot.apply.edit()
+    window.footer.apply.edit()
     for molecule, angles in (("search", FIRST), ("solution_2", SECOND)):
         np.testing.assert_allclose(cmd.get_coords(molecule).mean(axis=0), crystal.atoms(angles).mean(axis=0), atol=0.01)
-    window.foot.clear.edit()
+    window.footer.clear.edit()
     assert len(page.rows.rows) == 2 and "convrot" not in cmd.get_names()
     page.rows.edit(0)
     assert "convrot.mr.model" in cmd.get_names()
     cmd.convrot_clear()
     window.form.listen()
-    assert not page.rows.rows and "MR" not in window.foot.in_hand.value
+    assert not page.rows.rows and "MR" not in window.footer.summary.value
 
 
 def test_a_solution_whose_model_is_a_file_moves_and_undoes_no_other_model(cmd, crystal, protein):
     cmd.delete("search")
     window = Window()
-    window.foot.apply.edit()
+    window.footer.apply.edit()
     page = window.page("Check MR")
     page.solutions.edit(str(crystal.solutions(list(PLACES.items()))))
     page.models[0].edit(str(crystal.search))
@@ -327,23 +334,23 @@ def test_a_solution_whose_model_is_a_file_moves_and_undoes_no_other_model(cmd, c
     page.check.edit()
     assert "prot" not in cmd.get_names(enabled_only=1) and page.rows.rows[0][3].endswith("%")
     assert "rotation" not in window.state.viewer.pictures()
-    assert not any(each.enabled for each in (window.foot.apply, window.foot.undo, window.foot.reset))
+    assert not any(each.enabled for each in (window.footer.apply, window.footer.undo, window.footer.reset))
     for _ in range(2):
         page.keep.edit()
     assert {"solution_1", "solution_1_again"} < set(cmd.get_names())
     assert window.page("Crystal").in_use.value.startswith("P 21 21 21")
-    window.foot.clear.edit()
+    window.footer.clear.edit()
     assert "prot" in cmd.get_names(enabled_only=1)
     np.testing.assert_allclose(cmd.get_coords("prot"), turned(protein), atol=5e-3)
 
 
 def test_undo_after_a_copy_does_not_take_back_an_earlier_motion_unasked(cmd, window, protein):
-    window.foot.apply.edit()
-    window.foot.preview.edit(True)
+    window.footer.apply.edit()
+    window.footer.preview.edit(True)
     assert "only a preview" in window.message
-    window.foot.apply_to_copy.edit()
-    for expected, words in ((turned(protein), "does not remove"), (protein, "Took back the last motion of prot")):
-        window.foot.undo.edit()
+    window.footer.apply_to_copy.edit()
+    for expected, words in ((turned(protein), "does not remove"), (protein, "Undid the last move of prot")):
+        window.footer.undo.edit()
         np.testing.assert_allclose(cmd.get_coords("prot"), expected, atol=5e-3)
         assert words in window.message
 
@@ -357,11 +364,11 @@ def test_the_result_names_its_angles_and_a_typo_names_its_field(window):
     assert "under To" in window.message
 
 
-def test_the_motion_in_hand_is_checked_with_its_shift(crystal):
+def test_the_current_rotation_is_checked_with_its_shift(crystal):
     window = Window()
     window.page("Convert").shift.edit(" ".join(map(str, np.multiply(PLACES[FIRST], (78, 84, 90)))))
     page = window.page("Check MR")
-    page.solutions.edit("the motion in hand")
+    page.solutions.edit("the current rotation")
     page.data.edit(str(crystal.data))
     page.check.edit()
     assert page.headline.value.startswith("Solution 1 fits") and "peak" not in page.headline.value
@@ -382,22 +389,22 @@ def test_lines_to_paste_make_the_same_motion(cmd, window, protein):
 def test_the_command_that_apply_prints_does_the_same_at_the_console(cmd, window, protein, capfd):
     page = window.page("Convert")
     page.shift.edit("0.1, 0, 0.5")
-    page.unit.edit("of the cell")
-    window.foot.apply.edit()
+    page.unit.edit("cell fractions")
+    window.footer.apply.edit()
     expected = turned(protein, (0, 0, 0), (10.57, 0, 85.8))
     np.testing.assert_allclose(cmd.get_coords("prot"), expected, atol=2e-3)
-    window.foot.reset.edit()
+    window.footer.reset.edit()
     cmd.do(capfd.readouterr().out.split("as a command: ")[1].splitlines()[0])
     np.testing.assert_allclose(cmd.get_coords("prot"), expected, atol=2e-3)
 
 
 @pytest.mark.parametrize("line", ["delete prot", "reinitialize", "convrot_clear", "convrot_rotate prot, 9 9 9, ccp4"])
 def test_a_command_under_a_preview_ends_it(cmd, window, line):
-    window.foot.preview.edit(True)
+    window.footer.preview.edit(True)
     cmd.do(line)
     window.form.look_around()
-    assert not window.foot.preview.value and not any("preview" in name for name in cmd.get_names("all"))
-    assert window.foot.model.value == "".join(window.state.viewer.molecules())
+    assert not window.footer.preview.value and not any("preview" in name for name in cmd.get_names("all"))
+    assert window.footer.model.value == "".join(window.state.viewer.molecules())
 
 
 def test_a_renamed_model_stays_the_chosen_one_and_a_moved_one_is_not_applied_unseen(cmd, window, protein):
@@ -406,15 +413,15 @@ def test_a_renamed_model_stays_the_chosen_one_and_a_moved_one_is_not_applied_uns
     window.form.look_around()
     cmd.set_name("prot", "renamed")
     window.form.look_around()
-    assert window.foot.model.value == "renamed"
-    window.foot.preview.edit(True)
+    assert window.footer.model.value == "renamed"
+    window.footer.preview.edit(True)
     cmd.translate([30, 0, 0], "renamed", camera=0)
-    window.foot.apply.edit()
+    window.footer.apply.edit()
     assert "look again" in window.message
     window.shows_then_applies(turned(protein + np.array([30, 0, 0])), "renamed")
     cmd.do("convrot_undo")
     window.form.look_around()
-    assert window.foot.apply.enabled
+    assert window.footer.apply.enabled
 
 
 def test_the_demo_says_what_each_step_does_and_ends_with_its_page(cmd, window, protein):
@@ -423,7 +430,7 @@ def test_the_demo_says_what_each_step_does_and_ends_with_its_page(cmd, window, p
     np.testing.assert_allclose(window.host.shown("prot"), turned(protein, rotation=ccp4(30, 40, 0)), atol=5e-3)
     assert page.captions[0].value.startswith("Step 2 of 3: the object turns by β 40° about y′")
     assert [line.colour.name for line in page.legend[:3]] == ["grey", "blue", "orange"]
-    page.which.edit("both, side by side")
+    page.which.edit("the same rotation in both")
     assert page.captions[1].value.startswith("Right, polar:zx. Step 2 of 3: the axis l swings")
     window.page("Convert")
     assert cmd.get_names("all") == ["prot"]
@@ -438,12 +445,12 @@ def test_the_handbook_button_says_where_the_file_is_when_nothing_opens_it(window
             opener.write_text(f"#!/bin/sh\nexit {status}\n")
             opener.chmod(0o755)
         window.page("Learn").handbook.edit()
-        assert window.foot.message.style == style and str(handbook.HANDBOOK) in window.message
+        assert window.footer.message.style == style and str(handbook.HANDBOOK) in window.message
 
 
 def test_an_operator_follows_a_cell_that_has_changed_since_it_was_typed(cmd, window, protein):
     window.page("Convert").values.edit("x,y,z+1/2")
-    window.foot.preview.edit(False)
+    window.footer.preview.edit(False)
     cmd.set_symmetry("prot", 50, 50, 80, 90, 90, 90, "P 1")
-    window.foot.apply.edit()
+    window.footer.apply.edit()
     np.testing.assert_allclose(cmd.get_coords("prot") - protein, [(0, 0, 40)] * len(protein), atol=5e-3)

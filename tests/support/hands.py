@@ -10,14 +10,14 @@ from convrot_plugin.form import controls
 
 class _Hands:
     def __init__(self, host):
-        self.host, self.face, self.form = host, host.face, host.face.form
-        self.foot = self.form.foot
+        self.host, self.toolkit, self.form = host, host.toolkit, host.toolkit.form
+        self.footer = self.form.footer
 
     def __getattr__(self, verb):
         """`hands.press(control)` does `_press` to its widget, and lets the toolkit catch up."""
 
         def act(control, *arguments):
-            result = getattr(type(self), f"_{verb}")(self, self.face.widgets[control], *arguments)
+            result = getattr(type(self), f"_{verb}")(self, self.toolkit.widgets[control], *arguments)
             self.host.spin(0.03)
             return result
 
@@ -43,9 +43,9 @@ class _Hands:
     def sticking_out(self):
         """What is on show and does not lie within the window's width, or has less room than its label needs."""
         self.host.spin(0.2)
-        left, _, width, _ = self._box(self.face.window)
+        left, _, width, _ = self._box(self.toolkit.window)
         found = []
-        for control, widget in self.face.widgets.items():
+        for control, widget in self.toolkit.widgets.items():
             if control.tip and self._is_on_show(widget):
                 x, _, own, _ = self._box(widget)
                 is_cut = isinstance(control, (controls.Button, controls.Check)) and self._needs(widget) > own
@@ -53,7 +53,7 @@ class _Hands:
         return found
 
     def size(self):
-        return self._box(self.face.window)[2:]
+        return self._box(self.toolkit.window)[2:]
 
 
 class _InPymol(_Hands):
@@ -97,7 +97,7 @@ class TkHands(_InPymol):
         return widget.winfo_reqwidth()
 
     def close_window(self):
-        self.face.window.tk.call(self.face.window.protocol("WM_DELETE_WINDOW"))
+        self.toolkit.window.tk.call(self.toolkit.window.protocol("WM_DELETE_WINDOW"))
 
 
 class QtHands(_InPymol):
@@ -109,7 +109,7 @@ class QtHands(_InPymol):
         widget.setCurrentIndex(widget.findText(option))
 
     def _slide(self, widget, value):
-        (control,) = [control for control, each in self.face.widgets.items() if each is widget]
+        (control,) = [control for control, each in self.toolkit.widgets.items() if each is widget]
         widget.setValue(round(widget.maximum() * (value - control.low) / (control.high - control.low)))
 
     def _press(self, widget):
@@ -135,7 +135,7 @@ class QtHands(_InPymol):
         return widget.sizeHint().width()
 
     def close_window(self):
-        self.face.window.close()
+        self.toolkit.window.close()
 
 
 class GtkHands(_Hands):
@@ -178,23 +178,23 @@ class GtkHands(_Hands):
         return widget.get_preferred_size()[0].width
 
     def clipboard(self):
-        texts, clipboard = [], self.face.window.get_clipboard()
+        texts, clipboard = [], self.toolkit.window.get_clipboard()
         clipboard.read_text_async(None, lambda _, result: texts.append(clipboard.read_text_finish(result)))
         self.host.wait_for(lambda: texts)
         return texts[0]
 
     def close_window(self):
-        self.face.window.close()
+        self.toolkit.window.close()
 
 
 def hands_on(host):
-    return {"TkFace": TkHands, "QtFace": QtHands, "GtkFace": GtkHands}[type(host.face).__name__](host)
+    return {"TkToolkit": TkHands, "QtToolkit": QtHands, "GtkToolkit": GtkHands}[type(host.toolkit).__name__](host)
 
 
 def opened(host):
     """The dialog as at the start of a session, from the host's menu."""
     dialog = host._dialog_of(host.session)
-    dialog.__init__(host.session, dialog._make_face, dialog._has_window)
+    dialog.__init__(host.session, dialog._make_toolkit, dialog._has_window)
     host.open_from_menu()
     host.spin(0.3)
     return hands_on(host)

@@ -28,12 +28,12 @@ class _Host:
             self.spin(0.02)
 
     @property
-    def face(self):
-        return self._dialog_of(self.session).face
+    def toolkit(self):
+        return self._dialog_of(self.session).toolkit
 
     def reset(self):
-        if self.face and self.face.is_open:
-            self.face.close()
+        if self.toolkit and self.toolkit.is_open:
+            self.toolkit.close()
         self.api.convrot_clear()
         self.session.history.__init__()
         self._delete_all()

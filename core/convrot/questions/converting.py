@@ -37,7 +37,8 @@ class Conversion:
         self._around, self._options = around, options
         self.given, self._hinge = rotations_meant(values, convention, around, options, progress)
         # A file stays a list, even with one row, unless that row is asked for.
-        self.is_one = len(self.given) == 1 and (options.row is not None or not names_file(values))
+        is_list = isinstance(values, RotationList) or names_file(values)
+        self.is_one = len(self.given) == 1 and (options.row is not None or not is_list)
 
     @cached_property
     def rotations(self) -> RotationList:

@@ -49,7 +49,7 @@ def work_through(
         if stopped.is_set():
             return False
         running = worker.is_alive()
-        with session.command():
+        with session.command(by_user=False):
             while arrived and not stopped.is_set():
                 take(arrived.popleft())
             if not running:

@@ -75,6 +75,7 @@ def _rehearsed(moves: list[_Move]) -> Iterator[tuple[_Move, str]]:
 class History:
     def __init__(self) -> None:
         self._moves: list[_Move] = []
+        self.revision = 0  # it grows whenever atoms are moved, or moved back
 
     @property
     def length(self) -> int:
@@ -83,6 +84,7 @@ class History:
     def move(self, held: list[Atoms], motion: Motion) -> None:
         """Maps go first, since only they can still be refused."""
         command = self._moves[-1].command + 1 if self._moves else 0
+        self.revision += 1
         previous = {move.atoms.molecule: move for move in self._moves[-len(held) :]}
         for atoms in sorted(held, key=lambda atoms: not atoms.is_map):
             atoms.move(motion)
@@ -111,6 +113,7 @@ class History:
                 + "; repeat the command to take back the other turns" * bool(self._of(molecules))
             )
         undone = list(dict.fromkeys(move.atoms.molecule for move in present))
+        self.revision += 1
         for move in present:
             move.atoms.move_back(move.motion)
         self._forget(moves)

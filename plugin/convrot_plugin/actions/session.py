@@ -24,6 +24,7 @@ class Session:
         # Set by a host that has a dialog. It returns whether a window could be opened.
         self.play_in_dialog: Callable[[Sequence[Motion], str | None], bool] = lambda *_: False
         self.listener: Callable[[str], None] | None = None  # hears what is said, for the dialog
+        self.commands_run = 0  # by which the dialog knows that the user has typed one
         self._quiet = False
         self._running: dict[str, Callable[[], None]] = {}
 
@@ -35,14 +36,15 @@ class Session:
                 self.listener(text)
 
     @contextmanager
-    def command(self, quiet: bool = False) -> Iterator[list[str]]:
-        """Around one action. Its notes are printed when it has succeeded, however quiet the caller wants it."""
+    def command(self, quiet: bool = False, by_user: bool = True) -> Iterator[list[str]]:
+        """Run one action inside this block. Its notes are printed when it has succeeded, even if it is `quiet`."""
         was_quiet, self._quiet = self._quiet, quiet
         try:
             with collected_notes() as notes, protected_inputs(), system_refusals():
                 yield notes
         finally:
             self._quiet = was_quiet
+        self.commands_run += by_user
         for message in notes:
             self.viewer.say(f"Note: {message}")
 

@@ -9,7 +9,7 @@ import gi
 from gi.repository import Gtk
 
 from convrot_plugin import x11
-from convrot_plugin.form.face import HEIGHT, WIDTH, Edges, place_beside, uncovered
+from convrot_plugin.form.toolkit import HEIGHT, WIDTH, Edges, place_beside, uncovered
 
 _NOT_X11 = (AttributeError, ImportError, OSError, ValueError)
 

@@ -15,21 +15,21 @@ from convrot_plugin.coot.drawing import has_window
 
 if TYPE_CHECKING:
     from convrot_plugin.form.dialog import Dialog
-    from convrot_plugin.form.face import Face
     from convrot_plugin.form.form import Form
+    from convrot_plugin.form.toolkit import Toolkit
 
 
-def _make_face(form: Form) -> Face:
-    from convrot_plugin.coot.gtk_face import GtkFace
+def _make_toolkit(form: Form) -> Toolkit:
+    from convrot_plugin.coot.gtk_toolkit import GtkToolkit
 
-    return GtkFace(form)
+    return GtkToolkit(form)
 
 
 @cache
 def dialog_of(session: Session) -> Dialog:
     from convrot_plugin.form.dialog import Dialog
 
-    return Dialog(session, _make_face, has_window)
+    return Dialog(session, _make_toolkit, has_window)
 
 
 def dialog(session: Session) -> None:

@@ -1,4 +1,4 @@
-"""What a form is made of. A face turns each of these into its toolkit's widget, and keeps the two in step."""
+"""What a form is made of. A Toolkit turns each of these into a widget, and keeps the two in step."""
 
 from __future__ import annotations
 
@@ -132,7 +132,7 @@ class Button(Control):
 
 
 class CopyButton(Button):
-    """The face puts what `text` returns on the clipboard, unless that is None."""
+    """The toolkit puts what `text` returns on the clipboard, unless that is None."""
 
     def __init__(self, label: str, text: Callable[[], str | None], tip: str) -> None:
         super().__init__(label, None, tip)
@@ -140,11 +140,11 @@ class CopyButton(Button):
 
 
 class FileButton(Button):
-    """The face asks for a file, to open or else to `save`, and hands its path to `take`."""
+    """The toolkit asks for a file, to open or else to `save`, and hands its path to `take`."""
 
     def __init__(self, label: str, take: Callable[[str], None], tip: str, save: bool = False) -> None:
         super().__init__(label, None, tip)
-        self.take, self.save = take, save
+        self.take, self.save, self.title = take, save, "Save as" if save else "Open a file"
 
 
 class Table(Control):
@@ -184,7 +184,8 @@ class Fold(Column):
         super().__init__(Row(self.toggle), self.body)
 
     def show(self, unfolded: bool, in_use: bool = False) -> None:
-        self.toggle.update(value=f"{'▾' if unfolded else '▸'} {self.title}" + "  (in use)" * in_use)
+        label = f"{'▾' if unfolded else '▸'} {self.title}"
+        self.toggle.update(value=f"{label}  (in use)" if in_use else label)
         self.body.update(visible=unfolded)
 
 

@@ -14,8 +14,8 @@ from convrot.scene.rotation import STAGES, sentence
 from convrot.scene.shapes import RED
 from convrot_plugin.actions.arguments import PREVIEW
 from convrot_plugin.actions.previews import Showing, aim_at_demo, keep_in_sight
-from convrot_plugin.form.fields import BOTH, FIRST, SECOND, Chosen
-from convrot_plugin.form.hand import Hand
+from convrot_plugin.form.current_motion import CurrentMotion
+from convrot_plugin.form.fields import FIRST, SAME_ROTATION, SECOND, Chosen, Source
 from convrot_plugin.form.state import State
 
 _SECONDS_PER_STEP = 3.6  # time to read its sentence
@@ -38,8 +38,8 @@ class Display:
         state = self._state
         try:
             self._follow_review()
-            if state.on_show in ("preview", "demo") and state.hand and not state.is_every_row:
-                self._show(state.hand)
+            if state.on_show in ("preview", "demo") and state.current and not state.is_every_row:
+                self._show(state.current)
             else:
                 self._end()
         except ConvrotError:
@@ -52,7 +52,7 @@ class Display:
             self._aimed = None, 0.0
 
     def look_around(self) -> bool:
-        """Returns whether the model has changed under its stand-in, which then goes."""
+        """End a preview whose model has changed since it began. Returns whether there was one."""
         if not (self._showing and self._showing.is_stale()):
             return False
         self._end()
@@ -60,15 +60,15 @@ class Display:
         return True
 
     def has_news(self) -> bool:
-        """Whether a command has ended the preview, or the MR solutions have changed, since the last `follow`."""
+        """Return whether a command has ended the preview, or the MR solutions have changed, since `follow`."""
         return self._has_news or self._solution_seen != self._solution_on_show()
 
     def _take_news(self) -> None:
-        """It may come from any thread, and in the middle of a command, so it is only noted."""
+        """Only note the news, since it may come from any thread and in the middle of a command."""
         self._has_news = True
 
     def close(self) -> None:
-        """An MR solution stays, since the console has commands for it."""
+        """End the preview or the Demo. An MR solution stays, since the console has commands for it."""
         if self._state.on_show != "solution":
             self._end()
             self._state.show("nothing")
@@ -90,12 +90,12 @@ class Display:
             review.hide()
         self._notice_solution()
         if review is None and state.chosen and state.is_solution:  # cleared: of several copies, one is no solution
-            state.type(state.text)
+            state.type(state.motion.text)
             state.show("nothing")
             state.resolve()
 
     def _notice_solution(self) -> None:
-        """Whoever brought a solution on show, it is now the motion in hand."""
+        """Make a solution that has come on show the current motion, whoever showed it."""
         state, seen, self._solution_seen = self._state, self._solution_seen, self._solution_on_show()
         if self._solution_seen == seen:
             return
@@ -104,71 +104,83 @@ class Display:
             return
         review, number = self._solution_seen
         (selection, motion), *others = review.copies
-        source = f"MR solution {number}" + f", of {len(others) + 1} copies" * bool(others)
+        source = Source(f"MR solution {number}, of {len(others) + 1} copies" if others else f"MR solution {number}")
         state.choose(Chosen(motion, source, review.crystal, solution=number))
         state.model = selection or state.model
         state.show("preview")
         state.resolve()
 
-    def _show(self, hand: Hand) -> None:
+    def _show(self, current: CurrentMotion) -> None:
         state = self._state
         is_demo = state.on_show == "demo"
-        rotations = {FIRST: [hand.motion], SECOND: [hand.result], BOTH: [hand.motion, hand.result]}[state.demo_of]
-        demos = len(rotations) * is_demo
-        aim = is_demo and (hand.model.selection, state.demo_of, state.aims)
-        if self._showing is None or self._staged_for != (hand.model, demos, aim):
-            self._stage(hand, rotations, demos, aim)
+        rotations = {
+            FIRST: [current.motion],
+            SECOND: [current.result],
+            SAME_ROTATION: [current.motion, current.result],
+        }[state.demo.mode]
+        demos = len(rotations) if is_demo else 0
+        aim = is_demo and (current.model.selection, state.demo.mode, state.demo.view_requests)
+        if self._showing is None or self._staged_for != (current.model, demos, aim):
+            self._stage(current, rotations, demos, aim)
         assert self._showing is not None
-        drawn = [state.identity, state.convention, state.target, state.text, is_demo and state.progress]
+        drawn = [
+            state.identity,
+            state.motion.convention,
+            state.motion.target,
+            state.motion.text,
+            is_demo and state.demo.progress,
+        ]
         if drawn != self._drawn:
             self._drawn = drawn
-            self._demonstrate(self._showing, rotations) if is_demo else self._preview(self._showing, hand)
-        if state.playing_to is not None and not self._is_playing:
+            self._demonstrate(self._showing, rotations) if is_demo else self._preview(self._showing, current)
+        if state.demo.playing_to is not None and not self._is_playing:
             self._start_playing()
 
-    def _stage(self, hand: Hand, rotations: list[Motion], demos: int, aim: Any) -> None:
+    def _stage(self, current: CurrentMotion, rotations: list[Motion], demos: int, aim: Any) -> None:
         viewer = self._state.viewer
         self._end()
         viewer.check_drawing()
         if demos and aim != self._aimed[0]:
-            self._aimed = aim, aim_at_demo(viewer, rotations, hand.model, self.room())
+            self._aimed = aim, aim_at_demo(viewer, rotations, current.model, self.room())
         try:
-            self._showing = Showing(self._session, hand.model.selection, hand.model, demos, self._aimed[1])
+            self._showing = Showing(self._session, current.model.selection, current.model, demos, self._aimed[1])
         except ConvrotError:
             self._session.end(PREVIEW)
             raise
         self._showing.on_end = self._ended_elsewhere
-        self._staged_for, self._drawn = (hand.model, demos, aim), None
+        self._staged_for, self._drawn = (current.model, demos, aim), None
 
-    def _preview(self, showing: Showing, hand: Hand) -> None:
-        showing.preview(hand.request)
-        keep_in_sight(self._state.viewer, hand.model, hand.motion)
+    def _preview(self, showing: Showing, current: CurrentMotion) -> None:
+        showing.preview(current.request)
+        keep_in_sight(self._state.viewer, current.model, current.motion)
 
     def _demonstrate(self, showing: Showing, rotations: list[Motion]) -> None:
         state = self._state
-        showing.demonstrate(rotations, state.progress)
-        state.captions, state.legend = [], []
+        showing.demonstrate(rotations, state.demo.progress)
+        state.demo.captions, state.demo.legend = [], []
         for side, rotation, now in zip(("Left", "Right"), rotations, showing.moments):
             colour, text = sentence(rotation, now.steps)
-            state.captions.append((colour, f"{side}, {rotation.convention.name}. " * (len(rotations) > 1) + text))
-            state.legend += [each for each in now.scene.legend if each not in state.legend]
-        if state.progress >= STAGES and len(rotations) == 1 and state.captions[0][0] != RED:
-            state.captions.append((RED, "Together the three steps are one turn, by κ about the axis l."))
+            state.demo.captions.append(
+                (colour, f"{side}, {rotation.convention.name}. {text}" if len(rotations) > 1 else text)
+            )
+            state.demo.legend += [each for each in now.scene.legend if each not in state.demo.legend]
+        if state.demo.progress >= STAGES and len(rotations) == 1 and state.demo.captions[0][0] != RED:
+            state.demo.captions.append((RED, "Together the three steps are one turn, by κ about the axis l."))
         if any(step.moves == "object" for now in showing.moments for step in now.steps):
-            state.legend.append((None, "One copy of the model stays at the start, and the other turns."))
-        if not state.hand or state.hand.request.is_shifted:
+            state.demo.legend.append((None, "One copy of the model stays at the start, and the other turns."))
+        if not state.current or state.current.request.is_shifted:
             note("the Demo plays the rotation alone, without its shift")
 
     def _start_playing(self) -> None:
         state, last = self._state, [time.monotonic()]
 
         def tick() -> bool:
-            goal = state.playing_to
+            goal = state.demo.playing_to
             self._is_playing = goal is not None and self._showing is not None
             if goal is not None and self._is_playing:
                 step, last[0] = min(time.monotonic() - last[0], 0.5) / _SECONDS_PER_STEP, time.monotonic()
-                state.progress = float(np.clip(goal, state.progress - step, state.progress + step))
-                state.playing_to = None if state.progress == goal else goal
+                state.demo.progress = float(np.clip(goal, state.demo.progress - step, state.demo.progress + step))
+                state.demo.playing_to = None if state.demo.progress == goal else goal
                 state.refresh()
             return self._is_playing
 
@@ -181,7 +193,7 @@ class Display:
             self._session.end(PREVIEW)
 
     def _ended_elsewhere(self) -> None:
-        """By a command, which may be about to move the model."""
+        """Note that a command has ended the preview. It may be about to move the model."""
         self._showing, self._has_news = None, True
         if self._state.on_show != "solution":
             self._state.show("nothing")

@@ -1,4 +1,4 @@
-"""The whole form: the pages above, the motion in hand at the foot, and the one owner of what the viewer shows."""
+"""The whole form: the pages above, the current motion at the bottom, and the one owner of what the viewer shows."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from convrot_plugin.form.fields import CHECK_MR, CONVERT, CRYSTAL, LEARN, LISTS,
 from convrot_plugin.form.pages.check_mr import CheckMrPage
 from convrot_plugin.form.pages.convert import ConvertPage
 from convrot_plugin.form.pages.crystal import CrystalPage
-from convrot_plugin.form.pages.foot import Foot
+from convrot_plugin.form.pages.footer import Footer
 from convrot_plugin.form.pages.learn import LearnPage
 from convrot_plugin.form.pages.lists import ListsPage
 from convrot_plugin.form.pages.measure import MeasurePage
@@ -33,12 +33,15 @@ class Form(Part):
         super().__init__(state)
         self.display, self._is_open = display, True
         self.pages = {title: page(state) for title, page in _PAGES.items()}
-        self.foot = Foot(state)
-        self.tabs = self.field("page", Tabs({title: page.layout for title, page in self.pages.items()}))
-        self.layout = Column(self.tabs, self.foot.layout)
-        state.watchers = [display.follow, self.follow, self.foot.follow]
+        self.footer = Footer(state)
+        self.tabs = self.field(
+            state, "page", Tabs({title: page.layout for title, page in self.pages.items()}), state.set_page
+        )
+        self.layout = Column(self.tabs, self.footer.layout)
+        state.watchers = [display.follow, self.follow, self.footer.follow]
+        state.notice_commands()
         state.look_around()
-        state.resolver.forget()
+        state.look_again()
         state.refresh()
         state.viewer.repeat(_LISTEN, self.listen)
         state.viewer.repeat(_LOOK_AROUND, self.look_around)
@@ -47,13 +50,15 @@ class Form(Part):
         self.pages[self.state.page].follow()
 
     def listen(self) -> bool:
-        if self._is_open and self.display.has_news():
+        """Follow what convrot's own commands have done. Returns whether the window is still open."""
+        if self._is_open and any([self.state.notice_commands(), self.display.has_news()]):
             self.state.look_around()
             self.state.refresh()
         return self._is_open
 
     def look_around(self) -> bool:
-        if self._is_open and any([self.state.look_around(), self.display.look_around(), self.foot.look_around()]):
+        """Follow what the host's commands have done, which takes longer to find out."""
+        if self._is_open and any([self.state.look_around(), self.display.look_around()]):
             self.state.refresh()
         return self.listen()
 

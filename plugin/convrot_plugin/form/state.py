@@ -1,4 +1,4 @@
-"""The dialog's one state. An edit comes in, the motion in hand is worked out, and every watcher follows."""
+"""The dialog's one state. An edit comes in, the current motion is worked out, and every watcher follows."""
 
 from __future__ import annotations
 
@@ -12,77 +12,120 @@ from convrot.arrays import Array
 from convrot.conventions import Convention, names
 from convrot.errors import ConvrotError, collected_notes, note, system_refusals
 from convrot.files.inputs import protected_inputs
-from convrot.motion import Motion
-from convrot.rotation_list import InputKind
+from convrot.motion import Motion, Pivot
+from convrot.rotation_list import InputKind, RotationList
 from convrot.scene.rotation import STAGES
-from convrot.scene.shapes import Colour
 from convrot.text.lines import exact
 from convrot.text.typed import parse_rotation
+from convrot_plugin.actions.arguments import InViewer
 from convrot_plugin.actions.background import WORK
 from convrot_plugin.actions.session import Session
-from convrot_plugin.form.fields import ALL_ROWS, LEARN, Chosen, Fields, OnShow
-from convrot_plugin.form.hand import Hand, Resolver, convention_named, options_in, without_leftovers
+from convrot_plugin.form.cache import Cache, Snapshot
+from convrot_plugin.form.current_motion import (
+    CurrentMotion,
+    convention_named,
+    find_current_motion,
+    model_in,
+    read_values,
+    without_leftovers,
+)
+from convrot_plugin.form.fields import (
+    CONVERT,
+    LEARN,
+    Chosen,
+    CrystalFields,
+    DemoFields,
+    Messages,
+    MotionFields,
+    OnShow,
+    Source,
+    filled,
+)
 
 Result = TypeVar("Result")
+Record = TypeVar("Record")
 _UNTIL_PAINTED = 0.15  # seconds
-_NO_OPTIONS = {"shift": "", "origin": "", "inverse": False, "then": "", "axis": "", "row": ""}
 
 
-class State(Fields):
+class State:
     def __init__(self, session: Session) -> None:
-        super().__init__()
         self.session, self.viewer = session, session.viewer
-        self.resolver = Resolver(session.viewer, self)
         self.watchers: list[Callable[[], None]] = []
-        self.molecules: list[str] = []
-        self.maps: list[str] = []
-        self.hand: Hand | None = None  # None while the input is bad, and `problem` says why
-        self.problem = ""
-        self.hand_notes: list[str] = []
-        self.refusal = ""  # of the last edit or press; or else its notes
-        self.notes: list[str] = []
-        self.applied: Any = None  # what the last Apply was of, until another motion or model is in hand
+
+        # What the user has typed or chosen
+        self.page = CONVERT
+        self.unfolded: frozenset[str] = frozenset()
+        self.model = ""
+        self.on_show: OnShow = "nothing"
+        self.solution: int | None = None  # the MR solution to show
+        self.motion, self.demo, self.crystal = MotionFields(), DemoFields(), CrystalFields()
+        self._page_records: dict[type, Any] = {}
+
+        # What follows from that, and from the viewer
+        self.snapshot = Snapshot(self.viewer, [], [])
+        self.current: CurrentMotion | None = None  # None while the input is bad
+        self.messages = Messages()
+        self.applied: object = None  # the `identity` that was last applied, while Apply would only repeat that
         self.copied_at: int | None = None  # the length of the history, if the last step made a new model
-        self.captions: list[tuple[Colour | None, str]] = []  # what the Demo is doing, and what its colours mean
-        self.legend: list[tuple[Colour | None, str]] = []
-        self.aims = 0  # how often the user has asked for the Demo's own view
-        self._typed = self.text, self.convention  # the last numbers that were the user's own, and what they were in
-        self._output_values: Array | None = None
-        self._heard_work: Any = None
+        self.name_fields: dict[tuple[type, str], Any] = {}  # the record of each field that may name something loaded
+        self._cache = Cache()
+        self._seen = session.commands_run, session.history.revision
+        self._heard_work: object = None
         self._busy = False
+
+    def fields_of(self, kind: type[Record]) -> Record:
+        """Return the one record of this kind, in which a page keeps its own fields."""
+        record: Record = self._page_records.setdefault(kind, kind())
+        return record
+
+    @property
+    def molecules(self) -> list[str]:
+        return self.snapshot.molecules
+
+    @property
+    def maps(self) -> list[str]:
+        return self.snapshot.maps
 
     # How a change runs through
 
     def attempt(self, work: Callable[[], Result]) -> Result | None:
-        """Around whatever the user does. Its refusal or its notes are shown in the window."""
+        """Do what the user has asked for, and show its refusal or its notes in the window."""
         if self._busy:
             return work()
-        self.refusal, result = "", None
-        with collected_notes() as self.notes:
+        self.notice_commands()
+        self.messages.clear()
+        with collected_notes() as self.messages.notes:
             result = self._guarded(work)
+        if self._seen[1] != self.session.history.revision:
+            self.look_again()
+        self._seen = self.session.commands_run, self.session.history.revision
         self.refresh()
         return result
 
     def attempt_soon(self, saying: str, work: Callable[[], Any]) -> None:
-        """For what takes seconds: the window first says what is going on."""
+        """Attempt work that takes seconds, once the window has had time to say what is going on."""
 
         def now() -> bool:
             self.attempt(work)
             return False
 
         if self.viewer.repeat(_UNTIL_PAINTED, now):
-            note(saying)
+            self.report(saying)
         else:
             work()
 
+    def report(self, sentence: str) -> None:
+        """Say at the bottom of the window what has just been done."""
+        self.messages.reports.append(sentence)
+
     def refresh(self) -> None:
-        """After a change that was not the user's, the message stays."""
+        """Work out the current motion, and bring every watcher up to date. The last message stays."""
         if not self._busy:
             with collected_notes() as notes:
                 self._guarded(self.resolve)
                 for watcher in self.watchers:
                     self._guarded(watcher)
-                    self.notes += [each for each in notes if each not in self.notes]
+                    self.messages.notes += [each for each in notes if each not in self.messages.notes]
 
     def _guarded(self, work: Callable[[], Result]) -> Result | None:
         self._busy = True
@@ -90,204 +133,251 @@ class State(Fields):
             with protected_inputs(), system_refusals():
                 return work()
         except ConvrotError as refusal:
-            self.refusal = str(refusal)
+            self.messages.refusal = str(refusal)
             return None
         finally:
             self._busy = False
 
-    def resolve(self) -> None:
-        self.hand, self.problem = None, ""
-        with collected_notes() as self.hand_notes:
-            try:
-                hand = self.resolver.hand()
-            except ConvrotError as refusal:
-                self.problem = str(refusal)
-                return
-            if self._output_values is not None:  # a slider must not jump to the other solution
-                hand = hand._replace(result=hand.result._replace(own_values=self._output_values))
-            lines = (each.convention.form.singularity(each.values.tolist()) for each in (hand.motion, hand.result))
-            if singularity := next(filter(None, lines), None):
-                note(singularity)
-        self.hand = hand
-
     @contextmanager
-    def listening(self, field: str) -> Iterator[None]:
-        """What an action prints also becomes this field: inside the block, and while work that it began goes on."""
+    def listening(self, record: object, name: str) -> Iterator[None]:
+        """Copy what actions print into a record's field: inside the block, and while work that it began goes on."""
 
         def hear(text: str) -> None:
-            setattr(self, field, f"{getattr(self, field)}{text}\n")
+            setattr(record, name, f"{getattr(record, name)}{text}\n")
 
-        setattr(self, field, "")
+        setattr(record, name, "")
         was_working, self.session.listener = self.session.activity(WORK), hear
         try:
             yield
         finally:
             work = self.session.activity(WORK)
             self._heard_work = None if work is was_working else work
-            self.session.listener = self._heard_work and hear
+            self.session.listener = hear if self._heard_work else None
 
     @property
     def is_listening(self) -> bool:
         return self._heard_work is not None
 
-    def in_hand(self, afresh: bool = False) -> Hand:
-        """The motion to act on; `afresh`, for the atoms as they lie now. If there is none, the reason comes up."""
+    # The current motion
+
+    def resolve(self) -> None:
+        """Work out `current` from the fields, or else the reason why there is no current motion."""
+        self.current, self.messages.motion_problem = None, ""
+        with collected_notes() as self.messages.motion_notes:
+            try:
+                self.current = find_current_motion(self._cache, self.motion, self.moving_model())
+            except ConvrotError as refusal:
+                self.messages.motion_problem = str(refusal)
+
+    def require_current(self, afresh: bool = False) -> CurrentMotion:
+        """Return the current motion, or refuse with the reason. With `afresh`, the atoms are looked at again."""
         if afresh:
-            self.resolver.forget()
+            self.look_again()
         self.resolve()
-        if self.hand is None:
-            raise ConvrotError(self.problem)
-        return self.hand
+        if self.current is None:
+            raise ConvrotError(self.messages.motion_problem)
+        return self.current
+
+    def moving_model(self) -> InViewer:
+        """Return the model that is chosen at the bottom of the window."""
+        return self._cache.call(model_in, self.snapshot, filled(self.model), filled(self.crystal.cell))
+
+    def typed_rows(self) -> tuple[RotationList, Pivot | None]:
+        """Return every row that the Values box holds."""
+        return read_values(self._cache, self.motion, self.moving_model())
 
     @property
-    def identity(self) -> Any:
-        """Equal for as long as the same motion is in hand for the same model."""
-        given = self.hand and self.hand.request.given
-        return given and (given.homogeneous.round(9).tolist(), options_in(self), self.model, self.row)
+    def chosen(self) -> Chosen | None:
+        return self.motion.chosen
+
+    @property
+    def identity(self) -> object:
+        """A value that stays equal for as long as the current motion and its model stay the same."""
+        current = self.current
+        return current and (current.request.given.homogeneous.round(9).tolist(), current.options, self.model)
 
     @property
     def is_solution(self) -> bool:
+        """Whether the current motion stands for a whole MR solution."""
         return self.chosen is not None and self.chosen.solution is not None
 
     @property
     def is_every_row(self) -> bool:
-        return bool(self.hand and self.hand.rows and len(self.hand.rows) > 1 and self.row == ALL_ROWS)
+        return self.current is not None and self.current.is_every_row
+
+    # Changes that are made outside the dialog
+
+    def look_again(self) -> None:
+        """Make everything stale that was worked out from the viewer, since atoms or the view may have moved."""
+        self.snapshot = Snapshot(self.viewer, self.molecules, self.maps)
+
+    def notice_commands(self) -> bool:
+        """Drop what a typed command has made untrue. Returns whether one has run since the last look."""
+        seen, self._seen = self._seen, (self.session.commands_run, self.session.history.revision)
+        if seen[1] != self._seen[1]:
+            self.applied = None
+            self.look_again()
+        if seen != self._seen:
+            self.messages.clear()
+        return seen != self._seen
 
     def look_around(self) -> bool:
-        """Hosts do not tell when something is loaded, renamed or deleted. Returns whether anything was."""
-        if self._heard_work and self.session.activity(WORK) is not self._heard_work:
+        """Follow what was loaded, renamed or deleted, which hosts do not announce. Returns whether anything was."""
+        work_has_ended = self._heard_work is not None and self.session.activity(WORK) is not self._heard_work
+        if work_has_ended:
             self._heard_work = self.session.listener = None
-            return True
         before, molecules, maps = self.molecules + self.maps, self.viewer.molecules(), self.viewer.maps()
         if sorted(molecules + maps) == sorted(before):
-            return False
-        gone, new = [each for each in before if each not in molecules + maps], set(molecules + maps) - set(before)
-        if self.model in gone and len(gone) == len(new) == 1:
-            self.model = new.pop()
-        elif self.model in gone or not (self.molecules or self.model.strip()):
+            return work_has_ended
+        gone, new = set(before) - set(molecules + maps), set(molecules + maps) - set(before)
+        new_name = new.pop() if len(gone) == len(new) == 1 else ""  # one name for another is a renaming
+        for (_, name), record in self.name_fields.items():
+            if getattr(record, name).strip() in gone:
+                setattr(record, name, new_name)
+        if not self.model.strip() and (gone or not self.molecules):
             self.model = next(iter(molecules), "")
             self.on_show = "solution" if self.on_show == "solution" else "nothing"
-        self.molecules, self.maps = molecules, maps
-        self.resolver.forget()
+        if gone:
+            self.messages.clear()
+        self.snapshot = Snapshot(self.viewer, molecules, maps)
         return True
 
-    # Edits
-
-    def edit(self, **changes: Any) -> None:
-        """Of fields that need no more than to be set."""
-        before = options_in(self), self.model
-        if changes.keys() & {"target", *_NO_OPTIONS}:
-            self._output_values = None
-        for name, value in changes.items():
-            setattr(self, name, value)
-        if self.chosen and self.axis.strip():
-            self.type(self.text)
-        if self.chosen and self.is_solution and before != (options_in(self), self.model):
-            self.chosen = self.chosen._replace(solution=None, source=_first_copy(self.chosen))
-            self._preview_in_place_of_solution()
-        if self.on_show == "demo" and self.page != LEARN:
-            self.show("nothing")
+    # What is on show
 
     def show(self, what: OnShow) -> None:
-        """A preview of a solution is the solution's own picture."""
+        """Ask for a picture. The preview of an MR solution is the solution's own picture."""
         if what == "preview" and self.chosen and self.is_solution:
             what, self.solution = "solution", self.chosen.solution
         if what != self.on_show:
-            self.resolver.forget()
+            self.look_again()
         if what != "nothing":
             self.applied = None
-        self.on_show, self.playing_to = what, self.playing_to if what == "demo" else None
+        if what != "demo":
+            self.demo.playing_to = None
+        self.on_show = what
 
     def show_at_once(self) -> None:
-        """For dragging and choosing: in the Demo on its page, and else as a preview."""
-        if self.playing_to is None and not self.progress:
-            self.progress = STAGES  # at the start, no change could be seen
+        """Show a motion that has just been dragged or chosen: in the Demo on the Learn page, and else as a preview."""
+        if self.demo.playing_to is None and not self.demo.progress:
+            self.demo.progress = STAGES  # at the start, no change could be seen
         self.show("demo" if self.page == LEARN else "preview")
 
     def play(self, start: float, goal: float | None = STAGES) -> None:
-        self.progress, self.page = start, LEARN
+        """Play the Demo from step `start` to step `goal`. With None, it stands still at `start`."""
+        self.demo.progress, self.page = start, LEARN
         self.show("demo")
-        self.playing_to = goal
+        self.demo.playing_to = goal
+
+    # Edits that have consequences. Any other field is simply set.
+
+    def set_page(self, page: str) -> None:
+        self.page = page
+        if self.on_show == "demo" and page != LEARN:
+            self.show("nothing")
+
+    def set_model(self, model: str) -> None:
+        if model != self.model:
+            self.model = model
+            self._leave_solution()
+
+    def set_target(self, name: str) -> None:
+        self.motion.target, self.motion.dragged_result = name, None
+
+    def set_option(self, name: str, value: str | bool) -> None:
+        """Set one of the MotionOptions, as it is typed."""
+        motion = self.motion
+        motion.option_texts[name], motion.dragged_result = value, None
+        if motion.chosen and motion.options().axis:
+            self.type(motion.text)
+        self._leave_solution()
 
     def type(self, text: str) -> None:
-        """Into the one box. A program's output or a file is shown at once."""
+        """Take the new text of the Values box. A program's output or a file is shown at once."""
         if self.chosen and not self.chosen.motion.is_bare:
             note(f"the shift that came with {self.chosen.source} is left behind")
-        self._take_text(without_leftovers(self.text, text))
-        self.row = ""
-        self._preview_in_place_of_solution()
+        self._take_text(without_leftovers(self.motion.text, text))
+        self.motion.option_texts["row"] = ""
+        if self.on_show == "solution":
+            self.show("preview")
         with suppress(ConvrotError), collected_notes():
-            if self.resolver.given()[0].input_kind is not InputKind.NUMBERS:
+            if self.typed_rows()[0].input_kind is not InputKind.NUMBERS:
                 self.show_at_once()
 
     def choose(self, chosen: Chosen) -> None:
-        """It replaces all that was in hand, options too."""
-        vars(self).update(_NO_OPTIONS)
+        """Make this the current motion, in place of the last one and all its options."""
+        self.motion.clear_options()
         self._take_chosen(chosen)
         if chosen.solution is None:
             self.show_at_once()
 
     def set_convention(self, name: str) -> None:
-        """Typed numbers stay, and get a new meaning. Where their count does not fit, the rotation stays instead."""
-        new, (text, old) = convention_named(name), self._typed
-        self.convention, self._output_values = name, None
+        """Give the typed numbers a new meaning. Where their count does not fit, the rotation stays instead."""
+        motion, new = self.motion, convention_named(name)
+        text, old = motion.typed
+        motion.convention, motion.dragged_result = name, None
         if new and self.chosen:
             self._take_chosen(self.chosen._replace(motion=self.chosen.motion.written_in(new)))
         elif new and (typed := self._typed_motion()):
             if len(new.parameters) == len(names.convention(old).parameters):
-                self.text, self._typed = text, (text, name)
+                motion.text, motion.typed = text, (text, name)
             else:
-                self.text = _text_of(typed.written_in(new)) if typed.is_bare else text
+                motion.text = _text_of(typed.written_in(new)) if typed.is_bare else text
         elif new:
-            self._typed = self.text, name
+            motion.typed = motion.text, name
 
     def swap(self) -> None:
-        """The input is written in the output's convention, and the other way round."""
-        hand = self.in_hand()
-        given, typed = hand.request.given, self._typed_motion()
-        self.target, new = given.convention.name, hand.result.convention
+        """Write the input in the result's convention, and the result in the input's."""
+        motion, current = self.motion, self.require_current()
+        given, typed = current.request.given, self._typed_motion()
+        motion.target, new = given.convention.name, current.result.convention
         if self.chosen or not given.is_bare:
-            self._take_chosen((self.chosen or Chosen(given, hand.source))._replace(motion=given.written_in(new)))
+            self._take_chosen((self.chosen or Chosen(given, current.source))._replace(motion=given.written_in(new)))
         else:
             comes_back = typed and typed.convention is new and np.allclose(typed.rotation, given.rotation, atol=1e-6)
-            self.text = self._typed[0] if comes_back else _text_of(given.written_in(new))
-            self.convention, self._output_values = new.name, None
+            motion.text = motion.typed[0] if comes_back else _text_of(given.written_in(new))
+            motion.convention, motion.dragged_result = new.name, None
 
-    def drag(self, convention: Convention, values: Array, is_output: bool = False) -> None:
-        """A slider's new values. A shift that came with the motion stays."""
-        hand = self.hand or self.in_hand()
-        given = hand.request.given
+    def drag(self, convention: Convention, values: Array, is_result: bool = False) -> None:
+        """Take a slider's new values. A shift that came with the motion stays."""
+        current = self.current or self.require_current()
+        given = current.request.given
         dragged = Motion.written(convention, values, shift=given.own_shift)
-        dragged = dragged.written_in(given.convention) if is_output else dragged
+        dragged = dragged.written_in(given.convention) if is_result else dragged
         if given.is_bare:
-            self.convention = given.convention.name
+            self.motion.convention = given.convention.name
             self._take_text(_text_of(dragged))
         else:
-            source = _first_copy(self.chosen) if self.chosen and self.is_solution else hand.source
-            self._take_chosen(Chosen(dragged, source.removesuffix(", adjusted") + ", adjusted", hand.crystal))
-        self._output_values = values if is_output else None
+            source = _first_copy(current.source) if self.is_solution else current.source
+            part = self.chosen and self.chosen.part
+            self._take_chosen(Chosen(dragged, source._replace(is_adjusted=True), current.crystal, part=part))
+        self.motion.dragged_result = values if is_result else None
         self.show_at_once()
 
     def _take_text(self, text: str) -> None:
-        self.chosen, self.text, self._typed, self._output_values = None, text, (text, self.convention), None
+        motion = self.motion
+        motion.chosen, motion.text, motion.typed, motion.dragged_result = None, text, (text, motion.convention), None
 
     def _take_chosen(self, chosen: Chosen) -> None:
-        self.convention = chosen.motion.convention.name
+        self.motion.convention = chosen.motion.convention.name
         self._take_text(_text_of(chosen.motion))
-        self.chosen = chosen
+        self.motion.chosen = chosen
 
     def _typed_motion(self) -> Motion | None:
+        text, convention = self.motion.typed
         with suppress(ConvrotError), collected_notes():
-            return parse_rotation(self._typed[0], names.convention(self._typed[1]))
+            return parse_rotation(text, names.convention(convention))
         return None
 
-    def _preview_in_place_of_solution(self) -> None:
-        if self.on_show == "solution":
-            self.show("preview")
+    def _leave_solution(self) -> None:
+        """Keep only the first copy's motion of an MR solution, whose model or options the user has changed."""
+        if self.chosen and self.is_solution:
+            self.motion.chosen = self.chosen._replace(solution=None, source=_first_copy(self.chosen.source))
+            if self.on_show == "solution":
+                self.show("preview")
 
 
-def _first_copy(chosen: Chosen) -> str:
-    return f"the first copy in {chosen.source}"
+def _first_copy(solution: Source) -> Source:
+    return Source(f"the first copy in {solution}")
 
 
 def _text_of(motion: Motion) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from pymol import gui
 from pymol.Qt import QtCore, QtGui, QtWidgets
 
-from convrot_plugin.form.face import Edges, place_beside, uncovered
+from convrot_plugin.form.toolkit import Edges, place_beside, uncovered
 
 
 def main_window() -> Any:

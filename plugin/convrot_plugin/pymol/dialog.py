@@ -18,14 +18,14 @@ from convrot_plugin.pymol.window import has_window, repeat
 
 if TYPE_CHECKING:
     from convrot_plugin.form.dialog import Dialog
-    from convrot_plugin.form.face import Face
     from convrot_plugin.form.form import Form
+    from convrot_plugin.form.toolkit import Toolkit
 
 SETTING = "CONVROT_TOOLKIT"
 _dialogs: WeakKeyDictionary[Session, Dialog] = WeakKeyDictionary()
 
 
-def toolkit() -> str:
+def toolkit_name() -> str:
     """Tk, except where it cannot run: inside Qt on macOS it crashes PyMOL."""
     forced = os.environ.get(SETTING, "").strip().lower()
     if forced not in ("", "tk", "qt"):
@@ -33,25 +33,25 @@ def toolkit() -> str:
     return forced or ("tk" if sys.platform != "darwin" and find_spec("tkinter") and find_spec("_tkinter") else "qt")
 
 
-def _make_face(form: Form) -> Face:
-    if toolkit() == "tk":
+def _make_toolkit(form: Form) -> Toolkit:
+    if toolkit_name() == "tk":
         try:
-            from convrot_plugin.pymol.tk_face import TkFace
+            from convrot_plugin.pymol.tk_toolkit import TkToolkit
 
-            return TkFace(form)
+            return TkToolkit(form)
         except ImportError as error:  # tkinter without its library
             if os.environ.get(SETTING):
                 raise ConvrotError(f"Tk cannot run here ({error}): set {SETTING} to qt") from None
-    from convrot_plugin.pymol.qt_face import QtFace
+    from convrot_plugin.pymol.qt_toolkit import QtToolkit
 
-    return QtFace(form)
+    return QtToolkit(form)
 
 
 def dialog_of(session: Session) -> Dialog:
     from convrot_plugin.form.dialog import Dialog
 
     if session not in _dialogs:
-        _dialogs[session] = Dialog(session, _make_face, has_window)
+        _dialogs[session] = Dialog(session, _make_toolkit, has_window)
     return _dialogs[session]
 
 

@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
+import dataclasses
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from convrot.errors import ConvrotError, note
+from convrot.errors import ConvrotError
 from convrot.motion import ZERO
 from convrot.rotation_list import RotationList
 from convrot.scene.placements import VERDICT_COLOURS
 from convrot.text import tables
 from convrot_plugin.actions import mr
 from convrot_plugin.form.controls import Check, Choice, Column, Entry, Row, Table, Text
-from convrot_plugin.form.hand import filled, options_in
+from convrot_plugin.form.fields import filled
 from convrot_plugin.form.pages.list_input import ListInput
 from convrot_plugin.form.pages.part import Part, intro, labelled
-from convrot_plugin.form.remembered import Remembered
 from convrot_plugin.form.state import State
 
-_WITHOUT_FILE = IN_HAND, AS_THEY_LIE = "the motion in hand", "the model as it lies"
+_WITHOUT_FILE = CURRENT, AS_THEY_LIE = "the current rotation", "the model as it lies"
 _MOST_MENUS = 8  # further ensembles are matched by name
 _VERDICTS = list(VERDICT_COLOURS)
 _COLUMNS = (
@@ -30,15 +30,29 @@ _COLUMNS = (
 )
 
 
+@dataclasses.dataclass
+class MrFields:
+    solutions: str = ""
+    convention: str = ""
+    columns: str = ""
+    search_models: dict[str, str] = dataclasses.field(default_factory=dict)  # by ensemble
+    data: str = ""
+    data_labels: str = ""
+    data_as_map: bool = False
+    fixed: str = ""
+    refine: bool = False
+    sorted_by: tuple[str, bool] | None = None  # a column, and whether it falls
+
+
 class CheckMrPage(Part):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._table = Remembered[tables.Table]()
+        self.fields = state.fields_of(MrFields)
         self._numbers: list[int] = []
         self._ensembles = [""]
         tip = "A file of solutions or rotation peaks, from Phaser, MOLREP or AMoRe, or a table. Or pick from the list."
-        self.solutions = self.loaded("solutions", tip, lambda: list(_WITHOUT_FILE))
-        self.input = self.add(ListInput(state, "Solutions", self.solutions, "solutions"))
+        self.solutions = self.loaded(self.fields, "solutions", tip, lambda: list(_WITHOUT_FILE))
+        self.input = self.add(ListInput(state, "Solutions", self.solutions, self.fields))
         tip = "The search model, as the MR program was given it: one that is loaded, or a file."
         self.models = [self.handled(Choice([], tip, typed=True), partial(self._pick, n)) for n in range(_MOST_MENUS)]
         self._names = [Text() for _ in self.models]
@@ -47,7 +61,7 @@ class CheckMrPage(Part):
             for n, (name, menu) in enumerate(zip(self._names, self.models))
         ]
         tip = "Your measured data, as an MTZ or mmCIF file; or a map, loaded or in a file."
-        self.data = self.loaded("data", tip, lambda: state.maps)
+        self.data = self.loaded(self.fields, "data", tip, lambda: state.maps)
         self.check = self.slow_button("Check", self._check, "Place and score every solution, and show the best.")
         self.stop = self.button("Stop", lambda: state.session.review.stop(), "Stop checking. What is done stays.")
         self.status = Text(style="quiet", lines=1)
@@ -82,26 +96,31 @@ class CheckMrPage(Part):
     def _options(self) -> Column:
         state = self.state
         tip = "A part that is placed already, loaded or in a file. It helps the search, and clashes count against it."
-        self.fixed = self.loaded("fixed", tip, lambda: ["", *state.molecules])
+        self.fixed = self.loaded(self.fields, "fixed", tip, lambda: ["", *state.molecules])
         tip = "Move a misplaced solution to where it belongs, and refine each copy as a rigid body."
-        self.refine = self.field("refine", Check("Refine", tip))
+        self.refine = self.field(self.fields, "refine", Check("Refine", tip))
         self.labels = self.field(
-            "data_labels", Entry("The MTZ columns, as in FP or FWT PHWT. If empty, found by type.")
+            self.fields, "data_labels", Entry("The MTZ columns, as in FP or FWT PHWT. If empty, found by type.")
         )
         tip = "Where the file has both, take its map coefficients instead of the measured data."
-        self.as_map = self.field("data_as_map", Check("Map coefficients", tip))
+        self.as_map = self.field(self.fields, "data_as_map", Check("Map coefficients", tip))
         return self.fold(
             "Fixed part, refinement, MTZ columns",
             "Hold a part that is already placed, refine the solutions, or name the columns.",
             labelled("Fixed", self.fixed, self.opener(self.fixed, "Open the placed part."), self.refine),
             labelled("Labels", self.labels, self.as_map),
-            in_use=lambda: state.fixed.strip() or state.refine or state.data_labels.strip() or state.data_as_map,
+            in_use=lambda: (
+                self.fields.fixed.strip()
+                or self.fields.refine
+                or self.fields.data_labels.strip()
+                or self.fields.data_as_map
+            ),
         )
 
     def show(self) -> None:
         state, review = self.state, self.state.session.review
-        rotations = self.input.shown(state.solutions not in _WITHOUT_FILE)
-        self._show_models(self._in_hand() if state.solutions == IN_HAND and state.hand else rotations)
+        rotations = self.input.shown(self.fields.solutions not in _WITHOUT_FILE)
+        self._show_models(self._current_rotation() if self.fields.solutions == CURRENT and state.current else rotations)
         self.intro.update(visible=review is None)
         self._chosen.update(visible=review is not None)
         self.stop.update(enabled=bool(review and review.is_scoring))
@@ -128,13 +147,13 @@ class CheckMrPage(Part):
         """Until the user picks one: the model of that name, or else the only one that can be meant."""
         state = self.state
         named = (each for each in state.molecules if state.viewer.title(each).lower() == ensemble.lower())
-        is_clear = len(self._ensembles) == 1 and (len(state.molecules) == 1 or state.solutions in _WITHOUT_FILE)
-        return state.search_models.get(ensemble, next(named, state.model * is_clear))
+        is_clear = len(self._ensembles) == 1 and (len(state.molecules) == 1 or self.fields.solutions in _WITHOUT_FILE)
+        return self.fields.search_models.get(ensemble, next(named, state.model * is_clear))
 
     def _show_table(self, review: Any) -> None:
-        table = self._table.get((review, [str(each.supported) for each in review.results.values()]), review.table)
+        table = self.cache.call(_table_of, review, [str(each.supported) for each in review.results.values()])
         by_name, order = {field.name: field for field in table.fields}, list(range(table.length))
-        column, falls = self.state.sorted_by or ("", False)
+        column, falls = self.fields.sorted_by or ("", False)
         if column in by_name:
             order = _sorted_rows(by_name[column], falls)
         shown = [_with_shares(field) for field in table.fields if field.name != "advice"]
@@ -149,46 +168,47 @@ class CheckMrPage(Part):
         )
 
     def _pick(self, n: int, model: str) -> None:
-        self.state.edit(search_models={**self.state.search_models, self._ensembles[n]: model})
+        self.fields.search_models[self._ensembles[n]] = model
 
-    def _in_hand(self) -> RotationList:
+    def _current_rotation(self) -> RotationList:
         """A program's pasted lines as they stand; or else the one motion, where a bare rotation stays bare."""
-        state, hand = self.state, self.state.in_hand()
-        if hand.rows and not (options_in(state).changes_motion or state.axis.strip() or filled(state.row)):
-            return hand.rows
-        return RotationList.of(hand.request._replace(home=ZERO).motion)
+        current = self.state.require_current()
+        if current.rows and not (current.options.changes_motion or current.options.axis or current.options.row):
+            return current.rows
+        return RotationList.of(current.request._replace(home=ZERO).motion)
 
     def _check(self) -> None:
         state = self.state
-        if not state.solutions.strip():
+        if not self.fields.solutions.strip():
             raise ConvrotError("give the Solutions: press Open... beside them, or pick from their list")
-        ways: dict[str, Any] = {IN_HAND: self._in_hand, AS_THEY_LIE: lambda: None}
-        rotations = ways.get(state.solutions, self.input.rotations)()
+        ways: dict[str, Any] = {CURRENT: self._current_rotation, AS_THEY_LIE: lambda: None}
+        rotations = ways.get(self.fields.solutions, self.input.rotations)()
         picked = {ensemble: self._model_for(ensemble).strip() for ensemble in self._ensembles}
         for ensemble, model in picked.items():
             if not model:
                 raise ConvrotError("choose the search model" + f" for {ensemble}" * bool(ensemble))
         models = [f"{ensemble}={model}" if len(picked) > 1 else model for ensemble, model in picked.items()]
         models += sorted(set((rotations and rotations.ensembles) or ()) - set(picked))
-        state.edit(sorted_by=None, search_models={**state.search_models, **picked})
+        self.fields.sorted_by = None
+        self.fields.search_models.update(picked)
         state.show("nothing")
-        data = filled(state.data)
+        data = filled(self.fields.data)
         mr.start(
             state.session,
             rotations,
             models,
-            data=None if state.data_as_map else data,
-            map=data if state.data_as_map else None,
-            labels=filled(state.data_labels),
-            fixed=[state.fixed.strip()] if state.fixed.strip() else None,
-            refine=state.refine,
-            cell=None if data else filled(state.cell),
-            spacegroup=None if data else filled(state.spacegroup),
+            data=None if self.fields.data_as_map else data,
+            map=data if self.fields.data_as_map else None,
+            labels=filled(self.fields.data_labels),
+            fixed=[self.fields.fixed.strip()] if self.fields.fixed.strip() else None,
+            refine=self.fields.refine,
+            cell=None if data else filled(state.crystal.cell),
+            spacegroup=None if data else filled(state.crystal.spacegroup),
             alone=True,
         )
 
     def _choose(self, row: int) -> None:
-        self.state.edit(solution=self._numbers[row])
+        self.state.solution = self._numbers[row]
         self.state.show("solution")
 
     def _step(self, by: int) -> None:
@@ -200,12 +220,18 @@ class CheckMrPage(Part):
         """The best first, and at a second click the other way."""
         name = self.rows.columns[column].rstrip(" ▾▴")
         first = name, name in ("score", "peak", "supported", "LLG", "TFZ", "RFZ")
-        self.state.edit(sorted_by=(name, not first[1]) if self.state.sorted_by == first else first)
+        self.fields.sorted_by = (name, not first[1]) if self.fields.sorted_by == first else first
 
     def _keep(self) -> None:
         review = self.state.session.review
         self.state.copied_at = self.state.session.history.length
-        note(f"Kept solution {review.shown} as the new model {review.keep()}. Save it from the File menu.")
+        self.state.report(f"Kept solution {review.shown} as the new model {review.keep()}. Save it from the File menu.")
+
+
+def _table_of(review: Any, _supported: list[str]) -> tables.Table:
+    """Return the table of results. It changes when a row is added, or gets its share of supported residues."""
+    table: tables.Table = review.table()
+    return table
 
 
 def _progress(review: Any) -> str:

@@ -3,161 +3,210 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
 
-from convrot.conventions import names
+from convrot.conventions import Convention
 from convrot.errors import ConvrotError, collected_notes, note
 from convrot.files.inputs import protected_inputs
-from convrot.files.motions import MotionOptions, changed_list, chosen_rows, request_in
+from convrot.files.motions import MotionOptions, chosen_rows, request_in
 from convrot.files.safe_writing import write_whole
 from convrot.files.source import is_file, path_of
+from convrot.questions.converting import Conversion
 from convrot.rotation_list import RotationList
 from convrot.text import tables
 from convrot_plugin.actions import questions
 from convrot_plugin.actions.arguments import WithoutModel
+from convrot_plugin.form.cache import comparable
 from convrot_plugin.form.controls import Check, Choice, Column, Entry, FileButton, Row, Table, Text, TextBox
-from convrot_plugin.form.fields import Chosen
-from convrot_plugin.form.hand import convention_named, filled, steps_in
+from convrot_plugin.form.current_motion import convention_named
+from convrot_plugin.form.fields import Chosen, Source, filled, steps_in
 from convrot_plugin.form.pages.list_input import ListInput
 from convrot_plugin.form.pages.part import CONVENTIONS, Part, intro, labelled
-from convrot_plugin.form.remembered import Remembered
 from convrot_plugin.form.state import State
+from convrot_plugin.viewer import Viewer
 
 _PAGE = 500  # rows
+
+
+@dataclass
+class ListFields:
+    file: str = ""
+    convention: str = ""
+    columns: str = ""
+    inverse: bool = False
+    then: str = ""
+    first_row: int = 0  # of those on show, from 0
+
+
+@dataclass
+class CompareFields:
+    other_file: str = ""
+    mode: str = "cross"
+    within: str = "5"
+    with_positions: bool = False
+    answer: str = ""
+    answered: object = None  # the arguments that the answer holds for
 
 
 class ListsPage(Part):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._changed, self._table = Remembered[RotationList](), Remembered[tables.Table]()
-        self._cells = Remembered[list[tuple[str, ...]]]()
-        tip = "A program's log or file, a STAR file, or a plain table."
-        self.file = self.field("list_file", Entry(tip), lambda name: state.edit(list_file=name, list_start=0))
-        self.input = self.add(ListInput(state, "File", self.file, "list"))
-        self.target = self.field("target", Choice(CONVENTIONS, "The convention to convert the list to.", typed=True))
-        tip = "Save the converted list. A name in .csv or .json gives that format, and any other a table."
+        self.fields = fields = state.fields_of(ListFields)
+        self.comparing = state.fields_of(CompareFields)
+        tip = "A program's log or output file, a STAR file, or a plain table."
+        self.file = self.field(fields, "file", Entry(tip), self._open)
+        self.input = self.add(ListInput(state, "File", self.file, fields))
+        tip = "The convention to convert the list to."
+        self.target = self.field(state.motion, "target", Choice(CONVENTIONS, tip, typed=True), state.set_target)
+        tip = "Save the converted list. A name that ends in .csv or .json gives that format, and any other a table."
         self.save = FileButton("Save...", lambda path: state.attempt(lambda: self._save(path)), tip, save=True)
         self.title = Text(style="quiet", lines=1)
-        self.earlier = self.button("<", lambda: self._turn_page(-1), f"The {_PAGE} rows before these.")
-        self.later = self.button(">", lambda: self._turn_page(1), f"The next {_PAGE} rows.")
+        self.earlier = self.button("<", lambda: self._turn_page(-1), f"Show the {_PAGE} rows before these.")
+        self.later = self.button(">", lambda: self._turn_page(1), f"Show the next {_PAGE} rows.")
         self.rows = self.handled(Table("Click a row to preview it. Apply then applies that row."), self._choose)
-        self.inverse = self.field("list_inverse", Check("Inverse", "Take every row backwards."))
-        self.then = self.field("list_then", Entry("A motion that follows every row: a file, or as in ccp4 90 0 0."))
+        self.inverse = self.field(fields, "inverse", Check("Inverse", "Replace every row by the opposite motion."))
+        tip = "A second motion to apply after every row: a file, or as in ccp4 90 0 0."
+        self.then = self.field(fields, "then", Entry(tip))
         self.layout = Column(
-            intro("Open a file of rotations to convert them all. Click a row to take it."),
+            intro("Open a file of rotations to convert them all. Click a row to preview it."),
             self.input.layout,
             labelled("Convert to", self.target, self.save),
             Row(self.title, self.earlier, self.later),
             self.rows,
             self.fold(
-                "Inverse, or another motion after every row",
-                "Change all the motions of the list alike.",
-                labelled("Then", self.then, self.inverse),
-                in_use=lambda: state.list_inverse or state.list_then.strip(),
+                "Invert every row, or follow it by another motion",
+                "Change all the motions of the list in the same way.",
+                labelled("Followed by", self.then, self.inverse),
+                in_use=lambda: fields.inverse or fields.then.strip(),
             ),
             self._comparison(),
         )
 
     def _comparison(self) -> Column:
-        self.other = self.field(
-            "compare_file", Entry("A second list. If empty, the rows are compared with each other.")
-        )
-        tip = "cross: orientations of a search model. self: self-rotation peaks, whose axes are drawn."
-        self.mode = self.field("compare_mode", Choice(["cross", "self"], tip))
-        self.within = self.field("compare_within", Entry("Rows this many degrees apart count as the same.", 4))
-        tip = "Compare where the rows put the model too: are they the same crystal structure?"
-        self.places = self.field("compare_places", Check("Places too", tip))
-        self.compare = self.slow_button(
-            "Compare", self._compare, "The crystal is that on the page Crystal, or the files'."
-        )
-        self.answer = TextBox("Which rows are the same under the crystal's symmetry.", lines=8)
+        fields = self.comparing
+        tip = "A second list. If this is empty, the rows of the first are compared with each other."
+        self.other = self.field(fields, "other_file", Entry(tip))
+        tip = "cross: the rows are orientations of a search model. self: they are peaks of a self-rotation function."
+        self.mode = self.field(fields, "mode", Choice(["cross", "self"], tip))
+        tip = "Rows that are less than this many degrees apart count as the same."
+        self.within = self.field(fields, "within", Entry(tip, 4))
+        tip = "Also compare where the rows put the Model, to tell whether they are the same crystal structure."
+        self.places = self.field(fields, "with_positions", Check("Compare positions as well as orientations", tip))
+        tip = "Group the rows that are the same. The crystal is that on the Crystal page, or else the files' own."
+        self.compare = self.slow_button("Compare", self._compare, tip)
+        self.answer = TextBox("Rows with the same cluster number are the same under the crystal's symmetry.", lines=8)
         return self.fold(
             "Which rows are the same under symmetry?",
             "Compare the rows with each other, or with those of a second file.",
             labelled("Other file", self.other, self.opener(self.other, "Open the second list.")),
             labelled("Mode", self.mode, Text("within"), self.within, Text("°")),
-            labelled("", self.compare, self.places),
+            labelled("", self.places),
+            labelled("", self.compare),
             self.answer,
         )
 
     def show(self) -> None:
-        state, target = self.state, convention_named(self.state.target)
-        self.answer.update(value=state.comparison, visible=bool(state.comparison))
-        count, title, columns, cells = 0, "", [], []
+        state, target = self.state, convention_named(self.state.motion.target)
+        count, start, title = 0, 0, ""
+        columns, cells = list[str](), list[tuple[str, ...]]()
         try:
             if self.input.shown() and target:
-                rotations = self._rotations()
-                table = self._table.get((rotations, target), lambda: tables.converted_table(rotations, target))
-                count, start = len(rotations), self._start
+                rotations = self._conversion().rotations
+                count, start = len(rotations), self._first_row()
                 stop = min(start + _PAGE, count)
-                columns = [field.name for field in table.fields]
-                cells = self._cells.get((rotations, target, start), lambda: table.cells(start, stop))
-                span = f"{start + 1} to {stop} of " * (count > _PAGE) + f"{count} row{'s' * (count > 1)}"
+                columns, cells = self.cache.call(_page_of_table, rotations, target, start, stop)
+                span = "1 row" if count == 1 else f"{count} rows"
+                span = f"{start + 1} to {stop} of {span}" if count > _PAGE else span
                 title = f"{span}, from {rotations.convention.name} to {target.name}. {rotations.meaning}"
         finally:
-            source = state.chosen and state.chosen.source
-            chosen = self.rows.value if source == self._source(self.rows.value) else -1
-            self.rows.update(columns=columns, rows=cells, value=chosen)
+            is_chosen = state.chosen is not None and state.chosen.row == self._row_key(self.rows.value)
+            self.rows.update(columns=columns, rows=cells, value=self.rows.value if is_chosen else -1)
             self.title.update(value=title)
             self.save.update(enabled=count > 0)
-            self.earlier.update(visible=count > _PAGE, enabled=state.list_start > 0)
-            self.later.update(visible=count > _PAGE, enabled=state.list_start + _PAGE < count)
+            self.earlier.update(visible=count > _PAGE, enabled=start > 0)
+            self.later.update(visible=count > _PAGE, enabled=start + _PAGE < count)
+            is_true = self.comparing.answered == comparable(self._compare_arguments())
+            answer = self.comparing.answer if is_true else ""
+            self.answer.update(value=answer, visible=bool(answer))
 
-    @property
-    def _start(self) -> int:
-        return self.state.list_start if self.state.list_start < len(self.input.rotations()) else 0
+    def _open(self, name: str) -> None:
+        self.fields.file, self.fields.first_row = name, 0
 
-    def _rotations(self) -> RotationList:
-        state, read = self.state, self.input.rotations()
-        options = MotionOptions(inverse=state.list_inverse, then=steps_in(state.list_then))
-        around = WithoutModel(state.viewer, filled(state.model), filled(state.cell))
-        key = read, options, options.changes_motion and (state.model, state.cell)
-        return self._changed.get(key, lambda: changed_list(read, around, options))
+    def _first_row(self) -> int:
+        return self.fields.first_row if self.fields.first_row < len(self.input.rotations()) else 0
 
-    def _source(self, row: int) -> str:
-        state, name = self.state, self.state.list_file.strip()
-        changed = ", inverted" * state.list_inverse + ", chained" * bool(state.list_then.strip())
-        return f"row {state.list_start + row + 1} of {path_of(name).name if is_file(name) else 'the list'}{changed}"
+    def _conversion(self) -> Conversion:
+        state, options = self.state, MotionOptions(inverse=self.fields.inverse, then=steps_in(self.fields.then))
+        lenders = (filled(state.model), filled(state.crystal.cell)) if options.changes_motion else (None, None)
+        return self.cache.call(_conversion, state.viewer, self.input.rotations(), options, *lenders)
+
+    def _row_key(self, row: int) -> tuple[Any, ...]:
+        return (*vars(self.fields).values(), row)
 
     def _turn_page(self, by: int) -> None:
-        self.state.edit(list_start=max(self._start + by * _PAGE, 0))
+        self.fields.first_row = max(self._first_row() + by * _PAGE, 0)
 
     def _choose(self, row: int) -> None:
-        rotations = self._rotations()
-        one = chosen_rows(rotations, self._start + row + 1)
+        rotations, fields, number = self._conversion().rotations, self.fields, self._first_row() + row + 1
+        one = chosen_rows(rotations, number)
         with collected_notes() as notes:
-            motion = request_in(one, self.state.resolver.model(), MotionOptions()).given
+            motion = request_in(one, self.state.moving_model(), MotionOptions()).given
             if len(set(rotations.ensembles or ())) > 1 and one.ensembles:
-                note(f"This row places the ensemble {one.ensembles[0]}.")
-        self.state.choose(Chosen(motion, self._source(row), one.crystal, notes=notes))
+                note(f"this row places the search model {one.ensembles[0]}")
+        name = fields.file.strip()
+        words = [f"row {number} of {path_of(name).name if is_file(name) else 'the list'}"]
+        if fields.inverse:
+            words.append("inverted")
+        if fields.then.strip():
+            words.append("followed by another motion")
+        self.state.choose(Chosen(motion, Source(", ".join(words)), one.crystal, row=self._row_key(row), notes=notes))
 
     def _save(self, path: str) -> None:
         state, ending = self.state, path.lower().removesuffix(".gz").rpartition(".")[2]
-        style = ending if ending in ("csv", "json") else "table"
-        table = tables.converted_table(self._rotations(), names.convention(state.target), style=style)
-        inputs = (state.list_file, state.cell, state.compare_file, *(steps_in(state.list_then) or ()))
+        conversion = self._conversion()
+        chunks = conversion.text(state.motion.target, style=ending if ending in ("csv", "json") else "table")
+        inputs = (self.fields.file, state.crystal.cell, self.comparing.other_file, *(steps_in(self.fields.then) or ()))
         with protected_inputs(*filter(is_file, map(str.strip, inputs))):
-            write_whole(path, (chunk.encode() for chunk in tables.render([table], style)))
-        note(f"Saved {table.length} rows in {path}.")
+            write_whole(path, (chunk.encode() for chunk in chunks))
+        state.report(f"Saved {len(conversion.rotations)} rows in {path}.")
+
+    def _compare_arguments(self) -> dict[str, Any]:
+        state, fields, has_own_cell = self.state, self.comparing, False
+        with suppress(ConvrotError), collected_notes():
+            has_own_cell = bool(self.fields.file.strip()) and self.input.rotations().cell is not None
+        return {
+            "files": [name for name in (filled(self.fields.file), filled(fields.other_file)) if name],
+            "selection": None if has_own_cell else filled(state.model),
+            "convention": filled(self.fields.convention),
+            "mode": fields.mode,
+            "within": fields.within,
+            "to": state.motion.target,
+            "cell": filled(state.crystal.cell),
+            "spacegroup": filled(state.crystal.spacegroup),
+            "model": filled(state.model) if fields.with_positions else None,
+        }
 
     def _compare(self) -> None:
-        state = self.state
-        state.edit(comparison="")
-        files = [name for name in (filled(state.list_file), filled(state.compare_file)) if name]
-        if not files:
+        arguments = self._compare_arguments()
+        if not arguments["files"]:
             raise ConvrotError("open a list first")
-        has_own_cell = False
-        with suppress(ConvrotError):
-            has_own_cell = self.input.rotations().cell is not None
-        with state.listening("comparison"):
-            questions.compare(
-                state.session,
-                files,
-                None if has_own_cell else filled(state.model),
-                convention=filled(state.list_convention),
-                mode=state.compare_mode,
-                within=state.compare_within,
-                to=state.target,
-                cell=filled(state.cell),
-                spacegroup=filled(state.spacegroup),
-                model=filled(state.model) if state.compare_places else None,
-            )
+        self.comparing.answered = comparable(arguments)
+        with self.state.listening(self.comparing, "answer"):
+            questions.compare(self.state.session, **arguments)
+
+
+def _conversion(
+    viewer: Viewer, rotations: RotationList, options: MotionOptions, model: str | None, cell: str | None
+) -> Conversion:
+    conversion = Conversion(rotations, None, WithoutModel(viewer, model, cell), options)
+    _ = conversion.rotations  # now, so that its notes and its refusal are cached too
+    return conversion
+
+
+def _page_of_table(
+    rotations: RotationList, target: Convention, start: int, stop: int
+) -> tuple[list[str], list[tuple[str, ...]]]:
+    """Return the headings of the converted list, and the cells of some of its rows."""
+    table = tables.converted_table(rotations, target)
+    return [field.name for field in table.fields], table.cells(start, stop)

@@ -7,7 +7,9 @@ from typing import Any, TypeVar
 
 from convrot.conventions import names
 from convrot.conventions.programs import PROGRAMS
-from convrot_plugin.form.controls import Button, Choice, Column, Control, FileButton, Fold, Row, Text
+from convrot.files.motions import OPTION_HELP
+from convrot_plugin.form.cache import Cache
+from convrot_plugin.form.controls import Button, Check, Choice, Column, Control, Entry, FileButton, Fold, Row, Text
 from convrot_plugin.form.state import State
 
 SomeControl = TypeVar("SomeControl", bound=Control)
@@ -25,13 +27,16 @@ def intro(text: str) -> Text:
 
 
 class Part:
+    """A page, or a piece of one."""
+
     layout: Column
 
     def __init__(self, state: State) -> None:
-        self.state = state
+        self.state, self.cache = state, Cache()
         self._followers: list[Callable[[], None]] = []
 
     def follow(self) -> None:
+        """Make every control show what the state says."""
         for follower in self._followers:
             follower()
         self.show()
@@ -40,38 +45,70 @@ class Part:
         """Bring up to date what is not simply a field."""
 
     def add(self, part: SomePart) -> SomePart:
+        """Make a smaller part follow the state whenever this one does."""
         self._followers.append(part.follow)
         return part
 
     def handled(self, control: SomeControl, take: Callable[[Any], Any]) -> SomeControl:
-        """`take` gets the control's value when the user has changed it."""
+        """Hand the control's value to `take` whenever the user has changed it."""
         control.on_edit = lambda: self.state.attempt(lambda: take(control.value))
         return control
 
-    def field(self, name: str, control: SomeControl, take: Callable[[Any], Any] | None = None) -> SomeControl:
-        """The control shows the state's field of this name, and edits it."""
-        control.value = getattr(self.state, name)
-        self._followers.append(lambda: control.update(value=getattr(self.state, name)))
-        return self.handled(control, take or (lambda value: self.state.edit(**{name: value})))
+    def field(
+        self, record: object, name: str, control: SomeControl, take: Callable[[Any], Any] | None = None
+    ) -> SomeControl:
+        """Make the control show and edit a record's field. If an edit has consequences, `take` makes it."""
+        control.value = getattr(record, name)
+        self._followers.append(lambda: control.update(value=getattr(record, name)))
+        return self.handled(control, take or (lambda value: setattr(record, name, value)))
 
-    def loaded(self, name: str, tip: str, options: Callable[[], list[str]] | None = None) -> Choice:
-        """A field that offers the loaded models, or other `options`, and takes what is typed too."""
-        choice = self.field(name, Choice([], tip, typed=True))
+    def option(self, name: str, control: Control | None = None) -> Control:
+        """Make the control show and edit one of the MotionOptions. Without one, a plain control is made."""
+        state, about = self.state, OPTION_HELP[name]
+        tip = f"{about.meaning[0].upper()}{about.meaning[1:]}."
+        made = control or (Entry(tip) if about.metavar else Check("", tip))
+        made.value = state.motion.option_texts[name]
+        self._followers.append(lambda: made.update(value=state.motion.option_texts[name]))
+        return self.handled(made, lambda value: state.set_option(name, value))
+
+    def loaded(
+        self,
+        record: object,
+        name: str,
+        tip: str,
+        options: Callable[[], list[str]] | None = None,
+        take: Callable[[str], None] | None = None,
+    ) -> Choice:
+        """Return a field that offers the loaded models, or other `options`, and also takes what is typed.
+
+        If what it names is renamed the field follows, and if that is deleted the field is emptied.
+        """
+        choice = self.field(record, name, Choice([], tip, typed=True), take)
         self._followers.insert(0, lambda: choice.update(options=options() if options else self.state.molecules))
+        self.state.name_fields[type(record), name] = record
         return choice
+
+    def model_choice(self, tip: str, options: Callable[[], list[str]] | None = None) -> Choice:
+        """Return a field for the model that moves, which all pages share."""
+        return self.loaded(self.state, "model", tip, options, self.state.set_model)
 
     def button(self, label: str, work: Callable[[], Any], tip: str, main: bool = False) -> Button:
         return self.handled(Button(label, None, tip, "main" if main else "plain"), lambda _: work())
 
-    def slow_button(self, label: str, work: Callable[[], Any], tip: str) -> Button:
-        return self.button(label, lambda: self.state.attempt_soon("Working...", work), tip, main=True)
+    def slow_button(self, label: str, work: Callable[[], Any], tip: str, main: bool = True) -> Button:
+        """Return a button for work that takes seconds, during which the window says that it is busy."""
+        return self.button(label, lambda: self.state.attempt_soon("Working...", work), tip, main)
 
     def opener(self, control: Control, tip: str) -> FileButton:
-        """It puts a file's name into `control`, as if it had been typed."""
+        """Return a button that puts a file's name into `control`, as if it had been typed."""
         return FileButton("Open...", control.edit, tip)
 
+    def toggle_fold(self, title: str) -> None:
+        self.state.unfolded ^= {title}
+
     def fold(self, title: str, tip: str, *children: Control, in_use: Callable[[], Any] = bool) -> Fold:
-        fold, state = Fold(title, tip, *children), self.state
-        self.handled(fold.toggle, lambda _: state.edit(unfolded=state.unfolded ^ {title}))
-        self._followers.append(lambda: fold.show(title in state.unfolded, bool(in_use())))
+        """Return a section that unfolds. While `in_use` is true, its title says so."""
+        fold = Fold(title, tip, *children)
+        self.handled(fold.toggle, lambda _: self.toggle_fold(title))
+        self._followers.append(lambda: fold.show(title in self.state.unfolded, bool(in_use())))
         return fold

@@ -8,7 +8,7 @@ from convrot.conventions import Convention, names
 from convrot.conventions.euler import TRIPLES, Euler, Lattman
 from convrot.conventions.polar import Polar
 from convrot_plugin.form.controls import Button, Choice, Column, Row, Text
-from convrot_plugin.form.hand import convention_named
+from convrot_plugin.form.current_motion import convention_named
 from convrot_plugin.form.pages.part import CONVENTIONS, Part, labelled
 from convrot_plugin.form.state import State
 
@@ -24,13 +24,15 @@ class Picker(Part):
         super().__init__(state)
         self._name, self._take, self._fold, self._described = name, take, f"{label} menus", ""
         self.name = self.handled(Choice(CONVENTIONS, tip, typed=True), take)
-        self.build = self.handled(
-            Button("", None, "Put any convention together from menus, if no program in the list has it.", "flat"),
-            lambda _: state.edit(unfolded=state.unfolded ^ {self._fold}),
+        self.custom = self.handled(
+            Button("", None, "If your program is not in the list, describe its convention with menus.", "flat"),
+            lambda _: self.toggle_fold(self._fold),
         )
-        self.kind = Choice(["Euler", "polar", *names.PLAIN], "The kind of numbers.", 14)
-        self.axes = Choice(TRIPLES, "The axes of the first, second and third turn.")
-        self.frame = Choice(list(_FRAMES), "Whether the axes stay, go with the object, or turn instead of it.", 11)
+        self.kind = Choice(["Euler", "polar", *names.PLAIN], "What kind of numbers these are.", 14)
+        self.axes = Choice(TRIPLES, "The axes of the first, second and third rotation.")
+        self.frame = Choice(
+            list(_FRAMES), "Whether the axes stay fixed, move with the model, or turn while the model stays.", 11
+        )
         self.signs = [Choice(_SIGNS, f"+ if angle {n} turns by the right-hand rule, − if not.") for n in (1, 2, 3)]
         self.zenith = Choice("xyz", "The axis from which the first angle tilts the rotation axis.")
         self.azimuth = Choice("xyz", "The axis from which the second angle is counted.")
@@ -58,13 +60,13 @@ class Picker(Part):
             self._polar,
             labelled("", self.users),
         )
-        self.row: Row = labelled(label, self.name, self.build)
+        self.row: Row = labelled(label, self.name, self.custom)
         self.layout = Column(self.row, self._menus, labelled("", self.formula))
 
     def show(self) -> None:
         name, unfolded = self._name(), self._fold in self.state.unfolded
         self.name.update(value=name)
-        self.build.update(value=f"{'▾' if unfolded else '▸'} Build", enabled=self.name.enabled)
+        self.custom.update(value=f"{'▾' if unfolded else '▸'} Custom", enabled=self.name.enabled)
         self._menus.update(visible=unfolded and self.name.enabled)
         if name != self._described:
             self._described, convention = name, convention_named(name)
@@ -107,12 +109,12 @@ class Picker(Part):
 
 
 def input_picker(state: State, label: str) -> Picker:
-    """It shows a program's own convention, where the text is that program's."""
+    """Return the picker of the input's convention. For a program's output it shows that program's, and is disabled."""
 
     def name() -> str:
-        rows = state.hand and state.hand.rows
+        rows = state.current and state.current.rows
         picker.name.update(enabled=not rows or rows.is_lent)
-        return rows.convention.name if rows and not rows.is_lent else state.convention
+        return rows.convention.name if rows and not rows.is_lent else state.motion.convention
 
     tip = "The program or convention that your numbers are in. A program's own output or file brings its convention."
     picker = Picker(state, label, tip, name, state.set_convention)
@@ -121,4 +123,4 @@ def input_picker(state: State, label: str) -> Picker:
 
 def output_picker(state: State, label: str) -> Picker:
     tip = "The program or convention to write the same rotation in."
-    return Picker(state, label, tip, lambda: state.target, lambda name: state.edit(target=name))
+    return Picker(state, label, tip, lambda: state.motion.target, state.set_target)

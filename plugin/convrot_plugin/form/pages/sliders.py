@@ -20,18 +20,18 @@ class Sliders(Part):
         super().__init__(state)
         self._is_output = is_output
         self._convention: Convention | None = None
-        tip = "Drag to change this value. The model follows at once, and its coordinates stay as they are."
+        tip = "Drag to change this value. The preview follows at once, but no coordinates change until you press Apply."
         self.sliders = [self.handled(Slider(tip), partial(self._dragged, n)) for n in range(_MOST)]
         self._captions = [Text(width=LABEL_WIDTH) for _ in self.sliders]
         self._amounts = [Text(width=7) for _ in self.sliders]
         self.layout = Column(*(Row(*row) for row in zip(self._captions, self.sliders, self._amounts)))
 
     def _motion(self) -> Motion | None:
-        hand = self.state.hand
-        return hand and (hand.result if self._is_output else hand.request.given)
+        current = self.state.current
+        return current and (current.result if self._is_output else current.request.given)
 
     def show(self) -> None:
-        state, motion = self.state, self._motion()
+        options, motion = self.state.motion.options(), self._motion()
         if motion is None:
             for slider, amount in zip(self.sliders, self._amounts):
                 slider.update(enabled=False)
@@ -39,9 +39,9 @@ class Sliders(Part):
             self.layout.update(visible=self.layout.visible and self._convention is not None)
             return
         parameters = motion.convention.form.parameters
-        parameters = () if len(parameters) > _MOST or state.axis.strip() else parameters
+        parameters = () if len(parameters) > _MOST or options.axis else parameters
         self.layout.update(visible=bool(parameters))
-        can_drag = not (self._is_output and (state.inverse or state.then.strip()))
+        can_drag = not (self._is_output and (options.inverse or options.then))
         for n, row in enumerate(self.layout.children):
             row.update(visible=n < len(parameters))
         for parameter, value, slider, caption, amount in zip(

@@ -9,8 +9,8 @@ from typing import Any
 from pymol.Qt import QtCore, QtGui, QtWidgets
 
 from convrot_plugin.form import controls as c
-from convrot_plugin.form.face import HEIGHT, LEAST_HEIGHT, LEAST_WIDTH, TITLE, WIDTH, Built, Face
 from convrot_plugin.form.form import Form
+from convrot_plugin.form.toolkit import HEIGHT, LEAST_HEIGHT, LEAST_WIDTH, TITLE, WIDTH, Built, Toolkit
 from convrot_plugin.pymol import desktop
 
 _TICKS = 36000  # a Qt slider counts in whole numbers
@@ -55,7 +55,7 @@ class _Pad(QtWidgets.QLabel):
             super().keyPressEvent(event)
 
 
-class QtFace(Face):
+class QtToolkit(Toolkit):
     def __init__(self, form: Form) -> None:
         super().__init__(form)
         self.is_dark = desktop.is_dark()

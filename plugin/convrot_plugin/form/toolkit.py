@@ -35,7 +35,7 @@ def uncovered(view: Edges, dialog: Edges) -> tuple[float, float]:
     return across / shorter, up / shorter
 
 
-class Face(ABC):
+class Toolkit(ABC):
     """A subclass has a method for each kind of control, named as the kind in lower case: (node, parent) -> Built."""
 
     is_dark = False
@@ -74,7 +74,7 @@ class Face(ABC):
         if not self.is_open or self._following or (value is not None and value == control.value):
             return
         if isinstance(control, FileButton):
-            self.choose_file(control.tip.split(".")[0], control.take, control.save)
+            self.choose_file(control.title, control.take, control.save)
         elif not isinstance(control, CopyButton):
             control.edit(value)
         elif (text := control.text()) is not None:

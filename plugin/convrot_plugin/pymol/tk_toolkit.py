@@ -14,8 +14,8 @@ from pymol.Qt import QtCore, QtWidgets
 
 from convrot_plugin import x11
 from convrot_plugin.form import controls as c
-from convrot_plugin.form.face import HEIGHT, LEAST_HEIGHT, LEAST_WIDTH, TITLE, WIDTH, Built, Face
 from convrot_plugin.form.form import Form
+from convrot_plugin.form.toolkit import HEIGHT, LEAST_HEIGHT, LEAST_WIDTH, TITLE, WIDTH, Built, Toolkit
 from convrot_plugin.pymol import desktop
 from convrot_plugin.pymol.tk_extras import Scrolled, Tooltip, edit_through_qt, take_theme, with_scrollbars
 
@@ -34,7 +34,7 @@ def _frame(parent: Any, **options: Any) -> ttk.Frame:
     return ttk.Frame(parent, style="Convrot.TFrame", **options)
 
 
-class TkFace(Face):
+class TkToolkit(Toolkit):
     def __init__(self, form: Form) -> None:
         root = _root()
         super().__init__(form)

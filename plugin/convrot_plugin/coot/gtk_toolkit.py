@@ -9,8 +9,8 @@ from gi.repository import Gdk, Gio, GLib, Gtk, Pango  # Coot has loaded GTK 4 al
 
 from convrot_plugin.coot import desktop
 from convrot_plugin.form import controls as c
-from convrot_plugin.form.face import HEIGHT, LEAST_HEIGHT, LEAST_WIDTH, TITLE, WIDTH, Built, Face
 from convrot_plugin.form.form import Form
+from convrot_plugin.form.toolkit import HEIGHT, LEAST_HEIGHT, LEAST_WIDTH, TITLE, WIDTH, Built, Toolkit
 
 # GTK's own spacing would make the window taller than a laptop's screen.
 _COMPACT = b"""
@@ -28,7 +28,7 @@ _COMPACT = b"""
 """
 
 
-class GtkFace(Face):
+class GtkToolkit(Toolkit):
     _folder: Any = None  # of the last file that was chosen
 
     def __init__(self, form: Form) -> None:

@@ -1,0 +1,220 @@
+"""The bottom of the window, under every page: the message, the current motion, the model, and Apply."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from convrot.errors import ConvrotError
+from convrot.text.lines import exact, number
+from convrot.text.motion_report import in_words
+from convrot_plugin.actions import rotating
+from convrot_plugin.actions.commands import command_name
+from convrot_plugin.actions.history import History
+from convrot_plugin.actions.previews import keep_in_sight
+from convrot_plugin.form.cache import Snapshot
+from convrot_plugin.form.controls import Check, Column, Row, Text
+from convrot_plugin.form.current_motion import CurrentMotion
+from convrot_plugin.form.fields import CHECK_MR, LEARN, filled
+from convrot_plugin.form.pages.part import Part
+from convrot_plugin.form.state import State
+
+_MESSAGE_LENGTH = 330  # what five lines hold; the console gets the rest
+
+
+@dataclass
+class FooterFields:
+    with_maps: bool = False
+
+
+class Footer(Part):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.fields, self._printed = state.fields_of(FooterFields), ""
+        self.message, self.summary = Text(lines=2), Text(style="strong", lines=1)
+        tip = "What to move: a loaded model or map, or any selection that you type."
+        self.model = self.model_choice(tip, lambda: state.molecules + state.maps)
+        tip = "Move the model's map with it: in PyMOL the maps in the same group, in Coot the refinement map."
+        self.with_maps = self.field(self.fields, "with_maps", Check("with its map", tip))
+        tip = "Show where Apply would put the model, without changing its coordinates."
+        self.preview = self.handled(Check("Preview", tip), lambda on: state.show("preview" if on else "nothing"))
+        tip = "Change the model's coordinates by the current rotation. To apply it a second time, tick Preview first."
+        self.apply = self.button("Apply", self._apply, tip, main=True)
+        tip = "Leave the model where it is, and make a moved copy of it."
+        self.apply_to_copy = self.button("Apply to a copy", lambda: self._apply(copy=True), tip)
+        self.undo = self.button("Undo", lambda: self._undo(rotating.undo), "Undo the last move of this model.")
+        tip = "Put the model back where it was before convrot first moved it."
+        self.reset = self.button("Undo all", lambda: self._undo(rotating.reset), tip)
+        tip = "Remove the arrows, previews and movies that convrot drew. Your models and this window stay as they are."
+        self.clear = self.button("Clear drawings", self._clear, tip)
+        self._moving = Row(self.preview, self.apply, self.apply_to_copy, self.undo, self.reset)
+        self.layout = Column(
+            self.message, self.summary, Row(Text("Model"), self.model, self.with_maps, self.clear), self._moving
+        )
+
+    def show(self) -> None:
+        state, current = self.state, self.state.current
+        is_applied = state.applied is not None and state.applied == state.identity
+        self.summary.update(value=f"Current rotation: {self._described(current) if current else 'none'}")
+        self.with_maps.update(visible=bool(state.maps) and state.page != LEARN)
+        self._moving.update(visible=state.page != LEARN)
+        self.preview.update(value=state.on_show in ("preview", "solution"), enabled=not state.is_every_row)
+        has_model = not state.is_solution or bool(self._search_models())
+        for control in (self.model, self.undo, self.reset):
+            control.update(enabled=has_model or state.page != CHECK_MR)
+        can_apply = has_model and not (is_applied or state.is_every_row)
+        self.apply.update(value="Applied" if is_applied else "Apply", enabled=can_apply)
+        self.apply_to_copy.update(enabled=has_model and not is_applied)
+        self._show_message()
+
+    def _show_message(self) -> None:
+        messages = self.state.messages
+        problem = messages.refusal or messages.motion_problem
+        if problem:
+            text = f"Error: {problem}"
+        else:
+            notes = dict.fromkeys([*messages.notes, *messages.motion_notes, *self._warnings()])
+            text = " ".join([*messages.reports, *self._hints(), *(f"Note: {each.rstrip('.')}." for each in notes)])
+        text = text.replace("give cell", "give the Cell on the Crystal page")  # the core names the commands' argument
+        if len(text) > _MESSAGE_LENGTH:
+            if text != self._printed:
+                self.state.viewer.say(text)
+            self._printed, text = text, text[: _MESSAGE_LENGTH - 30] + "... (the rest is in the console)"
+        self.message.update(value=text, style="error" if problem else "plain")
+
+    def _described(self, current: CurrentMotion) -> str:
+        request, options = current.request, current.options
+        if self.state.is_solution or current.is_every_row:
+            return str(current.source)
+        words = [f"{number(request.given.values[-1], 1)}°" if options.axis else in_words(request)]
+        if request.is_shifted:
+            words.append("with a shift")
+        if options.origin:
+            words.append(f"about {options.origin}")
+        return f"{', '.join(words)} ({current.source})"
+
+    def _search_models(self) -> list[str]:
+        """Return the loaded search models of the MR solution on show."""
+        review = self.state.session.review
+        return list(dict.fromkeys(selection for selection, _ in (review.copies if review else ()) if selection))
+
+    def _name_of(self, selection: str) -> str:
+        """Return the selection as it can stand in a sentence. In Coot it may be a bare number."""
+        return f"molecule {selection}" if selection.isdigit() else selection
+
+    def _hints(self) -> list[str]:
+        """Return sentences that say what is on show, since a preview looks just like the finished job."""
+        state, current = self.state, self.state.current
+        if state.on_show == "preview" and current and current.model.selection and not current.is_every_row:
+            return [f"This is only a preview. Press Apply to move {self._name_of(current.model.selection)} there."]
+        if not state.is_solution or state.messages.reports or state.messages.notes:
+            return []
+        keep = "Keep" if state.page == CHECK_MR else "Keep, on the Check MR page,"
+        hints = [f"{keep} makes this solution a new model."]
+        if loaded := ", ".join(map(self._name_of, self._search_models())):
+            hints.append(f"Apply moves {loaded} to this place instead.")
+        if state.on_show == "solution":
+            hints.append("Your own models are hidden while a solution is shown.")
+        return hints
+
+    def _warnings(self) -> list[str]:
+        """Return a note if the model has been moved, since a program's motion is meant for it as it lay in its file."""
+        state, history = self.state, self.state.session.history
+        model = state.current.model.selection if state.current and state.on_show == "preview" else None
+        if model is None or (state.chosen and state.chosen.measured_at == history.length):
+            return []
+        with suppress(ConvrotError):
+            if self.cache.call(_has_moved, state.snapshot, history, model):
+                name = self._name_of(model)
+                return [f"{name} has been moved before, and this starts from where it is now; Undo all puts it back"]
+        return []
+
+    def _apply(self, copy: bool = False) -> None:
+        state, session = self.state, self.state.session
+        seen = state.require_current()
+        if not state.is_solution:
+            self._rotate(seen, copy)
+        elif copy:
+            state.report(f"Made the new model {session.review.keep()} of this solution.")
+        else:
+            state.report(f"Placed {', '.join(map(self._name_of, session.review.apply()))} as in {seen.source}.")
+        state.show("nothing")
+        state.require_current(afresh=True)
+        state.applied = None if copy else state.identity
+        state.copied_at = session.history.length if copy else None
+
+    def _rotate(self, seen: CurrentMotion, copy: bool) -> None:
+        """Call the action behind convrot_rotate, and print the command that does the same."""
+        state, viewer = self.state, self.state.viewer
+        if seen.model.selection is None:
+            raise ConvrotError("there is no model to move: load one, and choose it under Model")
+        current = state.require_current(afresh=True)
+        has_changed = not np.allclose(current.motion.homogeneous, seen.motion.homogeneous, atol=1e-3)
+        if state.on_show == "preview" and has_changed:
+            raise ConvrotError("the model or the view has changed since the preview: look again, and then press Apply")
+        arguments = {
+            **current.arguments(),
+            "copy": copy,
+            "maps": self.fields.with_maps and bool(state.maps) and not copy,
+        }
+        line = self._command_line(current, arguments)
+        rotating.rotate(state.session, to=current.result.convention.name, **arguments)
+        keep_in_sight(viewer, current.model, current.motion)
+        name = self._name_of(seen.model.selection)
+        if current.rows and current.is_every_row:
+            state.report(f"Made {len(current.rows)} copies of {name}.")
+        else:
+            state.report(f"Made a moved copy of {name}." if copy else f"Moved {name}. Undo puts it back.")
+        if line:
+            viewer.say(f"The same as a command: {line}")
+
+    def _command_line(self, current: CurrentMotion, arguments: dict[str, Any]) -> str:
+        """Return the call as a line for the lab book, with numbers in place of a paste. Some calls fit no line."""
+        given, options = current.request.given, current.options
+        if current.is_every_row or len(options.then or ()) > 1:
+            return ""
+        named = {
+            name: value for name, value in arguments.items() if name not in ("selection", "values", "row", "columns")
+        }
+        if not given.is_bare:
+            named["shift"] = exact(given.shift)
+        if not options.frac:
+            named["cell"] = None
+        elif named["cell"] is None and current.crystal.cell is not None:
+            named["cell"] = exact(current.crystal.cell)
+        if options.then:
+            named["then"] = options.then[0]
+        values = [current.text] if options.axis else [exact(given.values), given.convention.name]
+        words = {name: "1" if value is True else " ".join(value.split()) for name, value in named.items() if value}
+        return self.state.viewer.command_line(command_name(rotating.rotate), arguments["selection"], values, words)
+
+    def _undo(self, action: Callable[..., list[str]]) -> None:
+        """Undo for the chosen model or, after an MR solution of several models, for all of them."""
+        state, session = self.state, self.state.session
+        was_previewed = state.on_show == "preview" and state.current is not None
+        models: list[str | None] = [*self._search_models()] if state.is_solution else []
+        models = models or [filled(state.model)]
+        is_undo, after_copy, state.copied_at = action is rotating.undo, state.copied_at == session.history.length, None
+        if is_undo and after_copy:
+            raise ConvrotError(
+                "the last step made a new model, which Undo does not remove: delete that in the viewer. "
+                "Press Undo again to undo the move before it"
+            )
+        if len(models) > 1:
+            models = [each for each in models if _has_moved(state.snapshot, session.history, str(each))] or models
+        undone = ", ".join(state.viewer.title(molecule) for model in models for molecule in action(session, model))
+        state.report(f"Undid {'the last' if is_undo else 'every'} move of {undone}.")
+        state.applied = None
+        state.show("preview" if was_previewed else "nothing")
+
+    def _clear(self) -> None:
+        self.state.show("nothing")
+        rotating.clear_view(self.state.session)
+
+
+def _has_moved(snapshot: Snapshot, history: History, selection: str) -> bool:
+    return history.has_moved(snapshot.viewer.molecules_in(selection))
