@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from convrot.errors import ConvrotError
 
-__all__ = ["gemmi", "require_gemmi"]
+__all__ = ["gemmi", "has_gemmi", "require_gemmi"]
 
 
 def require_gemmi() -> ModuleType:
@@ -26,6 +26,15 @@ def require_gemmi() -> ModuleType:
             f"({sys.version_info[0]}.{sys.version_info[1]}) lacks: install it with 'pip install gemmi', "
             "'conda install -c conda-forge gemmi' or 'apt install python3-gemmi'"
         ) from None
+
+
+def has_gemmi() -> bool:
+    """Return whether this Python can import gemmi, for work that has a lesser way without it."""
+    try:
+        require_gemmi()
+    except ConvrotError:
+        return False
+    return True
 
 
 class _LazyGemmi:

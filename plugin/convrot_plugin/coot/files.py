@@ -16,6 +16,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.errors import ConvrotError
 from convrot.motion import Motion
+from convrot.needs_gemmi import has_gemmi
 from convrot_plugin.coot import listing
 from convrot_plugin.coot.internals import undoing_in
 from convrot_plugin.coot.selections import Site, Zone
@@ -35,7 +36,7 @@ def _scratch(name: str, content: bytes = b"") -> Iterator[Path]:
 
 
 def _file_name(name: str, ending: str) -> str:
-    """Coot's Display Manager keeps the name of the file, whatever the molecule is called afterwards."""
+    """Return a file name like the molecule's, since Coot's Display Manager keeps the name of the file."""
     return f"{re.sub('[^A-Za-z0-9_-]+', '_', name)[:80] or 'model'}.{ending}"
 
 
@@ -67,6 +68,7 @@ def density(imol: int) -> Map:
 
 
 def first_model(imol: int) -> list[Site]:
+    """Return the atoms of the molecule's first model."""
     models = coot.python_representation_kk(imol) if coot.is_valid_model_molecule(imol) else None
     return [
         Site(chain, number, insertion, residue, name.strip(), point, isinstance(b, list))
@@ -78,17 +80,17 @@ def first_model(imol: int) -> list[Site]:
 
 
 def sites(imol: int) -> list[Site]:
-    """Of every model."""
+    """Return the atoms of every model. Coot's own listing has only those of the first."""
     is_ensemble = coot.is_valid_model_molecule(imol) and coot.n_models(imol) > 1
     return list(listing.sites_in(_text(imol))) if is_ensemble else first_model(imol)
 
 
 def _text(imol: int) -> str:
-    """Each write_cif_file leaves the atoms in a molecule's next mmCIF file once more, so it is only given a copy."""
+    """Return the molecule as PDB text where that can hold it, and else as mmCIF."""
     if _fits_pdb(imol):
         return str(coot.molecule_to_pdb_string_py(imol))
     with _scratch("model.cif") as path:
-        copy = coot.copy_molecule(imol)
+        copy = coot.copy_molecule(imol)  # after each write_cif_file, a molecule's next file holds its atoms once more
         coot.write_cif_file(copy, str(path))
         coot.close_molecule(copy)
         return path.read_text("utf-8", "replace")
@@ -106,18 +108,25 @@ def _fits_pdb(imol: int) -> bool:
     )
 
 
+def can_rewrite(imol: int) -> bool:
+    """Return whether the molecule's text can be edited. mmCIF can only where this Python has gemmi."""
+    return has_gemmi() or _fits_pdb(imol)
+
+
 def model_texts(zone: Zone, motions: list[Motion]) -> Iterator[str]:
-    """The zone alone, after each motion."""
+    """Return the text of the zone alone, after each of the motions."""
     text = _text(zone.imol)
     return (listing.moved(text, zone, motion, alone=True) for motion in motions)
 
 
 def move_through_backup(zone: Zone, motion: Motion) -> bool:
-    """Coot's Undo reads a backup into the same molecule, with all its records. So it is given one that has been moved.
+    """Move the zone by way of Coot's Undo, and return whether that could be done. If not, nothing has moved.
 
-    Returns whether Coot wrote a backup that can be used; if not, nothing has moved.
+    Undo reads a backup into the same molecule, with all its records. So it is given one whose atoms have been moved.
     """
     if hasattr(coot, "make_backup_checkpoint"):  # came with a history that only grows: Undo would read an older file
+        return False
+    if not can_rewrite(zone.imol):
         return False
     imol, folder = zone.imol, Path(mkdtemp(prefix="convrot-backup-"))  # it stays, for Coot's Redo
     with _ready_for_backups(imol), undoing_in(imol):
@@ -139,6 +148,7 @@ def move_through_backup(zone: Zone, motion: Motion) -> bool:
 
 @contextmanager
 def _backups_in(folder: str) -> Iterator[None]:
+    """Have Coot write its backups to this folder, uncompressed, inside the block."""
     before, compresses = os.environ.get(_BACKUPS), coot.backup_compress_files_state()
     os.environ[_BACKUPS] = folder
     coot.set_backup_compress_files(0)
@@ -152,7 +162,7 @@ def _backups_in(folder: str) -> Iterator[None]:
 
 @contextmanager
 def _ready_for_backups(imol: int) -> Iterator[None]:
-    """A backup's format follows the molecule's name, and Undo refuses a molecule that is not displayed."""
+    """Switch backups on, display the molecule as Undo demands, and give it the name that sets a backup's format."""
     name, backs_up, is_displayed = coot.molecule_name(imol), coot.backup_state(imol), coot.mol_is_displayed(imol)
     if not _fits_pdb(imol):
         coot.set_molecule_name(imol, f"molecule_{imol}.cif")
@@ -168,6 +178,6 @@ def _ready_for_backups(imol: int) -> Iterator[None]:
 
 
 def scale_matrix(imol: int) -> Array | None:
-    """Coot keeps a file's coordinates in the frame of its SCALE, and tells only the cell."""
+    """Return the molecule's SCALE matrix, (3, 3) in 1/Å. Coot keeps a file's own frame, but tells only the cell."""
     rows = re.findall(r"^SCALE[123] {4}(.{10})(.{10})(.{10})", coot.molecule_to_pdb_string_py(imol), re.M)
     return np.array(rows, float) if len(rows) == 3 else None

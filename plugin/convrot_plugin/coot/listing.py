@@ -1,4 +1,8 @@
-"""A molecule as the text that Coot writes: its only way to every model of an ensemble, and to ANISOU."""
+"""A molecule as the PDB or mmCIF text that Coot writes, which is the only way to ANISOU and to an ensemble's models.
+
+The core moves the atoms. This module picks those of a zone, and allows for Coot's own way of writing and reading mmCIF.
+PDB text needs no gemmi. mmCIF, which Coot is asked for only where a molecule does not fit PDB's columns, does.
+"""
 
 from __future__ import annotations
 
@@ -6,78 +10,27 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from convrot.errors import ConvrotError
-from convrot.files.models.tensors import SYMMETRIC, turned
+from convrot.files.models import mmcif, pdb
+from convrot.files.models.reading import gemmi_refusals
+from convrot.files.models.tensors import SYMMETRIC
+from convrot.files.source import Source
 from convrot.motion import Motion
+from convrot.needs_gemmi import gemmi
 from convrot_plugin.coot.selections import Site, Zone
 
-_Row = dict[str, str]
-_BLANK = ("?", ".")
-_WORD = re.compile(r"""'.*?'(?=\s|$)|".*?"(?=\s|$)|\S+""")
+_NAME = "Coot's copy of the molecule"  # what a refusal calls the text
 _ATOMS, _TENSORS = "_atom_site.", "_atom_site_anisotrop."
-_XYZ, _U = ("cartn_x", "cartn_y", "cartn_z"), [f"u[{i}][{j}]" for i, j in map(tuple, SYMMETRIC)]
+_U_TAGS = [f"u[{row}][{column}]" for row, column in map(tuple, SYMMETRIC)]
+_ATOM_RECORDS = ("ATOM  ", "HETATM")
 _KEPT_IN_A_COPY = ("CRYST1", "SCALE", "MODEL", "ENDMDL", "END")  # the others describe the frame before the motion
 
-
-class _Loop(NamedTuple):
-    """One category of an mmCIF file, with its tags in lower case."""
-
-    span: tuple[int, int]
-    rows: list[_Row]
+_Row = dict[str, str]  # of an mmCIF table: the values as they are written, by their tags in lower case
 
 
-def _loop(text: str, category: str) -> _Loop:
-    tag, row = re.escape(category), r"(?![ \t]*(?:_|loop_|data_|#)).*\n"
-    if found := re.search(rf"^loop_\s+((?:{tag}\S+\s+?)+)^((?:{row})*)", text + "\n", re.M):
-        tags, words = found[1].lower().replace(category, "").split(), _WORD.findall(found[2])
-        return _Loop(found.span(), _rows(tags, words))
-    found = re.search(rf"^(?:{tag}.*\n)+", text + "\n", re.M)  # a single row is written as pairs
-    words = _WORD.findall(found[0]) if found else []
-    rows = _rows([each.lower().replace(category, "") for each in words[::2]], words[1::2]) if found else []
-    return _Loop(found.span() if found else (len(text), len(text)), rows)
-
-
-def _rows(tags: list[str], words: list[str]) -> list[_Row]:
-    return [dict(zip(tags, words[n : n + len(tags)])) for n in range(0, len(words), len(tags))]
-
-
-def _with_loop(text: str, category: str, rows: list[_Row]) -> str:
-    start, end = _loop(text, category).span
-    lines = (
-        ["", "loop_", *(category + tag for tag in rows[0]), *(" ".join(row.values()) for row in rows)] if rows else []
-    )
-    return "\n".join([text[:start], *lines, text[end:]])
-
-
-def _site(row: _Row) -> Site:
-    chain, number, name, residue = (
-        "" if row[tag] in _BLANK else re.sub(r"""^(['"])(.*)\1$""", r"\2", row[tag]).strip()
-        for tag in ("auth_asym_id", "auth_seq_id", "label_atom_id", "label_comp_id")
-    )
-    return Site(chain, int(number or 0), "", residue, name, [float(row[tag]) for tag in _XYZ], False)
-
-
-def _atoms(mmcif: str) -> list[tuple[_Row, _Row]]:
-    """Each with its tensor, or an empty one. Coot numbers each model from 1, and writes TER as a nameless atom."""
-    tensors = _loop(mmcif, _TENSORS).rows[::-1]
-    pairs = []
-    for row in _loop(mmcif, _ATOMS).rows:
-        tensor = tensors.pop() if tensors and tensors[-1]["id"] == row["id"] else {}
-        if row["label_atom_id"] not in _BLANK:
-            pairs.append((row, {} if tensor.get(_U[0], "?") in _BLANK else tensor))
-    return pairs
-
-
-def _with_atoms(mmcif: str, pairs: list[tuple[_Row, _Row]], every_row: bool) -> str:
-    atoms = [{**row, "id": str(n)} for n, (row, _) in enumerate(pairs, 1)]
-    tensors = [
-        {"id": str(n), **{tag: tensor.get(tag, "?") for tag in _U}}
-        for n, (_, tensor) in enumerate(pairs, 1)
-        if tensor or every_row
-    ]
-    return _with_loop(_with_loop(mmcif, _ATOMS, atoms), _TENSORS, tensors)
+class _CifAtom(NamedTuple):
+    row: _Row
+    tensor: _Row  # empty where the atom has no ANISOU
 
 
 def is_mmcif(text: str) -> bool:
@@ -85,10 +38,92 @@ def is_mmcif(text: str) -> bool:
 
 
 def sites_in(text: str) -> Iterator[Site]:
+    """Return the atoms of every model in the text."""
     if is_mmcif(text):
-        return (_site(row)._replace(has_anisou=bool(tensor)) for row, tensor in _atoms(text))
+        return map(_cif_site, _cif_atoms(_document(text)[0]))
     records = re.findall(r"^((?:ATOM  |HETATM).*)\n(?:SIGATM.*\n)?(ANISOU)?", text, re.M)
     return (_pdb_site(line)._replace(has_anisou=bool(anisou)) for line, anisou in records)
+
+
+def for_coot(text: str) -> str:
+    """Return the text in a form that Coot reads rightly.
+
+    From mmCIF, Coot gives the nth tensor to the nth atom. So every atom gets a row of ANISOU, if only an empty one.
+    """
+    if not is_mmcif(text) or _TENSORS not in text:
+        return text
+    document = _document(text)
+    _set_atoms(document[0], _cif_atoms(document[0]), with_empty_tensors=True)
+    return str(document.as_string())
+
+
+def moved(text: str, zone: Zone, motion: Motion, alone: bool) -> str:
+    """Return the text with the zone's atoms and their ANISOU moved. With `alone`, the other atoms are left out."""
+    return (_moved_mmcif if is_mmcif(text) else _moved_pdb)(text, zone, motion, alone)
+
+
+def _document(text: str) -> Any:
+    with gemmi_refusals(_NAME):
+        return gemmi.cif.read_string(text)
+
+
+def _rows(block: Any, category: str) -> list[_Row]:
+    columns = block.get_mmcif_category(category, raw=True)
+    tags = [tag.lower() for tag in columns]
+    return [dict(zip(tags, values)) for values in zip(*columns.values())]
+
+
+def _set_rows(block: Any, category: str, rows: list[_Row]) -> None:
+    if rows:
+        block.set_mmcif_category(category, {tag: [row[tag] for row in rows] for tag in rows[0]}, raw=True)
+    else:
+        block.find_mmcif_category(category).erase()
+
+
+def _cif_atoms(block: Any) -> list[_CifAtom]:
+    """Pair each atom with its tensor. Coot numbers each model's atoms from 1, and writes TER as a nameless atom."""
+    tensors = _rows(block, _TENSORS)[::-1]
+    atoms = []
+    for row in _rows(block, _ATOMS):
+        tensor = tensors.pop() if tensors and tensors[-1]["id"] == row["id"] else {}
+        if not gemmi.cif.is_null(row["label_atom_id"]):
+            atoms.append(_CifAtom(row, {} if gemmi.cif.is_null(tensor.get(_U_TAGS[0], "?")) else tensor))
+    return atoms
+
+
+def _set_atoms(block: Any, atoms: list[_CifAtom], with_empty_tensors: bool = False) -> None:
+    """Replace the block's atoms and tensors by these, numbered from 1."""
+    numbered = [(str(number), atom) for number, atom in enumerate(atoms, 1)]
+    tensors = [
+        {"id": number, **{tag: atom.tensor.get(tag, "?") for tag in _U_TAGS}}
+        for number, atom in numbered
+        if atom.tensor or with_empty_tensors
+    ]
+    _set_rows(block, _ATOMS, [{**atom.row, "id": number} for number, atom in numbered])
+    _set_rows(block, _TENSORS, tensors)
+
+
+def _cif_site(atom: _CifAtom) -> Site:
+    chain, number, name, residue = (
+        gemmi.cif.as_string(atom.row[tag]).strip()
+        for tag in ("auth_asym_id", "auth_seq_id", "label_atom_id", "label_comp_id")
+    )
+    point = [float(atom.row[f"cartn_{axis}"]) for axis in "xyz"]
+    return Site(chain, int(number or 0), "", residue, name, point, bool(atom.tensor))
+
+
+def _moved_mmcif(text: str, zone: Zone, motion: Motion, alone: bool) -> str:
+    document = _document(text)
+    atoms = _cif_atoms(document[0])
+    held = [n for n, atom in enumerate(atoms) if zone.holds(_cif_site(atom))]
+    scratch = gemmi.cif.Document()
+    block = scratch.add_new_block("zone")
+    _set_atoms(block, [atoms[n] for n in held])
+    mmcif.move_block(Source(_NAME, ""), block, motion)
+    for n, atom in zip(held, _cif_atoms(block)):
+        atoms[n] = atom
+    _set_atoms(document[0], [atoms[n] for n in held] if alone else atoms)
+    return str(document.as_string())
 
 
 def _pdb_site(line: str) -> Site:
@@ -96,51 +131,35 @@ def _pdb_site(line: str) -> Site:
     return Site(line[20:22].strip(), int(line[22:26]), line[26].strip(), line[17:20], line[12:16].strip(), point, False)
 
 
-def for_coot(text: str) -> str:
-    """From mmCIF, Coot gives the nth tensor to the nth atom: so each atom gets a row, if only an empty one."""
-    return _with_atoms(text, _atoms(text), every_row=True) if is_mmcif(text) and _TENSORS in text else text
-
-
-def moved(text: str, zone: Zone, motion: Motion, alone: bool) -> str:
-    """With `alone`, only the atoms of the zone are kept."""
-    return (_moved_mmcif if is_mmcif(text) else _moved_pdb)(text, zone, motion, alone)
-
-
-def _moved_mmcif(text: str, zone: Zone, motion: Motion, alone: bool) -> str:
-    atoms = _atoms(text)
-    held = [pair for pair in atoms if zone.holds(_site(pair[0]))]
-    _update([row for row, _ in held], _XYZ, motion.apply, 4)
-    _update([tensor for _, tensor in held if tensor], _U, lambda u: turned(u, motion.rotation), 5)
-    return _with_atoms(text, held if alone else atoms, every_row=False)
-
-
-def _update(rows: list[_Row], tags: Any, change: Any, decimals: int) -> None:
-    if rows:
-        for row, values in zip(rows, change(np.array([[row[tag] for tag in tags] for row in rows], float)).tolist()):
-            row.update(zip(tags, (f"{value:.{decimals}f}" for value in values)))
-
-
 def _moved_pdb(text: str, zone: Zone, motion: Motion, alone: bool) -> str:
-    lines, is_held = [], False
-    for line in text.split("\n"):
-        if line.startswith(("ATOM  ", "HETATM")):
-            site = _pdb_site(line)
-            is_held = zone.holds(site)
-            fields = "".join(f"{x:8.3f}" for x in motion.apply(np.array(site.point))) if is_held else line[30:54]
-            if len(fields) > 24:
-                raise ConvrotError(f"molecule {zone.imol} would lie too far from the origin for Coot's PDB files")
-            line = line[:30] + fields + line[54:]
-        elif line.startswith("ANISOU") and is_held:
-            tensor = turned(np.array([line[at : at + 7] for at in range(28, 70, 7)], float), motion.rotation)
-            line = line[:28] + "".join(f"{round(value):7d}" for value in tensor) + line[70:]
-        is_of_atom = line.startswith(("ATOM  ", "HETATM", "ANISOU", "TER"))
-        if not alone or (is_held if is_of_atom else line.startswith(_KEPT_IN_A_COPY) or _links_within(line, zone)):
-            lines.append(line)
-    return "\n".join(lines) + "\n"
+    lines = text.split("\n")
+    held = _lines_of_zone(lines, zone)
+    try:
+        moved_lines = pdb.moved_lines(Source(_NAME, "\n".join(lines[n] for n in held)), motion)
+    except ConvrotError:
+        raise ConvrotError(f"molecule {zone.imol} would lie too far from the origin for Coot's PDB files") from None
+    in_zone = dict(zip(held, moved_lines))
+    kept = (
+        in_zone.get(n, line)
+        for n, line in enumerate(lines)
+        if not alone or n in in_zone or line.startswith(_KEPT_IN_A_COPY) or _is_link_within(line, zone)
+    )
+    return "\n".join(kept) + "\n"
 
 
-def _links_within(line: str, zone: Zone) -> bool:
-    """Of a LINK record, unless it reaches a symmetry mate."""
+def _lines_of_zone(lines: list[str], zone: Zone) -> list[int]:
+    """Return the indices of the zone's atom records, and of the ANISOU and TER records that follow them."""
+    indices, is_held = [], False
+    for n, line in enumerate(lines):
+        if line.startswith(_ATOM_RECORDS):
+            is_held = zone.holds(_pdb_site(line))
+        if is_held and line.startswith((*_ATOM_RECORDS, "ANISOU", "TER")):
+            indices.append(n)
+    return indices
+
+
+def _is_link_within(line: str, zone: Zone) -> bool:
+    """Return whether the line is a LINK record with both ends in the zone, and neither in a symmetry mate."""
     if not line.startswith("LINK") or line[59:65].strip() != line[66:72].strip():
         return False
     ends = (line[at : at + 6] for at in (20, 50))
