@@ -206,6 +206,41 @@ def test_the_refinement_map_turns_with_its_model_and_comes_back(host, pair):
     assert host.coot.imol_refinement_map() == imap and host.coot.map_is_displayed(imap)
 
 
+def test_a_turned_map_is_drawn_whole_where_coot_takes_its_box_for_cryo_ems(host, protein, monkeypatch):
+    """Coot does so from 1.1.16 on. 1.1.15 shows the same fault when it is told that the map has no symmetry."""
+    coot, read_map = host.coot, host.coot.read_ccp4_map
+
+    def read_as_later_versions_do(*arguments):
+        imap = read_map(*arguments)
+        coot.set_map_has_symmetry(imap, 0)
+        return imap
+
+    monkeypatch.setattr(coot, "read_ccp4_map", read_as_later_versions_do)
+    coot.set_imol_refinement_map(host.load_tutorial_map())
+    host.api.convrot_rotate(protein, "30 40 50", "ccp4", shift="-40 5 -20", maps=1)
+    imap, atoms = coot.imol_refinement_map(), host.stored(protein)
+    for atom in atoms[[*atoms.argmin(axis=0), *atoms.argmax(axis=0)]]:
+        coot.set_rotation_centre(*atom.tolist())
+        assert coot.export_molecule_as_obj(imap, "map.obj")
+        with open("map.obj") as mesh:
+            vertices = np.array([line.split()[1:4] for line in mesh if line.startswith("v ")], float).reshape(-1, 3)
+        assert (np.linalg.norm(vertices - atom, axis=1) < 4).any()
+
+
+def test_a_real_mmcif_model_with_long_names_turns_in_place_and_as_a_copy(host, tmp_path):
+    original = gemmi.read_structure(str(shared("solved/3dcy/3dcy.cif")))
+    for chain in original[0]:
+        chain.name = "AAA"
+    original[0][0][0][0].aniso = gemmi.SMat33f(0.2, 0.3, 0.4, 0, 0, 0)
+    original.make_mmcif_document().write_file(str(tmp_path / "long.cif"))
+    imol = int(host.load(tmp_path / "long.cif"))
+    before = host.session.viewer.coordinates(str(imol))
+    host.api.convrot_rotate(imol, "30 40 50", "ccp4", copy=1)
+    host.api.convrot_rotate(imol, "30 40 50", "ccp4")
+    for molecule in host.session.viewer.molecules():
+        np.testing.assert_allclose(host.session.viewer.coordinates(molecule), turned(before), atol=2e-3)
+
+
 def test_a_map_stays_with_a_note_until_it_is_named(host, protein, tmp_path, capsys):
     imap = int(host.load(map_around(host.stored(protein), tmp_path / "map.ccp4")))
     host.coot.set_imol_refinement_map(imap)

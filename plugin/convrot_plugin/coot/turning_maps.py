@@ -38,17 +38,18 @@ _turned: dict[int, _Turned] = {}
 
 
 def source_of(imol: int) -> int:
+    """Return the number of the user's own map: this one, or the one that it was resampled from."""
     return _turned[imol].source if imol in _turned and coot.is_valid_map_molecule(_turned[imol].source) else imol
 
 
 def _latest(imol: int) -> int:
-    """Whichever number the user calls it by, the map that now stands for it."""
+    """Return the map that now stands for this one, whichever of its numbers the user calls it by."""
     source = source_of(imol)
     return max([imol, *(n for n, each in _turned.items() if each.source == source and coot.is_valid_map_molecule(n))])
 
 
 def map_points(imol: int) -> Array:
-    """The corners of its box."""
+    """Return the corners of the map's box, (8, 3) in Å, which turn with the map."""
     imol = _latest(imol)
     return _turned[imol].corners if imol in _turned else _corners(imol, _own_box(imol))
 
@@ -58,7 +59,7 @@ def _corners(imol: int, box: Array) -> Array:
 
 
 def _own_box(imol: int) -> Array:
-    """Coot repeats every map from cell to cell, and forgets where a box began. Its file may still tell."""
+    """Return the box's two corners, (2, 3) in fractions. Coot forgets where a box began, but its file may tell."""
     words = _header(imol)
     start = np.zeros(3) if words is None else words[4:7][np.argsort(words[16:19])] / words[7:10]
     start = _turned[imol].start if imol in _turned else start
@@ -71,7 +72,7 @@ def _header(imol: int) -> Any:
 
 
 def as_shown(imol: int) -> Map:
-    """With its box where Coot has it."""
+    """Return the map's values, with its box where Coot shows it."""
     density, words = files.density(imol), _header(imol)
     if density.box_start is None:
         return density
@@ -84,6 +85,7 @@ def as_shown(imol: int) -> Map:
 
 
 def _cut(density: Map, box: Array) -> Map:
+    """Return the part of a repeating map that lies in the box, as a map in P 1."""
     shape = np.array(density.values.shape)
     first, stop = np.round(box * shape).astype(int)
     values = density.values[np.ix_(*(np.arange(a, b) % n for a, b, n in zip(first, stop, shape)))]
@@ -94,10 +96,12 @@ def _cut(density: Map, box: Array) -> Map:
 
 
 class CootMap:
+    """A map that can be moved and moved back."""
+
     is_map = True
 
     def __init__(self, imol: int, model: Array | None = None) -> None:
-        """`model` is the atoms that it goes with."""
+        """`model` holds the places of the atoms that the map goes with, (n, 3) in Å."""
         self._before = self._now = _latest(imol)
         self._model, self.molecule = model, str(source_of(imol))
 
@@ -123,11 +127,15 @@ class CootMap:
         )
         start = np.zeros(3) if moved.box_start is None else moved.box_start
         _turned[self._now] = _Turned(source, total, box, corners, np.divide(start, moved.values.shape))
+        # From 1.1.16 on, Coot takes any such box for a cryo-EM map, and draws only what lies in the first cell.
+        if start.any():
+            coot.set_map_has_symmetry(self._now, 1)
         coot.set_map_colour(self._now, *coot.map_colour_components_py(self._before))
         _hand_over(self._before, self._now)
         note(f"Coot cannot move a map, so map {self._now} is the turned one, and {self._before} is kept undisplayed")
 
     def _box(self, source: int, density: Map) -> Array | None:
+        """Return the part to turn, in fractions: the map's own box, or one around the model; None for all of it."""
         box = None if density.box_start is None else _own_box(source)
         if self._model is None:
             return box
@@ -148,6 +156,7 @@ class CootMap:
 
 
 def _hand_over(old: int, new: int) -> None:
+    """Give the new map the old one's level and roles, and undisplay the old one."""
     coot.set_contour_level_absolute(new, coot.get_contour_level_absolute(old))
     coot.set_map_displayed(new, coot.map_is_displayed(old))
     coot.set_map_displayed(old, 0)
