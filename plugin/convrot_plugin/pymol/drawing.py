@@ -90,6 +90,8 @@ class Canvas:
         hiding.restore_perspective(cmd, picture)
         for name in self._names(f"{PREFIX}{picture}."):
             cmd.delete(name)
+        if PREFIX + picture in cmd.get_names_of_type("object:group"):
+            cmd.group(PREFIX + picture, action="excise")
         if GROUP in cmd.get_names_of_type("object:group") and not self._names(PREFIX):
             cmd.group(GROUP, action="excise")  # whatever the user dragged into the group stays
 
