@@ -66,7 +66,9 @@ def report_of(run, tests):
 def test_in_host(request, run, file, test):
     cases, log = report_of(run, selected_tests(request.session, run))
     own = [case for case in cases if case.get("name").split("[")[0] == test]
-    assert own, f"it never ran:\n{log[-4000:]}"
+    if not own:
+        before, crash, after = log.partition("Fatal Python error")  # the first lines of a crash say where it happened
+        pytest.fail(f"it never ran:\n{before[-3000:]}{crash}{after[:1500]}", pytrace=False)
     failures = [
         f"{case.get('name')}\n{found.text}" for case in own for found in case if found.tag in ("failure", "error")
     ]

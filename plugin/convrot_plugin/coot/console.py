@@ -16,56 +16,62 @@ from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.commands import Action, command_name, help_parts, named_arguments, parameters_of
 from convrot_plugin.actions.session import Session
 from convrot_plugin.coot.dialog import dialog_of
+from convrot_plugin.coot.messages import show_in_window, show_refusal
 from convrot_plugin.coot.selections import number_in
 from convrot_plugin.coot.viewer import CootViewer
 
-_MOLECULES = ("selection", "mobile", "target", "origin", "cell", "map")
-_ON_SELECTIONS = """
+_MODELS = ("selection", "mobile", "target")
+_MOLECULES = (*_MODELS, "origin", "cell", "map")  # the parameters that may be given a molecule's number
+_ON_SELECTIONS = """\
 A molecule is its number, or text such as "0/A" or "0/A/10-20". `selection` may also be given as imol=, with chain=
 and residues=, as in chain="A", residues="10-20"."""
 
 
 @cache
 def session() -> Session:
+    """Return what convrot remembers in this Coot."""
     made = Session(CootViewer())
     made.play_in_dialog = lambda *demo: dialog_of(made).play(*demo)
     return made
 
 
 def command(action: Action, active_by_default: bool = False) -> Callable[..., Any]:
+    """Return the action as a function for the console. With `active_by_default`, the molecule may be left out."""
     names = [parameter.name for parameter in parameters_of(action)]
+
+    def run(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        if "selection" in names:
+            arguments, keywords = _with_selection(names.index("selection"), arguments, keywords, active_by_default)
+        given = named_arguments(action, arguments, keywords)
+        return action(session(), **{key: _as_text(key, value) for key, value in given.items()})
 
     def function(*arguments: Any, quiet: Any = 0, **keywords: Any) -> Any:
         try:
-            with session().command(flag(quiet, "quiet")):
-                if "selection" in names:
-                    arguments, keywords = _with_selection(
-                        names.index("selection"), arguments, keywords, active_by_default
-                    )
-                given = named_arguments(action, arguments, keywords)
-                return action(
-                    session(), **{key: _as_text(value) if key in _MOLECULES else value for key, value in given.items()}
-                )
-        except ConvrotError as error:
-            raise ConvrotError(spelt_out(str(error))) from None  # Coot's console is ASCII
+            with session().command(flag(quiet, "quiet")) as notes:
+                result = run(arguments, keywords)
+        except ConvrotError as refusal:
+            show_refusal(refusal)
+            raise ConvrotError(spelt_out(str(refusal))) from None  # Coot's console is ASCII
+        show_in_window("; ".join(notes))  # with no notes, this takes an earlier refusal away
+        return result
 
     function.__name__ = function.__qualname__ = command_name(action)
-    usage = f"{function.__name__}({', '.join(map(str, parameters_of(action)))})"
-    takes_molecules = any(each in names for each in _MOLECULES[:3])
-    function.__doc__ = spelt_out(
-        "\n\n".join(filter(None, (usage, *help_parts(action)))) + "\n" + _ON_SELECTIONS * takes_molecules
-    )
+    paragraphs = [f"{function.__name__}({', '.join(map(str, parameters_of(action)))})", *help_parts(action)]
+    if any(name in names for name in _MODELS):
+        paragraphs.append(_ON_SELECTIONS)
+    function.__doc__ = spelt_out("\n\n".join(filter(None, paragraphs)))
     return function
 
 
-def _as_text(value: Any) -> Any:
-    return str(value) if isinstance(value, Integral) else value
+def _as_text(parameter: str, value: Any) -> Any:
+    """Return a molecule's number as the text that the actions take, and any other value as it is."""
+    return str(value) if parameter in _MOLECULES and isinstance(value, Integral) else value
 
 
 def _with_selection(
     position: int, arguments: tuple[Any, ...], keywords: dict[str, Any], active_by_default: bool
 ) -> tuple[tuple[Any, ...], dict[str, Any]]:
-    """Molecule, chain and residues as one selection."""
+    """Return the arguments with molecule, chain and residues joined into one selection, at this position."""
     keywords, given = dict(keywords), list(arguments)
     molecule = keywords.pop("imol", keywords.pop("selection", None))
     chain, residues = keywords.pop("chain", None), keywords.pop("residues", None)
@@ -90,6 +96,7 @@ def _with_selection(
 
 
 def _is_values(given: Any) -> bool:
+    """Return whether a first argument is the rotation, so that the molecule has been left out."""
     if not isinstance(given, str):
         return hasattr(given, "__len__") or is_file(given)
     return number_in(given) < 0 and (len(words_in(given)) > 2 or names_file(given) or is_view(given))

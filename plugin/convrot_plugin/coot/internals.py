@@ -20,7 +20,7 @@ from convrot.conventions import from_matrix, to_matrix
 
 @cache
 def _variable(name: str, kind: Any) -> Any:
-    """A static member of Coot's graphics_info_t; None where the system does not let it be looked up."""
+    """Return a static member of Coot's graphics_info_t, or None where the system does not let it be looked up."""
     try:
         return kind.in_dll(ctypes.CDLL(None), f"_ZN15graphics_info_t{len(name)}{name}E")
     except (OSError, TypeError, ValueError):
@@ -32,7 +32,7 @@ def can_watch_view() -> bool:
 
 
 def view_axes() -> Array:
-    """A saved state tells it too, but slowly and with a line of output."""
+    """Return the screen's axes as rows, (3, 3). A saved state tells them too, but slowly and with a line of output."""
     if can_watch_view():
         x, y, z, w = _variable("view_quaternion", ctypes.c_float * 4)
     else:
