@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, unit
 from convrot.conventions import Convention, from_matrix, names, to_matrix
+from convrot.conventions.matrix import turn
 from convrot.errors import ConvrotError
 
 NO_TURN = 0.005  # degrees: what is printed as 0.00
@@ -184,6 +185,26 @@ class Request(NamedTuple):
         is_bare = not (self.is_shifted or self.origin or self.hinge) and self.home is ZERO
         values = None if self.inverse or self.then else self.given.own_values
         return Motion(whole.rotation, whole.shift, is_bare, self.given.convention, values)
+
+    def screw_as_given(self) -> Screw:
+        """Return the motion's screw. A turn about a named axis keeps its own angle, even one of 270° or 360°."""
+        screw, given = self.motion.screw(self.pivot), self.given
+        if given.convention.name != "cosines" or given.own_values is None or self.then or not given.own_values[3]:
+            return screw
+        direction, angle = unit(given.own_values[:3]), float(given.own_values[3])
+        direction = direction if (angle < 0) == self.inverse else -direction
+        return Screw(
+            direction, screw.point, abs(angle), float(direction @ (self.motion.apply(screw.point) - screw.point))
+        )
+
+    def along_screw(self, count: int) -> list[Motion]:
+        """Return `count` evenly spaced motions along the screw, from no motion at all to the whole of it."""
+        screw = self.screw_as_given()
+        travel = self.motion.apply(screw.point) - screw.point
+        return [
+            Motion.about(turn(screw.direction, share * screw.angle), screw.point, share * travel)
+            for share in np.linspace(0, 1, count)
+        ]
 
 
 def angle_between(first: Array, second: Array) -> Array:

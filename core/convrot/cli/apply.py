@@ -5,6 +5,7 @@ convrot apply moving.pdb tmalign_matrix.txt -o superposed.pdb
 convrot apply model.pdb -y,x-y,z+1/3 -o mate.pdb
 convrot apply search.pdb 271 104 43 --from phaser --frac 0.43 0.07 -0.21 --cell 70 129 92 90 90 90 -o placed.cif
 convrot apply model.pdb 25 --axis A/25/CA B/25/CA -o swung.pdb
+convrot apply open.pdb:A/122-159 hinge.txt --frames 30 -o movie.pdb
 
 Without --origin the model turns about 0 0 0, as it does in other programs. Atoms are named as in A/25/CA or A/10-50.
 """
@@ -37,12 +38,14 @@ def declare(parser: Parser) -> None:
         "-o", "--output", metavar="OUT", required=True, help="a name in .pdb, .cif or .mrc, and .gz if wanted"
     )
     parser.add_style(STYLES)
+    parser.add_argument("--frames", metavar="N",
+                        help="write N models along the screw axis. With MODEL:PART, the rest stays")  # fmt: skip
 
 
 def run(arguments: Any) -> None:
     values, file = values_of(arguments), movable(arguments.model, arguments.cell)
     options = MotionOptions.from_arguments(vars(arguments))
-    rotations, request = move_file(file, values, arguments.source, arguments.output, options)
+    rotations, request = move_file(file, values, arguments.source, arguments.output, options, arguments.frames)
     motion, meaning = request.motion, meaning_lines(rotations, request)
     if arguments.style in (None, "table"):
         return say("\n".join([*meaning, *request_lines(request, [], file.centre), f"wrote {arguments.output}"]))

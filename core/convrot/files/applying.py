@@ -17,9 +17,10 @@ from convrot.files.file_types import FileType
 from convrot.files.inputs import protected_inputs
 from convrot.files.map_resampling import box_centre, moved_map
 from convrot.files.maps import read_map
-from convrot.files.models.parts import part_of
+from convrot.files.models.frames import frame_count, frames_of
+from convrot.files.models.parts import part_of, split_part
 from convrot.files.models.reading import Model, positions, read_model
-from convrot.files.models.writing import moved_text, wants_mmcif
+from convrot.files.models.writing import moved_text, structure_text, wants_mmcif
 from convrot.files.motions import MotionOptions, Surroundings, is_centre, is_convention, requests_given
 from convrot.files.safe_writing import check_outputs, write_whole
 from convrot.files.source import is_file, path_of, type_of_file
@@ -47,6 +48,7 @@ def apply(
     then: Any = None,
     axis: Any = None,
     columns: Any = None,
+    frames: int | None = None,
 ) -> Applied:
     """Write `model`, a PDB or mmCIF file or a cryo-EM map, moved, to `output`: x' = R (x - origin) + origin + shift.
 
@@ -59,6 +61,8 @@ def apply(
     model's own, in the frame of its SCALE).
     `inverse` applies the opposite of the motion that all this describes. `then` follows that: a file or text such as
     "ccp4 90 0 0", or a list of them.
+    With `frames`, the output has so many models, evenly spaced along the motion's screw axis. `model` may then name
+    the part that moves while the rest stays, as in "open.pdb:A/122-159".
     ANISOU, TLS, and NCS and assembly operators turn with the atoms. Returns rotation, shift and origin, where
     x' = rotation x + shift.
     """
@@ -67,33 +71,42 @@ def apply(
             raise ConvrotError("apply needs output, the name of the file to write")
         convention, output = None, convention
     options = MotionOptions.from_arguments(locals())
-    _, request = move_file(movable(model, cell), values, convention, output, options)
+    _, request = move_file(movable(model, cell), values, convention, output, options, frames)
     return Applied(request.motion.rotation, request.motion.shift, request.pivot)
 
 
 def movable(path: Any, cell: Any = None) -> ModelFile | MapFile:
+    """Read the model or the map that is to move."""
     if is_file(path) and type_of_file(path_of(path)) is FileType.MAP:
         return MapFile(path, cell)
-    return ModelFile(path, read_model(path), cell)
+    path, part = split_part(path)
+    return ModelFile(path, read_model(path), cell, part)
 
 
 def move_file(
-    file: ModelFile | MapFile, values: Any, convention: Any, output: Any, options: MotionOptions
+    file: ModelFile | MapFile, values: Any, convention: Any, output: Any, options: MotionOptions, frames: Any = None
 ) -> tuple[RotationList, Request]:
+    """Write the moved file, or with `frames` a movie of its motion. Returns the rows that were read, and the motion."""
     rotations, (request,) = requests_given(values, convention, file, options)
-    check_outputs(output, may_replace=file.path)
-    file.write(request.motion, in_words(request), output)
+    if frames is None:
+        check_outputs(output, may_replace=file.path)
+        file.write(request.motion, in_words(request), output)
+    elif isinstance(file, MapFile):
+        raise ConvrotError("frames are written as the models of one file, and a map has none: leave frames out")
+    else:
+        check_outputs(output)
+        file.write_frames(request, frames, output)
     return rotations, request
 
 
 class ModelFile(Surroundings):
-    def __init__(self, path: Any, model: Model, cell: Any = None) -> None:
+    def __init__(self, path: Any, model: Model, cell: Any = None, part: str | None = None) -> None:
         super().__init__(cell)
-        self.path, self.model = path, model
+        self.path, self.model, self.part = path, model, part
 
     @cached_property
     def centre(self) -> Array:
-        return _mean(self.model.structure)
+        return _mean(self.model.structure if self.part is None else part_of(self.model, self.part)[0])
 
     def named_point(self, name: str, what: str) -> Pivot:
         try:
@@ -104,7 +117,16 @@ class ModelFile(Surroundings):
     def read_model_crystal(self) -> Crystal:
         return self.model.crystal()
 
+    def write_frames(self, request: Request, frames: Any, output: Any) -> None:
+        count = frame_count(frames, self.model.structure[0].count_atom_sites())
+        structure = frames_of(self.model, request.along_screw(count), self.part)
+        remark = textwrap.wrap(spelt_out(f"{count} frames by convrot, along the screw axis of {in_words(request)}"), 68)
+        text = structure_text(structure, self.model.source.name, wants_mmcif(path_of(output)), remark)
+        write_whole(output, [text.encode()])
+
     def write(self, motion: Motion, words: str, output: Any) -> None:
+        if self.part is not None:
+            raise ConvrotError(f"only a movie moves a part of a file: leave out :{self.part}, or give frames")
         used, own = self.crystal_used and self.crystal_used.cell, self.model.cell
         if used is not None and (own is None or not np.allclose(used, own, 0.002)):
             note(

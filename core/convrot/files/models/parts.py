@@ -20,15 +20,20 @@ class Part(NamedTuple):
     chains: list[str]  # in the order typed, if any were
 
 
-def read_part(given: Any) -> Part:
-    """A file's name, and after a colon the part, if one is wanted."""
+def split_part(given: Any) -> tuple[Any, str | None]:
+    """Return a file's name, and the part that follows it after a colon, if there is one."""
     if isinstance(given, str) and not is_file(given):
         colons = [colon.start() for colon in re.finditer(":", given) if colon.start() > 1 or is_file(given[:1])]
         for at in sorted(colons, key=lambda at: not is_file(given[:at]))[:1]:
-            model = read_model(given[:at])
-            return Part(given[:at], model, *part_of(model, given[at + 1 :]))
-    model = read_model(given)
-    return Part(given, model, model.structure, [])
+            return given[:at], given[at + 1 :]
+    return given, None
+
+
+def read_part(given: Any) -> Part:
+    """Read a model file, and choose the part that follows its name after a colon, if there is one."""
+    path, part = split_part(given)
+    model = read_model(path)
+    return Part(path, model, model.structure, []) if part is None else Part(path, model, *part_of(model, part))
 
 
 def part_of(model: Model, text: str) -> tuple[gemmi.Structure, list[str]]:
