@@ -58,7 +58,7 @@ def test_anisou_turns_in_every_frame(tmp_path, part):
     (tmp_path / "in.pdb").write_text(ANISOTROPIC_PDB)
     convrot.apply(f"in.pdb{part}", 80, output="movie.pdb", axis="z", frames=3)
     first, middle, _ = (
-        np.array(next(each.all()).atom.aniso.as_mat33().tolist()) for each in gemmi.read_structure("movie.pdb")
+        np.array(next(iter(each.all())).atom.aniso.as_mat33().tolist()) for each in gemmi.read_structure("movie.pdb")
     )
     assert first.any()
     np.testing.assert_allclose(middle, ccp4(40, 0, 0) @ first @ ccp4(40, 0, 0).T, atol=2e-4)
