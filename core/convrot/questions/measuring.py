@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from convrot.questions.matching import Pairing, Site
 
 _POOR_FIT = 3.0  # Å
+_HOW_TO_FIND_DOMAINS = "Find domains (domains=1 in a command, --domains in the shell)"
 _ON_A_LINE = 0.05  # Å r.m.s. from it
 
 
@@ -358,11 +359,11 @@ def _note_poor_fits(rows: list[Measurement], options: MeasureOptions) -> None:
     elif worst >= _POOR_FIT:
         note(
             f"an r.m.s.d. of {worst:.1f} Å means unrelated molecules, or parts that move on their own: "
-            "the option domains (--domains in the shell) finds such parts"
+            f"{_HOW_TO_FIND_DOMAINS} finds such parts"
         )
     worst_held = max((row.held.rmsd for row in rows if row.held is not None), default=0)
     if worst_held >= _POOR_FIT and not options.domains:
         note(
             f"the held part is not rigid, with an r.m.s.d. of {worst_held:.1f} Å, so the angle depends on its choice: "
-            "the option domains (--domains in the shell) finds the rigid parts"
+            f"{_HOW_TO_FIND_DOMAINS} finds the rigid parts"
         )

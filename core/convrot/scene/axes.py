@@ -65,7 +65,7 @@ def motion_scene(request: Request, centre: Array, radius: float, riding: bool = 
         ]
         scene.parts["path"] = _path(screw, centre, radius)
         scene.legend.append((RED, f"dashed, the path of the model's centre, which slides {_slide(screw)} along l"))
-    return scene
+    return scene._replace(model=(motion.apply(centre), radius))
 
 
 def _is_about_origin(request: Request) -> bool:

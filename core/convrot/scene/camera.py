@@ -103,9 +103,13 @@ def move_labels_off(scene: Scene, view: Array, line_height: float, atoms: Array)
     flat = in_perspective(obstacles)
     for part in scene.parts.values():
         for n, label in enumerate(part):
-            if isinstance(label, Label) and label.text:
+            if isinstance(label, Label) and len(label.text) > 1:  # the name of x, y or z stays at its tip
                 position, room = label.position, np.add(half_size(label, line_height), 0.3 * line_height)
-                step = 0.25 * line_height * unit(in_perspective(position) + 0.01 * line_height) @ view[:2]
+                step = (
+                    max(0.25 * line_height, 0.002 * float(np.ptp(flat)))
+                    * unit(in_perspective(position) + 0.01 * line_height)
+                    @ view[:2]
+                )
                 while (np.abs(flat - in_perspective(position)) < room).all(axis=1).any():
                     position = position + step
                 part[n] = label._replace(position=position)

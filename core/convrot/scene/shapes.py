@@ -58,6 +58,7 @@ class Scene(NamedTuple):
 
     parts: dict[str, list[Shape]]
     legend: list[tuple[Colour, str]]
+    model: tuple[Array, float] | None = None  # the centre and radius of the model, which labels should keep off
 
     def legend_lines(self) -> list[str]:
         return [f"{colour.name}: {meaning}" for colour, meaning in self.legend]

@@ -16,6 +16,7 @@ from convrot.scene.figure import built_in_shape
 from convrot.scene.rotation import STAGES, Moment, moment
 from convrot.scene.shapes import GREY, PALE, Label, Scene, moved
 from convrot_plugin.actions.arguments import PREVIEW, InViewer
+from convrot_plugin.actions.framing import make_room_for
 from convrot_plugin.actions.rotating import erase_axes
 from convrot_plugin.actions.session import Session
 from convrot_plugin.viewer import Figure, Look, Viewer
@@ -120,6 +121,8 @@ class Showing:
         (stand,) = self._stands
         stand.figure.pose(request.motion)
         scene = motion_scene(request, self.place.centre, self.place.radius, riding=True)
+        if not self.legend:  # only at first, so that the user can zoom in and then drag a slider
+            make_room_for(self._viewer, scene, self.place.centre, self.place.radius, request.motion)
         self._draw(stand, scene)
         self.legend = scene.legend_lines()
 

@@ -10,10 +10,13 @@ from typing import Any
 import numpy as np
 
 from convrot.errors import ConvrotError
+from convrot.files.motions import is_view
+from convrot.scene.axes import motion_scene
 from convrot.text.lines import exact, number
 from convrot.text.motion_report import in_words
 from convrot_plugin.actions import rotating
 from convrot_plugin.actions.commands import command_name
+from convrot_plugin.actions.framing import make_room_for
 from convrot_plugin.actions.history import History
 from convrot_plugin.actions.previews import keep_in_sight
 from convrot_plugin.form.cache import Snapshot
@@ -162,6 +165,9 @@ class Footer(Part):
             "maps": self.fields.with_maps and bool(state.maps) and not copy,
         }
         line = self._command_line(current, arguments)
+        if not (current.is_every_row or is_view(current.text)):
+            centre, radius = current.model.centre, current.model.radius
+            make_room_for(viewer, motion_scene(current.request, centre, radius), centre, radius, current.motion)
         rotating.rotate(state.session, to=current.result.convention.name, **arguments)
         keep_in_sight(viewer, current.model, current.motion)
         name = self._name_of(seen.model.selection)

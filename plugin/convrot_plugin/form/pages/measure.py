@@ -1,146 +1,378 @@
-"""Measure and axes: what the atoms say of a motion, of an oligomer's symmetry, or of unknown angles."""
+"""The Measure page: how a model or its parts turn, where its axes lie, and which convention unknown angles are in."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
+from convrot.arrays import shortened
 from convrot.conventions import names
-from convrot.conventions.matrix import turn
 from convrot.errors import ConvrotError
 from convrot.motion import Motion
+from convrot.scene.domains import HELD_COLOUR, domain_colour
 from convrot.text.lines import number, numbers
 from convrot_plugin.actions import background, measuring, questions
-from convrot_plugin.form.controls import Choice, Column, Entry, Row, Table, TextBox
+from convrot_plugin.form.controls import Check, Choice, Column, Entry, Row, Table, Text, TextBox
 from convrot_plugin.form.fields import Chosen, Source, filled
 from convrot_plugin.form.pages.part import Part, intro, labelled
 from convrot_plugin.form.state import State
 
-RELATION, AXES = "the motion between two models", "the symmetry axes of an oligomer"
+if TYPE_CHECKING:
+    from convrot.questions.measuring import Measurement
+    from convrot.questions.symmetry_axes import Axis
+
+MOTION, AXES = "how a model, or a domain of it, turns", "the axes of an oligomer, a helix or any model"
 IDENTIFY = "the convention of unknown angles"
+_NO_SHIFT = 0.05  # Å
+_INTRODUCTIONS = {
+    MOTION: "Choose two conformations of a molecule. Find domains shows which parts turn, and by how much. "
+    "Measure gives the turn of the whole model, or of the Part that you name.",
+    AXES: "Find the symmetry axes or the helix of a model's like chains. Nothing moves until you press Apply.",
+    IDENTIFY: "Try angles in every convention, to see in which of them they give a known result.",
+}
+
+
+class Origin(NamedTuple):
+    """What a result was found from, so that the page can tell when it no longer holds."""
+
+    model: str  # the selection that was measured
+    onto: str
+    molecule: str  # the whole of that model
+    loaded: frozenset[str]  # the molecules that took part
+    revision: int  # of the history of moves
 
 
 @dataclass
 class MeasureFields:
-    question: str = RELATION
+    question: str = MOTION
     onto: str = ""
+    part: str = ""
+    hold: str = ""
+    every_state: bool = False
+    twist_axis: str = ""
+    moves_only_part: bool = False
+    principal: bool = False
     unknown_values: str = ""
     unknown_data: str = ""
-    answer: str = ""
-    axes: list[Any] = field(default_factory=list)
-    axes_of: tuple[str, int] = ("", 0)  # the selection, and the length of the history then
+    # A result makes the whole molecule the model to move. This page then goes on showing the selection as it was typed.
+    typed_model: str = ""
+    stands_for: str | None = None
+
+    rows: Sequence[Measurement] = ()
+    rows_from: Origin | None = None
+    chosen_row: int = 0
+    answer: str = ""  # what the last action printed
+    axes: Sequence[Axis] = ()
+    axes_from: Origin | None = None
 
 
 class MeasurePage(Part):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.fields = state.fields_of(MeasureFields)
-        self.question = self.field(
-            self.fields, "question", Choice([RELATION, AXES, IDENTIFY], "What to find out from the atoms.")
-        )
-        self.mobile = self.model_choice("The model before the motion, or the oligomer; or any selection.")
-        self.onto = self.loaded(
-            self.fields, "onto", "The model after the motion; or any selection. The sequences may differ."
-        )
-        self.unknown = self.field(self.fields, "unknown_values", Entry("The angles whose convention you do not know."))
-        tip = "Instead of a second model: your measured data or a map. Every convention is then tried against it."
-        self.data = self.loaded(self.fields, "unknown_data", tip, lambda: ["", *state.maps])
-        self.measure = self.slow_button("Measure", self._measure, "Find the motion, take it in hand and preview it.")
-        self.find = self.slow_button("Find axes", self._find_axes, "Find the axes from the like chains, and draw them.")
-        tip = "Take in hand the motion that puts the first axis on z, centred on 0 0 0."
-        self.put_on_z = self.button("Put on z", self._put_on_z, tip)
-        self.identify = self.slow_button("Identify", self._identify, "Try the angles in every convention.")
-        self.stop = self.button("Stop", lambda: background.stop(state.session), "Stop trying. What is done stays.")
-        self.axes = self.handled(Table("Click an axis to take one turn about it in hand."), self._choose_axis)
-        self.answer = TextBox("The answer. Select it to copy it.")
-        self._asked_by = {
-            labelled("Angles", self.unknown): [IDENTIFY],
-            labelled("Model", self.mobile): [RELATION, AXES, IDENTIFY],
-            labelled("Onto", self.onto): [RELATION, IDENTIFY],
-            labelled("Or data", self.data, self.opener(self.data, "Open your data or a map.")): [IDENTIFY],
-            Row(self.measure): [RELATION],
-            Row(self.find, self.put_on_z): [AXES],
-            Row(self.identify, self.stop): [IDENTIFY],
+        self.fields = fields = state.fields_of(MeasureFields)
+        self.introduction = intro("")
+        self.question = self.field(fields, "question", Choice([MOTION, AXES, IDENTIFY], "What to find from the atoms."))
+        tip = "The model before the motion, or the oligomer. You can also type a selection, such as one chain."
+        self.mobile = self.handled(Choice([], tip, typed=True), self._set_model)
+        self.onto = self.loaded(fields, "onto", "The model after the motion, or a selection. The sequences may differ.")
+        self.headline = Text(style="strong", lines=1)
+        self.answer = TextBox("The answer in full. Select it to copy it.")
+        self._shown_for = {
+            labelled("Angles", self._unknown_angles()): [IDENTIFY],
+            labelled("Model", self.mobile): [MOTION, AXES, IDENTIFY],
+            labelled("Onto", self.onto): [MOTION, IDENTIFY],
+            self._motion_controls(): [MOTION],
+            self._axes_controls(): [AXES],
+            self._identify_controls(): [IDENTIFY],
         }
+        tip = "Click a row to make its motion the current one, for Apply or for a movie."
+        self.rows = self.handled(Table(tip), self._choose_row)
+        tip = "Click an axis to make one step about it the current rotation."
+        self.axes = self.handled(Table(tip), self._choose_axis)
         self.layout = Column(
-            intro("Ask the atoms. Nothing moves until you press Apply."),
             labelled("Find", self.question),
-            *self._asked_by,
+            self.introduction,
+            *self._shown_for,
+            self.headline,
+            self.rows,
             self.axes,
             self.answer,
+            self._uses,
         )
+
+    def _unknown_angles(self) -> Entry:
+        self.unknown = self.field(self.fields, "unknown_values", Entry("The angles whose convention you do not know."))
+        return self.unknown
+
+    def _motion_controls(self) -> Column:
+        fields = self.fields
+        tip = "Optional: the residues whose turn you want, as in 122-159 or A/122-159. If empty, all that is not held."
+        self.part = self.field(fields, "part", Entry(tip, width=11))
+        tip = "Optional: the residues that stay still, as in 1-29,60-121. The two models are first superposed on them."
+        self.hold = self.field(fields, "hold", Entry(tip))
+        tip = "Measure each state of a trajectory or an ensemble, and not only the one on show."
+        self.every_state = self.field(fields, "every_state", Check("Measure every state", tip))
+        tip = "x, y or z, or two atoms or points with 'to' between them. This adds the signed twist about that line."
+        self.twist_axis = self.field(fields, "twist_axis", Entry(tip, width=11))
+        tip = "Find the rigid parts, hold the largest still, and show in colour how each of the others turns."
+        self.find_domains = self.slow_button("Find domains", lambda: self._measure(domains=True), tip)
+        tip = "Find the rotation that takes the Model, or its Part, onto the other model. No coordinates change."
+        self.measure = self.slow_button("Measure", self._measure, tip, main=False)
+        tip = "Apply moves the whole molecule. Tick this to move only the residues that were measured."
+        check = Check("Apply moves only this part", tip)
+        self.moves_only_part = self.field(fields, "moves_only_part", check, self._set_moves_only_part)
+        self._uses = Row(self.moves_only_part)
+        return Column(
+            Row(*labelled("Part", self.part).children, Text("Hold still"), self.hold),
+            self.fold(
+                "States, and the twist about an axis",
+                "For a trajectory, or for a turn with a sign.",
+                Row(*labelled("Twist axis", self.twist_axis).children, self.every_state),
+                in_use=lambda: fields.every_state or filled(fields.twist_axis),
+            ),
+            Row(self.find_domains, self.measure),
+        )
+
+    def _axes_controls(self) -> Row:
+        self.find = self.slow_button("Find axes", self._find_axes, "Find the axes, and draw them.")
+        tip = "Find the three directions in which the model is longest, middling and shortest. Any model has them."
+        self.principal = self.field(self.fields, "principal", Check("principal axes", tip))
+        tip = "Preview the motion that puts the main axis on z, centred on 0 0 0. Apply then makes it."
+        self.put_on_z = self.button("Put on z", self._put_on_z, tip)
+        return Row(self.find, self.principal, self.put_on_z)
+
+    def _identify_controls(self) -> Column:
+        state = self.state
+        tip = "Instead of a second model: your measured data or a map. Every convention is then tried against it."
+        self.data = self.loaded(self.fields, "unknown_data", tip, lambda: ["", *state.maps])
+        self.identify = self.slow_button("Identify", self._identify, "Try the angles in every convention.")
+        self.stop = self.button("Stop", lambda: background.stop(state.session), "Stop trying. What is done stays.")
+        opener = self.opener(self.data, "Open your data or a map.")
+        return Column(labelled("Or data", self.data, opener), Row(self.identify, self.stop))
+
+    # Showing
 
     def show(self) -> None:
-        state, is_axes = self.state, self.fields.question == AXES
-        for row, asked_by in self._asked_by.items():
-            row.update(visible=self.fields.question in asked_by)
-        self.put_on_z.update(enabled=bool(self.fields.axes))
+        state, fields, question = self.state, self.fields, self.fields.question
+        if fields.rows_from and not fields.rows_from.loaded <= set(state.molecules):
+            fields.rows, fields.rows_from, fields.answer = (), None, ""
+        if fields.axes_from and not fields.axes_from.loaded <= set(state.molecules):
+            fields.axes, fields.axes_from = (), None
+        for control, questions_asked in self._shown_for.items():
+            control.update(visible=question in questions_asked)
+        self.introduction.update(value=_INTRODUCTIONS[question])
+        self.mobile.update(options=state.molecules, value=self._model)
+        self.put_on_z.update(enabled=bool(fields.axes))
         self.stop.update(enabled=state.is_listening)
-        self.answer.update(value=self.fields.answer, visible=not is_axes)
-        rows = [
-            (f"{each.order}-fold", numbers(each.direction, 3), numbers(each.point, 1), f"{number(each.rmsd, 2)} Å")
-            for each in self.fields.axes
-        ]
-        is_chosen = state.chosen and state.chosen.row == (self.fields.axes_of, self.axes.value)
+        has_table = question == MOTION and bool(fields.rows) and (fields.rows[0].domain or fields.rows[0].state)
+        self.answer.update(value=fields.answer, visible=question != AXES and not has_table)
+        self._uses.update(visible=question == MOTION and bool(fields.rows))
+        self.headline.say(self._headline() if question == MOTION else "")
+        self._show_rows(bool(has_table))
+        self._show_axes()
+
+    def _headline(self) -> str:
+        fields = self.fields
+        if not fields.rows or fields.rows_from is None:
+            return ""
+        when = "" if self._is_current(fields.rows_from) else "Before the last move: "
+        return when + _sentence(fields.rows[fields.chosen_row], is_alone=len(fields.rows) == 1)
+
+    def _show_rows(self, is_visible: bool) -> None:
+        rows = self.fields.rows if is_visible else ()
+        cells = [_cells(row) for row in rows]
+        self.rows.update(
+            columns=list(cells[0]) if cells else [],
+            rows=[tuple(each.values()) for each in cells],
+            colours=[HELD_COLOUR if row.domain == 1 else domain_colour(row.domain - 2) for row in rows if row.domain],
+            value=self.fields.chosen_row if rows and self._is_chosen(self.fields.rows_from) else -1,
+            visible=is_visible,
+        )
+
+    def _show_axes(self) -> None:
+        axes = self.fields.axes
         self.axes.update(
-            columns=["axis", "direction", "point", "r.m.s.d."] * bool(rows),
-            rows=rows,
-            value=self.axes.value if is_chosen else -1,
-            visible=is_axes,
+            columns=["axis", "direction", "point", "r.m.s.d."] if axes else [],
+            rows=[
+                (_axis_name(each), numbers(each.direction, 3), numbers(each.point, 1), f"{number(each.rmsd, 2)} Å")
+                for each in axes
+            ],
+            value=self.axes.value if self._is_chosen(self.fields.axes_from) else -1,
+            visible=self.fields.question == AXES,
         )
 
-    def _needed(self, typed: str, advice: str) -> str:
-        if not (text := filled(typed)):
-            raise ConvrotError(advice)
-        return text
+    def _is_chosen(self, origin: Origin | None) -> bool:
+        """Return whether the current motion is a row of the result that came from there."""
+        chosen = self.state.chosen
+        return origin is not None and chosen is not None and chosen.row is origin
 
-    def _measure(self) -> None:
-        state = self.state
-        mobile, onto = (
-            self._needed(state.model, "choose a Model"),
-            self._needed(self.fields.onto, "choose a model under Onto"),
-        )
-        with state.listening(self.fields, "answer"):
-            found = measuring.measure(state.session, mobile, onto, state.motion.target)
-        motion = found.motion.written_in(names.convention(state.motion.target))
-        state.choose(
-            Chosen(motion, Source(f"measured from {mobile} onto {onto}"), measured_at=state.session.history.length)
-        )
+    def _is_current(self, origin: Origin) -> bool:
+        return origin.revision == self.state.session.history.revision
+
+    # The models
+
+    @property
+    def _model(self) -> str:
+        """The selection to measure."""
+        return self.fields.typed_model if self.state.model == self.fields.stands_for else self.state.model
+
+    def _set_model(self, text: str) -> None:
+        self.fields.stands_for = None
+        self.state.set_model(text)
+
+    def _make_moving(self, selection: str) -> None:
+        """Make this the model that Apply moves, without changing what this page measures."""
+        self.fields.typed_model, self.fields.stands_for = self._model, selection
+        self.state.set_model(selection)
+
+    def _origin(self, model: str, onto: str = "") -> Origin:
+        state, viewer = self.state, self.state.viewer
+        used = {molecule for each in (model, onto) if each for molecule in viewer.molecules_in(each)}
+        loaded = frozenset(each for each in state.molecules if used.intersection(viewer.molecules_in(each)))
+        return Origin(model, onto, viewer.residues_of(model), loaded, state.session.history.revision)
+
+    def _choose(self, motion: Motion, source: str, origin: Origin, is_row: bool, part: str | None = None) -> None:
+        length = self.state.session.history.length
+        self.state.choose(Chosen(motion, Source(source), row=origin if is_row else None, measured_at=length, part=part))
+
+    # How a model or its parts turn
+
+    def _measure(self, domains: bool = False) -> None:
+        state, fields = self.state, self.fields
+        model = _required(self._model, "choose the first conformation under Model")
+        onto = _required(fields.onto, "choose the second conformation under Onto")
+        if model == onto:
+            raise ConvrotError(f"Model and Onto are both {model}: choose the other conformation for one of them")
+        state.show("nothing")
+        fields.rows, fields.rows_from = (), None
+        if (part := filled(fields.part)) and not domains:
+            model = measuring.part_selection(state.viewer, model, part)
+        with state.listening(fields, "answer"):
+            found = measuring.measure(
+                state.session,
+                model,
+                onto,
+                None if domains or fields.every_state else state.motion.target,
+                hold=None if domains else filled(fields.hold),
+                domains=domains,
+                states=fields.every_state,
+                axis=filled(fields.twist_axis),
+                show=False,
+            )
+        rows = found if isinstance(found, list) else [found]
+        fields.rows, fields.rows_from = rows, self._origin(model, onto)
+        self._choose_row(max(range(len(rows)), key=lambda n: rows[n].angle))
+
+    def _choose_row(self, index: int) -> None:
+        """Make the row's motion the current one. That of a held domain is the superposition of the two models on it."""
+        state, fields, origin = self.state, self.fields, self.fields.rows_from
+        assert origin is not None
+        if not self._is_current(origin):
+            raise ConvrotError("a model has moved since this was measured: press Measure or Find domains again")
+        row, fields.chosen_row = fields.rows[index], index
+        is_hinge = row.held is not None and row.domain != 1
+        part = state.viewer.residues_of(origin.model, row.ranges) if row.held is not None else origin.model
+        self._make_moving(part if fields.moves_only_part else origin.molecule)
+        if row.held is None:
+            motion, source = row.motion, f"measured from {shortened(origin.model)} onto {shortened(origin.onto)}"
+        elif is_hinge:
+            motion, source = row.motion, f"the turn of {shortened(row.residues, 40)}"
+        else:
+            motion, source = row.held.motion, f"domain 1 superposed on {shortened(origin.onto)}"
+        in_target = motion.written_in(names.convention(state.motion.target))
+        self._choose(in_target, source, origin, is_row=True, part=part if is_hinge else None)
+        same_state = [each for each in fields.rows if each.state == row.state]
+        if row.held is not None and any(each.domain != 1 for each in same_state):
+            state.show("nothing")  # the picture of the domains stands in for the preview
+            measuring.draw_measurement(state.session, origin.model, origin.onto, same_state)
+            state.report("The picture shows a coloured copy. Clear drawings brings your own models back.")
+
+    def _set_moves_only_part(self, is_on: bool) -> None:
+        self.fields.moves_only_part = is_on
+        if self._is_chosen(self.fields.rows_from):
+            self._choose_row(self.fields.chosen_row)
+
+    # Axes
 
     def _find_axes(self) -> None:
-        state = self.state
+        state, fields = self.state, self.fields
+        model = _required(self._model, "choose a Model")
         state.show("nothing")
-        self.fields.axes = []
-        axes = measuring.axis(state.session, self._needed(state.model, "choose a Model"))
-        self.fields.axes, self.fields.axes_of = axes, (state.model, state.session.history.length)
+        fields.axes, fields.axes_from = (), None
+        fields.axes = measuring.axis(state.session, model, principal=fields.principal)
+        fields.axes_from = self._origin(model)
 
-    def _source(self, row: int) -> str:
-        return f"one turn about axis {row + 1} of {self.fields.axes_of[0]}"
+    def _axes_origin(self) -> Origin:
+        origin = self.fields.axes_from
+        if origin is None or not self._is_current(origin):
+            raise ConvrotError("a model has moved since these axes were found: press Find axes again")
+        return origin
 
-    def _choose_axis(self, row: int) -> None:
-        axis = self.fields.axes[row]
-        motion = Motion.about(turn(axis.direction, 360 / axis.order), axis.point)
-        values = np.array([*axis.direction, 360 / axis.order])
-        self._take(motion._replace(convention=names.convention("cosines"), own_values=values), self._source(row), row)
+    def _choose_axis(self, index: int) -> None:
+        origin = self._axes_origin()
+        step = self.fields.axes[index].step.written_in(names.convention("cosines"))
+        self._make_moving(origin.molecule)
+        self._choose(step, f"one step about axis {index + 1} of {origin.model}", origin, is_row=True)
 
     def _put_on_z(self) -> None:
         from convrot.questions.symmetry_axes import onto_motion
 
+        origin = self._axes_origin()
         motion = onto_motion(self.fields.axes, "z").written_in(names.convention("ccp4"))
-        self._take(motion, f"the first axis of {self.fields.axes_of[0]} onto z")
+        self._make_moving(origin.molecule)
+        self._choose(motion, f"the main axis of {origin.model} onto z", origin, is_row=False)
 
-    def _take(self, motion: Motion, source: str, row: int | None = None) -> None:
-        state = self.state
-        if self.fields.axes_of[1] != state.session.history.length:
-            raise ConvrotError("a model has moved since these axes were found: press Find axes again")
-        state.choose(Chosen(motion, Source(source), row=(self.fields.axes_of, row), measured_at=self.fields.axes_of[1]))
+    # Unknown angles
 
     def _identify(self) -> None:
-        state, data = self.state, filled(self.fields.unknown_data)
-        values = self._needed(self.fields.unknown_values, "type the Angles whose convention you do not know")
-        mobile = self._needed(state.model, "choose the Model that the angles turn")
-        onto = None if data else self._needed(self.fields.onto, "choose the turned model under Onto, or give data")
-        with state.listening(self.fields, "answer"):
-            questions.identify(state.session, values, mobile, onto, data=data, cell=filled(state.crystal.cell))
+        state, fields, data = self.state, self.fields, filled(self.fields.unknown_data)
+        values = _required(fields.unknown_values, "type the Angles whose convention you do not know")
+        model = _required(self._model, "choose the Model that the angles turn")
+        onto = None if data else _required(fields.onto, "choose the turned model under Onto, or give data")
+        fields.rows, fields.rows_from = (), None
+        with state.listening(fields, "answer"):
+            questions.identify(state.session, values, model, onto, data=data, cell=filled(state.crystal.cell))
+
+
+def _required(typed: str, advice: str) -> str:
+    """Return what a field holds, or refuse with the advice."""
+    if not (text := filled(typed)):
+        raise ConvrotError(advice)
+    return text
+
+
+def _sentence(row: Measurement, is_alone: bool) -> str:
+    """Say what one row means."""
+    fit = f"r.m.s.d. {number(row.rmsd, 2)} Å"
+    if row.domain == 1:
+        return f"The molecule is rigid ({fit})." if is_alone else f"Domain 1 is held still ({fit})."
+    if row.domain:
+        subject = f"Domain {row.domain}, {shortened(row.residues, 40)},"
+    else:
+        subject = "The model" if row.held is None else shortened(row.residues, 40)
+    if row.angle:
+        verb = f"turns by {number(row.angle, 1)}°"
+    elif row.screw.slide < _NO_SHIFT:
+        verb = "does not move as a whole"
+    else:
+        verb = f"does not turn, and shifts by {number(row.screw.slide, 1)} Å"
+    where = f" in state {row.state}" if row.state else ""
+    twist = "" if row.twist is None else f" Its twist is {row.twist:+.1f}°, and its tilt {row.tilt:.1f}°."
+    return f"{subject} {verb}{where} ({fit}).{twist}"
+
+
+def _cells(row: Measurement) -> dict[str, str]:
+    """Return one row of the table, by the headings of its columns."""
+    cells = {name: str(value) for name, value in (("state", row.state), ("domain", row.domain)) if value}
+    cells["angle"] = "held" if row.domain == 1 else f"{number(row.angle, 1)}°"
+    if row.twist is not None and row.tilt is not None:
+        cells |= {"twist": f"{round(row.twist, 1) + 0.0:+.1f}°", "tilt": f"{number(row.tilt, 1)}°"}
+    cells |= {"slide": f"{number(row.screw.slide, 1)} Å", "r.m.s.d.": f"{number(row.rmsd, 2)} Å"}
+    return {**cells, "residues": row.residues}
+
+
+def _axis_name(axis: Axis) -> str:
+    if axis.twist is not None and axis.rise is not None:
+        return f"helix, twist {number(axis.twist, 1)}°, rise {number(axis.rise, 1)} Å"
+    return axis.name if axis.length is None else f"principal, {number(axis.length, 0)} Å long"
