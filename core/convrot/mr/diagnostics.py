@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 _COARSEST, _FINEST = 10.0, 2.5  # Å
 _MOST_REFLECTIONS, _FEWEST_PAIRS = 12_000, 100
-_WEAKEST_SHELL = 4.0  # mean I/σ; noise evens intensities out, as twinning does
+_LEAST_SIGNAL = 10.0  # <I> over a weak reflection's σ(I); noise evens intensities out, as twinning does
+_LARGEST_E2 = 12.0  # one reflection from ice must not outweigh hundreds
 _TWINNED_BELOW = 0.44  # the mean |L| of a twin whose smaller part is a tenth
 _L_SPREAD = 0.29  # the standard deviation of one |L|, which is uniform on 0 to 1 without twinning
 _SAME_INTENSITIES = 0.85  # the correlation of E² between reflections that are symmetry mates but for their errors
@@ -54,9 +55,9 @@ class _Intensities:
         rows = rows[np.argsort(-d[rows], kind="stable")[:_MOST_REFLECTIONS]]
         is_general = symmetry.epsilon_factor_without_centering_array(data.hkl[rows]) == 1
         rows = rows[is_general & ~symmetry.systematic_absences(data.hkl[rows])]
-        data = _without_weak_shells(data.selected(rows))
+        data = _well_measured(data.selected(rows))
         self.hkl, self.is_centric = data.hkl, symmetry.centric_flag_array(data.hkl).astype(bool)
-        self.e2 = _normalised_intensities(data)
+        self.e2 = np.minimum(data.amplitudes**2 / _expected_intensities(data), _LARGEST_E2)
         self._rotations = point_group(data.spacegroup)
         self._keys = unique_keys(self.hkl, self._rotations)
         self._order = np.argsort(self._keys)
@@ -155,29 +156,30 @@ def _in_asymmetric_unit(data: Reflections) -> Reflections:
     return data._replace(hkl=np.array(indices.miller_array, np.int32))
 
 
-def _without_weak_shells(data: Reflections) -> Reflections:
-    """The data, which are in order of resolution, as far as their mean I/σ is good."""
-    if data.sigmas is None or len(data.hkl) < 10:
+def _well_measured(data: Reflections) -> Reflections:
+    """The data, which are in order of resolution, in the shells and directions where they stand clear of the noise.
+
+    The choice goes by the expected intensity, since leaving out the weak reflections themselves would mimic a twin.
+    """
+    if data.sigmas is None or len(data.hkl) < _FEWEST_PAIRS:
         return data
-    signal = data.amplitudes / np.where(data.sigmas > 0, 2 * data.sigmas, np.nan)  # I/σ(I) is half of F/σ(F)
-    shells = np.array_split(np.nan_to_num(signal, nan=_WEAKEST_SHELL), 10)
-    is_strong = np.cumprod([shell.mean() >= _WEAKEST_SHELL for shell in shells])
-    return data.selected(np.arange(sum(map(len, shells[: max(is_strong.sum(), 2)]))))
+    shells = np.array_split(np.nan_to_num(2 * data.amplitudes * data.sigmas), 10)  # σ(I)
+    noise = np.concatenate([np.full(len(shell), np.quantile(shell, 0.25)) for shell in shells])
+    return data.selected(_expected_intensities(data) > _LEAST_SIGNAL * noise)
 
 
-def _normalised_intensities(data: Reflections) -> Array:
-    """I / <I>, (n,). ln <I> is a broken line over resolution plus an anisotropic term, by Wilson's likelihood."""
-    intensities = data.amplitudes**2
-    if len(intensities) < _FEWEST_PAIRS or not intensities.any():
-        return intensities
-    s2, intensities = data.resolutions() ** -2.0, intensities / intensities.mean()
-    knots = np.linspace(s2.min(), s2.max(), 8)
+def _expected_intensities(data: Reflections) -> Array:
+    """<I>, (n,). Its logarithm is a broken line over resolution plus an anisotropic term, by Wilson's likelihood."""
+    if len(data.hkl) < _FEWEST_PAIRS or not data.amplitudes.any():
+        return np.ones(len(data.hkl))
+    s2, mean = data.resolutions() ** -2.0, np.mean(data.amplitudes**2)
+    intensities, knots = data.amplitudes**2 / mean, np.linspace(s2.min(), s2.max(), 8)
     terms = np.column_stack([*(np.interp(s2, knots, row) for row in np.eye(8)), anisotropy_terms(data) / s2.max()])
     solver = np.linalg.solve(terms.T @ terms + 1e-3 * np.eye(terms.shape[1]), terms.T)
-    weights = solver @ np.log(intensities + 1e-3)
+    weights = solver @ np.log(intensities + 1e-6)
     for _ in range(8):
-        weights += solver @ (np.minimum(intensities / np.exp(terms @ weights), 12) - 1)
-    return np.minimum(intensities / np.exp(terms @ weights), 12)  # one reflection from ice must not outweigh hundreds
+        weights += solver @ (np.minimum(intensities / np.exp(terms @ weights), _LARGEST_E2) - 1)
+    return mean * np.exp(terms @ weights)
 
 
 def _point_group_name(generators: list[Array]) -> str:

@@ -13,7 +13,7 @@ from convrot.mr.cell_contents import cell_contents
 from convrot.mr.diagnostics import data_notes, in_space_group, l_test
 from convrot.mr.search_models import Copy, SearchModel
 from support.data import shared
-from support.mtz_files import all_indices, faulty_crystal
+from support.mtz_files import all_indices, faulty_crystal, write_mtz
 from support.solved import protein, solved
 
 TETRAGONAL = np.array([70, 70, 90, 90, 90, 90.0])
@@ -57,6 +57,16 @@ def test_a_partial_twin_is_noted():
 )
 def test_other_pathologies_raise_no_alarm(change):
     assert data_notes(wilson_data(change=change)) == []
+
+
+@pytest.mark.parametrize("fraction", [0, 0.5])
+@pytest.mark.parametrize("sigma", [0.003, 0.02])
+def test_noise_in_a_weak_direction_neither_mimics_nor_hides_a_twin(fraction, sigma, tmp_path):
+    data = wilson_data(fraction, lambda hkl: np.exp(-300 * (hkl[:, 2] / 90) ** 2 / 2))
+    intensities = data.amplitudes**2 * np.exp(-20 / data.resolutions() ** 2)
+    intensities += np.random.default_rng(1).normal(0, sigma, len(intensities))
+    path = write_mtz(tmp_path / "weak.mtz", data.cell, "P 4", data.hkl, ("I", "J", intensities), ("SIGI", "Q", sigma))
+    assert l_test(read_density(path)).is_twinned == (fraction > 0)
 
 
 def test_no_real_single_crystal_raises_an_alarm():
