@@ -10,9 +10,6 @@ from pathlib import Path
 import gemmi
 
 import convrot
-from convrot_plugin.form.pages.check_mr import MrFields
-from convrot_plugin.pymol.console import session_of
-from convrot_plugin.pymol.dialog import dialog_of
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
@@ -56,7 +53,5 @@ def show_solutions(cmd):
     records = cmd.convrot_mr(str(solutions), "search", "ccp4", data=str(data), wait=1)
     cmd.convrot_solution(level=2, quiet=1)  # such good data would wrap the model in mesh
     cmd.turn("y", 70)
-    fields = dialog_of(session_of()).state.fields_of(MrFields)
-    fields.solutions, fields.convention, fields.data = str(solutions), "ccp4", str(data)
     print(" Step through them with convrot_next.")
     return records

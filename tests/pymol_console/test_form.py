@@ -272,20 +272,20 @@ def test_the_right_peak_is_found_the_table_sorts_and_apply_applies_the_chosen_ro
     page.input.convention.edit("ccp4")
     page.data.edit(str(crystal.data))
     page.check.edit()
-    assert page.rows.rows[0][:2] == ("4", "fits") and page.rows.value == 0, window.message
+    assert page.table.rows.rows[0][:2] == ("4", "fits") and page.table.rows.value == 0, window.message
     assert (
-        page.rows.colours[0] != page.rows.colours[1]
+        page.table.rows.colours[0] != page.table.rows.colours[1]
         and window.footer.summary.value == "Current rotation: MR solution 4"
     )
     for numbers in ("123456", "654321"):
-        page.rows.on_heading(0)
-        assert "".join(row[0] for row in page.rows.rows) == numbers
-    page.next.edit()
-    assert window.footer.summary.value == "Current rotation: MR solution 3" and page.advice.value.endswith(
+        page.table.rows.on_heading(0)
+        assert "".join(row[0] for row in page.table.rows.rows) == numbers
+    page.panel.next.edit()
+    assert window.footer.summary.value == "Current rotation: MR solution 3" and page.panel.advice.value.endswith(
         "Solution 4 does fit."
     )
     for row in (0, 2):  # the second Apply starts from a model that the first has moved
-        page.rows.edit(row)
+        page.table.rows.edit(row)
         shown = cmd.get_coords("convrot.mr.model and name CA")
         window.footer.apply.edit()
         np.testing.assert_allclose(cmd.get_coords("search and name CA"), shown, atol=0.01)
@@ -297,7 +297,7 @@ def test_the_right_peak_is_found_the_table_sorts_and_apply_applies_the_chosen_ro
     window.form.listen()
     assert window.footer.summary.value == "Current rotation: MR solution 2" and window.footer.preview.value
     window.page("Convert").values.edit("30 40 50")
-    assert "convrot.mr.model" not in cmd.get_names("all") and len(window.page("Check MR").rows.rows) == 6
+    assert "convrot.mr.model" not in cmd.get_names("all") and len(window.page("Check MR").table.rows.rows) == 6
     window.shows_then_applies(turned(before), "search")
 
 
@@ -308,19 +308,19 @@ def test_a_solution_of_two_copies_is_applied_whole_or_kept(cmd, crystal):
     page.data.edit(str(crystal.data))
     page.check.edit()
     assert window.footer.summary.value == "Current rotation: MR solution 2, of 2 copies"
-    page.keep.edit()
+    page.panel.keep.edit()
     assert cmd.count_atoms("solution_2") == 2 * cmd.count_atoms("search")
     cmd.delete("solution_2")
     window.footer.apply.edit()
     for molecule, angles in (("search", FIRST), ("solution_2", SECOND)):
         np.testing.assert_allclose(cmd.get_coords(molecule).mean(axis=0), crystal.atoms(angles).mean(axis=0), atol=0.01)
     window.footer.clear.edit()
-    assert len(page.rows.rows) == 2 and "convrot" not in cmd.get_names()
-    page.rows.edit(0)
+    assert len(page.table.rows.rows) == 2 and "convrot" not in cmd.get_names()
+    page.table.rows.edit(0)
     assert "convrot.mr.model" in cmd.get_names()
     cmd.convrot_clear()
     window.form.listen()
-    assert not page.rows.rows and "MR" not in window.footer.summary.value
+    assert not page.table.rows.rows and "MR" not in window.footer.summary.value
 
 
 def test_a_solution_whose_model_is_a_file_moves_and_undoes_no_other_model(cmd, crystal, protein):
@@ -332,11 +332,11 @@ def test_a_solution_whose_model_is_a_file_moves_and_undoes_no_other_model(cmd, c
     page.models[0].edit(str(crystal.search))
     page.data.edit(str(crystal.data))
     page.check.edit()
-    assert "prot" not in cmd.get_names(enabled_only=1) and page.rows.rows[0][3].endswith("%")
+    assert "prot" not in cmd.get_names(enabled_only=1) and page.table.rows.rows[0][3].endswith("%")
     assert "rotation" not in window.state.viewer.pictures()
     assert not any(each.enabled for each in (window.footer.apply, window.footer.undo, window.footer.reset))
     for _ in range(2):
-        page.keep.edit()
+        page.panel.keep.edit()
     assert {"solution_1", "solution_1_again"} < set(cmd.get_names())
     assert window.page("Crystal").in_use.value.startswith("P 21 21 21")
     window.footer.clear.edit()
@@ -371,7 +371,7 @@ def test_the_current_rotation_is_checked_with_its_shift(crystal):
     page.solutions.edit("the current rotation")
     page.data.edit(str(crystal.data))
     page.check.edit()
-    assert page.headline.value.startswith("Solution 1 fits") and "peak" not in page.headline.value
+    assert page.panel.headline.value.startswith("Solution 1 fits") and "peak" not in page.panel.headline.value
 
 
 def test_lines_to_paste_make_the_same_motion(cmd, window, protein):

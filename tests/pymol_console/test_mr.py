@@ -149,7 +149,7 @@ def test_the_mesh_has_a_switch_and_a_level_and_the_camera_stays(cmd, console, cr
     cmd.move("z", 30)
     view, usual = cmd.get_view(), len(mesh_points(cmd, tmp_path))
     console("convrot_solution mesh=0")
-    assert "convrot.mr.mesh" not in cmd.get_names()
+    assert "convrot.mr.mesh" not in cmd.get_names(enabled_only=1)
     console("convrot_solution level=3")
     assert 0 < len(mesh_points(cmd, tmp_path)) < usual and cmd.get_view() == pytest.approx(view)
     assert "level is a number" in console("convrot_solution level=high")

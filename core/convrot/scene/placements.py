@@ -1,31 +1,32 @@
-"""The picture of a placed model: the colours of support, the words beside it, its clashes and its neighbours."""
+"""The picture of a placed model: the colours of support and of maps, its caption, clashes, neighbours and axis."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from convrot.arrays import Array
-from convrot.scene.shapes import BLUE, GREY, ORANGE, Colour, Line, Scene, Shape, segment
+from convrot.conventions import from_matrix
+from convrot.scene.shapes import BLUE, GREY, ORANGE, RED, Colour, Line, Scene, Shape, segment
+from convrot.scene.stage import MEDIUM, Stage, extent
 
 # Vermilion and blue lie at the ends of the blue-yellow axis, which the common kinds of colour blindness keep.
-UNSUPPORTED = Colour("vermilion", (0.87, 0.35, 0.02))
+UNSUPPORTED = Colour("vermilion", (0.93, 0.38, 0.03))
 DOUBTFUL = Colour("pale", (0.88, 0.82, 0.68))
-SUPPORTED = Colour("blue", (0.07, 0.49, 0.84))
+SUPPORTED = Colour("blue", (0.08, 0.58, 0.95))  # lighter than a map's blue
 UNJUDGED = Colour("lilac", (0.70, 0.60, 0.88))
 CLASH = Colour("pink", (1.00, 0.20, 0.70))
-MESH = Colour("grey", (0.47, 0.5, 0.54))
-_RAMP = {0.1: UNSUPPORTED, 0.5: DOUBTFUL, 1.0: SUPPORTED}  # by support in σ
+OMIT_MESH = Colour("grey", (0.52, 0.54, 0.58))
+MAP_MESH = Colour("dark blue", (0.30, 0.36, 0.86))
+POSITIVE_MESH = Colour("green", (0.15, 0.75, 0.2))
+NEGATIVE_MESH = Colour("red", (0.85, 0.15, 0.15))
 SUPPORT_LEGEND = [(SUPPORTED, "in density"), (DOUBTFUL, "doubtful"), (UNSUPPORTED, "not in density")]
 VERDICT_COLOURS = {"fits": BLUE, "misplaced": ORANGE, "unclear": GREY, "": GREY}
 
+_RAMP = {1: UNSUPPORTED, 5: DOUBTFUL, 10: SUPPORTED}  # by support in tenths of σ
 _LONGEST_LINK = 8.0  # Å between P atoms; a longer step is a gap in the chain
-_LONGEST_PEPTIDE = 4.5
-_LONGEST_BOND = 1.9
-_PIECES = 6  # of a residue's stretch of tube
 _SPIKES = 1.1 * np.array([(1, 1, 1), (1, 1, -1), (1, -1, 1), (-1, 1, 1)])
 
 
@@ -38,19 +39,29 @@ class Caption(NamedTuple):
     legend: list[tuple[Colour, str, str]]  # a colour, the sign that it is shown on, and what it means
 
 
+def _shade(tenths: int) -> Colour:
+    ends = np.array([colour.rgb for colour in _RAMP.values()])
+    red, green, blue = (float(np.interp(tenths, list(_RAMP), part)) for part in ends.T)
+    return Colour(f"{tenths / 10}σ", (red, green, blue))
+
+
+_SHADES = {tenths: _shade(tenths) for tenths in range(min(_RAMP), max(_RAMP) + 1)}
+MODEL_COLOURS = [*_SHADES.values(), UNJUDGED, GREY]  # all that a residue can have
+
+
 def support_colour(sigmas: float) -> Colour:
-    rgb = np.array([colour.rgb for colour in _RAMP.values()])
-    red, green, blue = (float(np.interp(sigmas, list(_RAMP), part)) for part in rgb.T)
-    return Colour(f"{sigmas:.1f}σ", (red, green, blue))
+    """Return the colour of a residue that has this much support."""
+    return _SHADES[min(max(round(10 * sigmas), min(_RAMP)), max(_RAMP))]
 
 
 def clash_scene(points: Array) -> Scene:
-    """Stars, which differ from the model in shape as well as in colour."""
+    """Draw stars at (n, 3) points. They differ from the model in shape as well as in colour."""
     stars: list[Shape] = [segment(point - spike, point + spike, CLASH, 0.2) for point in points for spike in _SPIKES]
-    return Scene({"stars": stars}, [(CLASH, "clash")] * len(points[:1]))
+    return Scene({"stars": stars}, [(CLASH, "clash")] if stars else [])
 
 
 def traces_scene(traces: Sequence[Array]) -> Scene:
+    """Draw the symmetry mates, each from its (n, 3) Cα or P atoms."""
     shapes: list[Shape] = []
     for points in traces:
         gaps = np.flatnonzero(np.linalg.norm(np.diff(points, axis=0), axis=1) > _LONGEST_LINK) + 1
@@ -58,46 +69,13 @@ def traces_scene(traces: Sequence[Array]) -> Scene:
     return Scene({"traces": shapes}, [(GREY, "symmetry mates")])
 
 
-def tube_scene(model: Any, colour: Colour | None, radius: float) -> Scene:
-    """A gemmi model as a smooth tube, and its ligands as bonds. With no `colour`, B holds each residue's support."""
+def axis_scene(copies: Sequence[tuple[Array, Array]]) -> Scene:
+    """Draw the axis l that each search model turned about. A copy is its (3, 3) rotation and its (n, 3) trace."""
     shapes: list[Shape] = []
-    for chain in model:
-        runs: list[list[Any]] = []
-        for residue in chain:
-            guide = residue.find_atom("CA", "*") or residue.find_atom("P", "*")
-            if guide and guide.element.name in ("C", "P"):
-                reach = _LONGEST_LINK if guide.name == "P" else _LONGEST_PEPTIDE
-                if not runs or runs[-1][-1][1].pos.dist(guide.pos) > reach:
-                    runs.append([])
-                runs[-1].append((residue, guide))
-            else:
-                shapes += _bonds(residue, colour, radius / 2)
-        for run in runs:
-            if len(run) == 1:
-                shapes += _bonds(run[0][0], colour, radius / 2)
-            else:
-                stretches = _smooth(np.array([guide.pos.tolist() for _, guide in run]))
-                shapes += [
-                    Line(points, colour or support_colour(guide.b_iso), radius)
-                    for points, (_, guide) in zip(stretches, run)
-                ]
-    return Scene({"tube": shapes}, [])
-
-
-def _bonds(residue: Any, colour: Colour | None, radius: float) -> Iterator[Line]:
-    points = [atom.pos.tolist() for atom in residue]
-    for n, start in enumerate(points):
-        for end in points[:n]:
-            if math.dist(start, end) < _LONGEST_BOND:
-                yield segment(np.array(start), np.array(end), colour or support_colour(residue[n].b_iso), radius)
-
-
-def _smooth(guides: Array) -> list[Array]:
-    """A Catmull-Rom spline through the points, cut into the stretch around each."""
-    padded = np.vstack([guides[:1], guides, guides[-1:]])
-    a, b, c, d = (padded[n : n + len(guides) - 1, None] for n in range(4))
-    t = np.arange(_PIECES)[:, None] / _PIECES
-    curve = b + t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a))) / 2
-    points = np.vstack([curve.reshape(-1, 3), guides[-1:]])
-    middles = range(0, len(points), _PIECES)
-    return [points[max(middle - _PIECES // 2, 0) : middle + _PIECES // 2 + 1] for middle in middles]
+    for rotation, trace in copies:
+        *axis, kappa = from_matrix(rotation, "cosines").tolist()
+        if kappa > 0.05:
+            stage = Stage(*extent(trace))
+            shapes += stage.turn_arrow(np.array(axis), kappa, f"axis l\nκ {kappa:.1f}°", RED, MEDIUM, through=True)
+            shapes += stage.labels()
+    return Scene({"l": shapes}, [(RED, "axis l")] if shapes else [])

@@ -10,7 +10,8 @@ from typing import TypeVar
 from convrot.errors import ConvrotError, collected_notes, note, system_refusals
 from convrot_plugin.actions.session import Session
 
-WORK = "work"  # the activity
+WORK = "work"  # the activity of a long check or search
+SIDE_WORK = "side work"  # that of a short job beside it, such as making one solution's maps
 _POLL = 0.05  # seconds
 Item = TypeVar("Item")
 
@@ -21,10 +22,12 @@ def work_through(
     take: Callable[[Item], None],
     finish: Callable[[bool], None],
     wait: bool = False,
+    activity: str = WORK,
 ) -> None:
-    """`take` each item, then `finish`, told whether all came. `items` must not touch the host.
+    """Call `take` with each item, and then `finish`, which is told whether all came. `items` must not touch the host.
 
-    With `wait`, or where there is no event loop, it is all done before this returns.
+    With `wait`, or where there is no event loop, it is all done before this returns. Otherwise its notes and its
+    refusal are printed, and passed to the dialog.
     """
     arrived: deque[Item] = deque()
     stopped, complete = Event(), Event()
@@ -46,27 +49,34 @@ def work_through(
             getattr(items, "close", list)()  # a generator then ends the work that it had started ahead
 
     def tick() -> bool:
-        if stopped.is_set():
-            return False
-        running = worker.is_alive()
-        with session.command(by_user=False):
-            while arrived and not stopped.is_set():
-                take(arrived.popleft())
-            if not running:
-                for message in notes:
-                    note(message)
-                session.say(f"Error: {refusal}" for refusal in refusals)
-                session.end(WORK)
-        return running
+        if stopped.is_set() or session.is_in_command:
+            return not stopped.is_set()
+        running, all_notes = worker.is_alive(), []
+        try:
+            with session.command(by_user=False) as all_notes:
+                while arrived and not stopped.is_set():
+                    take(arrived.popleft())
+                if not running and not stopped.is_set():
+                    for message in notes:
+                        note(message)
+                    session.end(activity)
+        except ConvrotError as refusal:
+            refusals.append(refusal)
+            if not stopped.is_set():
+                session.end(activity)
+        session.say(f"Error: {refusal}" for refusal in refusals if stopped.is_set())
+        if session.on_late_message and (all_notes or (refusals and stopped.is_set())):
+            session.on_late_message(all_notes, str(refusals[0]) if refusals else "")
+        return not stopped.is_set()
 
     def stop() -> None:
         stopped.set()
         finish(complete.is_set() and not arrived)
 
-    session.end(WORK)
+    session.end(activity)
     worker = Thread(target=compute, daemon=True)
     if not wait and session.viewer.repeat(_POLL, tick):
-        session.begin(WORK, stop)
+        session.begin(activity, stop)
         worker.start()
     else:
         for item in items:
@@ -76,4 +86,4 @@ def work_through(
 
 def stop(session: Session) -> bool:
     """Stop the scoring or searching that is under way. What is done stays. Returns whether any was."""
-    return session.end(WORK)
+    return any([session.end(WORK), session.end(SIDE_WORK)])

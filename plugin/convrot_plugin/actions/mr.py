@@ -1,19 +1,29 @@
-"""Actions that check molecular-replacement solutions over density."""
+"""Actions that find, check, adjust and keep molecular-replacement solutions in their density."""
 
 from __future__ import annotations
 
+import os
+import re
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from convrot.arrays import shortened
+from convrot.conventions import to_matrix
 from convrot.errors import ConvrotError
 from convrot.text.shifts import take_shift
-from convrot.text.typed import is_number, parse_integer
-from convrot_plugin.actions.arguments import PREVIEW, crystal_of, flag
+from convrot.text.typed import is_number, parse_integer, words_in
+from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.session import Session
 
 if TYPE_CHECKING:
-    from convrot.rotation_list import RotationList
+    from convrot.arrays import Array
+    from convrot.mr.checking import ResidueRange
     from convrot_plugin.actions.review import Review
+
+_MOST_COPIES = 60
+_RANGE = re.compile(r"([^/\s]+)/(-?[0-9]{1,7})(?:-(-?[0-9]{1,7}))?")
 
 
 def mr(
@@ -33,8 +43,10 @@ def mr(
     wait: Any = 0,
     fixed: Any = None,
     refine: Any = 0,
+    search: Any = 0,
+    copies: Any = None,
 ) -> list[dict[str, Any]]:
-    """Check molecular-replacement solutions against data or a map, and show the best, coloured by its support.
+    """Check molecular-replacement solutions, or search for them, and show the best in its density.
 
     A rotation without a shift is given its best place. Each solution fits, is misplaced, or is unclear. Blue residues
     lie in density that they did not help to phase, and vermilion ones do not. Step with convrot_next and
@@ -53,17 +65,25 @@ def mr(
     cell        where there is no density: a b c alpha beta gamma, a file, or something loaded
     spacegroup  to use instead of the solutions' own
     wait        1 returns only when all are checked {default: 0}
-    fixed       what is already placed: loaded models or files, between spaces
+    fixed       what is already placed: loaded models or files, between spaces; convrot.mr.model is the solution
+                on show
     refine      1 moves a misplaced solution to where it belongs, and refines each copy as a rigid body {default: 0}
+    search      1 finds the models' orientations and places from the data alone; give no solutions {default: 0}
+    copies      how many copies of each model to search for {default: 1}
     """
     from convrot.files.readers import rotations_given
-    from convrot_plugin.actions.mr_inputs import names_models
+    from convrot_plugin.actions.mr_inputs import MrOptions, model_words, names_models
+    from convrot_plugin.actions.mr_start import Wait, start
 
-    waits, refines = flag(wait, "wait"), flag(refine, "refine")
-    if models is None and names_models(session.viewer, solutions):
+    searches, waits = flag(search, "search"), flag(wait, "wait")
+    if models is None and (searches or names_models(session.viewer, solutions)):
         solutions, models = None, solutions
     if models is None:
         raise ConvrotError("convrot_mr needs models: give solutions and their search models, or a placed model alone")
+    if searches and solutions is not None:
+        raise ConvrotError("search=1 finds the solutions itself: give only the models, between spaces")
+    if copies is not None and not searches:
+        raise ConvrotError("copies goes with search=1")
     if solutions is None:
         if any(each is not None for each in (convention, columns, shift, frac)):
             raise ConvrotError("convention, columns, shift and frac describe solutions, and none are given")
@@ -71,54 +91,33 @@ def mr(
     else:
         rotations = rotations_given(solutions, convention, columns)
         take_shift(rotations, shift, frac)
-    return start(
-        session,
-        rotations,
-        models,
+    options = MrOptions(
+        models=model_words(models),
         data=data,
         map=map,
         labels=labels,
-        fixed=fixed,
-        refine=refines,
+        fixed=model_words(fixed),
+        refine=flag(refine, "refine"),
         cell=cell,
         spacegroup=spacegroup,
-        wait=waits,
-    ).records
+        search=searches,
+        copies=parse_copies(copies),
+        solutions=_as_text(solutions),
+        convention=_as_text(convention),
+        columns=_as_text(columns),
+    )
+    return start(session, rotations, options, Wait.FOR_ALL if waits else Wait.FOR_THE_FIRST)
 
 
-def start(
-    session: Session,
-    rotations: RotationList | None,
-    models: Any,
-    *,
-    data: Any = None,
-    map: Any = None,
-    labels: Any = None,
-    fixed: Any = None,
-    refine: bool = False,
-    cell: Any = None,
-    spacegroup: str | None = None,
-    wait: bool = False,
-    alone: bool = False,
-) -> Review:
-    """`mr`, for rotations that have been read. With None, the models are checked as they lie.
+def _as_text(given: Any) -> str:
+    """Return an argument as it would be typed into the dialog."""
+    if isinstance(given, (list, tuple, np.ndarray)):
+        return " ".join(map(str, np.ravel(given)[:16]))
+    return os.fspath(given) if isinstance(given, (str, os.PathLike)) else ""
 
-    `alone` hides every loaded model while a solution shows, and not only those that are checked.
-    """
-    from convrot.mr.checking import Check
-    from convrot_plugin.actions.mr_inputs import Models, density_given
-    from convrot_plugin.actions.review import Review
 
-    session.end(PREVIEW)
-    density = density_given(session, data, map, labels)
-    searched = Models(session, models, are_moved=rotations is not None)
-    placed = Models(session, [] if fixed is None else fixed)
-    crystal = crystal_of(session.viewer, None, cell, spacegroup, None if rotations is None else rotations.crystal)
-    check = Check(rotations, searched.all, density, crystal, placed.all, refine)
-    in_the_way = session.viewer.molecules() if alone else [*searched.selections, *placed.selections]
-    review = Review(session, check, searched, in_the_way)
-    review.start(wait)
-    return review
+def parse_copies(given: Any) -> int:
+    return 1 if given is None else parse_integer(given, "copies", 1, _MOST_COPIES)
 
 
 def _review(session: Session) -> Review:
@@ -128,44 +127,171 @@ def _review(session: Session) -> Review:
 
 
 def next(session: Session) -> dict[str, Any]:
-    """Show the next solution of convrot_mr's list. Returns its record."""
-    return _review(session).step(1)
+    """Show the next solution: in the file's order, or in the table's while the dialog is open. Returns its record."""
+    _review(session).step(1)
+    return _review(session).record()
 
 
 def previous(session: Session) -> dict[str, Any]:
-    """Show the previous solution of convrot_mr's list. Returns its record."""
-    return _review(session).step(-1)
+    """Show the previous solution, in the same order as convrot_next. Returns its record."""
+    _review(session).step(-1)
+    return _review(session).record()
 
 
 def solution(
-    session: Session, number: Any = None, *, mates: Any = None, mesh: Any = None, level: Any = None
+    session: Session,
+    number: Any = None,
+    *,
+    mates: Any = None,
+    mesh: Any = None,
+    level: Any = None,
+    density: str | None = None,
+    difference: Any = None,
+    difference_level: Any = None,
+    style: str | None = None,
+    axis: Any = None,
+    go: str | None = None,
 ) -> dict[str, Any]:
-    """Show one solution of convrot_mr's list, or change what is shown with each from now on. Returns its record.
+    """Show one solution of convrot_mr's list, or change how each is shown from now on. Returns its record.
 
     number      its number in the file, from 1 {default: the one on show}
     mates       1 shows the neighbours in the crystal, 0 hides them
     mesh        0 hides the density, 1 shows it
-    level       the mesh's contour, in sigma {default: 1.5}
+    level       the density's contour, in sigma {default: 1.5}
+    density     omit, which the model has not biased; 2mFo-DFc, which it has; or mFo-DFc alone {default: omit}
+    difference  1 shows the mFo-DFc map as well, green where atoms are missing; 0 hides it
+    difference_level  its contour, in sigma {default: 2.5}
+    style       trace, sticks, or auto for sticks only close up {default: auto}
+    axis        1 shows the axis l that the search model turned about, 0 hides it
+    go          moves the camera to: whole, helix, missing (density), or residues such as A/10-25
     """
+    from convrot.mr.maps import DIFFERENCE, OMIT, WEIGHTED
+    from convrot_plugin.actions.solution_picture import STYLES
+    from convrot_plugin.solution_display import GIVEN, Contour
+
     review = _review(session)
-    chosen = review.shown if number is None else parse_integer(number, "the solution", 1, max(review.check.numbers))
-    contour = None if level is None else _contour(level)
-    with_mesh, with_mates = (None if on is None else flag(on, name) for on, name in ((mesh, "mesh"), (mates, "mates")))
-    if number is None and review.is_on_show and (mates, mesh, level) != (None, None, None):
-        review.switch(with_mesh, with_mates, contour)
-        return review.record(chosen)
-    return review.show(chosen, with_mesh, with_mates, contour)
+    chosen = None if number is None else parse_integer(number, "the solution", 1, max(review.check.numbers))
+    review.picture.follow_host()
+    look = review.picture.look
+    kind = None if density is None else _one_of(density, "density", (OMIT, WEIGHTED, DIFFERENCE))
+    if GIVEN in review.evidence.maps and (kind or difference_level or (difference and flag(difference, "difference"))):
+        raise ConvrotError("the map on show is the one that you gave; the others are made from measured data")
+    if kind == DIFFERENCE:
+        kind, mesh, difference = None, mesh or 0, 1
+        level, difference_level = None, level or difference_level
+    elif kind and mesh is None:
+        mesh = 1
+
+    def contour(old: Contour, switch: Any, name: str, new_level: Any) -> Contour:
+        is_shown = (old.is_shown or new_level is not None) if switch is None else flag(switch, name)
+        return Contour(old.level if new_level is None else _level(new_level), is_shown)
+
+    new_look = replace(
+        look,
+        kind=kind or look.kind,
+        contours={
+            "density": contour(look.contours["density"], mesh, "mesh", level),
+            "difference": contour(look.contours["difference"], difference, "difference", difference_level),
+        },
+        style=look.style if style is None else _one_of(style, "style", STYLES),
+        with_mates=look.with_mates if mates is None else flag(mates, "mates"),
+        with_axis=look.with_axis if axis is None else flag(axis, "axis"),
+    )
+    place = None if go is None else _place(go)
+    review.notice_edits()
+    review.change_look(new_look)
+    is_only_a_change = any(
+        each is not None for each in (mates, mesh, level, difference, difference_level, style, axis, go)
+    )
+    if chosen is not None or not (review.is_on_show and is_only_a_change):
+        review.show(chosen or review.shown)
+    if place is not None:
+        review.go_to(place)
+    return review.record()
 
 
-def _contour(given: Any) -> float:
+def _place(given: Any) -> str | ResidueRange:
+    from convrot.mr.checking import ResidueRange
+
+    if found := _RANGE.fullmatch(str(given).strip()):
+        return ResidueRange(found[1], int(found[2]), int(found[3] or found[2]))
+    return _one_of(given, "go", ("whole", "helix", "missing", "A/10-25"))
+
+
+def _one_of(given: Any, name: str, choices: tuple[str, ...]) -> str:
+    for choice in choices:
+        if str(given).strip().lower() == choice.lower():
+            return choice
+    raise ConvrotError(f"{name} is {', '.join(choices[:-1])} or {choices[-1]}, found '{shortened(str(given))}'")
+
+
+def _level(given: Any) -> float:
     if not is_number(str(given)) or not 0 < float(given) < 100:
         raise ConvrotError(f"level is a number of σ between 0 and 100, found '{shortened(str(given))}'")
     return float(given)
 
 
+def nudge(session: Session, turn: Any = None, shift: Any = None, *, copy: Any = None, back: Any = 0) -> dict[str, Any]:
+    """Turn the solution on show about its own centre, shift it, and judge it again. Its maps stay. Returns its record.
+
+    turn        x y z, in degrees: 0 0 5 turns it by 5 degrees about z
+    shift       x y z, in Angstrom
+    copy        the only copy to move, from 1 {default: all, together}
+    back        1 puts it back where it lay before it was moved by hand
+    """
+    review = _review(session)
+    if flag(back, "back"):
+        if (turn, shift, copy) != (None, None, None):
+            raise ConvrotError("back=1 takes no turn, shift or copy")
+        review.undo_moves()
+    elif turn is None and shift is None:
+        raise ConvrotError("convrot_nudge needs a turn or a shift, each as x y z")
+    else:
+        review.notice_edits()
+        index = None if copy is None else parse_integer(copy, "copy", 1, len(review.checked.copies)) - 1
+        review.nudge(rotation_by(_vector(turn, "turn")), _vector(shift, "shift"), index)
+        review.judge_again()
+    session.say(filter(None, [review.headline, review.advice]))
+    return review.record()
+
+
+def rotation_by(degrees: Array) -> Array:
+    """Return the (3, 3) rotation about a vector, by as many degrees as that is long."""
+    angle = float(np.linalg.norm(degrees))
+    return to_matrix([*(degrees / angle), angle], "cosines") if angle else np.eye(3)
+
+
+def _vector(given: Any, name: str) -> Array:
+    if given is None:
+        return np.zeros(3)
+    words = words_in(given) if isinstance(given, str) else [str(each) for each in np.ravel(given)]
+    if len(words) != 3 or not all(is_number(word) and abs(float(word)) < 1000 for word in words):
+        raise ConvrotError(f"{name} is three numbers x y z, each under 1000, found '{shortened(str(given))}'")
+    return np.array(words, float)
+
+
+def refine(session: Session) -> dict[str, Any]:
+    """Move the solution on show to where it belongs, refine each copy as a rigid body, and make new maps.
+
+    Returns its record.
+    """
+    _review(session).refine()
+    return _review(session).record()
+
+
 def keep(session: Session, name: str | None = None) -> str:
-    """Make the solution on show a model of your own, with its cell and space group. Returns it.
+    """Make the solution on show, as it lies, a model of your own, with its cell and its maps. Returns the model.
+
+    The maps show once the solution's picture is cleared. In Coot, 2mFo-DFc becomes the refinement map.
 
     name        what to call it {default: solution_N}
     """
     return _review(session).keep(name)
+
+
+def save(session: Session, file: str) -> list[str]:
+    """Write the solution on show as it lies, and an MTZ file of the same name for refinement. Returns the files.
+
+    file        the model's file, ending in .pdb or .cif
+    """
+    return _review(session).save(file)

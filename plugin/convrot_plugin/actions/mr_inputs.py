@@ -1,8 +1,12 @@
-"""Search models and density, loaded or in files, as the core takes them."""
+"""What a check or a search is given: its options, and its models and density, loaded or in files."""
 
 from __future__ import annotations
 
+import hashlib
+import os
 import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,10 +14,11 @@ from typing import Any
 import numpy as np
 
 from convrot.arrays import Array
+from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError, note
 from convrot.files.maps import Map, read_map
 from convrot.files.reflections import Reflections
-from convrot.files.source import is_file, names_file
+from convrot.files.source import is_file, names_file, path_of
 from convrot.motion import Motion
 from convrot.mr.search_models import SearchModel
 from convrot.needs_gemmi import gemmi
@@ -22,22 +27,46 @@ from convrot.text.typed import words_in
 from convrot_plugin.actions.history import note_if_moved_on_loading
 from convrot_plugin.actions.session import Session
 from convrot_plugin.actions.structures import structure_of
+from convrot_plugin.solution_display import SOLUTIONS_MODEL
 from convrot_plugin.viewer import ALL_STATES, Viewer
 
 SOLUTIONS_MAP = "convrot.mr.map"  # as `map`, it stands for the map that the solution on show phases
 _MODEL_FILE = re.compile(r"\.(pdb|ent|cif|mmcif)(\.gz)?$", re.I)
+_BYTES_SUMMED = 2**26  # all of any MTZ file, and the start of a large map
 _RIGID = 0.02  # Å
 
 
-def _words(given: Any) -> list[str]:
-    """Brackets keep a selection together."""
+@dataclass(frozen=True)
+class MrOptions:
+    """The options of a check or a search, which the consoles and the dialog both fill. convrot_mr describes each."""
+
+    models: Sequence[str]
+    data: str | None = None
+    map: str | None = None
+    labels: str | Sequence[str] | None = None
+    fixed: Sequence[str] = ()
+    refine: bool = False
+    cell: Any = None  # six numbers in any form, a file, or something loaded
+    spacegroup: str | None = None
+    search: bool = False
+    copies: int = 1
+    # How the solutions were given, only for the dialog to show: they have been read by now.
+    solutions: str = ""
+    convention: str = ""
+    columns: str = ""
+
+
+def model_words(given: Any) -> list[str]:
+    """Split a list of models as users type it. Brackets keep a selection together."""
+    if given is None:
+        return []
     words = re.findall(r"(?:[^\s,(]|\([^)]*\)+)+", given) if isinstance(given, str) and not is_file(given) else given
     return list(map(str, words if isinstance(words, (list, tuple)) else [words]))
 
 
 def names_models(viewer: Viewer, given: Any) -> bool:
     """Whether a lone argument is models, loaded or in files, and not solutions. Three numbers are a rotation."""
-    words = [] if given is None else _words(given)
+    words = model_words(given)
     if len(words) > 2 and all(word.isdigit() for word in words_in(" ".join(words))):
         return False
     try:
@@ -53,14 +82,22 @@ class Models:
         """`are_moved`: by a program's numbers, which refer to each model's file."""
         self._viewer = viewer = session.viewer
         self.all: list[SearchModel] = []
+        self.files: list[str] = []
+        self.words: dict[SearchModel, str] = {}  # by which the user named each
         self._loaded: dict[SearchModel, tuple[str, Array]] = {}  # each one's selection, and where its atoms lay
-        for named in _words(given):
+        for named in model_words(given):
             ensemble, word = split_ensemble(named)
+            if word == SOLUTIONS_MODEL:
+                self.all.append(_solution_as_model(session, ensemble))
+                continue
             if is_file(word) and word not in viewer.molecules():
                 self.all += models_in(named)
+                self.files.append(os.path.abspath(path_of(word)))
+                self.words[self.all[-1]] = word
                 continue
             model = SearchModel(viewer.title(word), structure_of(viewer, word, ALL_STATES), ensemble)
             self.all.append(model)
+            self.words[model] = word
             self._loaded[model] = word, viewer.coordinates(word)
             if are_moved:
                 note_if_moved_on_loading(viewer, word)
@@ -73,6 +110,18 @@ class Models:
 
     def selection_of(self, model: SearchModel) -> str | None:
         return self._loaded[model][0] if model in self._loaded else None
+
+    def where_it_lay(self, model: SearchModel) -> tuple[str, list[list[float]]] | None:
+        """Return a loaded model's selection, and its atoms as they lay when it was checked; None for a file's."""
+        if model not in self._loaded:
+            return None
+        selection, points = self._loaded[model]
+        return selection, points.round(3).tolist()
+
+    def remember(self, model: SearchModel, selection: str, points: Sequence[Sequence[float]]) -> None:
+        """Take back what `where_it_lay` returned."""
+        self._loaded[model] = selection, np.array(points)
+        self.words[model] = selection
 
     def way_back(self, model: SearchModel) -> Motion:
         """What takes a loaded model from where it is now to where it lay when it was checked."""
@@ -91,16 +140,63 @@ def search_models(session: Session, given: Any) -> list[SearchModel]:
     return Models(session, given, are_moved=True).all
 
 
-def density_given(session: Session, data: Any = None, map: Any = None, labels: Any = None) -> Map | Reflections | None:
-    """Each is a file or a loaded map. Of a file with both, `data` takes the amplitudes and `map` the coefficients."""
-    viewer, review, name = session.viewer, session.review, str(map if data is None else data)
-    if (data is None) == (map is None) or (name not in (SOLUTIONS_MAP, *viewer.maps()) and names_file(data or map)):
-        return density_in(data, map, labels)
-    if name == SOLUTIONS_MAP:
-        phased: Map | None = review and review.check.map_for(review.results[review.shown])
-        if phased is None:
-            raise ConvrotError(f"{SOLUTIONS_MAP} is the map of the solution on show, and there is none")
-        return phased
+def _solution_as_model(session: Session, ensemble: str | None) -> SearchModel:
+    review = session.review
+    if review is None:
+        raise ConvrotError(f"{SOLUTIONS_MODEL} is the solution on show, and there is none")
+    review.notice_edits()
+    return SearchModel(f"solution {review.shown}", review.check.structure(review.checked), ensemble)
+
+
+class DensitySource:
+    """The data or map that the user has named. What is loaded is taken from the host at once, and `read` later."""
+
+    def __init__(self, session: Session, data: Any = None, map: Any = None, labels: Any = None) -> None:
+        """Each is a file or a loaded map. Of a file with both, `data` takes the amplitudes, `map` the coefficients."""
+        viewer, review, given = session.viewer, session.review, map if data is None else data
+        name = str(given)
+        self.file: str | None = None
+        self.checksum: str | None = None  # of the file, once it has been read
+        self.loaded_as: str | None = None
+        self.read: Callable[[], Map | Reflections | None]  # slow, and safe in any thread
+        if (data is None) == (map is None) or (name not in (SOLUTIONS_MAP, *viewer.maps()) and names_file(given)):
+            self.file = None if given is None else os.path.abspath(path_of(given))
+            self.read = lambda: self._read_file(data, map, labels)
+        elif name == SOLUTIONS_MAP:
+            if review is None or review.check.density is None:
+                raise ConvrotError(f"{SOLUTIONS_MAP} is the map of the solution on show, and there is none")
+            review.notice_edits()
+            check, checked = review.check, review.checked
+            self.read = lambda: check.map_for(checked)
+        else:
+            content, title, self.loaded_as = viewer.map_bytes(name), viewer.title(name), name
+            self.read = lambda: _map_in(content, title)
+
+    def _read_file(self, data: Any, map: Any, labels: Any) -> Map | Reflections | None:
+        density = density_in(data, map, labels)
+        if self.file and os.path.isfile(self.file):
+            with open(self.file, "rb") as stream:
+                self.checksum = hashlib.sha256(stream.read(_BYTES_SUMMED)).hexdigest()
+        return density
+
+
+def _map_in(content: bytes, title: str) -> Map:
     with TemporaryDirectory() as folder:
-        Path(folder, "map.ccp4").write_bytes(viewer.map_bytes(name))
-        return read_map(Path(folder, "map.ccp4"), viewer.title(name))
+        Path(folder, "map.ccp4").write_bytes(content)
+        return read_map(Path(folder, "map.ccp4"), title)
+
+
+def density_given(session: Session, data: Any = None, map: Any = None, labels: Any = None) -> Map | Reflections | None:
+    return DensitySource(session, data, map, labels).read()
+
+
+@dataclass(frozen=True)
+class MrInputs:
+    """What a review remembers of its inputs."""
+
+    options: MrOptions
+    searched: Models
+    density: DensitySource
+    crystal: Crystal  # that the user or the solutions name
+    in_the_way: list[str]  # the loaded models that are hidden while a solution shows
+    files: list[str]  # all that were read, which Save must not write over

@@ -1,252 +1,449 @@
-"""A list of molecular-replacement solutions under review: their results so far, and the one on show."""
+"""A list of molecular-replacement solutions under review: the one on show, stepping, and moving it by hand."""
 
 from __future__ import annotations
 
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator
+from threading import Lock
 from typing import Any
 
 import numpy as np
 
+from convrot.arrays import Array
 from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError, note
-from convrot.files.models.writing import structure_text
+from convrot.files.models.reading import model_in
+from convrot.files.source import Source
 from convrot.motion import Motion
-from convrot.mr.checking import WITH_SUPPORT, Check, Checked, Evidence, ranked
-from convrot.mr.judging import FITS, UNCLEAR, VERDICTS
-from convrot.mr.search_models import Copy, assembled
-from convrot.text.tables import Table, table_records
-from convrot_plugin.actions.background import WORK, work_through
-from convrot_plugin.actions.mr_inputs import Models
+from convrot.mr.checking import FITS, WITH_SUPPORT, Check, Checked, ResidueRange
+from convrot.mr.nudging import as_edited, nudged, share_supported
+from convrot_plugin.actions import keeping
+from convrot_plugin.actions.background import SIDE_WORK, WORK, work_through
+from convrot_plugin.actions.mr_inputs import MrInputs
 from convrot_plugin.actions.rotating import erase_axes
 from convrot_plugin.actions.session import Session
-from convrot_plugin.actions.solution_picture import SolutionPicture, figures_line, verdict_line
+from convrot_plugin.actions.solution_evidence import SolutionEvidence, phased_maps, solution_evidence
+from convrot_plugin.actions.solution_list import SolutionList, is_same_place
+from convrot_plugin.actions.solution_picture import Look, SolutionPicture
+from convrot_plugin.actions.solution_words import figures_line, verdict_line
+from convrot_plugin.solution_display import GIVEN
 
 REVIEW = "mr"  # the activity
 _PROGRESS_EVERY = 3.0  # seconds
+_WATCH_EVERY, _WATCH_RESTS = 0.25, 10  # seconds; and at least so many times as long as a look took
+_AT_REST = 0.7  # seconds after the last move, when the solution is judged again
+_NOT_JUDGED = "It is judged again when it rests."
 
 
 class Review:
-    def __init__(self, session: Session, check: Check, searched: Models, in_the_way: list[str]) -> None:
-        self._session, self.check, self._searched = session, check, searched
-        self.picture = SolutionPicture(session.viewer, check, in_the_way)
-        self.results: dict[int, Checked] = {}
-        self.records: list[dict[str, Any]] = []  # what the command returns; it fills as results arrive
-        self.shown = check.numbers[0]
-        self.is_scoring = True
-        self.on_change: Callable[[], None] = lambda: None
-        self._record_of: dict[int, dict[str, Any]] = {}
-        self._ends_on_best = True  # until the user chooses what to see
-        self._last: Evidence | None = None
-        self._closed = False
-        self._reported = time.monotonic()
+    """Where a method takes `wait`, False leaves the slow part to a thread, and the picture follows later."""
 
-    def start(self, wait: bool) -> None:
-        first = self.check.evaluate(self.shown)  # whatever is wrong with the input shows here, before anything changes
+    def __init__(
+        self, session: Session, check: Check, inputs: MrInputs, first: SolutionEvidence, records: list[dict[str, Any]]
+    ) -> None:
+        self._session, self.check, self.inputs = session, check, inputs
+        self.solutions = SolutionList(check, records)
+        self.results = self.solutions.results
+        look = session.review.picture.look if session.review else Look()
+        self.picture = SolutionPicture(session.viewer, check, look, inputs.in_the_way)
+        self.evidence = first  # of the solution on show
+        self.kept: dict[int, str] = {}  # the model that each solution was last kept as
+        self.saved_files: set[str] = set()
+        self.is_scoring = False
+        self.side_work = ""  # what a thread is doing for the solution on show, in words
+        self._wanted: int | None = None  # the solution whose picture is being made
+        self._ends_on_best = True  # until the user chooses what to see
+        self._closed = self._is_abandoned = False
+        self._moved_at: float | None = None  # while a move is not yet judged
+        self._reported = self._next_look = time.monotonic()
+        self._one_job_at_a_time = Lock()
+        self.solutions.replace(first.checked)
+
+    def begin(self) -> None:
+        """Take the place of the session's last review."""
         self._session.begin(REVIEW, self._close)
         self._session.review = self
         erase_axes(self._session)
+        self._session.viewer.repeat(_WATCH_EVERY, self._watch)
+
+    def check_the_rest(self, wait: bool) -> None:
+        """Check every solution but the first, and end on the best."""
         self._session.say(filter(None, [self.check.rotations.meaning, *self.check.summary()]))
-        self._take(first)
+        self.is_scoring = True
         if len(self.check.numbers) == 1:
-            self._evidence(self.shown)  # for the table's `supported`
-            self._finish(True)
+            self._finish(True, wait=True)
             return
-        work_through(self._session, self._others(first), self._take, self._finish, wait)
+        work_through(self._session, self._others(self.checked), self._take, lambda done: self._finish(done, wait), wait)
         if self.is_scoring:
             self._session.say([f"Checking {len(self.check.numbers)} solutions; convrot_stop ends that"])
-            self._draw()
+            self.draw()
 
     # What there is to know
 
     @property
-    def progress(self) -> tuple[int, int]:
-        return len(self.results), len(self.check.numbers)
+    def shown(self) -> int:
+        """The number of the solution on show, or of the last that was."""
+        return self.evidence.checked.solution
+
+    @property
+    def chosen(self) -> int:
+        """The number of the solution that is on show, or about to be."""
+        return self.shown if self._wanted is None else self._wanted
+
+    @property
+    def checked(self) -> Checked:
+        return self.results[self.shown]
 
     @property
     def is_on_show(self) -> bool:
         return self.picture.is_on_show
 
     @property
-    def with_mesh(self) -> bool:
-        return self.picture.with_mesh
-
-    @property
-    def with_mates(self) -> bool:
-        return self.picture.with_mates
+    def is_moved(self) -> bool:
+        return self.shown in self.solutions.before_moving
 
     @property
     def headline(self) -> str:
-        checked = self.results[self.shown]
-        return f"{verdict_line(checked)}: {figures_line(checked)}"
+        return f"{verdict_line(self.checked, self.is_moved)}: {figures_line(self.checked)}"
 
     @property
     def advice(self) -> str:
-        """On the solution on show. Beside one that fits, "unclear" alone would sound too hopeful."""
-        shown = self.results[self.shown]
-        fitting = [each for each in self.results.values() if each.verdict == FITS] if shown.verdict == UNCLEAR else []
-        return f"{shown.advice} Solution {ranked(fitting)[0].solution} does fit." if fitting else shown.advice
+        return self.solutions.advice(self.shown)
 
     @property
     def copies(self) -> list[tuple[str | None, Motion]]:
         """Each copy's motion from where its search model lay, with that model's selection if it is loaded."""
-        checked, convention = self.results[self.shown], self.check.rotations.convention
+        checked, convention, searched = self.checked, self.check.rotations.convention, self.inputs.searched
         return [
-            (self._searched.selection_of(model), motion.written_in(convention)._replace(is_bare=not checked.is_placed))
+            (searched.selection_of(model), motion.written_in(convention)._replace(is_bare=not checked.is_placed))
             for model, motion in checked.copies
         ]
 
     @property
     def crystal(self) -> Crystal:
-        return Crystal(self.check.cell, self.results[self.shown].spacegroup)
+        return Crystal(self.check.cell, self.checked.spacegroup)
 
-    def table(self) -> Table:
-        return self.check.table(ranked(list(self.results.values())))
+    def record(self) -> dict[str, Any]:
+        return self.solutions.record(self.shown)
 
-    def record(self, number: int) -> dict[str, Any]:
-        return dict(self._record_of[number])
+    # Choosing a solution
 
-    # What the user can do
+    def show(self, number: int, wait: bool = True) -> None:
+        self._ends_on_best = False
+        self._bring_on_show(number, wait, lambda: self._session.say(filter(None, [self.headline, self.advice])))
 
-    def show(
-        self, number: int, mesh: bool | None = None, mates: bool | None = None, level: float | None = None
-    ) -> dict[str, Any]:
-        self._evidence(number)
-        self.shown, self._ends_on_best = number, False
-        self._set(mesh, mates, level)
-        self._session.say(filter(None, [self.headline, self.advice]))
-        self._draw()
-        return self.record(number)
+    def step(self, by: int, wait: bool = True) -> None:
+        """Go on in the file's order; or, while the dialog is open, in the order of its table."""
+        numbers = self.solutions.in_table_order() if self._session.on_mr_change else self.check.numbers
+        at = numbers.index(self.chosen if self.chosen in numbers else self.shown)
+        self.show(numbers[(at + by) % len(numbers)], wait)
 
-    def step(self, by: int) -> dict[str, Any]:
-        numbers = self.check.numbers
-        return self.show(numbers[(numbers.index(self.shown) + by) % len(numbers)])
+    def change_look(self, look: Look) -> None:
+        self.picture.change_look(look)
+        self._changed()
 
-    def switch(self, mesh: bool | None = None, mates: bool | None = None, level: float | None = None) -> None:
-        """The camera stays."""
-        self._set(mesh, mates, level)
-        if self.is_on_show:
-            self.picture.draw_switched()
-        self.on_change()
+    def go_to(self, place: str | ResidueRange) -> None:
+        """Move the camera to some residues, or to "whole", "helix" or "missing"."""
+        self._session.viewer.check_drawing()
+        self.bring_back()
+        picture = self.picture
+        if isinstance(place, str):
+            {"whole": picture.go_to_whole, "helix": picture.go_to_helix, "missing": picture.go_to_missing_density}[
+                place
+            ]()
+        else:
+            picture.go_to_range(*place)
+        self._changed()
+
+    def bring_back(self) -> None:
+        """Make sure that the solution is on show as it lies, before the user acts on it."""
+        self._ends_on_best = False
+        self.notice_edits()
+        if self._wanted is not None:
+            self._session.end(SIDE_WORK)
+        if not self.is_on_show:
+            self.draw()
+
+    def draw(self, keeps_camera: bool = False) -> None:
+        try:
+            self._session.viewer.check_drawing()
+        except ConvrotError as refusal:  # the results stand without a picture
+            note(str(refusal))
+        else:
+            self.picture.draw(self.evidence, self.advice, self.is_moved, keeps_camera)
+        self._changed()
+
+    def hide(self, keeps_slab: bool = False) -> None:
+        """Take the picture away, and keep the results. `keeps_slab` is for when a kept model takes its place."""
+        self.notice_edits()
+        self._session.end(SIDE_WORK)
+        self._ends_on_best = False
+        self.picture.follow_host()
+        self.picture.erase(keeps_slab)
+        self._changed()
+
+    # Moving it
+
+    def nudge(self, rotation: Array, shift: Array, copy: int | None = None) -> None:
+        """Turn the solution about its own centre, and shift it in Å. `copy` is the index of the only copy to move."""
+        self.bring_back()
+        self._take_move(self.checked._replace(copies=nudged(self.checked.copies, rotation, shift, copy)), True)
+
+    def notice_edits(self) -> None:
+        """Take in what the host's own tools have done to the solution's molecule."""
+        text = self._session.viewer.solutions.edited_model() if self.is_on_show else None
+        if text is None:
+            return
+        copies = as_edited(self.checked.copies, model_in(Source("the solution", text)).structure)
+        left = [(row, copy) for row, copy in zip(self.checked.rows, copies) if copy is not None]
+        edited = self.checked._replace(rows=[row for row, _ in left], copies=[copy for _, copy in left])
+        if left and not is_same_place(edited, self.checked):
+            self._ends_on_best = False
+            self._take_move(edited, False)
+
+    def judge_again(self, wait: bool = True) -> None:
+        """Give the moved solution a verdict. Its maps stay."""
+        moved, before, self._moved_at = self.checked, self.evidence, None
+
+        def judged() -> SolutionEvidence:
+            checked = self.check.rechecked(moved, moved.copies)
+            return solution_evidence(self.check, checked, before.maps, before.quick_support)
+
+        self._on_the_side("Judging it where it lies", judged, lambda new: self._take_verdict(moved, new), wait)
+
+    def refine(self, wait: bool = True) -> None:
+        """Move the solution on show to where it belongs, refine each copy as a rigid body, and make new maps."""
+        if self.check.density is None:
+            raise ConvrotError("refining takes data or a map")
+        self.bring_back()
+        start, self._moved_at = self.checked, None
+        if start.solution not in self.solutions.before_moving and not start.verdict:
+            raise ConvrotError(f"solution {self.shown} cannot be scored against this map, so it cannot be refined")
+
+        def refined() -> SolutionEvidence:
+            return self._evidence_of(self.check.rechecked(start, start.copies, refine=True), None)
+
+        def take(evidence: SolutionEvidence) -> None:
+            self.notice_edits()
+            if is_same_place(start, self.checked):
+                self.solutions.before_moving.pop(self.shown, None)
+                self._take_evidence(evidence)
+                moved, turned = evidence.checked.moved, evidence.checked.turned
+                self._session.say([self.headline])
+                note(f"Refining moved it by {moved:.1f} Å r.m.s. and turned it by {turned:.1f}°.")
+
+        self._on_the_side("Refining", refined, take, wait)
+
+    def undo_moves(self, wait: bool = True) -> None:
+        """Put the solution on show back where it lay before it was moved by hand."""
+        self.bring_back()
+        if not self.is_moved:
+            raise ConvrotError(f"solution {self.shown} has not been moved")
+        before, maps = self.solutions.before_moving[self.shown], self.evidence.maps
+
+        def take(evidence: SolutionEvidence) -> None:
+            self.solutions.before_moving.pop(self.shown)
+            self._take_evidence(evidence)
+
+        self._moved_at = None
+        self._on_the_side("Putting it back", lambda: solution_evidence(self.check, before, maps), take, wait)
+
+    # Ending
 
     def keep(self, name: str | None = None) -> str:
-        kept = self._add(name or self._free_name(), self.check.structure(self.results[self.shown]))
-        self._session.viewer.solutions.set_apart(kept)
-        self._session.say([f"Kept solution {self.shown} as {kept}"])
+        self.notice_edits()
+        self.picture.follow_host()
+        kept = keeping.keep(self._session, self.check, self.evidence, self.picture.look, name)
+        self.kept[self.shown] = kept
+        self.picture.in_the_way.append(kept)
+        self._note_if_maps_are_older()
         return kept
+
+    def save(self, path: str, replaces: bool = True) -> list[str]:
+        """Write the model and its MTZ file. Without `replaces`, only files that this review wrote are written over."""
+        self.notice_edits()
+        may_replace = None if replaces else self.saved_files
+        written = keeping.save(self._session, self.check, self.evidence, path, self.inputs.files, may_replace)
+        self.saved_files.update(written)
+        self._note_if_maps_are_older()
+        return written
 
     def apply(self) -> list[str]:
         """Move each loaded search model to its first copy's place. Other copies become a new model. Returns all."""
-        session, checked = self._session, self.results[self.shown]
-        moves, others = {}, []
-        for model, motion in checked.copies:
-            selection = self._searched.selection_of(model)
-            if selection is None or selection in moves:
-                others.append(Copy(model, motion))
-            else:
-                moves[selection] = session.viewer.hold(selection), motion @ self._searched.way_back(model)
-        self.hide()
-        for held, motion in moves.values():
-            session.history.move(held, motion)
-        placed = list(moves)
-        if others:
-            placed.append(self._add(self._free_name(), assembled(others, self.check.cell, checked.spacegroup)))
-        session.say([f"Placed as in solution {self.shown}: {', '.join(placed)}"])
-        return placed
-
-    def hide(self) -> None:
-        """Take the picture away, and keep the results."""
-        self._ends_on_best = False
-        self.picture.erase()
-        self.on_change()
+        self.notice_edits()
+        return keeping.apply(self._session, self.check, self.checked, self.inputs.searched, self.hide)
 
     def stop(self) -> None:
+        self._session.end(SIDE_WORK)
         if self.is_scoring:
             self._session.end(WORK)
 
     def close(self) -> None:
         self._session.end(REVIEW)
 
-    def _evidence(self, number: int) -> Evidence:
-        if self._last is None or self._last.checked.solution != number:
-            self._last = self.check.evidence(self.results.get(number) or self.check.evaluate(number))
-            self._store(self._last.checked)
-        return self._last
+    def abandon(self) -> None:
+        """End without touching the viewer, which has loaded another session in place of this one's picture."""
+        self._is_abandoned = True
+        self.close()
 
-    def _draw(self) -> None:
-        evidence = self._evidence(self.shown)
+    def _note_if_maps_are_older(self) -> None:
+        if self.is_moved and self.evidence.maps and GIVEN not in self.evidence.maps:
+            note("the maps are those that were on show, phased before the model was moved; Refine makes new ones")
+
+    def _changed(self) -> None:
+        if self._session.on_mr_change:
+            self._session.on_mr_change()
+
+    # Work for the solution on show
+
+    def _on_the_side(
+        self, doing: str, make: Callable[[], SolutionEvidence], take: Callable[[SolutionEvidence], None], wait: bool
+    ) -> None:
+        """Run one job in place of the last. A job that is replaced while it waits for its turn never starts."""
+
+        def steps() -> Iterator[SolutionEvidence | None]:
+            with self._one_job_at_a_time:
+                yield None
+                made = make()
+            yield made
+
+        def finish(_: bool) -> None:
+            self.side_work, self._wanted = "", None
+            self._changed()
+
+        self._session.end(SIDE_WORK)
+        if wait:
+            take(make())
+            return
+        self.side_work = doing
+        work_through(self._session, steps(), lambda made: take(made) if made else None, finish, activity=SIDE_WORK)
+        self._changed()
+
+    def _evidence_of(self, checked: Checked, phasing: Checked | None) -> SolutionEvidence:
+        """`phasing` is the solution as it lay before it was moved by hand. This may run in a thread."""
+        maps = self.evidence.maps
+        if GIVEN not in maps:
+            maps = phased_maps(self.check, phasing or checked)
+        return solution_evidence(self.check, checked, maps)
+
+    def _bring_on_show(self, number: int, wait: bool, then: Callable[[], None]) -> None:
+        self.notice_edits()
+        if number == self.shown:
+            if self._wanted is not None:
+                self._session.end(SIDE_WORK)
+            self.draw()
+            then()
+            return
+        known, phasing = self.results.get(number), self.solutions.before_moving.get(number)
+
+        def make() -> SolutionEvidence:
+            checked = known or self.check.evaluate(number)
+            if phasing and not checked.verdict:
+                checked = self.check.rechecked(checked, checked.copies)
+            return self._evidence_of(checked, phasing)
+
+        def take(evidence: SolutionEvidence) -> None:
+            self.notice_edits()
+            self._take_evidence(evidence)
+            then()
+
+        self._on_the_side(f"Making the maps of solution {number}", make, take, wait)
+        if self.side_work:
+            self._wanted = number
+
+    def _take_evidence(self, evidence: SolutionEvidence) -> None:
+        self.evidence, self._moved_at = evidence, None
+        self.solutions.replace(evidence.checked)
+        self.draw()
+
+    def _take_move(self, moved: Checked, moves_atoms: bool) -> None:
+        """Drop all that was known of the old place, and show the quick score and colours of the new one."""
+        if self._wanted is None:
+            self._session.end(SIDE_WORK)
+        self.solutions.before_moving.setdefault(self.shown, self.checked)
+        is_scored = np.isfinite(self.solutions.before_moving[self.shown].score)
+        quick, copies, group = self.evidence.quick_support, moved.copies, moved.spacegroup
+        support = quick.at(copies) if quick and quick.suits(copies) else {}
+        checked = Checked(moved.solution, moved.rows, copies, group, moved.is_placed)
+        if is_scored and group:
+            score = self.check.score(copies, group)
+            checked = checked._replace(score=score, supported=share_supported(support), advice=_NOT_JUDGED)
+        self.evidence = self.evidence._replace(checked=checked, support=support, clash_points=np.empty((0, 3)))
+        self.solutions.replace(checked)
+        self.kept.pop(self.shown, None)
+        self._moved_at = time.monotonic()
+        if self.is_on_show:
+            self.picture.update(self.evidence, self.advice, True, moves_atoms)
+        self._changed()
+
+    def _take_verdict(self, moved: Checked, evidence: SolutionEvidence) -> None:
+        self.notice_edits()
+        if self.shown == moved.solution and is_same_place(moved, self.checked):
+            self.evidence = evidence
+            self.solutions.replace(evidence.checked)
+            if self.is_on_show:
+                self.picture.update(evidence, self.advice, True)
+            self._changed()
+
+    def _watch(self) -> bool:
+        """Hosts do not tell when the user moves atoms, a contour or the camera, so they are asked now and then."""
+        now, session = time.monotonic(), self._session
+        if self._closed or session.is_in_command or now < self._next_look:
+            return not self._closed
         try:
-            self._session.viewer.check_drawing()
-        except ConvrotError as refusal:  # the results stand without a picture
-            note(str(refusal))
-        else:
-            self.picture.draw(evidence._replace(checked=evidence.checked._replace(advice=self.advice)))
-        self.on_change()
+            with session.command(by_user=False):
+                if self.picture.is_half_gone:
+                    self.hide()
+                self.notice_edits()
+                if self.picture.follow_host():
+                    self._changed()
+                if self._moved_at is not None and now > self._moved_at + _AT_REST and not self.side_work:
+                    self.judge_again(wait=False)
+        except ConvrotError as refusal:
+            session.say([f"Error: {refusal}"])
+        self._next_look = now + min(_WATCH_RESTS * (time.monotonic() - now), 1.0)
+        return True
 
-    def _set(self, mesh: bool | None, mates: bool | None, level: float | None) -> None:
-        picture = self.picture
-        picture.with_mesh = (picture.with_mesh or level is not None) if mesh is None else mesh
-        picture.with_mates = picture.with_mates if mates is None else mates
-        picture.level = level or picture.level
-
-    def _free_name(self) -> str:
-        """A host would make a second solution_7 into solution_701."""
-        viewer, name = self._session.viewer, f"solution_{self.shown}"
-        return f"{name}_again" if name in map(viewer.title, viewer.molecules()) else name
-
-    def _add(self, name: str, structure: Any) -> str:
-        return self._session.viewer.add_model(name, structure_text(structure, name, as_mmcif=True))
+    # The long check
 
     def _others(self, first: Checked) -> Iterator[Checked]:
-        """The other solutions, and then the best once more, with their support. It runs in a thread."""
+        """Yield the other solutions, and then the best once more, with their support. It runs in a thread."""
         found = [first]
         for checked in self.check.results(skip=[first.solution]):
             found.append(checked)
             yield checked
         yield from self.check.finished(found)[:WITH_SUPPORT]
 
-    def _store(self, checked: Checked) -> None:
-        number = checked.solution
-        if number in self.results and np.isnan(checked.supported):
-            return
-        if number not in self.results:
-            self.records.append(self._record_of.setdefault(number, {}))
-        self.results[number] = checked
-        self._record_of[number].update(table_records(self.check.table([checked], style="json"))[0])
-
     def _take(self, checked: Checked) -> None:
-        self._store(checked)
-        if self._ends_on_best and self.is_on_show and checked.verdict == FITS != self.results[self.shown].verdict:
-            self.shown = checked.solution
-            self._draw()
-        done, total = self.progress
-        if done < total and time.monotonic() > self._reported + _PROGRESS_EVERY:
+        self.solutions.add(checked)
+        is_first_to_fit = checked.verdict == FITS and self.results[self.chosen].verdict != FITS
+        if self._ends_on_best and self.is_on_show and is_first_to_fit:
+            self._bring_on_show(checked.solution, False, lambda: None)
+        if len(self.results) < len(self.check.numbers) and time.monotonic() > self._reported + _PROGRESS_EVERY:
             self._reported = time.monotonic()
-            self._session.say([self._tally()])
-        self.on_change()
+            self._session.say([self.solutions.tally()])
+        self._changed()
 
-    def _tally(self) -> str:
-        counts = Counter(checked.verdict for checked in self.results.values())
-        verdicts = ", ".join(f"{counts[each]} {each}" for each in VERDICTS if counts[each])
-        return "Checked {} of {}".format(*self.progress) + f": {verdicts}" * bool(verdicts)
-
-    def _finish(self, complete: bool) -> None:
-        self.is_scoring = False
+    def _finish(self, is_complete: bool, wait: bool) -> None:
         if self._closed:
+            self.is_scoring = False
             return
-        best_first = ranked(list(self.results.values()))
+        best_first = self.solutions.best_first()
         if len(self.check.numbers) > 1:
-            self._session.say([("" if complete else "Stopped. ") + self._tally()])
+            self._session.say([self.solutions.tally() if is_complete else f"Stopped. {self.solutions.tally()}"])
         self._session.say(self.check.lines(best_first[:WITH_SUPPORT]))
+        self.is_scoring = False
         if self._ends_on_best:
-            self.shown = best_first[0].solution
-            self._draw()
-            self._session.say([f"On show: {self.headline}"])
-        self.on_change()
+            self._bring_on_show(best_first[0].solution, wait, lambda: self._session.say([f"On show: {self.headline}"]))
+        self._changed()
 
     def _close(self) -> None:
         self._closed = True
         self.stop()
+        if self._is_abandoned:
+            self._session.viewer.solutions.forget()
+        else:
+            self.picture.follow_host()  # the next review takes over the look
+            self.picture.erase()
         self._session.review = None
-        self.hide()
+        self._changed()

@@ -209,7 +209,7 @@ def clear(session: Session) -> list[str]:
     """Remove everything that convrot drew, and end any preview. Models stay put. Returns what was removed."""
     drawn = session.viewer.pictures()
     session.end()
-    _erase(session, drawn)
+    _erase_all(session)
     return drawn
 
 
@@ -218,6 +218,12 @@ def clear_view(session: Session) -> None:
     session.end(PREVIEW)
     if session.review:
         session.review.hide()
+    _erase_all(session)
+
+
+def _erase_all(session: Session) -> None:
+    session.viewer.solutions.put_back()
+    session.viewer.solutions.put_slab_back()
     _erase(session, session.viewer.pictures())
 
 

@@ -25,6 +25,11 @@ class Session:
         self.play_in_dialog: Callable[[Sequence[Motion], str | None], bool] = lambda *_: False
         self.listener: Callable[[str], None] | None = None  # hears what is said, for the dialog
         self.commands_run = 0  # by which the dialog knows that the user has typed one
+        self.mr_progress = ""  # what a check or search is doing, until it has a solution to show
+        # Set while the dialog is open. It hears of changes to the MR solutions, and what work in a thread has to say.
+        self.on_mr_change: Callable[[], None] | None = None
+        self.on_late_message: Callable[[list[str], str], None] | None = None  # takes notes, and a refusal or ""
+        self._commands_running = 0
         self._quiet = False
         self._running: dict[str, Callable[[], None]] = {}
 
@@ -39,14 +44,21 @@ class Session:
     def command(self, quiet: bool = False, by_user: bool = True) -> Iterator[list[str]]:
         """Run one action inside this block. Its notes are printed when it has succeeded, even if it is `quiet`."""
         was_quiet, self._quiet = self._quiet, quiet
+        self._commands_running += 1
         try:
             with collected_notes() as notes, protected_inputs(), system_refusals():
                 yield notes
         finally:
             self._quiet = was_quiet
+            self._commands_running -= 1
         self.commands_run += by_user
         for message in notes:
             self.viewer.say(f"Note: {message}")
+
+    @property
+    def is_in_command(self) -> bool:
+        """Whether an action is running. PyMOL runs scripts in a thread, so a timer can fire in the middle of one."""
+        return self._commands_running > 0
 
     def try_drawing(self, picture: str, scene: Scene, with_atoms: Array | None = None) -> None:
         """Draw, and print the legend. Where nothing can be drawn, the action's result still stands.

@@ -1,119 +1,301 @@
-"""What the viewer shows of one molecular-replacement solution, and the words that go with it."""
+"""What the viewer shows of one molecular-replacement solution, and how the user has set it."""
 
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from convrot.arrays import Array
 from convrot.errors import ConvrotError, note
-from convrot.files.maps import Map
 from convrot.files.models.reading import positions
-from convrot.mr.checking import Check, Checked, Evidence
+from convrot.mr.checking import Check, Checked
+from convrot.mr.maps import DIFFERENCE, OMIT
+from convrot.mr.nudging import ResidueId, residues_in
 from convrot.mr.packing import neighbours
 from convrot.mr.search_models import assembled
-from convrot.scene.contours import Patch
-from convrot.scene.placements import (
-    CLASH,
-    MESH,
-    SUPPORT_LEGEND,
-    UNJUDGED,
-    VERDICT_COLOURS,
-    Caption,
-    clash_scene,
-    traces_scene,
-)
-from convrot.scene.shapes import GREY
+from convrot.scene import placements as colours
+from convrot.scene.landmarks import atoms_in_range, helix_in, missing_density
+from convrot.scene.placements import Caption, axis_scene, clash_scene, support_colour, traces_scene
+from convrot.scene.shapes import GREY, RED, Colour
 from convrot.scene.stage import extent
+from convrot_plugin.actions.solution_evidence import SolutionEvidence
+from convrot_plugin.actions.solution_words import figures_line, map_line, unsupported_line, verdict_line
+from convrot_plugin.solution_display import AXIS, CLOSE_UP, FIXED, GIVEN, SOLUTION, Contour, Layer, ShownMap
 from convrot_plugin.viewer import Viewer
 
-_SOLUTION, _FIXED, _CLASHES, _MATES = _PICTURES = "mr", "mr_fixed", "mr_clashes", "mr_mates"
-_VERDICTS = {"fits": " fits", "misplaced": " is misplaced", "unclear": " is unclear", "": ""}
-_MARGIN, _LOWERED = 1.35, 0.18  # in radii of the model
-_SAME_PLACE = 2.0  # Å
-_NOWHERE = np.full(3, np.inf)
+STYLES = AUTOMATIC, TRACE, STICKS = "auto", "trace", "sticks"  # the first is a trace from afar, and sticks close up
+_CLASHES, _MATES = "mr_clashes", "mr_mates"
+_MARGIN, _LOWERED = 1.35, 0.15  # in radii of the model
+_CLOSE_RADIUS, _CLOSE_DEPTH = 11.0, 6.0  # Å
+_MISSING_RADIUS = 26.0  # Å, which holds a small protein
 
 
-def verdict_line(checked: Checked) -> str:
-    return f"Solution {checked.solution}{_VERDICTS[checked.verdict]}"
+@dataclass
+class Look:
+    """How solutions are shown. It lasts from one solution to the next, and from one check to the next."""
 
-
-def figures_line(checked: Checked) -> str:
-    figures = (
-        (checked.score, "score {:.2f}"),
-        (checked.peak, "peak {:.1f}σ"),
-        (checked.supported, "{:.0%} supported"),
-        (checked.clashes or np.nan, "{:.0f} clash" + "es" * (checked.clashes != 1)),
+    kind: str = OMIT  # of the map in the layer "density", unless the user has given a map
+    contours: dict[Layer, Contour] = field(
+        default_factory=lambda: {"density": Contour(1.5, True), "difference": Contour(2.5, False)}
     )
-    return ", ".join(text.format(value) for value, text in figures if np.isfinite(value)) or "nothing to score"
+    style: str = AUTOMATIC
+    with_mates: bool = False
+    with_axis: bool = False
 
 
 class SolutionPicture:
-    def __init__(self, viewer: Viewer, check: Check, in_the_way: list[str]) -> None:
+    def __init__(self, viewer: Viewer, check: Check, look: Look, in_the_way: list[str]) -> None:
         """`in_the_way` are the user's models, which are hidden while it shows."""
-        self._viewer, self._check, self._in_the_way = viewer, check, in_the_way
-        self._evidence: Evidence | None = None
-        self._patch: Patch | None = None
-        self._looked_at = _NOWHERE
-        self.with_mesh, self.with_mates, self.level = True, False, 1.5
+        self._viewer, self._display, self._check = viewer, viewer.solutions, check
+        self.look, self.in_the_way = look, in_the_way
+        self._evidence: SolutionEvidence | None = None
+        self._advice, self._is_moved = "", False
+        self._residues: list[ResidueId] = []
+        self._fixed_residues: list[ResidueId] = []
+        self._fixed_as_sticks: bool | None = None
+        self._centre: Array | None = None  # of the solution that was last drawn
+        self._radius = 0.0
+        self._is_close = self._has_mates = False
 
     @property
     def is_on_show(self) -> bool:
-        return self._evidence is not None and _SOLUTION in self._viewer.pictures()
+        return self._evidence is not None and self._display.has_model()
 
-    def draw(self, evidence: Evidence) -> None:
-        viewer, atoms = self._viewer, positions(evidence.structure[0])
-        centre, radius = extent(atoms)
+    @property
+    def is_half_gone(self) -> bool:
+        """Whether the user has deleted the solution's molecule from under the rest."""
+        return self._evidence is not None and not self._display.has_model()
+
+    # Drawing
+
+    def draw(self, evidence: SolutionEvidence, advice: str, is_moved: bool, keeps_camera: bool = False) -> None:
+        """Show a solution with its maps. The camera goes along only if it lies elsewhere than the last."""
+        self.follow_host()
         if not self.is_on_show:
-            self.erase()  # what a saved session may have brought
-            for selection in self._in_the_way:
-                with suppress(ConvrotError):  # it has been deleted or renamed
-                    viewer.hide(_SOLUTION, selection)
-            if self._check.fixed:
-                viewer.solutions.draw_model(_FIXED, assembled(self._check.fixed), GREY)
+            self._begin()
         self._evidence = evidence
-        self._patch = None if evidence.omit_map is None else Patch.around(atoms, evidence.omit_map)
-        colour = None if np.isfinite(evidence.checked.supported) else UNJUDGED
-        viewer.solutions.draw_model(_SOLUTION, evidence.structure, colour)
-        viewer.draw(_CLASHES, clash_scene(evidence.clash_points))
-        if np.linalg.norm(centre - self._looked_at) > _SAME_PLACE:  # else the user's view serves to compare the two
-            self._looked_at = centre
-            # It stands a little low, clear of the caption.
-            viewer.look_at(centre + _LOWERED * radius * viewer.view_axes()[1], _MARGIN * radius)
-        self.draw_switched()
+        atoms = self._draw_model(evidence.checked)
+        self._is_close = self._viewer.view_radius() < CLOSE_UP
+        centre, radius = extent(atoms)
+        if self._centre is None and not keeps_camera:
+            self._look_at_whole(centre, radius)
+        elif self._centre is not None and np.linalg.norm(centre - self._centre) > radius / 2:
+            self._display.centre_on(self._viewer.view_centre() + centre - self._centre)
+        self._centre, self._radius = centre, radius
+        self._draw_maps()
+        self.update(evidence, advice, is_moved)
 
-    def draw_switched(self) -> None:
-        """The parts that can be switched off, and the caption that names them."""
-        if self._evidence is None:
+    def update(self, evidence: SolutionEvidence, advice: str, is_moved: bool, moves_atoms: bool = False) -> None:
+        """Show new colours and words for the solution on show. Its maps and the camera stay."""
+        self._evidence, self._advice, self._is_moved = evidence, advice, is_moved
+        if moves_atoms:
+            self._draw_model(evidence.checked)
+        else:
+            self._residues = [where for where, _ in residues_in(assembled(evidence.checked.copies))]
+        self._colour_models()
+        self._viewer.draw(_CLASHES, clash_scene(evidence.clash_points))
+        self._draw_mates()
+        if self.look.with_axis or not moves_atoms:
+            self._draw_axis()
+        self._write()
+
+    def change_look(self, look: Look) -> None:
+        """Show the same solution in another way. The camera stays."""
+        before, self.look = self.look, look
+        if not self.is_on_show:
             return
-        viewer, checked, cell = self._viewer, self._evidence.checked, self._check.cell
-        patch = self._patch if self.with_mesh else None
-        viewer.solutions.draw_mesh(_SOLUTION, patch, self.level)
-        viewer.erase(_MATES)
-        has_mates = False
-        if self.with_mates and checked.is_placed and cell is not None and checked.spacegroup:
-            traces = [*checked.traces, *(copy.trace for copy in self._check.fixed)]
-            mates = neighbours(traces, cell, checked.spacegroup)
-            viewer.draw(_MATES, traces_scene([mate.apply(trace) for mate in mates for trace in traces]))
-            if not (has_mates := bool(mates)):
-                note("no symmetry mate touches this solution, so alone it makes no crystal")
-        elif self.with_mates:
-            note("symmetry mates need a placed solution, a cell and a space group")
-        kind = "map" if isinstance(self._check.density, Map) else "omit map"
-        entries = [
-            *((np.isfinite(checked.supported), colour, "■", meaning) for colour, meaning in SUPPORT_LEGEND),
-            (self._check.fixed, GREY, "■", "fixed part"),
-            (has_mates, GREY, "—", "symmetry mates"),
-            (len(self._evidence.clash_points), CLASH, "✱", "clash"),
-            (patch is not None, MESH, "#", f"{kind}, {self.level:g}σ"),
-        ]
-        legend = [(colour, sign, meaning) for is_drawn, colour, sign, meaning in entries if is_drawn]
-        details = [text for text in (figures_line(checked), checked.advice) if text]
-        caption = Caption(VERDICT_COLOURS[checked.verdict], verdict_line(checked), details, legend)
-        viewer.solutions.write(_SOLUTION, caption)
+        if look.kind != before.kind:
+            self._draw_maps()
+        for layer, contour in look.contours.items():
+            self._display.set_contour(layer, contour)
+        if look.style != before.style:
+            self._colour_models()
+        if look.with_mates != before.with_mates:
+            self._draw_mates(explains=True)
+        if look.with_axis != before.with_axis:
+            self._draw_axis()
+        self._write()
 
-    def erase(self) -> None:
-        self._evidence = self._patch = None
-        self._looked_at = _NOWHERE
-        for picture in _PICTURES:
+    def follow_host(self) -> bool:
+        """Follow the camera and what the host's own tools have set. Returns whether the look has changed."""
+        if not self.is_on_show:
+            return False
+        look, before = self.look, (dict(self.look.contours), self.look.with_axis)
+        for layer in look.contours:
+            look.contours[layer] = self._display.contour(layer) or look.contours[layer]
+        if (shows_axis := self._display.shows_axis()) is not None:
+            look.with_axis = shows_axis
+        if self._is_close != (self._viewer.view_radius() < CLOSE_UP):
+            self._is_close = not self._is_close
+            self._display.set_slab(_CLOSE_DEPTH if self._is_close else self._radius, unless_changed=True)
+            self._colour_models()
+        self._write()
+        self._display.follow_view()
+        return before != (look.contours, look.with_axis)
+
+    def erase(self, keeps_slab: bool = False) -> None:
+        if not keeps_slab:
+            self._display.put_slab_back()
+        self._evidence = self._centre = self._fixed_as_sticks = None
+        self._display.put_back()
+        for picture in (SOLUTION, FIXED, AXIS, _CLASHES, _MATES):
             self._viewer.erase(picture)
+
+    def _begin(self) -> None:
+        self.erase(keeps_slab=True)  # what a saved session may have brought
+        for selection in self.in_the_way:
+            with suppress(ConvrotError):  # it has been deleted or renamed
+                self._viewer.hide(SOLUTION, selection)
+        if self._check.fixed:
+            fixed = assembled(self._check.fixed)
+            self._fixed_residues = [where for where, _ in residues_in(fixed)]
+            self._display.draw_model(FIXED, fixed)
+
+    def _draw_model(self, checked: Checked) -> Array:
+        """Returns its (n, 3) atoms."""
+        structure = assembled(checked.copies, self._check.cell, checked.spacegroup)
+        self._residues = [where for where, _ in residues_in(structure)]
+        self._display.draw_model(SOLUTION, structure)
+        return positions(structure[0])
+
+    def _colour_models(self) -> None:
+        assert self._evidence is not None
+        support = self._evidence.support
+        as_sticks = self.look.style == STICKS or (self.look.style == AUTOMATIC and self._is_close)
+        own = {each: support_colour(support[each]) if each in support else colours.UNJUDGED for each in self._residues}
+        self._display.colour_model(SOLUTION, own, as_sticks)
+        if self._fixed_residues and self._fixed_as_sticks != as_sticks:
+            self._fixed_as_sticks = as_sticks
+            self._display.colour_model(FIXED, dict.fromkeys(self._fixed_residues, GREY), as_sticks)
+
+    def layers(self) -> dict[Layer, ShownMap | None]:
+        """Return the map of each layer."""
+        maps = self._evidence.maps if self._evidence else {}
+        return {"density": maps.get(GIVEN) or maps.get(self.look.kind), "difference": maps.get(DIFFERENCE)}
+
+    def _draw_maps(self) -> None:
+        for layer, shown in self.layers().items():
+            self._display.draw_map(layer, shown, self.look.contours[layer])
+
+    def _draw_mates(self, explains: bool = False) -> None:
+        assert self._evidence is not None
+        checked, cell = self._evidence.checked, self._check.cell
+        if self._has_mates:
+            self._viewer.erase(_MATES)
+        self._has_mates = False
+        if not self.look.with_mates:
+            return
+        if not (checked.is_placed and cell is not None and checked.spacegroup):
+            note("symmetry mates need a placed solution, a cell and a space group")
+            return
+        if self._is_moved and np.isnan(checked.clashes) and not explains:
+            return  # it is being moved, and they come back when it rests
+        traces = [*checked.traces, *(copy.trace for copy in self._check.fixed)]
+        mates = neighbours(traces, cell, checked.spacegroup)
+        self._viewer.draw(_MATES, traces_scene([mate.apply(trace) for mate in mates for trace in traces]))
+        self._has_mates = bool(mates)
+        if not mates:
+            note("no symmetry mate touches this solution, so alone it makes no crystal")
+
+    def _draw_axis(self) -> None:
+        assert self._evidence is not None
+        self._viewer.draw(
+            AXIS, axis_scene([(copy.motion.rotation, copy.trace) for copy in self._evidence.checked.copies])
+        )
+        self._display.switch_axis(self.look.with_axis)
+
+    def _write(self) -> None:
+        assert self._evidence is not None
+        checked = self._evidence.checked
+        details = [text for text in (figures_line(checked), self._advice, unsupported_line(checked)) if text]
+        headline = verdict_line(checked, self._is_moved)
+        self._display.write(Caption(colours.VERDICT_COLOURS[checked.verdict], headline, details, self._legend()))
+
+    def _legend(self) -> list[tuple[Colour, str, str]]:
+        """List what is on show, and nothing else."""
+        assert self._evidence is not None
+        support, legend = self._evidence.support, []
+        if support:
+            legend += [(colour, "■", meaning) for colour, meaning in colours.SUPPORT_LEGEND]
+        if len(support) < len(set(self._residues)):
+            legend.append((colours.UNJUDGED, "■", "not judged"))
+        if self._check.fixed:
+            legend.append((GREY, "■", "fixed part"))
+        if self._has_mates:
+            legend.append((GREY, "—", "symmetry mates"))
+        if len(self._evidence.clash_points):
+            legend.append((colours.CLASH, "✱", "clash"))
+        if self._display.shows_axis():
+            legend.append((RED, "—", "axis l of the rotation"))
+        for layer, shown in self.layers().items():
+            contour = self._display.contour(layer)
+            if shown and contour and contour.is_shown:
+                line = map_line(shown.kind, contour.level)
+                if layer == "density":
+                    legend.append((shown.colour, "#", line))
+                else:
+                    legend.append((colours.POSITIVE_MESH, "#", f"{line}: missing from the model"))
+                    legend.append((colours.NEGATIVE_MESH, "#", "in the model, but not in the data"))
+        return legend
+
+    # Going to a place
+
+    def go_to_whole(self) -> None:
+        self._look_at_whole(*extent(np.vstack([copy.trace for copy in self._checked.copies])))
+        self._after_going()
+
+    def go_to_helix(self) -> None:
+        """Look at the longest helix from the side."""
+        points = helix_in(assembled(self._checked.copies)[0])
+        along = np.linalg.svd(points - points.mean(axis=0))[2][0]
+        _, up, towards = self._viewer.view_axes()
+        towards = np.cross(along, up if abs(along @ up) < 0.9 else towards)
+        towards /= np.linalg.norm(towards)
+        self._viewer.turn_view(np.array([along, np.cross(towards, along), towards]))
+        self._look_closely(points)
+
+    def go_to_range(self, chain: str, first: int, last: int) -> None:
+        points = atoms_in_range(assembled(self._checked.copies)[0], chain, first, last)
+        if not len(points):
+            raise ConvrotError(f"the solution has no residues {chain}/{first}-{last}")
+        self._look_closely(points)
+
+    def go_to_missing_density(self) -> None:
+        """Show the difference map, where it has most density."""
+        difference = self.layers()["difference"]
+        if difference is None or self._centre is None:
+            raise ConvrotError("missing density shows only with measured data and a placed solution")
+        self._display.centre_on(missing_density(difference.density, self._centre), _MISSING_RADIUS)
+        self._display.set_slab(0.8 * _MISSING_RADIUS)
+        self.look.contours["difference"] = self.look.contours["difference"]._replace(is_shown=True)
+        self._display.set_contour("difference", self.look.contours["difference"])
+        self._is_close = False
+        self._after_going()
+
+    @property
+    def _checked(self) -> Checked:
+        assert self._evidence is not None
+        return self._evidence.checked
+
+    def _look_at_whole(self, centre: Array, radius: float) -> None:
+        lowered = centre + _LOWERED * radius * self._viewer.view_axes()[1]  # clear of the caption
+        self._display.centre_on(lowered, _MARGIN * radius)
+        self._display.set_slab(1.2 * radius)
+        self._is_close = self._viewer.view_radius() < CLOSE_UP
+
+    def _look_closely(self, points: Array) -> None:
+        """A long range is shown by its middle, on an atom: its mean may lie in empty space."""
+        middle = points.mean(axis=0)
+        if np.linalg.norm(points - middle, axis=1).max() > 1.3 * _CLOSE_RADIUS:
+            middle = points[len(points) // 2]
+        self._display.centre_on(middle, _CLOSE_RADIUS)
+        self._display.set_slab(_CLOSE_DEPTH)
+        self._is_close = True
+        self._after_going()
+
+    def _after_going(self) -> None:
+        self._colour_models()
+        self._write()
+        self._display.follow_view()

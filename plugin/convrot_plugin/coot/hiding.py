@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -9,6 +10,7 @@ import coot
 
 _SAVING_ACTIONS = ("exit_action", "save_state_action")
 _hidden: set[int] = set()
+_before_saving: set[Callable[[], None]] = set()
 
 
 def hide(imol: int) -> None:
@@ -24,6 +26,12 @@ def show_hidden() -> None:
             coot.set_mol_displayed(imol, 1)
 
 
+def before_saving_state(tidy: Callable[[], None]) -> None:
+    """Have `tidy` called whenever Coot is about to save its state."""
+    _watch_for_saving()
+    _before_saving.add(tidy)
+
+
 @cache
 def _watch_for_saving() -> None:
     """An emission hook runs before Coot's own handler, which never returns."""
@@ -31,6 +39,8 @@ def _watch_for_saving() -> None:
 
     def before(source: Any, *_: Any) -> bool:
         if isinstance(source, Gtk.ApplicationWindow) or source.get_name() in _SAVING_ACTIONS:
+            for tidy in _before_saving:
+                tidy()
             show_hidden()
         return True
 

@@ -1,4 +1,4 @@
-"""Two things that Coot 1.1 keeps and has no call to tell: how the view is turned, and which molecule Undo acts on."""
+"""What Coot 1.1 keeps and has no call to tell: how the view is turned, its colour table, and where Undo acts."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ import numpy as np
 
 from convrot.arrays import Array
 from convrot.conventions import from_matrix, to_matrix
+
+_MOST_COLOURS = 10_000  # Coot's own limit
 
 
 @cache
@@ -46,6 +48,15 @@ def view_axes() -> Array:
 def turn_view(axes: Array) -> None:
     w, x, y, z = from_matrix(axes, "quaternion").tolist()
     coot.set_view_quaternion(x, y, z, w)
+
+
+def user_defined_colours() -> list[list[float]]:
+    """Return Coot's table of user-defined colours as red, green and blue; empty where it cannot be looked up."""
+    vector = _variable("user_defined_colours", ctypes.c_size_t * 2)  # a C++ vector begins with its start and its end
+    size = ctypes.sizeof(ctypes.c_float * 4)
+    if vector is None or not 0 < vector[1] - vector[0] <= _MOST_COLOURS * size or (vector[1] - vector[0]) % size:
+        return []
+    return [(ctypes.c_float * 4).from_address(address)[:3] for address in range(vector[0], vector[1], size)]
 
 
 @contextmanager

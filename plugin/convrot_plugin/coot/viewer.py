@@ -19,6 +19,7 @@ from convrot_plugin.coot.atoms import CootAtoms
 from convrot_plugin.coot.drawing import ZOOM_PER_ANGSTROM, Canvas, check_drawing, has_window
 from convrot_plugin.coot.figures import Sketch, coloured_trace
 from convrot_plugin.coot.selections import Zone, named, number_in, numbers_of, title_of, zone_of
+from convrot_plugin.coot.slab import Slab
 from convrot_plugin.coot.solutions import Solutions
 from convrot_plugin.coot.turning_maps import CootMap, as_shown, map_points, source_of
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Atoms, Figure, Look
@@ -29,16 +30,21 @@ _FRONT, _BACK = 4.0, 6.0  # Coot's slab is 1 at the start, which cuts arrows off
 class CootViewer:
     def __init__(self) -> None:
         self._canvas = Canvas()
-        self.solutions = Solutions(self._canvas)
+        self._slab = Slab()
+        self.solutions = Solutions(self._canvas, self._slab)
 
     def molecules(self) -> list[str]:
-        numbers = numbers_of(coot.is_valid_model_molecule)
+        numbers = self._users(coot.is_valid_model_molecule)
         active = coot.active_residue_py() if len(numbers) > 1 else None
         first = active[0] if active else -1
         return [named(imol) for imol in sorted(numbers, key=lambda imol: imol != first)]
 
     def maps(self) -> list[str]:
-        return [named(imol) for imol in numbers_of(coot.is_valid_map_molecule)]
+        return [named(imol) for imol in self._users(coot.is_valid_map_molecule)]
+
+    def _users(self, is_valid: Callable[[int], int]) -> list[int]:
+        """Return the numbers of the models or maps, without those that show an MR solution."""
+        return [imol for imol in numbers_of(is_valid) if imol not in self.solutions.own_numbers()]
 
     def molecules_in(self, selection: str) -> list[str]:
         return [str(source_of(number_in(selection)) if _is_map(selection) else zone_of(selection).imol)]
@@ -81,7 +87,7 @@ class CootViewer:
         zone, imap = zone_of(selection), coot.imol_refinement_map()
         if zone.atom:
             raise ConvrotError(f"Coot moves whole residues: leave the atom's name out of '{shortened(selection)}'")
-        has_map = imap >= 0 and coot.is_valid_map_molecule(imap)
+        has_map = imap in self._users(coot.is_valid_map_molecule)
         if maps and not has_map:
             raise ConvrotError("maps=1 turns the refinement map too, and none is set: choose it, or name the map alone")
         if has_map and not maps and zone == Zone(zone.imol):
@@ -186,8 +192,7 @@ class CootViewer:
     def look_at(self, centre: Array, radius: float) -> None:
         coot.set_rotation_centre(*centre.tolist())
         coot.set_zoom(ZOOM_PER_ANGSTROM * radius)
-        coot.set_clipping_front(max(coot.get_clipping_plane_front(), _FRONT))
-        coot.set_clipping_back(max(coot.get_clipping_plane_back(), _BACK))
+        self._slab.widen(_FRONT, _BACK)
 
     def repeat(self, seconds: float, tick: Callable[[], bool]) -> bool:
         if not has_window():

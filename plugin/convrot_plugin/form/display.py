@@ -67,25 +67,33 @@ class Display:
         """Only note the news, since it may come from any thread and in the middle of a command."""
         self._has_news = True
 
+    def _take_message(self, notes: list[str], refusal: str) -> None:
+        """Show what work in a thread has to say, when it has ended."""
+        messages, self._has_news = self._state.messages, True
+        messages.notes += [each for each in notes if each not in messages.notes]
+        messages.refusal = refusal or messages.refusal
+
     def close(self) -> None:
         """End the preview or the Demo. An MR solution stays, since the console has commands for it."""
+        self._session.on_mr_change = self._session.on_late_message = None
         if self._state.on_show != "solution":
             self._end()
             self._state.show("nothing")
 
     def _solution_on_show(self) -> Any:
         review = self._session.review
-        return (review, review.shown) if review and review.is_on_show else None
+        if not (review and review.is_on_show):
+            return None
+        return review, review.shown, review.checked.copies[0].motion.homogeneous.tolist()  # it can be moved by hand
 
     def _follow_review(self) -> None:
         state, review = self._state, self._session.review
         self._notice_solution()
-        if review:
-            review.on_change = self._take_news
+        self._session.on_mr_change, self._session.on_late_message = self._take_news, self._take_message
         if state.on_show == "solution" and review:
-            if self._solution_seen != (review, state.solution):
+            if not review.is_on_show:
                 self._end()
-                review.show(state.solution)
+                review.show(review.shown)
         elif review and review.is_on_show:
             review.hide()
         self._notice_solution()
@@ -102,7 +110,7 @@ class Display:
         if self._solution_seen is None:
             state.on_show = "nothing" if state.on_show == "solution" else state.on_show
             return
-        review, number = self._solution_seen
+        review, number, _ = self._solution_seen
         (selection, motion), *others = review.copies
         source = Source(f"MR solution {number}, of {len(others) + 1} copies" if others else f"MR solution {number}")
         state.choose(Chosen(motion, source, review.crystal, solution=number))

@@ -57,7 +57,6 @@ class State:
         self.unfolded: frozenset[str] = frozenset()
         self.model = ""
         self.on_show: OnShow = "nothing"
-        self.solution: int | None = None  # the MR solution to show
         self.motion, self.demo, self.crystal = MotionFields(), DemoFields(), CrystalFields()
         self._page_records: dict[type, Any] = {}
 
@@ -247,7 +246,7 @@ class State:
     def show(self, what: OnShow) -> None:
         """Ask for a picture. The preview of an MR solution is the solution's own picture."""
         if what == "preview" and self.chosen and self.is_solution:
-            what, self.solution = "solution", self.chosen.solution
+            what = "solution"
         if what != self.on_show:
             self.look_again()
         if what != "nothing":

@@ -1,34 +1,57 @@
-"""A solution in PyMOL: a cartoon, an isomesh, and labels that are pinned to the screen."""
+"""A solution in PyMOL: a molecule, maps with meshes around the centre of view, and labels pinned to the screen."""
 
 from __future__ import annotations
 
 import textwrap
-from functools import cache
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from chempy import Atom
-from chempy.brick import Brick
 from chempy.models import Indexed
 
-from convrot.scene.contours import CARVE, Patch
-from convrot.scene.placements import MESH, Caption, support_colour
+from convrot.arrays import Array
+from convrot.crystal.cell import orthogonalization
+from convrot.scene.placements import NEGATIVE_MESH, POSITIVE_MESH, Caption
 from convrot.scene.shapes import Colour
 from convrot_plugin.pymol.drawing import Canvas, colour_index
-from convrot_plugin.pymol.models import AS_WRITTEN, settings
-from convrot_plugin.pymol.selections import PREFIX
+from convrot_plugin.pymol.models import AS_WRITTEN, mmcif_of, settings, unused_name
+from convrot_plugin.pymol.selections import MARK, PREFIX
+from convrot_plugin.solution_display import AXIS, CLOSE_UP, GIVEN, SOLUTION, Contour, Layer, ShownMap
+from convrot_plugin.viewer import CURRENT_STATE
 
 if TYPE_CHECKING:
+    from convrot.files.maps import Map
+    from convrot.mr.nudging import ResidueId
     from convrot.needs_gemmi import gemmi
 
+_OURS = f"{PREFIX}{SOLUTION}."
+MODEL, CAPTIONS = f"{_OURS}model", (f"{_OURS}verdict", f"{_OURS}caption")
+_MAPS: dict[Layer, str] = {"density": f"{_OURS}map", "difference": f"{_OURS}difference_map"}
+_MESHES: dict[Layer, dict[str, int]] = {  # each with the sign of its level
+    "density": {f"{_OURS}mesh": 1},
+    "difference": {f"{_OURS}positive": 1, f"{_OURS}negative": -1},
+}
+_AXIS_GROUP = f"{PREFIX}{AXIS}"
+_KEPT_ENDINGS = {"2mFo-DFc": "2fofc", "mFo-DFc": "fofc", GIVEN: "map"}  # as PyMOL's fetch names them
+_CARVE = 2.2  # Å around the model, to which the density is cut from afar
+_LARGEST_BOX = 45.0  # Å from the centre of view
+_MESH_WIDTH = 0.5
+
 _CHAIN_COLOURS = ("0x35b58a", "0xb86bc7", "0x9bc53d", "0x8d7be0")  # none is a colour of support
-_CONTRASTING = -6  # PyMOL's colour `front`: black or white, by the background
+_FRONT, _BACK = -6, -7  # PyMOL's colours that contrast with the background, and that match it
 _PLAIN, _BOLD = 5, 7  # fonts
-_HEADLINE_SIZE, _TEXT_SIZE = 24, 15  # pixels
-_LETTER_WIDTH = 0.58  # of the size
-_TOP, _BOTTOM = 1.0, -1.0
+_HEADLINE_SIZE, _TEXT_SIZE = 22, 14  # pixels
+_LETTER_WIDTH, _LINE_HEIGHT = 0.58, 1.5  # of the size
 _ONLY_LABEL = 8  # as a mask of representations
-_PINNED = {"label_relative_mode": 1, "label_multiline_justification": 1, "float_labels": 1}
+_PINNED = {
+    "label_relative_mode": 1,
+    "label_multiline_justification": 1,
+    "float_labels": 1,
+    "label_bg_color": "back",
+    "label_bg_transparency": 0.15,
+    "label_padding": (0.15, 0.15, 0.0),
+}
 
 
 def _load(cmd: Any, name: str, mmcif: str) -> None:
@@ -50,70 +73,314 @@ def show_model(cmd: Any, name: str, mmcif: str) -> None:
     cmd.recolor(name)
 
 
+def _load_map(cmd: Any, name: str, density: Map, around: Array) -> None:
+    """Load one whole cell in P 1, so that nothing rests on PyMOL's knowing the space group."""
+    if density.box_start is None:
+        centre = np.linalg.solve(orthogonalization(density.cell), around)
+        density = density._replace(spacegroup="P 1", box_start=np.round((centre - 0.5) * density.values.shape))
+    with settings(cmd, {"normalize_ccp4_maps": 0}):
+        cmd.load_raw(density.ccp4_bytes(), "ccp4", name, state=1, zoom=0)
+    cmd.disable(name)
+
+
+def _pymol_colour(colour: Colour) -> str:
+    return colour.hex.replace("#", "0x")
+
+
 class Solutions:
     def __init__(self, cmd: Any, canvas: Canvas) -> None:
         self.cmd, self._canvas = cmd, canvas
+        self._atom_names: dict[str, list[tuple[object, ...]]] = {}  # of each molecule, in the order of loading
+        self._as_sticks: dict[str, bool] = {}
+        self._last_seen: Array | None = None  # the solution's atoms
+        self._maps: dict[Layer, ShownMap] = {}
+        self._meshed_for: dict[Layer, tuple[Array, float]] = {}  # the centre and radius of the view
+        self._caption: Caption | None = None
+        self._written_for: object = None
+        self._own_slab: float | None = None
+        self._users_slab: float | None = None
+        self._kept_meshes: list[str] = []
+        self._switched_off: set[str] = set()
 
-    def draw_model(self, picture: str, structure: gemmi.Structure, colour: Colour | None) -> None:
+    def _exists(self, name: str) -> bool:
+        return name in self.cmd.get_names("objects")
+
+    def _is_enabled(self, name: str) -> bool:
+        return name in self.cmd.get_names("objects", enabled_only=1)
+
+    def _enable(self, name: str, on: bool) -> None:
+        (self.cmd.enable if on else self.cmd.disable)(name)
+
+    # The molecules
+
+    def draw_model(self, picture: str, structure: gemmi.Structure) -> None:
+        """Only the coordinates change where the atoms are the same, so what the user has shown of them stays."""
+        from convrot.files.models.reading import positions
         from convrot.files.models.writing import structure_text
 
         cmd, name = self.cmd, f"{PREFIX}{picture}.model"
-        _load(cmd, name, structure_text(structure, name, as_mmcif=True))
-        shade = cache(lambda support: colour_index(colour or support_colour(support)))
-        cmd.alter(name, "color = shade(round(b, 2))", space={"shade": shade})
-        cmd.recolor(name)
-        if cmd.count_atoms(name) == cmd.count_atoms(f"{name} and name CA+P"):
-            cmd.set("cartoon_trace_atoms", 1, name)
-            cmd.show_as("cartoon", name)
-        self._canvas.adopt(name)
+        atoms = [
+            (chain.name, residue.seqid.num, residue.name, len(residue)) for chain in structure[0] for residue in chain
+        ]
+        points = positions(structure[0])
+        if self._exists(name) and self._atom_names.get(name) == atoms and cmd.count_atoms(name) == len(points):
+            for mode in (1, 2):  # what dragging the object has left
+                cmd.matrix_reset(name, 1, mode=mode)
+            cmd.load_coordset(points, name, 1)
+            if structure.cell.is_crystal():
+                cmd.set_symmetry(name, *structure.cell.parameters, structure.spacegroup_hm)
+        else:
+            _load(cmd, name, structure_text(structure, name, as_mmcif=True))
+            self._atom_names[name] = list(atoms)
+            self._as_sticks.pop(name, None)
+            cmd.set("stick_radius", 0.17, name)
+            if cmd.count_atoms(name) == cmd.count_atoms(f"{name} and name CA+P"):
+                cmd.set("cartoon_trace_atoms", 1, name)
+            self._canvas.adopt(name)
+        if picture == SOLUTION:
+            self._last_seen = cmd.get_coords(name, 1)
+            self._switch_kept_meshes_off()
 
-    def draw_mesh(self, picture: str, patch: Patch | None, level: float) -> None:
-        """From a map with no cell, so that nothing rests on PyMOL's knowing the space group."""
-        cmd = self.cmd
-        model, density, mesh = (f"{PREFIX}{picture}.{part}" for part in ("model", "map", "mesh"))
-        cmd.delete(f"{mesh} {density}")
-        if patch is None:
+    def colour_model(self, picture: str, colours: Mapping[ResidueId, Colour], as_sticks: bool) -> None:
+        cmd, name = self.cmd, f"{PREFIX}{picture}.model"
+        if not self._exists(name):
             return
+        indices = {colour: colour_index(colour) for colour in set(colours.values())}
+        own = {(chain, f"{number}{insertion}"): indices[each] for (chain, number, insertion), each in colours.items()}
+        cmd.alter(name, "color = own.get((chain, resi), color)", space={"own": own})
+        cmd.recolor(name)
+        if self._as_sticks.get(name) != as_sticks:
+            self._as_sticks[name] = as_sticks
+            is_bare_trace = cmd.get_setting_boolean("cartoon_trace_atoms", name)
+            is_cartoon = is_bare_trace or (not as_sticks and cmd.count_atoms(f"{name} and guide") > 20)
+            polymer = name if is_bare_trace else f"byres ({name} and guide)"
+            cmd.hide("sticks" if is_cartoon else "cartoon", polymer)
+            cmd.show("cartoon" if is_cartoon else "sticks", polymer)
+
+    def has_model(self) -> bool:
+        return self._exists(MODEL)
+
+    def edited_model(self) -> str | None:
+        now = self.cmd.get_coords(MODEL, 1) if self.has_model() else None
+        if now is None or self._last_seen is None or np.array_equal(now, self._last_seen):
+            return None
+        self._last_seen = now
+        self._atom_names.pop(MODEL, None)  # an edit may have changed the atoms' order too
+        return mmcif_of(self.cmd, [MODEL], MODEL, CURRENT_STATE)
+
+    # The maps
+
+    def draw_map(self, layer: Layer, shown: ShownMap | None, contour: Contour) -> None:
+        cmd, name, before = self.cmd, _MAPS[layer], self._maps.pop(layer, None)
+        if shown is None:
+            for each in filter(self._exists, (*_MESHES[layer], name)):
+                cmd.delete(each)
+            return
+        self._maps[layer] = shown
+        if before is None or before.density is not shown.density or not self._exists(name):
+            _load_map(cmd, name, shown.density, np.mean(cmd.get_extent(MODEL), axis=0))
+            self._canvas.adopt(name)
+        new = [mesh for mesh in _MESHES[layer] if not (self._exists(mesh) and before and before.kind == shown.kind)]
+        self._make_meshes(layer, contour)
+        for mesh in new:
+            cmd.color(_pymol_colour(shown.colour if _MESHES[layer][mesh] > 0 else NEGATIVE_MESH), mesh)
+            cmd.set("mesh_width", _MESH_WIDTH, mesh)
+            self._canvas.adopt(mesh)
+
+    def contour(self, layer: Layer) -> Contour | None:
+        mesh = next(iter(_MESHES[layer]))
+        if layer not in self._maps or not (self._exists(mesh) and self._exists(_MAPS[layer])):
+            return None
+        return Contour(round(self.cmd.isolevel(mesh, 0, 1, query=1), 3), self._is_enabled(mesh))
+
+    def set_contour(self, layer: Layer, contour: Contour) -> None:
+        now = self.contour(layer)
+        if now is None:
+            return
+        if contour.is_shown and self._is_out_of_date(layer):
+            self._make_meshes(layer, contour)
+            return
+        for mesh, sign in _MESHES[layer].items():
+            if self._exists(mesh):
+                if now.level != contour.level:
+                    self.cmd.isolevel(mesh, sign * contour.level, 1)
+                self._enable(mesh, contour.is_shown)
+
+    def _view(self) -> tuple[Array, float]:
+        """Return the centre of view, and the radius in Å that the window's height shows."""
+        half_angle = np.radians(self.cmd.get_setting_float("field_of_view")) / 2
+        return np.array(self.cmd.get_position()), float(-self.cmd.get_view()[11] * np.tan(half_angle))
+
+    def _is_out_of_date(self, layer: Layer) -> bool:
+        (centre, radius), (old_centre, old_radius) = self._view(), self._meshed_for[layer]
+        has_crossed = (radius < CLOSE_UP) != (old_radius < CLOSE_UP)
+        has_zoomed = not 0.7 < min(radius, _LARGEST_BOX) / min(old_radius, _LARGEST_BOX) < 1.2
+        return bool(has_crossed or has_zoomed or np.linalg.norm(centre - old_centre) > 0.15 * old_radius)
+
+    def _make_meshes(self, layer: Layer, contour: Contour) -> None:
+        """A mesh covers what is in view, as Coot's does. From afar, that would bury the model, so it is cut to it."""
+        cmd, (centre, radius), ball = self.cmd, self._view(), f"{MARK}centre"
+        self._meshed_for[layer] = centre, radius
+        if radius >= CLOSE_UP and layer == "density" and self._looks_at_model(centre):
+            around, reach = MODEL, _CARVE
+        else:
+            around, reach = ball, min(1.4 * radius if radius < CLOSE_UP else 0.8 * radius, _LARGEST_BOX)
+        if not contour.is_shown:
+            around, reach, self._meshed_for[layer] = ball, 1.0, (np.full(3, np.inf), radius)  # until it is wanted
         view = cmd.get_view()
-        cmd.load_brick(Brick.from_numpy(patch.values, [patch.spacing] * 3, patch.corner.tolist()), density)
-        cmd.disable(density)
-        cmd.isomesh(mesh, density, level, model, buffer=CARVE, state=1, carve=CARVE, source_state=1)
+        with settings(cmd, {"auto_zoom": 0}):
+            cmd.pseudoatom(ball, pos=centre.tolist(), state=1)
+            try:
+                for mesh, sign in _MESHES[layer].items():
+                    self._isomesh(mesh, _MAPS[layer], self._maps[layer], sign * contour.level, around, reach)
+                    self._enable(mesh, contour.is_shown)
+            finally:
+                cmd.delete(ball)
+        if cmd.get_view() != view:
+            cmd.set_view(view)
+
+    def _looks_at_model(self, centre: Array) -> bool:
+        low, high = np.array(self.cmd.get_extent(MODEL))
+        return bool((np.abs(centre - (low + high) / 2) < 0.4 * (high - low)).all())
+
+    def _isomesh(self, mesh: str, name: str, shown: ShownMap, level: float, around: str, reach: float) -> None:
+        """PyMOL repeats a map from cell to cell only around a molecule that has a cell."""
+        repeats = shown.density.box_start is None
+        if repeats and around.startswith(MARK):
+            self.cmd.set_symmetry(around, *shown.density.cell.tolist(), "P 1")
+        self.cmd.feedback("push")
+        try:
+            self.cmd.feedback("disable", "symmetry", "everything")  # or each new mesh would print a line
+            with settings(self.cmd, {"map_auto_expand_sym": int(repeats)}):
+                self.cmd.isomesh(mesh, name, level, around, buffer=reach, state=1, carve=reach, source_state=1)
+        finally:
+            self.cmd.feedback("pop")
+
+    # The view
+
+    def follow_view(self) -> None:
+        for layer in list(self._maps):
+            contour = self.contour(layer)
+            if contour and contour.is_shown and self._is_out_of_date(layer):
+                self._make_meshes(layer, contour)
+        if self._caption:
+            self.write(self._caption)
+
+    def write(self, caption: Caption) -> None:
+        """A label has one colour, so each sign of the legend is a label of its own."""
+        cmd, (width, height) = self.cmd, self.cmd.get_viewport()
+        centre = self._view()[0]  # the slab would clip labels that lay anywhere else
+        wanted = caption, width, height, centre.round().tolist()
+        if wanted == self._written_for and all(map(self._exists, CAPTIONS)):
+            return
+        self._caption, self._written_for = caption, wanted
+        letters = max(24, min(70, round((width - 20) / (_LETTER_WIDTH * _TEXT_SIZE))))
+        details = "\n".join(line for text in caption.details for line in textwrap.wrap(text, letters))
+        line = _LINE_HEIGHT * _TEXT_SIZE
+        labels = [(details, _FRONT, 10, height - 14 - _LINE_HEIGHT * _HEADLINE_SIZE)]
+        for row, (colour, sign, meaning) in enumerate(reversed(caption.legend), 1):
+            labels += [(sign, colour_index(colour), 10, 6 + row * line), (meaning, _FRONT, 30, 6 + row * line)]
+        headline = [(caption.headline, colour_index(caption.colour), 10, height - 10)]
+        self._pin(CAPTIONS[0], headline, centre, _BOLD, _HEADLINE_SIZE)
+        self._pin(CAPTIONS[1], labels, centre, _PLAIN, _TEXT_SIZE)
+        cmd.order(" ".join(CAPTIONS))
+
+    def _pin(self, name: str, labels: Sequence[tuple[str, int, float, float]], at: Array, font: int, size: int) -> None:
+        """Each label is a text, a colour, and its top left corner in pixels from the view's bottom left."""
+        cmd = self.cmd
+        if not self._exists(name) or cmd.count_atoms(name) != len(labels):
+            was_off, model = self._exists(name) and not self._is_enabled(name), Indexed()
+            for n in range(len(labels)):
+                atom = Atom()
+                atom.coord, atom.resi, atom.visible = at.tolist(), str(n), _ONLY_LABEL
+                atom.resn, atom.name, atom.symbol, atom.hetatm = "PSD", "PS1", "PS", 1
+                model.add_atom(atom)
+            model.connect_mode = 1  # no bonds
+            cmd.delete(name)
+            cmd.load_model(model, name, state=1, zoom=0)
+            for setting, value in {**_PINNED, "label_font_id": font, "label_size": size}.items():
+                cmd.set(setting, value, name)
+            self._canvas.adopt(name)
+            self._enable(name, not was_off)
+        cmd.alter(name, "label, s.label_color = labels[resv][:2]", space={"labels": labels})
+        width, height = np.maximum(cmd.get_viewport(), 1).tolist()
+        places = [(at.tolist(), (2 * x / width - 1, 2 * y / height - 1, 0.0), (1.0, -1.0, 0.0)) for *_, x, y in labels]
+        cmd.alter_state(
+            1, name, "(x, y, z), s.label_screen_point, s.label_position = places[resv]", space={"places": places}
+        )
+
+    def centre_on(self, point: Array, radius: float | None = None) -> None:
+        view, (_, shown) = list(self.cmd.get_view()), self._view()
+        width, height = self.cmd.get_viewport()
+        old = -view[11]
+        new = old if radius is None else old * radius / shown * max(1, height / max(width, 1))
+        view[9:17] = [0, 0, -new, *point.tolist(), view[15] + new - old, view[16] + new - old]
+        self.cmd.set_view(view)
+
+    def set_slab(self, depth: float, unless_changed: bool = False) -> None:
+        view = list(self.cmd.get_view())
+        now = (view[16] - view[15]) / 2
+        if unless_changed and not (self._own_slab and abs(now - self._own_slab) < 0.01):
+            return
+        self._users_slab, self._own_slab = self._users_slab or now, depth
+        view[15:17] = -view[11] - 0.8 * depth, -view[11] + 1.2 * depth  # the back fades into the fog
+        self.cmd.set_view(view)
+
+    def switch_axis(self, on: bool) -> None:
+        parts = [name for name in self.cmd.get_names("objects") if name.startswith(f"{_AXIS_GROUP}.")]
+        if parts:
+            self.cmd.group(_AXIS_GROUP, " ".join(parts), "add")
+            self._canvas.adopt(_AXIS_GROUP)
+            self._enable(_AXIS_GROUP, on)
+
+    def shows_axis(self) -> bool | None:
+        return self._is_enabled(_AXIS_GROUP) if self._exists(_AXIS_GROUP) else None
+
+    def put_slab_back(self) -> None:
+        if self._users_slab and self._own_slab:
+            self.set_slab(max(self._users_slab, self._own_slab), unless_changed=True)  # a thinner one would cut
+        self._own_slab = self._users_slab = None
+
+    def put_back(self) -> None:
+        for mesh in filter(self._exists, self._switched_off):
+            self.cmd.enable(mesh)
+        if self._exists(_AXIS_GROUP):
+            self.cmd.group(_AXIS_GROUP, action="excise")
+        self.forget()
+
+    def forget(self) -> None:
+        self._switched_off, self._maps, self._atom_names = set(), {}, {}
+        self._caption = self._last_seen = None
+
+    # What the user keeps
+
+    def keep(self, model: str, maps: Sequence[tuple[ShownMap, Contour]]) -> None:
+        """The model gets thin sticks with coloured atoms, a look that no candidate has."""
+        cmd = self.cmd
+        cmd.show_as("sticks", f"%{model} and rep cartoon")
+        cmd.set("stick_radius", 0.14, model)
+        cmd.color("atomic", f"%{model} and not elem C")
+        view = cmd.get_view()
+        for shown, contour in maps:
+            if shown.loaded_as:
+                continue
+            name = unused_name(cmd, f"{model}_{_KEPT_ENDINGS.get(shown.kind, shown.kind)}")
+            _load_map(cmd, name, shown.density, np.mean(cmd.get_extent(f"%{model}"), axis=0))
+            meshes = [("mesh", 1, shown.colour, _CARVE)]
+            if shown.colour == POSITIVE_MESH:
+                meshes = [("positive", 1, POSITIVE_MESH, 4 * _CARVE), ("negative", -1, NEGATIVE_MESH, _CARVE)]
+            for ending, sign, colour, reach in meshes:
+                mesh = unused_name(cmd, f"{name}_{ending}")
+                self._isomesh(mesh, name, shown, sign * contour.level, f"%{model}", reach)
+                cmd.color(_pymol_colour(colour), mesh)
+                cmd.set("mesh_width", _MESH_WIDTH, mesh)
+                self._enable(mesh, contour.is_shown)
+                self._kept_meshes.append(mesh)
         cmd.set_view(view)
-        cmd.color(MESH.hex.replace("#", "0x"), mesh)
-        cmd.set("mesh_width", 0.4, mesh)
-        self._canvas.adopt(density)
-        self._canvas.adopt(mesh)
+        if self.has_model():
+            self._switch_kept_meshes_off()
 
-    def write(self, picture: str, caption: Caption) -> None:
-        """A label has one colour, so each line is a label in the same corner, padded with blank lines to its place."""
-        width = max(24, round(self.cmd.get_viewport()[0] / (_LETTER_WIDTH * _TEXT_SIZE)))
-        details = [" ", " ", *(line for text in caption.details for line in textwrap.wrap(text, width))]
-        legend = [([f"      {meaning}" for _, _, meaning in caption.legend], _CONTRASTING, _BOTTOM)]
-        for below, (colour, sign, _) in enumerate(reversed(caption.legend)):
-            legend.append(([sign] + [" "] * below, colour_index(colour), _BOTTOM))
-        self._pin(picture, "verdict", [([caption.headline], colour_index(caption.colour), _TOP)], _BOLD, _HEADLINE_SIZE)
-        self._pin(picture, "caption", [(details, _CONTRASTING, _TOP), *legend], _PLAIN, _TEXT_SIZE)
-
-    def _pin(self, picture: str, part: str, labels: list[tuple[list[str], int, float]], font: int, size: int) -> None:
-        cmd, name = self.cmd, f"{PREFIX}{picture}.{part}"
-        centre = np.mean(cmd.get_extent(f"{PREFIX}{picture}.model"), axis=0).tolist()  # so that `zoom` is not misled
-        model = Indexed()
-        for n, (lines, _, _) in enumerate(labels):
-            atom = Atom()
-            atom.coord, atom.label, atom.resi, atom.visible = centre, "\n".join(lines), str(n), _ONLY_LABEL
-            atom.resn, atom.name, atom.symbol, atom.hetatm = "PSD", "PS1", "PS", 1
-            model.add_atom(atom)
-        model.connect_mode = 1  # no bonds
-        cmd.delete(name)
-        cmd.load_model(model, name, state=1, zoom=0)
-        for setting, value in {**_PINNED, "label_font_id": font, "label_size": size}.items():
-            cmd.set(setting, value, name)
-        cmd.alter(name, "s.label_color = labels[resv][1]", space={"labels": labels})
-        places = [((-0.96, 0.96 * edge, 0.0), (1.0, -edge, 0.0)) for _, _, edge in labels]
-        cmd.alter_state(1, name, "s.label_screen_point, s.label_position = places[resv]", space={"places": places})
-        self._canvas.adopt(name)
-
-    def set_apart(self, kept: str) -> None:
-        """A bare trace, which also stays in sight where a candidate's cartoon lies on top of it."""
-        self.cmd.show_as("ribbon", f"%{kept} and rep cartoon")
-        self.cmd.set("ribbon_width", 3, kept)
+    def _switch_kept_meshes_off(self) -> None:
+        for mesh in set(filter(self._is_enabled, self._kept_meshes)) - self._switched_off:
+            self.cmd.disable(mesh)
+            self._switched_off.add(mesh)

@@ -1,8 +1,7 @@
-import gemmi
 import numpy as np
 import pytest
 
-from convrot.scene.placements import support_colour, tube_scene
+from convrot.scene.placements import support_colour
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 DICHROMATS = {
@@ -17,17 +16,3 @@ def test_wrong_doubtful_and_right_stay_apart_for_the_colour_blind(kind):
     linear = np.array([support_colour(sigmas).rgb for sigmas in (-0.2, 0.5, 1.5)]) ** 2.2
     seen = np.clip(linear @ np.transpose(DICHROMATS[kind]), 0, 1) ** (1 / 2.2)
     assert np.linalg.norm(seen - np.roll(seen, 1, axis=0), axis=1).min() > 0.5
-
-
-def test_the_tube_passes_through_each_residue_in_its_colour_and_bridges_no_gap():
-    atoms = [((0, 0, 0), 0), ((3.8, 0, 0), 0), ((3.8, 3.8, 0), 2), ((20, 0, 0), 2), ((20, 0, 3.8), 0)]
-    text = "".join(
-        f"ATOM  {n:5}  CA  ALA A{n:4}    {x:8.3f}{y:8.3f}{z:8.3f}  1.00{b:6.2f}           C\n"
-        for n, ((x, y, z), b) in enumerate(atoms, 1)
-    )
-    (lines,) = tube_scene(gemmi.read_pdb_string(text)[0], None, 0.4).parts.values()
-    assert len(lines) == len(atoms)
-    for line, (place, support) in zip(lines, atoms):
-        distances = np.linalg.norm(line.points - place, axis=1)
-        assert distances.min() < 1e-6 and distances.max() < 2.2
-        assert (line.colour.rgb[2] > line.colour.rgb[0]) == (support > 0.5)

@@ -1,258 +1,249 @@
-"""Check MR: solutions, search models and data in; a table of verdicts that fills as they come."""
+"""Check MR: search models, data and perhaps solutions go in, and a table of verdicts fills as they come."""
 
 from __future__ import annotations
 
 import dataclasses
-from contextlib import suppress
 from functools import partial
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from convrot.errors import ConvrotError
 from convrot.motion import ZERO
 from convrot.rotation_list import RotationList
-from convrot.scene.placements import VERDICT_COLOURS
-from convrot.text import tables
-from convrot_plugin.actions import mr
-from convrot_plugin.form.controls import Check, Choice, Column, Entry, Row, Table, Text
+from convrot_plugin.actions import background, mr
+from convrot_plugin.form.controls import Button, Check, Choice, Column, Entry, Row, Text
 from convrot_plugin.form.fields import filled
 from convrot_plugin.form.pages.list_input import ListInput
 from convrot_plugin.form.pages.part import Part, intro, labelled
+from convrot_plugin.form.pages.solution_panel import SolutionPanel
+from convrot_plugin.form.pages.solution_table import SolutionTable
 from convrot_plugin.form.state import State
+from convrot_plugin.solution_display import SOLUTIONS_MODEL
 
-_WITHOUT_FILE = CURRENT, AS_THEY_LIE = "the current rotation", "the model as it lies"
+if TYPE_CHECKING:
+    from convrot_plugin.actions.review import Review
+
+SEARCH, CURRENT, AS_THEY_LIE = "none yet: search for them", "the current rotation", "the model as it lies"
+_WITHOUT_FILE = SEARCH, CURRENT, AS_THEY_LIE
 _MOST_MENUS = 8  # further ensembles are matched by name
-_VERDICTS = list(VERDICT_COLOURS)
-_COLUMNS = (
-    "Click a row to see it, and a heading to sort. score: its correlation with the data. supported: its residues in "
-    "density. peak: how far its best place stands out in convrot's own search, in σ; chance gives 4 to 7."
-)
+_SEARCH_KEYS = ["", *map(str, range(2, _MOST_MENUS + 1))]
 
 
 @dataclasses.dataclass
 class MrFields:
-    solutions: str = ""
+    solutions: str = SEARCH
     convention: str = ""
     columns: str = ""
-    search_models: dict[str, str] = dataclasses.field(default_factory=dict)  # by ensemble
+    search_models: dict[str, str] = dataclasses.field(default_factory=dict)  # by the key of their menu
+    were_loaded: set[str] = dataclasses.field(default_factory=set)  # so that a deleted model is told from a file
+    copies: str = "1"
     data: str = ""
     data_labels: str = ""
     data_as_map: bool = False
     fixed: str = ""
     refine: bool = False
-    sorted_by: tuple[str, bool] | None = None  # a column, and whether it falls
+    asked_for: object = None  # the options that this page last gave
+    filled_from: Review | None = None
+    unfolded_for: Review | None = None  # the input is folded away when a new review has begun
 
 
 class CheckMrPage(Part):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.fields = state.fields_of(MrFields)
-        self._numbers: list[int] = []
-        self._ensembles = [""]
-        tip = "A file of solutions or rotation peaks, from Phaser, MOLREP or AMoRe, or a table. Or pick from the list."
-        self.solutions = self.loaded(self.fields, "solutions", tip, lambda: list(_WITHOUT_FILE))
-        self.input = self.add(ListInput(state, "Solutions", self.solutions, self.fields))
-        tip = "The search model, as the MR program was given it: one that is loaded, or a file."
+        self.fields = fields = state.fields_of(MrFields)
+        self._were_loaded = fields.were_loaded
+        self._keys = [""]  # of the model menus on show: the ensembles of a file, or numbers for a search
+        tip = (
+            "To let convrot find the solutions, leave this as it is. To check another program's, open its file "
+            "(Phaser, MOLREP, AMoRe) or a table."
+        )
+        self.solutions = self.loaded(fields, "solutions", tip, lambda: list(_WITHOUT_FILE))
+        self.input = self.add(ListInput(state, "Solutions", self.solutions, fields))
+        tip = "The known structure to place in the crystal: one that is loaded, or a file."
         self.models = [self.handled(Choice([], tip, typed=True), partial(self._pick, n)) for n in range(_MOST_MENUS)]
         self._names = [Text() for _ in self.models]
         self._model_rows = [
             labelled("" if n else "Search model", name, menu, self.opener(menu, "Open the search model."))
             for n, (name, menu) in enumerate(zip(self._names, self.models))
         ]
+        self.copies = self.field(fields, "copies", Entry("How many copies of each model to search for.", 3))
+        self._copies_row = labelled("Copies", self.copies, Text("of each model", style="quiet"))
         tip = "Your measured data, as an MTZ or mmCIF file; or a map, loaded or in a file."
-        self.data = self.loaded(self.fields, "data", tip, lambda: state.maps)
-        self.check = self.slow_button("Check", self._check, "Place and score every solution, and show the best.")
-        self.stop = self.button("Stop", lambda: state.session.review.stop(), "Stop checking. What is done stays.")
-        self.status = Text(style="quiet", lines=1)
-        self.rows = self.handled(Table(_COLUMNS), self._choose)
-        self.rows.on_heading = lambda column: state.attempt(lambda: self._sort(column))
-        self.headline, self.advice = Text(style="strong", lines=1), Text(lines=1)
-        self.previous = self.button("Previous", lambda: self._step(-1), "Show the row above.")
-        self.next = self.button("Next", lambda: self._step(1), "Show the row below.")
-        self.keep = self.button("Keep", self._keep, "Make this solution a new model of your own, with its cell.", True)
-        self.mesh = self.handled(Check("Mesh", "Show the omit map."), lambda on: state.session.review.switch(mesh=on))
-        tip = "Show the neighbours in the crystal."
-        self.mates = self.handled(Check("Symmetry mates", tip), lambda on: state.session.review.switch(mates=on))
-        self._chosen = Column(
-            self.headline,
-            self.advice,
-            Row(self.previous, self.next, self.keep, self.mesh, self.mates),
-        )
-        self.intro = intro(
-            "Give the solutions, their search model and your data. Press Check, then Keep one that fits."
-        )
-        self.layout = Column(
-            self.intro,
+        self.data = self.loaded(fields, "data", tip, lambda: state.maps)
+        self._input = Column(
+            intro("Give a search model and your data, and press Search. Or open another program's solutions to check."),
             self.input.layout,
             *self._model_rows,
+            self._copies_row,
             labelled("Data or map", self.data, self.opener(self.data, "Open your data or a map.")),
             self._options(),
-            Row(self.check, self.stop, self.status),
-            self.rows,
-            self._chosen,
+        )
+        tip = "Show or hide the models and the data that were given."
+        self.unfold = self.handled(Button("", None, tip, "flat"), lambda _: self._toggle_input())
+        self.check = self.button("Check", self._check, "Find or check the solutions, and show the best.", main=True)
+        self.stop = self.button("Stop", lambda: background.stop(state.session), "Stop working. What is done stays.")
+        self.status = Text(style="quiet", lines=1)
+        self.table = self.add(SolutionTable(state))
+        self.panel = self.add(SolutionPanel(state))
+        self.layout = Column(
+            self._input, Row(self.unfold, self.check, self.stop, self.status), self.table.rows, self.panel.layout
         )
 
     def _options(self) -> Column:
-        state = self.state
+        state, fields = self.state, self.fields
         tip = "A part that is placed already, loaded or in a file. It helps the search, and clashes count against it."
-        self.fixed = self.loaded(self.fields, "fixed", tip, lambda: ["", *state.molecules])
-        tip = "Move a misplaced solution to where it belongs, and refine each copy as a rigid body."
-        self.refine = self.field(self.fields, "refine", Check("Refine", tip))
-        self.labels = self.field(
-            self.fields, "data_labels", Entry("The MTZ columns, as in FP or FWT PHWT. If empty, found by type.")
-        )
+        self.fixed = self.loaded(fields, "fixed", tip, lambda: ["", *state.molecules])
+        tip = "Move every misplaced solution to where it belongs, and refine each copy as a rigid body."
+        self.refine = self.field(fields, "refine", Check("Refine all", tip))
+        tip = "The MTZ columns, as in FP or FWT PHWT. If this is empty, convrot chooses them."
+        self.labels = self.field(fields, "data_labels", Entry(tip))
         tip = "Where the file has both, take its map coefficients instead of the measured data."
-        self.as_map = self.field(self.fields, "data_as_map", Check("Map coefficients", tip))
+        self.as_map = self.field(fields, "data_as_map", Check("Use its map", tip))
         return self.fold(
             "Fixed part, refinement, MTZ columns",
             "Hold a part that is already placed, refine the solutions, or name the columns.",
-            labelled("Fixed", self.fixed, self.opener(self.fixed, "Open the placed part."), self.refine),
-            labelled("Labels", self.labels, self.as_map),
-            in_use=lambda: (
-                self.fields.fixed.strip()
-                or self.fields.refine
-                or self.fields.data_labels.strip()
-                or self.fields.data_as_map
-            ),
+            labelled("Fixed part", self.fixed, self.opener(self.fixed, "Open the placed part."), self.refine),
+            labelled("MTZ columns", self.labels, self.as_map),
+            in_use=lambda: fields.fixed.strip() or fields.refine or fields.data_labels.strip() or fields.data_as_map,
         )
+
+    @property
+    def _searches(self) -> bool:
+        return self.fields.solutions.strip() in (SEARCH, "")
 
     def show(self) -> None:
-        state, review = self.state, self.state.session.review
-        rotations = self.input.shown(self.fields.solutions not in _WITHOUT_FILE)
-        self._show_models(self._current_rotation() if self.fields.solutions == CURRENT and state.current else rotations)
-        self.intro.update(visible=review is None)
-        self._chosen.update(visible=review is not None)
-        self.stop.update(enabled=bool(review and review.is_scoring))
-        self.status.update(value=_progress(review) if review else "")
-        if review is None:
-            self.rows.update(columns=[], rows=[], colours=[], value=-1)
+        session, fields = self.state.session, self.fields
+        review = session.review
+        if review is not None and review is not fields.filled_from:
+            self._fill_from(review)
+        rotations = self.input.shown(fields.solutions not in _WITHOUT_FILE)
+        self._show_models(self._current_rotation() if fields.solutions == CURRENT and self.state.current else rotations)
+        self._copies_row.update(visible=self._searches)
+        is_unfolded = fields.unfolded_for is review or review is None
+        self._input.update(visible=is_unfolded)
+        self.unfold.update(
+            visible=review is not None, value="▾ Models and data" if is_unfolded else "▸ Models and data"
+        )
+        self.check.update(visible=is_unfolded, value="Search" if self._searches else "Check")
+        self.stop.update(enabled=bool(session.mr_progress or (review and (review.is_scoring or review.side_work))))
+        self.status.update(value=f"{session.mr_progress}..." if session.mr_progress else _progress(review))
+
+    def _fill_from(self, review: Review) -> None:
+        """Show the input of a review that began elsewhere: at the console, in a session, or beside another."""
+        fields, options = self.fields, review.inputs.options
+        fields.filled_from = review
+        if options is fields.asked_for or SOLUTIONS_MODEL in options.fixed:
             return
-        self._show_table(review)
-        checked = review.results[review.shown]
-        self.headline.say(review.headline, VERDICT_COLOURS[checked.verdict])
-        self.advice.say(review.advice)
-        self.mesh.update(value=review.with_mesh)
-        self.mates.update(value=review.with_mates)
+        fields.solutions = SEARCH if options.search else options.solutions or AS_THEY_LIE
+        fields.convention, fields.columns, fields.copies = options.convention, options.columns, str(options.copies)
+        fields.data, fields.data_as_map = str(options.data or options.map or ""), options.map is not None
+        labels = options.labels or ""
+        fields.data_labels = labels if isinstance(labels, str) else " ".join(labels)
+        fields.fixed, fields.refine = next(iter(options.fixed), ""), options.refine
+        words = review.inputs.searched.words
+        if options.search:
+            fields.search_models = dict(zip(_SEARCH_KEYS, words.values()))
+        else:
+            fields.search_models = {key: words[model] for key, model in review.check.models.items() if model in words}
+        for follower in self._followers:
+            follower()
+
+    def _toggle_input(self) -> None:
+        review = self.state.session.review
+        self.fields.unfolded_for = None if self.fields.unfolded_for is review else review
 
     def _show_models(self, rotations: RotationList | None) -> None:
-        self._ensembles = list(dict.fromkeys((rotations and rotations.ensembles) or [""]))[:_MOST_MENUS]
+        """Show a menu for each ensemble of the solutions; for a search, one more than are filled."""
+        self._were_loaded.update(self.state.molecules)
+        if self._searches:
+            keys = _SEARCH_KEYS
+            last = max((n for n, key in enumerate(keys) if self._model_for(key, 1).strip()), default=-1)
+            self._keys = keys[: last + 2]
+        else:
+            self._keys = list(dict.fromkeys((rotations and rotations.ensembles) or [""]))[:_MOST_MENUS]
         for n, (row, name, menu) in enumerate(zip(self._model_rows, self._names, self.models)):
-            row.update(visible=n < len(self._ensembles))
-            if row.visible:
-                name.say(self._ensembles[n][:16] * (len(self._ensembles) > 1))
-                menu.update(options=self.state.molecules, value=self._model_for(self._ensembles[n]))
+            row.update(visible=n < len(self._keys))
+            if not row.visible:
+                continue
+            if self._searches:
+                name.say("and, if wanted," if n else "")
+            else:
+                name.say(self._keys[n][:16] if len(self._keys) > 1 else "")
+            options = ["", *self.state.molecules] if self._searches and n else self.state.molecules
+            menu.update(options=options, value=self._model_for(self._keys[n], len(self._keys)))
 
-    def _model_for(self, ensemble: str) -> str:
-        """Until the user picks one: the model of that name, or else the only one that can be meant."""
-        state = self.state
-        named = (each for each in state.molecules if state.viewer.title(each).lower() == ensemble.lower())
-        is_clear = len(self._ensembles) == 1 and (len(state.molecules) == 1 or self.fields.solutions in _WITHOUT_FILE)
-        return self.fields.search_models.get(ensemble, next(named, state.model * is_clear))
-
-    def _show_table(self, review: Any) -> None:
-        table = self.cache.call(_table_of, review, [str(each.supported) for each in review.results.values()])
-        by_name, order = {field.name: field for field in table.fields}, list(range(table.length))
-        column, falls = self.fields.sorted_by or ("", False)
-        if column in by_name:
-            order = _sorted_rows(by_name[column], falls)
-        shown = [_with_shares(field) for field in table.fields if field.name != "advice"]
-        cells = tables.Table(shown).cells(0, table.length)
-        self._numbers = [int(by_name["solution"].data[n]) for n in order]
-        is_chosen = self.state.on_show == "solution" and review.shown in self._numbers
-        self.rows.update(
-            columns=[field.name + (" ▾" if falls else " ▴") * (field.name == column) for field in shown],
-            rows=[cells[n] for n in order],
-            colours=[VERDICT_COLOURS[review.results[number].verdict] for number in self._numbers],
-            value=self._numbers.index(review.shown) if is_chosen else -1,
-        )
+    def _model_for(self, key: str, menus: int) -> str:
+        """Return the user's choice; until there is one, the model of that name, or the only one that can be meant."""
+        state, chosen = self.state, self.fields.search_models
+        if key in chosen and (
+            not chosen[key] or chosen[key] not in self._were_loaded or chosen[key] in state.molecules
+        ):
+            return chosen[key]
+        if self._searches:
+            return "" if key else state.model
+        for molecule in state.molecules:
+            if state.viewer.title(molecule).lower() == key.lower():
+                return molecule
+        is_clear = menus == 1 and (len(state.molecules) == 1 or self.fields.solutions in _WITHOUT_FILE)
+        return state.model if is_clear else ""
 
     def _pick(self, n: int, model: str) -> None:
-        self.fields.search_models[self._ensembles[n]] = model
+        self.fields.search_models[self._keys[n]] = model
 
     def _current_rotation(self) -> RotationList:
-        """A program's pasted lines as they stand; or else the one motion, where a bare rotation stays bare."""
+        """Return a program's pasted lines as they stand; or else the one motion, where a bare rotation stays bare."""
         current = self.state.require_current()
         if current.rows and not (current.options.changes_motion or current.options.axis or current.options.row):
             return current.rows
         return RotationList.of(current.request._replace(home=ZERO).motion)
 
-    def _check(self) -> None:
-        state = self.state
-        if not self.fields.solutions.strip():
-            raise ConvrotError("give the Solutions: press Open... beside them, or pick from their list")
-        ways: dict[str, Any] = {CURRENT: self._current_rotation, AS_THEY_LIE: lambda: None}
-        rotations = ways.get(self.fields.solutions, self.input.rotations)()
-        picked = {ensemble: self._model_for(ensemble).strip() for ensemble in self._ensembles}
-        for ensemble, model in picked.items():
+    def _chosen_models(self, rotations: RotationList | None) -> list[str]:
+        """Return the models as convrot_mr takes them."""
+        picked = {key: self._model_for(key, len(self._keys)).strip() for key in self._keys}
+        if self._searches:
+            picked = {key: model for key, model in picked.items() if model} or {"": ""}
+        for key, model in picked.items():
             if not model:
-                raise ConvrotError("choose the search model" + f" for {ensemble}" * bool(ensemble))
-        models = [f"{ensemble}={model}" if len(picked) > 1 else model for ensemble, model in picked.items()]
-        models += sorted(set((rotations and rotations.ensembles) or ()) - set(picked))
-        self.fields.sorted_by = None
+                raise ConvrotError(f"choose the search model for {key}" if key else "choose the search model")
         self.fields.search_models.update(picked)
-        state.show("nothing")
-        data = filled(self.fields.data)
-        mr.start(
-            state.session,
-            rotations,
-            models,
-            data=None if self.fields.data_as_map else data,
-            map=data if self.fields.data_as_map else None,
-            labels=filled(self.fields.data_labels),
-            fixed=[self.fields.fixed.strip()] if self.fields.fixed.strip() else None,
-            refine=self.fields.refine,
+        if self._searches or len(picked) == 1:
+            return list(picked.values())
+        beyond_menus = sorted(set((rotations and rotations.ensembles) or ()) - set(picked))
+        return [*(f"{ensemble}={model}" for ensemble, model in picked.items()), *beyond_menus]
+
+    def _check(self) -> None:
+        from convrot_plugin.actions.mr_inputs import MrOptions
+        from convrot_plugin.actions.mr_start import Wait, start
+
+        state, fields, data = self.state, self.fields, filled(self.fields.data)
+        rotations = None
+        if fields.solutions == CURRENT:
+            rotations = self._current_rotation()
+        elif not self._searches and fields.solutions != AS_THEY_LIE:
+            rotations = self.input.rotations()
+        options = MrOptions(
+            models=self._chosen_models(rotations),
+            data=None if fields.data_as_map else data,
+            map=data if fields.data_as_map else None,
+            labels=filled(fields.data_labels),
+            fixed=[fields.fixed.strip()] if fields.fixed.strip() else [],
+            refine=fields.refine,
             cell=None if data else filled(state.crystal.cell),
             spacegroup=None if data else filled(state.crystal.spacegroup),
-            alone=True,
+            search=self._searches,
+            copies=mr.parse_copies(filled(fields.copies) if self._searches else None),
         )
-
-    def _choose(self, row: int) -> None:
-        self.state.solution = self._numbers[row]
-        self.state.show("solution")
-
-    def _step(self, by: int) -> None:
-        """In the table's order."""
-        with suppress(ValueError):
-            self._choose((self._numbers.index(self.state.session.review.shown) + by) % len(self._numbers))
-
-    def _sort(self, column: int) -> None:
-        """The best first, and at a second click the other way."""
-        name = self.rows.columns[column].rstrip(" ▾▴")
-        first = name, name in ("score", "peak", "supported", "LLG", "TFZ", "RFZ")
-        self.fields.sorted_by = (name, not first[1]) if self.fields.sorted_by == first else first
-
-    def _keep(self) -> None:
-        review = self.state.session.review
-        self.state.copied_at = self.state.session.history.length
-        self.state.report(f"Kept solution {review.shown} as the new model {review.keep()}. Save it from the File menu.")
+        fields.asked_for = options
+        if state.on_show != "solution":
+            state.show("nothing")
+        start(state.session, rotations, options, Wait.FOR_NOTHING, hides_all=True)
 
 
-def _table_of(review: Any, _supported: list[str]) -> tables.Table:
-    """Return the table of results. It changes when a row is added, or gets its share of supported residues."""
-    table: tables.Table = review.table()
-    return table
-
-
-def _progress(review: Any) -> str:
-    done, total = review.progress
+def _progress(review: Review | None) -> str:
+    if review is None:
+        return ""
+    if review.side_work:
+        return f"{review.side_work}..."
+    done, total = len(review.results), len(review.check.numbers)
     return (
-        "Still working: omit maps for the best..."
-        if review.is_scoring and done == total
-        else f"{done} of {total} checked"
+        "Judging the residues of the best..." if review.is_scoring and done == total else f"{done} of {total} checked"
     )
-
-
-def _with_shares(field: tables.Field) -> tables.Field:
-    """As the caption has them. One is worked out when its row is shown."""
-    if field.name != "supported":
-        return field
-    return tables.Field(field.name, [f"{share:.0%}" if np.isfinite(share) else "(click)" for share in field.data])
-
-
-def _sorted_rows(field: tables.Field, falls: bool) -> list[int]:
-    """A row without a value comes last."""
-    if not field.is_text:
-        return list(np.argsort(-field.data if falls else field.data, kind="stable").tolist())
-    keys = [_VERDICTS.index(word) for word in field.data] if field.name == "verdict" else list(field.data)
-    return sorted(range(len(keys)), key=keys.__getitem__, reverse=falls)

@@ -1,0 +1,261 @@
+"""What can be done with the MR solution on show: look at it, move it by hand, keep it, and search on."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from convrot.errors import ConvrotError
+from convrot.scene.placements import VERDICT_COLOURS
+from convrot_plugin.actions.mr import rotation_by
+from convrot_plugin.form.controls import Button, Check, Choice, Column, FileButton, Pad, Row, Slider, Text
+from convrot_plugin.form.pages.part import Part
+from convrot_plugin.form.state import State
+from convrot_plugin.solution_display import GIVEN, Layer
+
+if TYPE_CHECKING:
+    from convrot_plugin.actions.review import Review
+
+_MAPS = {"omit map": "omit", "2mFo-DFc": "2mFo-DFc"}
+_GIVEN_MAP, _NO_MAP = "your map", "no map"
+_STYLES = {"sticks close up": "auto", "trace": "trace", "sticks": "sticks"}
+_ALL_COPIES = "move all"
+_RANGE_BUTTONS = 3
+_DEGREES_PER_STEP, _ANGSTROM_PER_STEP = 1.0, 0.25
+_LABEL_WIDTH = 7
+_GATHER = 0.01  # seconds in which a pad's pushes are added up, so that a drag never lags behind
+
+
+@dataclass
+class PanelFields:
+    moving: str = _ALL_COPIES
+    next_model: str | None = None  # None until the user has chosen one
+    first_range: int = 0  # of those that have a button
+
+
+class SolutionPanel(Part):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.fields = state.fields_of(PanelFields)
+        self._turn, self._shift, self._is_gathering = np.zeros(3), np.zeros(3), False  # along the screen's axes
+        self.headline, self.advice = Text(style="strong", lines=1), Text(lines=1)
+        self.layout = Column(
+            self.headline, self.advice, self._actions(), *self._places(), *self._maps(), self._pads(), self._next()
+        )
+
+    @property
+    def _review(self) -> Review:
+        review: Review | None = self.state.session.review
+        if review is None:
+            raise ConvrotError("the solutions have been cleared: press Check or Search again")
+        return review
+
+    def _actions(self) -> Row:
+        self.previous = self.button("Previous", lambda: self._review.step(-1, wait=False), "Show the row above.")
+        self.next = self.button("Next", lambda: self._review.step(1, wait=False), "Show the row below.")
+        tip = "Move this solution to where it fits best, refine each copy as a rigid body, and make new maps."
+        self.refine = self.button("Refine", lambda: self._review.refine(wait=False), tip)
+        tip = "Put this solution back where it lay before you moved it."
+        self.put_back = self.button("Put back", lambda: self._review.undo_moves(wait=False), tip)
+        tip = "Make this solution, as it lies, a model of your own, with its maps."
+        self.keep = self.button("Keep", self._keep, tip, main=True)
+        tip = "Save the model and an MTZ file for refinement. Both get the name that you give."
+        self.save = FileButton("Save...", lambda path: self.state.attempt(lambda: self._save(path)), tip, save=True)
+        return Row(self.previous, self.next, self.refine, self.put_back, self.keep, self.save)
+
+    def _places(self) -> list[Row]:
+        self.whole = self.button("Whole", partial(self._go, "whole"), "See the whole solution.")
+        self.helix = self.button("A helix", partial(self._go, "helix"), "See the longest helix close up.")
+        tip = (
+            "Go to the largest density that the model does not explain, such as that of a molecule still to be placed."
+        )
+        self.missing = self.button("Missing density", partial(self._go, "missing"), tip)
+        tip = "These residues lie in no density. Click to see them close up."
+        self.ranges = [self.button("", partial(self._go_to_range, n), tip) for n in range(_RANGE_BUTTONS)]
+        self.more_ranges: Button = self.button("More", self._more_ranges, "List the next ranges of residues.")
+        self._ranges_row = Row(Text("Not in density"), *self.ranges, self.more_ranges)
+        tip = "Draw only the path of the chain, or every bond; or the path from afar and every bond close up."
+        self.style = self.handled(Choice(list(_STYLES), tip), lambda name: self._set_look(style=_STYLES[name]))
+        return [Row(Text("Look at", _LABEL_WIDTH), self.whole, self.helix, self.missing, self.style), self._ranges_row]
+
+    def _maps(self) -> list[Row]:
+        tip = (
+            "The omit map is not biased by the model, so judge by that. 2mFo-DFc is the usual map for building, but "
+            "it looks like the model even where that is wrong."
+        )
+        self.density = self.handled(Choice([*_MAPS, _NO_MAP], tip), self._choose_map)
+        tip = "The difference map: green where the model lacks atoms, and red where it has atoms that are not there."
+        self.difference = self.handled(Check("mFo-DFc", tip), partial(self._set_contour, "difference", "is_shown"))
+        tip = "The contour level, in σ. Lower levels show weaker density, and more noise."
+        self.levels: dict[Layer, tuple[Slider, Text]] = {}
+        layers: tuple[tuple[Layer, float], ...] = (("density", 0.5), ("difference", 1.5))
+        for layer, lowest in layers:
+            slider = self.handled(Slider(tip, lowest, lowest + 4), partial(self._set_level, layer))
+            self.levels[layer] = slider, Text(width=5)
+        tip = "Show the neighbouring molecules in the crystal."
+        self.mates = self.handled(Check("Symmetry mates", tip), lambda on: self._set_look(with_mates=on))
+        tip = "Show the axis that the search model turned about."
+        self.axis = self.handled(Check("Rotation axis", tip), lambda on: self._set_look(with_axis=on))
+        return [
+            Row(Text("Map", _LABEL_WIDTH), self.density, *self.levels["density"], self.mates),
+            Row(Text("", _LABEL_WIDTH), self.difference, *self.levels["difference"], self.axis),
+        ]
+
+    def _pads(self) -> Row:
+        how = "Drag here, or click here and press the arrow keys."
+        tip = f"Turn the solution about its own centre. {how} Page Up and Page Down turn it in the plane of the screen."
+        self.turn = Pad("Turn\ndrag, or click and use arrow keys", tip, self._push_turn)
+        tip = f"Shift the solution. {how} Page Up and Page Down shift it away and towards you."
+        self.shift = Pad("Shift\ndrag, or click and use arrow keys", tip, self._push_shift)
+        self.moving = self.field(self.fields, "moving", Choice([_ALL_COPIES], "Which copies to move by hand.", 8))
+        return Row(self.turn, self.shift, self.moving)
+
+    def _next(self) -> Row:
+        tip = "The model of the next molecule to place: one that is loaded, or a file."
+        self.next_model = self.handled(Choice([], tip, typed=True), partial(setattr, self.fields, "next_model"))
+        tip = "Search for this molecule, with the solution on show held where it is."
+        self.search_next = self.button("Search beside it", self._search_next, tip)
+        opener = self.opener(self.next_model, "Open the next molecule's model.")
+        self._next_row = Row(Text("Next molecule"), self.next_model, opener, self.search_next)
+        return self._next_row
+
+    # Showing the state
+
+    def show(self) -> None:
+        review = self.state.session.review
+        self.layout.update(visible=review is not None)
+        if review is None:
+            return
+        checked, look, maps = review.checked, review.picture.look, review.evidence.maps
+        self.headline.say(review.headline, VERDICT_COLOURS[checked.verdict])
+        self.advice.say(review.advice)
+        self.refine.update(enabled=review.check.density is not None)
+        self.put_back.update(enabled=review.is_moved)
+        self.style.update(value=next(name for name, style in _STYLES.items() if style == look.style))
+        self.mates.update(value=look.with_mates)
+        self.axis.update(value=look.with_axis)
+        self._show_maps(review)
+        self._show_ranges(review)
+        copies = [f"move no. {n}" for n in range(1, len(checked.copies) + 1)]
+        if self.fields.moving not in copies:
+            self.fields.moving = _ALL_COPIES
+        self.moving.update(options=[_ALL_COPIES, *copies], value=self.fields.moving, visible=len(copies) > 1)
+        self._next_row.update(visible=bool(maps) and GIVEN not in maps)
+        self.next_model.update(options=self.state.molecules, value=self._next_model(review))
+
+    def _show_maps(self, review: Review) -> None:
+        look, maps = review.picture.look, review.evidence.maps
+        options = [_GIVEN_MAP] if GIVEN in maps else [name for name, kind in _MAPS.items() if kind in maps]
+        chosen = next((name for name in options if _MAPS.get(name, look.kind) == look.kind), _NO_MAP)
+        self.density.update(options=[*options, _NO_MAP], value=chosen if look.contours["density"].is_shown else _NO_MAP)
+        has_difference = bool(maps) and GIVEN not in maps
+        self.difference.update(enabled=has_difference, value=has_difference and look.contours["difference"].is_shown)
+        self.missing.update(enabled=has_difference)
+        for layer, (slider, text) in self.levels.items():
+            level = look.contours[layer].level
+            slider.update(enabled=bool(maps) if layer == "density" else has_difference, high=max(slider.high, level))
+            if abs(slider.value - level) > 0.051:  # or a slider could not creep from one tenth to the next
+                slider.update(value=level)
+            text.update(value=f"{level:.1f}σ")
+
+    def _show_ranges(self, review: Review) -> None:
+        ranges = review.checked.unsupported
+        if self.fields.first_range >= len(ranges):
+            self.fields.first_range = 0
+        self._ranges_row.update(visible=bool(ranges))
+        self.more_ranges.update(visible=len(ranges) > _RANGE_BUTTONS)
+        listed = ranges[self.fields.first_range :]
+        for n, button in enumerate(self.ranges):
+            button.update(visible=n < len(listed), value=str(listed[n]) if n < len(listed) else "")
+
+    def _next_model(self, review: Review) -> str:
+        """Return the user's choice; until there is one, a loaded model that has not been placed yet."""
+        if self.fields.next_model is not None:
+            return self.fields.next_model
+        inputs, title = review.inputs, self.state.viewer.title
+        placed = [*inputs.options.models, *inputs.options.fixed]
+        unused = (
+            each for each in self.state.molecules if each not in placed and not title(each).startswith("solution_")
+        )
+        return next(unused, next(iter(inputs.options.models), ""))
+
+    # What the user does
+
+    def _set_look(self, **changes: object) -> None:
+        review = self._review
+        review.bring_back()
+        review.picture.follow_host()
+        review.change_look(replace(review.picture.look, **changes))  # type: ignore[arg-type]
+
+    def _set_contour(self, layer: Layer, part: str, value: object) -> None:
+        self._review.picture.follow_host()
+        contours = self._review.picture.look.contours
+        self._set_look(contours={**contours, layer: contours[layer]._replace(**{part: value})})  # type: ignore[arg-type]
+
+    def _set_level(self, layer: Layer, level: float) -> None:
+        self._set_contour(layer, "is_shown", True)
+        self._set_contour(layer, "level", round(level, 1))
+
+    def _choose_map(self, name: str) -> None:
+        self._set_look(kind=_MAPS.get(name, self._review.picture.look.kind))
+        self._set_contour("density", "is_shown", name != _NO_MAP)
+
+    def _go(self, place: str) -> None:
+        self._review.go_to(place)
+
+    def _go_to_range(self, n: int) -> None:
+        self._review.go_to(self._review.checked.unsupported[self.fields.first_range + n])
+
+    def _more_ranges(self) -> None:
+        self.fields.first_range += _RANGE_BUTTONS
+
+    def _push_turn(self, right: float, up: float, towards: float) -> None:
+        """The near side of the model follows the pointer."""
+        self._turn += _DEGREES_PER_STEP * np.array([-up, right, -towards])
+        self._move_soon()
+
+    def _push_shift(self, right: float, up: float, towards: float) -> None:
+        self._shift += _ANGSTROM_PER_STEP * np.array([right, up, towards])
+        self._move_soon()
+
+    def _move_soon(self) -> None:
+        def now() -> bool:
+            self._is_gathering = False
+            self.state.attempt(self._move)
+            return False
+
+        if not self._is_gathering:
+            self._is_gathering = True
+            if not self.state.viewer.repeat(_GATHER, now):
+                now()
+
+    def _move(self) -> None:
+        turn, shift, self._turn, self._shift = self._turn, self._shift, np.zeros(3), np.zeros(3)
+        if turn.any() or shift.any():
+            axes, copy = self.state.viewer.view_axes(), self.moving.options.index(self.fields.moving) - 1
+            self._review.nudge(rotation_by(turn @ axes), shift @ axes, None if copy < 0 else copy)
+
+    def _keep(self) -> None:
+        review, state = self._review, self.state
+        kept = review.keep()
+        review.hide(keeps_slab=True)
+        state.copied_at = state.session.history.length
+        with_maps = ", with its maps" if review.evidence.maps else ""
+        state.report(f"Kept as your model {kept}{with_maps}. Save... writes the files for refinement.")
+
+    def _save(self, path: str) -> None:
+        written = self._review.save(path, replaces=False)
+        names = " and ".join(map(os.path.basename, written))
+        self.state.report(f"Saved {names} in {os.path.dirname(written[0])}.")
+
+    def _search_next(self) -> None:
+        from convrot_plugin.actions.mr_start import Wait, search_beside
+
+        model = self._next_model(self._review).strip()
+        if not model:
+            raise ConvrotError("choose the next molecule's model, or press Open... beside it")
+        search_beside(self.state.session, self._review, [model], Wait.FOR_NOTHING)
