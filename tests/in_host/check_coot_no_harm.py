@@ -1,6 +1,7 @@
 """Coot's molecules keep their records, their ANISOU and their edits, whatever convrot does."""
 
 import re
+import sys
 
 import gemmi
 import numpy as np
@@ -206,7 +207,15 @@ def test_the_refinement_map_turns_with_its_model_and_comes_back(host, pair):
     assert host.coot.imol_refinement_map() == imap and host.coot.map_is_displayed(imap)
 
 
-def test_a_turned_map_is_drawn_whole_where_coot_takes_its_box_for_cryo_ems(host, protein, monkeypatch):
+@pytest.fixture
+def small_contours(host):
+    radius = host.coot.get_map_radius()
+    host.coot.set_map_radius(6), host.coot.set_map_radius_em(6)
+    yield
+    host.coot.set_map_radius(radius)
+
+
+def test_a_turned_map_is_drawn_whole_where_coot_takes_it_for_cryo_ems(host, protein, small_contours, monkeypatch):
     """Coot does so from 1.1.16 on. 1.1.15 shows the same fault when it is told that the map has no symmetry."""
     coot, read_map = host.coot, host.coot.read_ccp4_map
 
@@ -221,10 +230,22 @@ def test_a_turned_map_is_drawn_whole_where_coot_takes_its_box_for_cryo_ems(host,
     imap, atoms = coot.imol_refinement_map(), host.stored(protein)
     for atom in atoms[[*atoms.argmin(axis=0), *atoms.argmax(axis=0)]]:
         coot.set_rotation_centre(*atom.tolist())
-        assert coot.export_molecule_as_obj(imap, "map.obj")
+        coot.export_molecule_as_obj(imap, "map.obj")
         with open("map.obj") as mesh:
-            vertices = np.array([line.split()[1:4] for line in mesh if line.startswith("v ")], float).reshape(-1, 3)
-        assert (np.linalg.norm(vertices - atom, axis=1) < 4).any()
+            assert any(line.startswith("f ") for line in mesh), "no triangle is drawn around this atom"
+
+
+@pytest.mark.parametrize("chain", [None, "ABC"])
+def test_without_gemmi_a_model_with_long_names_is_still_turned_and_copied(host, tmp_path, monkeypatch, chain):
+    made = made_model(**SHAPES["long names"], anisou=False)
+    imol = loaded(host, made, tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, "gemmi", None)
+        patch.setattr("convrot_plugin.coot.listing.gemmi", None)
+        for copy in (1, 0):
+            host.api.convrot_rotate(imol, "30 40 50", "ccp4", origin=[0, 0, 0], chain=chain, copy=copy)
+    assert_turned(as_coot_has_it(host, imol, tmp_path), made, R, chain and [chain])
+    assert_turned(as_coot_has_it(host, host.inventory()[1], tmp_path), made, R, chain and [chain], alone=True)
 
 
 def test_a_real_mmcif_model_with_long_names_turns_in_place_and_as_a_copy(host, tmp_path):

@@ -16,11 +16,6 @@ from convrot_plugin.coot.selections import Site, Zone
 from convrot_plugin.viewer import Places
 
 
-def as_arguments(motion: Motion) -> list[float]:
-    """R by row, then t, as the plain floats that Coot insists on."""
-    return [*motion.rotation.ravel().tolist(), *motion.shift.tolist()]
-
-
 def _runs(sites: list[Site], zone: Zone) -> Iterator[tuple[str, int, int, str]]:
     """Yield the zone as ranges that do not overlap, each with one chain and one insertion code, as Coot takes them."""
     residues = sorted({(site.chain, site.insertion, site.number, zone.holds(site)) for site in sites})
@@ -31,6 +26,8 @@ def _runs(sites: list[Site], zone: Zone) -> Iterator[tuple[str, int, int, str]]:
 
 
 class CootAtoms:
+    """The atoms of a zone, which can be moved and moved back."""
+
     is_map = False
 
     def __init__(self, zone: Zone) -> None:
@@ -45,7 +42,7 @@ class CootAtoms:
         return {1: Places(np.array([site.point for site in sites], float), held)} if held.any() else {}
 
     def move(self, motion: Motion) -> None:
-        """Coot's own calls leave ANISOU as it is, and move a part only in the first model."""
+        """Move the atoms. Coot's own calls leave ANISOU, and a part in later models, so those go through a backup."""
         zone, imol = self._zone, self._zone.imol
         all_sites = files.sites(imol)
         sites = [site for site in all_sites if zone.holds(site)]
@@ -56,16 +53,16 @@ class CootAtoms:
         if misses_models:
             raise ConvrotError(f"molecule {imol} has several models, and Coot would move a part only in the first")
         if zone == Zone(imol):
-            coot.transform_molecule_by(imol, *as_arguments(motion))
+            coot.transform_molecule_by(imol, *files.as_arguments(motion))
         else:
             for chain, first, last, insertion in _runs(all_sites, zone):
-                coot.transform_zone(imol, chain, first, last, insertion, *as_arguments(motion))
+                coot.transform_zone(imol, chain, first, last, insertion, *files.as_arguments(motion))
         coot.graphics_draw()
         if has_anisou:
-            note(
-                f"Coot could not turn the ANISOU of molecule {imol}, so it stays as it was. For a correct copy, undo "
-                "and repeat with copy=1"
-            )
+            advice = "For a correct copy, undo and repeat with copy=1"
+            if not files.can_rewrite(imol):
+                advice = "With gemmi installed in Coot's Python, it can be turned"
+            note(f"Coot could not turn the ANISOU of molecule {imol}, so it stays as it was. {advice}")
 
     def move_back(self, motion: Motion) -> None:
         self.move(motion.inverse())

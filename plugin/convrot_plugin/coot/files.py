@@ -27,6 +27,11 @@ if TYPE_CHECKING:
 _BACKUPS = "COOT_BACKUP_DIR"
 
 
+def as_arguments(motion: Motion) -> list[float]:
+    """Return R by row and then t, as the plain floats that Coot insists on."""
+    return [*motion.rotation.ravel().tolist(), *motion.shift.tolist()]
+
+
 @contextmanager
 def _scratch(name: str, content: bytes = b"") -> Iterator[Path]:
     with TemporaryDirectory() as folder:
@@ -89,8 +94,12 @@ def _text(imol: int) -> str:
     """Return the molecule as PDB text where that can hold it, and else as mmCIF."""
     if _fits_pdb(imol):
         return str(coot.molecule_to_pdb_string_py(imol))
+    return _mmcif_of_copy(coot.copy_molecule(imol))
+
+
+def _mmcif_of_copy(copy: int) -> str:
+    """Return the molecule as mmCIF, and close it: any further file of it would hold its atoms twice."""
     with _scratch("model.cif") as path:
-        copy = coot.copy_molecule(imol)  # after each write_cif_file, a molecule's next file holds its atoms once more
         coot.write_cif_file(copy, str(path))
         coot.close_molecule(copy)
         return path.read_text("utf-8", "replace")
@@ -115,8 +124,18 @@ def can_rewrite(imol: int) -> bool:
 
 def model_texts(zone: Zone, motions: list[Motion]) -> Iterator[str]:
     """Return the text of the zone alone, after each of the motions."""
+    if not can_rewrite(zone.imol) and not any(site.has_anisou for site in sites(zone.imol)):
+        return (_moved_by_coot(zone, motion) for motion in motions)
     text = _text(zone.imol)
     return (listing.moved(text, zone, motion, alone=True) for motion in motions)
+
+
+def _moved_by_coot(zone: Zone, motion: Motion) -> str:
+    """Return the moved zone as mmCIF, without the help of gemmi. Coot would not turn its ANISOU."""
+    residues = dict.fromkeys(site[:3] for site in first_model(zone.imol) if zone.holds(site))
+    copy = coot.new_molecule_by_residue_specs_py(zone.imol, [list(residue) for residue in residues])
+    coot.transform_molecule_by(copy, *as_arguments(motion))
+    return _mmcif_of_copy(copy)
 
 
 def move_through_backup(zone: Zone, motion: Motion) -> bool:
