@@ -26,15 +26,21 @@ def widget_named(name):
     return next(widget for widget in every if widget.get_buildable_id() == name)
 
 
+def labels_in(name):
+    return [each.get_text() for each in widgets_in(widget_named(name)) if type(each).__name__ == "Label"]
+
+
 def type_in_window(line):
     """Press Enter after the line, and return what the status bar then shows."""
     entry = widget_named("python_scripting_entry")
     entry.set_text(line)
     # Coot's handler expects Python's global lock to be held, which `entry.emit` would release. The hash is the pointer.
     ctypes.PyDLL(None).g_signal_emit_by_name(ctypes.c_void_p(hash(entry)), b"activate")
-    status_bar = widget_named("main_window_statusbar")
-    assert status_bar.get_mapped()
-    return "".join(each.get_label() for each in widgets_in(status_bar) if hasattr(each, "get_label"))
+    return "".join(labels_in("main_window_statusbar"))
+
+
+def messages_over_the_view():
+    return [text.strip() for text in labels_in("main_window_graphics_overlay") if "convrot: " in text]
 
 
 @pytest.fixture(autouse=True)
@@ -59,9 +65,11 @@ def test_a_wrong_molecule_number_gets_one_line_in_the_window(host, protein, line
     before = host.stored(protein)
     shown = type_in_window(line.format(protein))
     assert shown.startswith("convrot: ") and "99" in shown and "\n" not in shown
+    assert messages_over_the_view() == [shown]
     assert capsys.readouterr().err == f"Error: {shown.removeprefix('convrot: ')}\n"
     np.testing.assert_array_equal(host.stored(protein), before)
     assert "convrot" not in type_in_window('convrot_convert("30 40 50", "ccp4")')
+    assert messages_over_the_view() == []
 
 
 def test_a_note_shows_in_the_window_and_other_errors_keep_their_traceback(host, protein, monkeypatch):

@@ -16,7 +16,7 @@ from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.commands import Action, command_name, help_parts, named_arguments, parameters_of
 from convrot_plugin.actions.session import Session
 from convrot_plugin.coot.dialog import dialog_of
-from convrot_plugin.coot.messages import show_in_window, show_refusal
+from convrot_plugin.coot.messages import show_notes, show_refusal
 from convrot_plugin.coot.selections import number_in
 from convrot_plugin.coot.viewer import CootViewer
 
@@ -52,7 +52,7 @@ def command(action: Action, active_by_default: bool = False) -> Callable[..., An
         except ConvrotError as refusal:
             show_refusal(refusal)
             raise ConvrotError(spelt_out(str(refusal))) from None  # Coot's console is ASCII
-        show_in_window("; ".join(notes))  # with no notes, this takes an earlier refusal away
+        show_notes(notes)
         return result
 
     function.__name__ = function.__qualname__ = command_name(action)

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache
 from typing import TYPE_CHECKING, Any
-
-import coot
 
 from convrot.errors import ConvrotError
 from convrot.text.spelling import say
@@ -38,7 +37,7 @@ def dialog(session: Session) -> None:
 
 
 def add_menu(entries: Mapping[str, Callable[[], Any]]) -> None:
-    """Each entry's action is named as its function."""
+    """Add the menu to Coot's toolbar, once. Each entry's GTK action gets the name of its function."""
     try:
         import coot_gui
         import coot_gui_api
@@ -53,9 +52,7 @@ def add_menu(entries: Mapping[str, Callable[[], Any]]) -> None:
 
 def _from_menu(function: Callable[[], Any]) -> Callable[..., None]:
     def activate(*_: Any) -> None:
-        try:
+        with suppress(ConvrotError):  # the function has shown it in the window
             function()
-        except ConvrotError as refusal:
-            coot.add_status_bar_text(f"convrot: {refusal}")
 
     return activate

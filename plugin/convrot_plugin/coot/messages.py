@@ -3,31 +3,59 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from types import TracebackType
+from typing import Any
 
 import coot
 
 from convrot.errors import ConvrotError
 from convrot.text.spelling import say, spelt_out
 from convrot_plugin.coot.drawing import has_window
+from convrot_plugin.coot.solutions import graphics_overlay
 
 _TYPED_LINE = "<string>"  # the file name that Python gives to a line from Coot's console
-_is_showing = False
+_SECONDS_ON_SHOW = 15
+_ABOVE_THE_CONSOLE = 130  # pixels; on a small screen the bottom of Coot's window, with its status bar, is out of sight
+_labels: list[Any] = []  # the refusal on show, if there is one
 
 
-def show_in_window(message: str) -> None:
-    """Put one line in the status bar, if there is a window. An empty message takes our last one away."""
-    global _is_showing
-    if has_window() and (message or _is_showing):
-        coot.add_status_bar_text(spelt_out(f"convrot: {message}") if message else "")
-        _is_showing = bool(message)
+def show_notes(notes: Sequence[str]) -> None:
+    """After a command has succeeded, put its notes in the status bar, and take an earlier refusal away."""
+    if has_window() and (notes or _labels):
+        coot.add_status_bar_text(spelt_out(f"convrot: {'; '.join(notes)}") if notes else "")
+        for label in list(_labels):
+            _remove(label)
 
 
 def show_refusal(refusal: ConvrotError) -> None:
-    """Show a refusal in the window, and have it printed as one line if nothing catches it."""
-    show_in_window(str(refusal))
+    """Show a refusal in the status bar and over the view, and have it printed as one line if nothing catches it."""
     _shorten_tracebacks()
+    show_notes([str(refusal)])
+    if has_window():
+        with suppress(ImportError):  # a Coot without python3-gi has only its status bar
+            _show_over_the_view(spelt_out(f"convrot: {refusal}"))
+
+
+def _show_over_the_view(text: str) -> None:
+    from gi.repository import GLib, Gtk
+
+    if (overlay := graphics_overlay()) is None:
+        return
+    label = Gtk.Label(wrap=True, can_target=False, halign=Gtk.Align.CENTER, valign=Gtk.Align.END)
+    label.set_margin_bottom(_ABOVE_THE_CONSOLE)
+    label.set_markup(f'<span background="#fff3c4" foreground="#202020"> {GLib.markup_escape_text(text)} </span>')
+    overlay.add_overlay(label)
+    _labels.append(label)
+    GLib.timeout_add_seconds(_SECONDS_ON_SHOW, _remove, label)
+
+
+def _remove(label: Any) -> None:
+    if label in _labels:
+        _labels.remove(label)
+        label.get_parent().remove_overlay(label)
 
 
 @cache
