@@ -7,6 +7,7 @@ A picture is whatever convrot shows under one name: a Scene, copies of models, a
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, Protocol
 
 from convrot.arrays import Array
@@ -18,6 +19,7 @@ from convrot_plugin.solution_display import SolutionDisplay
 
 ALL_STATES, CURRENT_STATE = 0, -1
 PREVIEW = "preview"  # how the names begin of the pictures that are not kept in a saved session
+MOVIE = "movie"  # how the names begin of the pictures that make up a movie
 Look = Literal["itself", "copy", "faint"]
 
 
@@ -61,7 +63,17 @@ class Figure(Protocol):
     def remove(self) -> None: ...
 
 
+class Actor(NamedTuple):
+    """Atoms that move in a movie, while the user's own molecule stays as it is."""
+
+    selection: str
+    poses: Sequence[Motion]  # one for each frame, from where the atoms are now
+    with_rest: bool  # whether the rest of their molecules is shown too, standing still
+
+
 class Viewer(Protocol):
+    movie_advice: str  # a sentence on how to save a movie in this host
+
     @property
     def solutions(self) -> SolutionDisplay: ...
 
@@ -137,6 +149,12 @@ class Viewer(Protocol):
 
     def flatten(self, picture: str) -> None:
         """Switch perspective off until the picture is erased."""
+
+    def show_movie(self, actors: Sequence[Actor], scenes: Sequence[Scene]) -> None:
+        """Play a movie with one scene for each frame, until the picture MOVIE is erased."""
+
+    def save_movie(self, paths: Sequence[Path]) -> None:
+        """Save each frame of the movie that has just been made as a PNG file."""
 
     def mend_saved_preview(self) -> None:
         """Take back what a preview has left in a session that was saved in the middle of it."""

@@ -454,3 +454,47 @@ def test_an_operator_follows_a_cell_that_has_changed_since_it_was_typed(cmd, win
     cmd.set_symmetry("prot", 50, 50, 80, 90, 90, 90, "P 1")
     window.footer.apply.edit()
     np.testing.assert_allclose(cmd.get_coords("prot") - protein, [(0, 0, 40)] * len(protein), atol=5e-3)
+
+
+def test_the_learn_page_makes_a_movie_of_its_demo_or_of_a_motion_with_a_shift(cmd, window, protein):
+    page = window.page("Learn")
+    page.progress.edit(1)
+    page.movie.frames.edit("4")
+    page.movie.make.edit()
+    assert "Export Movie" in window.message and cmd.count_frames() == 4
+    np.testing.assert_allclose(cmd.get_coords("convrot.movie.prot", 4), turned(protein), atol=5e-3)
+    window.page("Convert").values.edit(PRINTED["tm_align"][0](R, T))
+    assert not cmd.get_movie_length()
+    window.page("Learn").movie.make.edit()
+    np.testing.assert_allclose(cmd.get_coords("convrot.movie.prot", 4), protein @ R.T + T, atol=5e-3)
+    window.footer.clear.edit()
+    assert cmd.get_names("all", enabled_only=1) == ["prot"]
+
+
+def test_the_learn_page_reads_the_same_numbers_in_a_second_convention(window):
+    page = window.page("Learn")
+    page.output.name.edit("cns")
+    page.which.edit("the same numbers in both")
+    page.progress.edit(3)
+    between = ccp4(30, 40, 50) @ built("euler:zxz:system", (30, 40, 50)).T
+    assert f"{np.degrees(np.arccos((np.trace(between) - 1) / 2)):.1f}° apart" in page.captions[2].value
+    page.output.name.edit("matrix")
+    assert "takes 9 numbers" in window.message
+
+
+def test_a_typed_command_clears_the_message_and_a_deleted_model_leaves_every_field(cmd, window):
+    cmd.create("other", "prot")
+    window.form.look_around()
+    cell = window.page("Crystal").cell
+    cell.edit("other")
+    window.footer.apply.edit()
+    assert "Moved prot" in window.message
+    cmd.do("convrot_undo")
+    window.form.listen()
+    assert not window.message and window.footer.apply.enabled
+    cmd.set_name("other", "renamed")
+    window.form.look_around()
+    assert cell.value == "renamed"
+    cmd.delete("renamed")
+    window.form.look_around()
+    assert cell.value == "" and window.footer.message.style == "plain"

@@ -42,6 +42,16 @@ def steps_so_far(rotation: Motion, progress: float = STAGES) -> list[Step]:
     return [step._replace(angle=step.angle * min(done - n, 1)) for n, step in enumerate(steps) if done > n]
 
 
+def as_turns_of_object(steps: list[Step]) -> list[Step]:
+    """Replace each turn of the coordinate system by the opposite turn of the object, which has the same result."""
+    return [
+        step._replace(axis=pose_after(steps[:n]).frame.T @ step.axis, angle=-step.angle, moves="object")
+        if step.moves == "frame"
+        else step
+        for n, step in enumerate(steps)
+    ]
+
+
 def pose_after(steps: list[Step]) -> Pose:
     turned = {"object": np.eye(3), "frame": np.eye(3), "axis": np.eye(3)}
     for step in steps:
@@ -56,9 +66,13 @@ def rotation_scene(
     return moment(rotation, centre, radius, progress, riding).scene
 
 
-def moment(rotation: Motion, centre: Array, radius: float, progress: float, riding: bool = True) -> Moment:
+def moment(
+    rotation: Motion, centre: Array, radius: float, progress: float, riding: bool = True, turns_object: bool = False
+) -> Moment:
+    """Return the rotation after `progress` steps. With `turns_object`, the coordinate system never turns."""
     stage, form = Stage(centre, radius), rotation.convention.form
     steps = steps_so_far(rotation, progress)
+    steps = as_turns_of_object(steps) if turns_object else steps
     scene = Scene({"axes": [], "steps": [], "l": [], "turned_axes": []}, [(GREY, "the fixed axes x, y, z")])
     if isinstance(form, (Euler, Lattman)):
         _euler_steps(scene, stage, steps, form.euler if isinstance(form, Lattman) else form)
@@ -93,12 +107,12 @@ def sentence(rotation: Motion, steps: list[Step]) -> tuple[Colour | None, str]:
         return None, "This is the start: nothing has turned yet."
     step = steps[-1]
     who = "the coordinate system" if step.moves == "frame" else "the object"
-    turns = f"{who} turns {'backwards ' * (step.angle * step.value < 0)}by {_amount(step)}"
-    stays = " The object stays." * (step.moves == "frame")
+    turns = f"{who} turns {'backwards by' if step.angle * step.value < 0 else 'by'} {_amount(step)}"
+    stays = " The object stays." if step.moves == "frame" else ""
     if isinstance(form, Euler):
         axis = form.axes[n]
         moved = f"{axis}{'′″'[n - 1]}, which is {axis} where {('step 1 has', 'steps 1 and 2 have')[n - 1]} taken it"
-        about = f"the fixed axis {axis}" if form.frame == "fixed" or not n else moved
+        about = f"the fixed axis {axis}" if _is_about_fixed_axis(step, form) or not n else moved
         return STEP_COLOURS[n], f"Step {n + 1} of 3: {turns} about {about}.{stays}"
     if not isinstance(form, Polar):
         return RED, f"There is one step: {turns} about the axis l.{stays}"
@@ -111,13 +125,17 @@ def sentence(rotation: Motion, steps: list[Step]) -> tuple[Colour | None, str]:
     return (*STEP_COLOURS[:2], RED)[n], f"Step {n + 1} of 3: {doing[n]}"
 
 
+def _is_about_fixed_axis(step: Step, form: Euler) -> bool:
+    return form.frame == "fixed" or (form.frame == "system" and step.moves == "object")
+
+
 def _amount(step: Step) -> str:
     return f"{step.name} {round(step.value, 1) + 0.0:g}°"
 
 
 def _euler_steps(scene: Scene, stage: Stage, steps: list[Step], form: Euler) -> None:
     for n, (step, axis, colour) in enumerate(zip(steps, form.axes, STEP_COLOURS)):
-        name = axis + ("" if form.frame == "fixed" else ("", "′", "″")[n])
+        name = axis + ("" if _is_about_fixed_axis(step, form) else ("", "′", "″")[n])
         text = f"{_amount(step)} about {name}"
         scene.parts["steps"] += stage.turn_arrow(step.axis, step.angle, f"{name}\n{_amount(step)}", colour)
         scene.legend.append((colour, f"step {n + 1} of the {'axes' if step.moves == 'frame' else 'object'}, {text}"))

@@ -6,10 +6,14 @@ from typing import Any
 
 from convrot.arrays import Array
 from convrot.conventions import names
-from convrot.errors import note
-from convrot.files.motions import refuse_several, request_in, rotations_meant
+from convrot.errors import ConvrotError, note
+from convrot.files.models.frames import frame_count
+from convrot.files.motions import note_caveat, refuse_several, request_in, rotations_meant
 from convrot.motion import Motion
+from convrot.rotation_list import RotationList
+from convrot.scene import demo as demo_scene
 from convrot.text.motion_report import meaning_lines
+from convrot_plugin.actions import movies
 from convrot_plugin.actions.arguments import (
     PREVIEW,
     InViewer,
@@ -19,6 +23,7 @@ from convrot_plugin.actions.arguments import (
 )
 from convrot_plugin.actions.previews import Showing
 from convrot_plugin.actions.session import Session
+from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE
 
 
 def demo(
@@ -32,33 +37,97 @@ def demo(
     inverse: Any = 0,
     then: Any = None,
     columns: Any = None,
+    frames: Any = None,
+    output: Any = None,
+    misread: str | None = None,
+    shift: Any = None,
+    frac: Any = None,
+    origin: Any = None,
+    axis: Any = None,
+    cell: Any = None,
 ) -> Array:
-    """Play a rotation step by step, with sliders in the dialog. Coordinates stay as they are. Returns the matrix R.
+    """Play a rotation step by step, or make a movie of any motion. Coordinates stay as they are. Returns the matrix R.
 
-    values      the rotation's numbers, a program's file or pasted lines, an operator, or view
+    A movie shows the steps of a plain rotation. Any other motion follows its screw axis, and the part of the molecule
+    that is not selected stays still. convrot_clear removes the movie.
+
+    values      the rotation's numbers, a program's file or pasted lines, an operator, or view; or measured, for the
+                motion that convrot_measure found last
     convention  what the numbers are in
     selection   what to turn {default: the likeliest model, or else a built-in shape}
     compare     a second convention, which reaches the same orientation beside the first
+    misread     a second convention, in which the same numbers are read beside the first, to show the difference
+    frames      make a movie of so many frames, in place of playing it in the dialog
+    output      with frames, also save each frame as a picture: lid gives lid0001.png and onwards
+    cell        for fractions: a b c alpha beta gamma, a file, or something loaded {default: the model's own}
     """
-    session.viewer.check_drawing()
-    session.end(PREVIEW)
-    convention, selection = convention_and_selection(session.viewer, convention, selection)
-    chosen = likeliest(session.viewer, selection)
-    model, options = InViewer(session.viewer, chosen), motion_options(locals())
-    source, _ = rotations_meant(values, convention, model, options)
-    if source.shifts is not None:
-        note("the Demo plays the rotation alone, without its shift; convrot_show draws the screw axis")
+    viewer, options = session.viewer, motion_options(locals())
+    viewer.check_drawing()
+    if compare is not None and misread is not None:
+        raise ConvrotError("compare and misread each fill the second place: give one of them")
+    if output is not None and frames is None:
+        raise ConvrotError("output saves the frames of a movie: say how many with frames")
+    was_showing = session.end(PREVIEW)
+    convention, selection = convention_and_selection(viewer, convention, selection)
+    if isinstance(values, str) and values.strip().lower() == "measured":
+        values, selection = _last_measured(session, selection)
+    chosen = likeliest(viewer, selection)
+    model = InViewer(viewer, chosen, cell, ALL_STATES if frames is None else CURRENT_STATE)
+    source, hinge = rotations_meant(values, convention, model, options)
+    if frames is None and (source.shifts is not None or any(each is not None for each in (shift, frac, origin))):
+        note(
+            "the Demo plays the rotation alone, about the model's centre; add frames=60 for a movie of the whole motion"
+        )
         source.shifts = None
     refuse_several(source)
-    whole = request_in(source, model, options).motion
-    given = Motion.written(whole.convention, whole.values, whole.rotation)
-    rotations = [given, *([] if compare is None else [given.written_in(names.convention(compare))])]
-    session.say(meaning_lines(source))
-    if not session.play_in_dialog(rotations, chosen):
-        showing = Showing(session, chosen, model, len(rotations))
+    request = request_in(source, model, options, hinge)
+    given = Motion.written(request.motion.convention, request.motion.values, request.motion.rotation)
+    rotations = [given]
+    if compare is not None:
+        rotations.append(given.written_in(names.convention(compare)))
+    elif misread is not None:
+        rotations.append(demo_scene.misread(given, names.convention(misread)))
+    lines = meaning_lines(source)
+    if misread is not None:
+        lines.append(demo_scene.misreading_sentence(*rotations))
+    if frames is None:
+        _play(session, rotations, model, lines)
+        return given.rotation
+    follows_screw = request.is_shifted or origin is not None or axis is not None
+    if follows_screw and len(rotations) > 1:
+        raise ConvrotError("two conventions are compared for a plain rotation: leave out its shift, origin and axis")
+    molecules = [] if chosen is None else viewer.molecules_in(chosen)
+    count = frame_count(frames, sum(len(viewer.coordinates(each, CURRENT_STATE)) for each in molecules))
+    paths = [] if output is None else movies.frame_paths(output, count)
+    session.say(lines)
+    if follows_screw:
+        note_caveat(request)
+        movies.film_screw(session, request, model, count)
+    else:  # a view that the user has turned while a Demo was on show is kept
+        movies.film_steps(session, rotations, model, count, aim=not was_showing)
+    if paths:
+        viewer.save_movie(paths)
+        session.say([f"Saved {count} pictures, from {paths[0]} to {paths[-1].name}"])
+    session.say([f"Made a movie of {count} frames. {viewer.movie_advice} convrot_clear removes it."])
+    return given.rotation
+
+
+def _last_measured(session: Session, selection: str | None) -> tuple[RotationList, str]:
+    """Return the motion that was measured last, and the atoms that it moves."""
+    measured = session.measured
+    if measured is None:
+        raise ConvrotError("nothing has been measured yet: run convrot_measure first")
+    if measured.history_length != session.history.length:
+        raise ConvrotError("a model has been moved since the last measurement: run convrot_measure again")
+    return RotationList.of(measured.motion), selection or measured.selection
+
+
+def _play(session: Session, rotations: list[Motion], model: InViewer, lines: list[str]) -> None:
+    session.say(lines)
+    if not session.play_in_dialog(rotations, model.selection):
+        showing = Showing(session, model.selection, model, len(rotations))
         showing.demonstrate(rotations)
         session.say([*showing.legend, "With no window, the last step is shown. convrot_clear puts the model back."])
-    return given.rotation
 
 
 def explain(session: Session, convention: str) -> str:

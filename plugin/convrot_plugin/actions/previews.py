@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array
 from convrot.motion import Motion, Request
 from convrot.scene.axes import motion_scene
-from convrot.scene.camera import LINE_HEIGHT, bounds, clearest_view, spread_labels
+from convrot.scene.camera import LINE_HEIGHT, bounds, clearest_view
+from convrot.scene.demo import DemoLayout, have_same_numbers
 from convrot.scene.figure import built_in_shape
 from convrot.scene.rotation import STAGES, Moment, moment
-from convrot.scene.shapes import GREY, PALE, Label, Scene, moved
+from convrot.scene.shapes import GREY, PALE, Scene, Shape, moved
 from convrot_plugin.actions.arguments import PREVIEW, InViewer
-from convrot_plugin.actions.framing import make_room_for
+from convrot_plugin.actions.framing import make_room_for, separate_labels
 from convrot_plugin.actions.rotating import erase_axes
 from convrot_plugin.actions.session import Session
 from convrot_plugin.viewer import Figure, Look, Viewer
@@ -26,15 +26,20 @@ _MODEL = 1.2  # radii that hold its outermost loops too
 _MARGIN = 1.08  # for perspective
 
 
+def built_in_model(viewer: Viewer, place: InViewer, look: Look) -> list[Shape]:
+    """Return the shape that stands in when nothing is loaded, facing the user."""
+    colour, thickness = (GREY, 0.02) if look == "faint" else (PALE, 0.075)
+    right, up, towards = viewer.view_axes()
+    facing_user = Motion.about(np.column_stack([towards, right, up]), place.centre)
+    return moved(built_in_shape(place.centre, place.radius, colour, thickness), facing_user)
+
+
 class _BuiltIn:
     """The Figure that stands in when nothing is loaded."""
 
     def __init__(self, viewer: Viewer, picture: str, place: InViewer, look: Look) -> None:
         self._viewer, self._picture = viewer, picture
-        colour, thickness = (GREY, 0.02) if look == "faint" else (PALE, 0.075)
-        right, up, towards = viewer.view_axes()
-        facing_user = Motion.about(np.column_stack([towards, right, up]), place.centre)
-        self._shapes = moved(built_in_shape(place.centre, place.radius, colour, thickness), facing_user)
+        self._shapes = built_in_model(viewer, place, look)
 
     def pose(self, motion: Motion) -> None:
         self._viewer.draw(self._picture, Scene({"shape": moved(self._shapes, motion)}, []))
@@ -49,7 +54,6 @@ class _BuiltIn:
 class _Stand(NamedTuple):
     picture: str
     figure: Figure
-    offset: Array
 
 
 def aim_at_demo(viewer: Viewer, rotations: Sequence[Motion], place: InViewer, room: tuple[float, float]) -> float:
@@ -57,7 +61,11 @@ def aim_at_demo(viewer: Viewer, rotations: Sequence[Motion], place: InViewer, ro
 
     Returns how many of the model's radii from the middle each of two must stand.
     """
-    films = [[moment(each, np.zeros(3), 1, n).scene for n in range(STAGES + 1)] for each in rotations]
+    turns_object = have_same_numbers(rotations)
+    films = [
+        [moment(each, np.zeros(3), 1, n, turns_object=turns_object).scene for n in range(STAGES + 1)]
+        for each in rotations
+    ]
     view = clearest_view([film[-1] for film in films], np.zeros(3))
     reach, apart = 2.0, 0.0
     for _ in range(4):  # labels keep their size on the screen, so the room that they need depends on the zoom
@@ -73,7 +81,7 @@ def aim_at_demo(viewer: Viewer, rotations: Sequence[Motion], place: InViewer, ro
 
 
 def keep_in_sight(viewer: Viewer, place: InViewer, motion: Motion) -> None:
-    """Where the moved model would lie out of the view, the view opens to both of its places."""
+    """Zoom out to show the model before and after the motion, if it would otherwise leave the window."""
     there = motion.apply(place.centre)
     way = math.dist(there, place.centre)
     off = math.dist(there, viewer.view_centre())
@@ -92,7 +100,7 @@ class Showing:
         demos: int = 0,
         apart: float = _APART,
     ) -> None:
-        """With `demos` of 1 or 2, so many stand side by side, each with a faint copy at the start."""
+        """`demos` is 0 for a preview, or how many rotations the Demo shows, each with a faint copy at its start."""
         self._viewer = viewer = session.viewer
         viewer.check_drawing()
         self.place, self.demos = place, demos
@@ -104,12 +112,12 @@ class Showing:
         self._stands: list[_Stand] = []
         session.begin(PREVIEW, self._close)
         erase_axes(session)
-        right, self._up, _ = viewer.view_axes()
-        for n, side in enumerate((-apart, apart) if demos == 2 else (0,)):
-            name, offset = f"{PREVIEW}{n + 1}", right * side * place.radius
+        self._layout = DemoLayout(place.centre, place.radius, viewer.view_axes(), apart)
+        for n, offset in enumerate(self._layout.offsets(demos)):
+            name = f"{PREVIEW}{n + 1}"
             if demos:
                 self._figure(f"{name}_start", "faint").pose(Motion(np.eye(3), offset))
-            self._stands.append(_Stand(name, self._figure(f"{name}_model", "copy" if n else "itself"), offset))
+            self._stands.append(_Stand(name, self._figure(f"{name}_model", "copy" if n else "itself")))
         if demos == 2:  # in perspective, two models that stand apart in one orientation would look differently turned
             viewer.flatten(self._stands[0].picture)
 
@@ -117,7 +125,7 @@ class Showing:
         return any(figure.is_stale() for figure in self._figures)
 
     def preview(self, request: Request) -> None:
-        """Where Apply would put the atoms."""
+        """Show where Apply would put the atoms."""
         (stand,) = self._stands
         stand.figure.pose(request.motion)
         scene = motion_scene(request, self.place.centre, self.place.radius, riding=True)
@@ -127,22 +135,18 @@ class Showing:
         self.legend = scene.legend_lines()
 
     def demonstrate(self, rotations: Sequence[Motion], progress: float = STAGES) -> None:
-        """Each rotation part of the way through its steps. Where the system turns, the object stays."""
-        centre, radius = self.place.centre, self.place.radius
+        """Show each rotation after `progress` steps. Where a convention turns the axes, the model stays."""
         self.legend, self.moments = [], []
-        for stand, rotation in zip(self._stands, rotations):
-            now = moment(rotation, centre + stand.offset, radius, progress)
-            stand.figure.pose(Motion.about(now.pose.object, centre, stand.offset))
+        for stand, rotation, (pose, now) in zip(self._stands, rotations, self._layout.moments(rotations, progress)):
+            stand.figure.pose(pose)
             if self.demos == 2:
-                below = centre + stand.offset - 1.5 * radius * self._up
-                now.scene.parts["axes"].append(Label(below, rotation.convention.name, GREY))
                 self.legend.append(f"{'right' if self.legend else 'left'}, {rotation.convention.name}")
             self._draw(stand, now.scene)
             self.legend += now.scene.legend_lines()
             self.moments.append(now)
 
     def _draw(self, stand: _Stand, scene: Scene) -> None:
-        spread_labels(scene, self._viewer.view_axes(), LINE_HEIGHT * self._viewer.view_radius())
+        separate_labels(self._viewer, scene)
         self._viewer.draw(stand.picture, scene)
 
     def _figure(self, picture: str, look: Look) -> Figure:

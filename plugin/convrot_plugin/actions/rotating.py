@@ -30,7 +30,7 @@ from convrot_plugin.actions.arguments import (
 )
 from convrot_plugin.actions.history import note_if_moved_on_loading
 from convrot_plugin.actions.session import Session
-from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE
+from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, MOVIE
 
 
 def rotate(
@@ -128,7 +128,8 @@ def move(
 
 
 def erase_axes(session: Session) -> None:
-    """They hold only for the atoms as they lay."""
+    """Erase the pictures of axes, and any movie, since they hold only for the atoms as they lay."""
+    _erase(session, [each for each in session.viewer.pictures() if each.startswith(MOVIE)])
     _erase(session, (ROTATION, SCREW, SYMMETRY))
 
 

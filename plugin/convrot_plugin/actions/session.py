@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from convrot.arrays import Array
 from convrot.errors import ConvrotError, collected_notes, note, system_refusals
@@ -16,6 +16,14 @@ from convrot_plugin.actions.history import History
 from convrot_plugin.viewer import PREVIEW, Viewer
 
 
+class Measured(NamedTuple):
+    """The motion that was measured last, for `convrot_demo measured`."""
+
+    motion: Motion  # as it would move the selection from where that lies
+    selection: str
+    history_length: int  # when it was measured
+
+
 class Session:
     def __init__(self, viewer: Viewer) -> None:
         self.viewer = viewer
@@ -23,6 +31,9 @@ class Session:
         self.review: Any = None  # the MR solutions on show; their class builds on this one
         # Set by a host that has a dialog. It returns whether a window could be opened.
         self.play_in_dialog: Callable[[Sequence[Motion], str | None], bool] = lambda *_: False
+        # Set by the dialog: how much of the view it leaves, in view radii across and up from the centre.
+        self.room_in_view: Callable[[], tuple[float, float]] = lambda: (1, 1)
+        self.measured: Measured | None = None
         self.listener: Callable[[str], None] | None = None  # hears what is said, for the dialog
         self.commands_run = 0  # by which the dialog knows that the user has typed one
         self.mr_progress = ""  # what a check or search is doing, until it has a solution to show

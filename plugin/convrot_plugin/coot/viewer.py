@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 
 import coot
 import numpy as np
@@ -18,18 +19,22 @@ from convrot_plugin.coot import files, hiding, internals
 from convrot_plugin.coot.atoms import CootAtoms
 from convrot_plugin.coot.drawing import ZOOM_PER_ANGSTROM, Canvas, check_drawing, has_window
 from convrot_plugin.coot.figures import Sketch, coloured_trace
+from convrot_plugin.coot.movies import Movie
 from convrot_plugin.coot.selections import Zone, named, number_in, numbers_of, title_of, zone_of
 from convrot_plugin.coot.slab import Slab
 from convrot_plugin.coot.solutions import Solutions
 from convrot_plugin.coot.turning_maps import CootMap, as_shown, map_points, source_of
-from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Atoms, Figure, Look
+from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, MOVIE, Actor, Atoms, Figure, Look
 
 _FRONT, _BACK = 4.0, 6.0  # Coot's slab is 1 at the start, which cuts arrows off; a near back would dim them
 
 
 class CootViewer:
+    movie_advice = "Coot writes no video, but Save frames, or the argument output, gives a picture of each frame."
+
     def __init__(self) -> None:
         self._canvas = Canvas()
+        self._movie: Movie | None = None
         self._slab = Slab()
         self.solutions = Solutions(self._canvas, self._slab)
 
@@ -167,6 +172,15 @@ class CootViewer:
         if coot.use_perspective_projection_state():
             coot.set_use_perspective_projection(0)
             self._canvas.on_erase(picture, lambda: coot.set_use_perspective_projection(1))
+
+    def show_movie(self, actors: Sequence[Actor], scenes: Sequence[Scene]) -> None:
+        self._movie = Movie(self._canvas, actors, scenes)
+        for actor in actors:
+            self.hide(MOVIE, actor.selection)
+
+    def save_movie(self, paths: Sequence[Path]) -> None:
+        assert self._movie is not None
+        self._movie.save(paths)
 
     def mend_saved_preview(self) -> None:
         """A saved state holds nothing of one."""

@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 
 from convrot.errors import ConvrotError
 from convrot.motion import Motion
+from convrot.scene.demo import have_same_numbers
 from convrot.scene.rotation import STAGES
 from convrot_plugin.actions.session import Session
 from convrot_plugin.form.display import Display
-from convrot_plugin.form.fields import CHECK_MR, FIRST, SAME_ROTATION, Chosen, Source
+from convrot_plugin.form.fields import CHECK_MR, FIRST, SAME_NUMBERS, SAME_ROTATION, Chosen, Source
 from convrot_plugin.form.form import Form
 from convrot_plugin.form.state import State
 from convrot_plugin.form.toolkit import Toolkit
@@ -25,6 +26,7 @@ class Dialog:
         self.state = State(session)
         self._display = Display(self.state)
         self.toolkit: Toolkit | None = None
+        session.room_in_view = lambda: self.toolkit.room() if self.toolkit and self.toolkit.is_open else (1, 1)
 
     def open(self) -> Toolkit:
         if not self._has_window():
@@ -34,7 +36,6 @@ class Dialog:
             if review and review.is_on_show:
                 self.state.page = CHECK_MR
             self.toolkit = self._make_toolkit(Form(self.state, self._display))
-            self._display.room = self.toolkit.room
         self.toolkit.present()
         return self.toolkit
 
@@ -47,7 +48,7 @@ class Dialog:
             state.model, state.demo.mode = selection or "", FIRST
             state.demo.view_requests += 1
             if len(rotations) > 1:
-                state.demo.mode = SAME_ROTATION
+                state.demo.mode = SAME_NUMBERS if have_same_numbers(rotations) else SAME_ROTATION
                 state.set_target(rotations[1].convention.name)
             state.type(state.motion.text)
             state.play(0, goal)

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
+from convrot.scene.demo import misread, misreading_sentence
 from convrot.scene.rotation import STAGES, sentence
 from convrot.scene.shapes import RED
 from convrot_plugin.actions.arguments import PREVIEW
 from convrot_plugin.actions.previews import Showing, aim_at_demo, keep_in_sight
 from convrot_plugin.form.current_motion import CurrentMotion
-from convrot_plugin.form.fields import FIRST, SAME_ROTATION, SECOND, Chosen, Source
+from convrot_plugin.form.fields import FIRST, SAME_NUMBERS, SAME_ROTATION, SECOND, Chosen, Source
 from convrot_plugin.form.state import State
 
 _SECONDS_PER_STEP = 3.6  # time to read its sentence
@@ -25,10 +25,9 @@ _FRAME = 1 / 60
 class Display:
     def __init__(self, state: State) -> None:
         self._state, self._session = state, state.session
-        self.room: Callable[[], tuple[float, float]] = lambda: (1, 1)  # what the window leaves of the view
         self._showing: Showing | None = None
-        self._staged_for: Any = None
-        self._drawn: Any = None
+        self._staged_for: object = None  # the model and the view that `_showing` was set up for
+        self._drawn: object = None  # what it was last asked to show
         self._aimed: tuple[Any, float] = (None, 0.0)  # for which Demo, and how far apart two then stand
         self._solution_seen: Any = None
         self._is_playing = self._has_news = False
@@ -121,12 +120,8 @@ class Display:
     def _show(self, current: CurrentMotion) -> None:
         state = self._state
         is_demo = state.on_show == "demo"
-        rotations = {
-            FIRST: [current.motion],
-            SECOND: [current.result],
-            SAME_ROTATION: [current.motion, current.result],
-        }[state.demo.mode]
-        demos = len(rotations) if is_demo else 0
+        rotations = _demo_rotations(current, state.demo.mode) if is_demo else []
+        demos = len(rotations)
         aim = is_demo and (current.model.selection, state.demo.mode, state.demo.view_requests)
         if self._showing is None or self._staged_for != (current.model, demos, aim):
             self._stage(current, rotations, demos, aim)
@@ -149,7 +144,7 @@ class Display:
         self._end()
         viewer.check_drawing()
         if demos and aim != self._aimed[0]:
-            self._aimed = aim, aim_at_demo(viewer, rotations, current.model, self.room())
+            self._aimed = aim, aim_at_demo(viewer, rotations, current.model, self._session.room_in_view())
         try:
             self._showing = Showing(self._session, current.model.selection, current.model, demos, self._aimed[1])
         except ConvrotError:
@@ -174,10 +169,12 @@ class Display:
             state.demo.legend += [each for each in now.scene.legend if each not in state.demo.legend]
         if state.demo.progress >= STAGES and len(rotations) == 1 and state.demo.captions[0][0] != RED:
             state.demo.captions.append((RED, "Together the three steps are one turn, by κ about the axis l."))
+        if state.demo.mode == SAME_NUMBERS:
+            state.demo.captions.append((RED, misreading_sentence(*rotations)))
         if any(step.moves == "object" for now in showing.moments for step in now.steps):
             state.demo.legend.append((None, "One copy of the model stays at the start, and the other turns."))
         if not state.current or state.current.request.is_shifted:
-            note("the Demo plays the rotation alone, without its shift")
+            note("Play shows the rotation alone, without its shift; Make a movie shows the whole motion")
 
     def _start_playing(self) -> None:
         state, last = self._state, [time.monotonic()]
@@ -205,3 +202,10 @@ class Display:
         self._showing, self._has_news = None, True
         if self._state.on_show != "solution":
             self._state.show("nothing")
+
+
+def _demo_rotations(current: CurrentMotion, mode: str) -> list[Motion]:
+    """Return the one or two rotations that the Demo plays, from left to right."""
+    if mode == SAME_NUMBERS:
+        return [current.motion, misread(current.motion, current.result.convention)]
+    return {FIRST: [current.motion], SECOND: [current.result], SAME_ROTATION: [current.motion, current.result]}[mode]

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import Any
 
+import numpy as np
 from chempy import Atom
 from chempy.models import Indexed
 from pymol import CmdException, cgo
 
 from convrot.errors import ConvrotError
-from convrot.scene.shapes import Colour, Label, Line, Scene
+from convrot.scene.shapes import GREY, Colour, Label, Line, Scene
 from convrot_plugin.pymol import hiding, window
 from convrot_plugin.pymol.selections import GROUP, PREFIX
 
@@ -69,6 +70,20 @@ class Canvas:
             if name not in before:
                 self.adopt(name)
 
+    def draw_states(self, picture: str, scenes: Sequence[Scene]) -> None:
+        """Draw a new picture whose objects have one state for each scene."""
+        self.check()
+        for part in dict.fromkeys(part for scene in scenes for part in scene.parts):
+            states = [[shape for shape in scene.parts.get(part, []) if isinstance(shape, Line)] for scene in scenes]
+            if any(states):
+                name = f"{PREFIX}{picture}.{part}"
+                for state, lines in enumerate(states, 1):
+                    numbers = list(chain.from_iterable(map(cgo_of, lines)))
+                    self._cmd.load_cgo(numbers or [cgo.STOP], name, state=state, zoom=0)
+                self.adopt(name)
+        labels = [[shape for shape in chain(*scene.parts.values()) if isinstance(shape, Label)] for scene in scenes]
+        self.write_states(f"{PREFIX}{picture}.labels", labels)
+
     def adopt(self, name: str) -> None:
         """Put a new object of ours into the group, and see to it that it is kept out of the user's files."""
         self._guard_saving(self._cmd)
@@ -108,15 +123,28 @@ class Canvas:
                 if any(old.text != new.text for old, new in zip(before, labels)):
                     self._reword_soon(name)
                 return
-        cmd, model = self._cmd, Indexed()
-        for n, label in enumerate(labels):
-            atom = Atom()
-            atom.coord, atom.label, atom.trgb = label.position.tolist(), label.text, colour_index(label.colour)
-            atom.resi, atom.resn, atom.name, atom.symbol, atom.hetatm, atom.visible = str(n), "PSD", "PS1", "PS", 1, 8
-            model.add_atom(atom)
-        model.connect_mode = 1  # no bonds
+        self.write_states(name, [labels])
+
+    def write_states(self, name: str, states: Sequence[list[Label]]) -> None:
+        """Replace an object of labels by one that has these labels in each of its states."""
+        cmd = self._cmd
         cmd.delete(name)
-        cmd.load_model(model, name, state=1, zoom=0)
+        for state, labels in enumerate(states, 1):
+            model = Indexed()
+            for n, label in enumerate(labels or [Label(np.zeros(3), "", GREY)]):  # PyMOL keeps no empty state
+                atom = Atom()
+                atom.coord, atom.label, atom.trgb = label.position.tolist(), label.text, colour_index(label.colour)
+                atom.resi, atom.resn, atom.name, atom.symbol, atom.hetatm, atom.visible = (
+                    str(n),
+                    "PSD",
+                    "PS1",
+                    "PS",
+                    1,
+                    8,
+                )
+                model.add_atom(atom)
+            model.connect_mode = 1  # no bonds
+            cmd.load_model(model, name, state=state, zoom=0, discrete=int(len(states) > 1))
         for setting, value in _LABEL_SETTINGS.items():
             cmd.set(setting, value, name)
         self.adopt(name)

@@ -16,7 +16,7 @@ from convrot.scene.shapes import Colour, Label
 from convrot_plugin.pymol.drawing import Canvas, cgo_of
 from convrot_plugin.pymol.hiding import FLATTENED_BY, HIDDEN, flattened_by, hidden_models
 from convrot_plugin.pymol.saving import guard_exports
-from convrot_plugin.pymol.selections import GROUP, PREFIX, is_only_labels, picture_molecules
+from convrot_plugin.pymol.selections import GROUP, PREFIX, is_only_labels, picture_molecules, whole
 from convrot_plugin.viewer import PREVIEW
 
 SessionData = dict[str, Any]
@@ -26,6 +26,7 @@ _NAME, _ENABLED, _KIND, _CONTENT, _GROUP = 0, 2, 4, 5, 6  # places in a session'
 _CGO = 6  # the kind of an object that holds only graphics
 _PROJECTION = 24  # the place in a session's view of a number that is negative in perspective
 _LABELS = "convrot_labels"  # our own key in a session
+_LABEL_STATES = "convrot_label_states"  # and that for the labels of a movie, in every state after the first
 _LETTER_HEIGHT = 0.02  # of a capital, as a fraction of the window's height
 _SUCCESS = 1
 
@@ -82,13 +83,15 @@ def _replace_labels_by_strokes(session: SessionData, _self: Any) -> int:
     _drop_objects(session, [name for name in labels if cmd.get_setting_int("label_relative_mode", name)])
     for record in filter(None, session.get("names", [])):
         if (name := record[_NAME]) in labels:
-            plain = _plain_labels(cmd, name)
+            states = [_plain_labels(cmd, name, state + 1) for state in range(cmd.count_states(whole(name)))]
             own_settings = {index: cmd.get(index, name) for index, *_ in cmd.get_object_settings(name) or []}
-            session.setdefault(_LABELS, {})[name] = plain, own_settings
+            session.setdefault(_LABELS, {})[name] = states[0], own_settings
+            if states[1:]:
+                session.setdefault(_LABEL_STATES, {})[name] = states[1:]
             # The record is made here, since a nested `get_session` would upset the one that is running.
-            header, strokes = record[_CONTENT][0], _strokes(cmd, plain)
+            header, strokes = record[_CONTENT][0], [_strokes(cmd, plain) for plain in states]
             record[_KIND] = header[0] = _CGO
-            record[_CONTENT] = [header, 1, [[[len(strokes), strokes]]]]
+            record[_CONTENT] = [header, len(strokes), [[[len(numbers), numbers]] for numbers in strokes]]
     return _SUCCESS
 
 
@@ -97,7 +100,8 @@ def _restore_pictures(session: SessionData, _self: Any) -> int:
     cmd = _self
     for name, (plain, own_settings) in session.get(_LABELS, {}).items():
         is_enabled = name in cmd.get_names("objects", enabled_only=1)
-        Canvas(cmd, guard_saving).write(name, _as_labels(plain), exists=False)
+        states = [plain, *session.get(_LABEL_STATES, {}).get(name, [])]
+        Canvas(cmd, guard_saving).write_states(name, list(map(_as_labels, states)))
         for index, value in own_settings.items():
             cmd.set(index, value, name)
         if not is_enabled:
@@ -107,9 +111,9 @@ def _restore_pictures(session: SessionData, _self: Any) -> int:
     return _SUCCESS
 
 
-def _plain_labels(cmd: Any, name: str) -> list[PlainLabel]:
+def _plain_labels(cmd: Any, name: str, state: int) -> list[PlainLabel]:
     found: list[tuple[list[float], str, int]] = []
-    cmd.iterate_state(1, name, "found.append(([x, y, z], label, color))", space={"found": found})
+    cmd.iterate_state(state, name, "found.append(([x, y, z], label, color))", space={"found": found})
     return [(point, text, _rgb(cmd, colour)) for point, text, colour in found]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from convrot.motion import Motion
 from convrot.scene.shapes import Colour, Scene
 from convrot.text.residues import ResidueRange
 from convrot.text.spelling import say
-from convrot_plugin.pymol import hiding, models, residues, window
+from convrot_plugin.pymol import hiding, models, movies, residues, window
 from convrot_plugin.pymol.atoms import PymolAtoms, coordinates, display_motion, states_of
 from convrot_plugin.pymol.drawing import Canvas
 from convrot_plugin.pymol.figures import StandIn
@@ -25,10 +26,12 @@ from convrot_plugin.pymol.selections import PREFIX, molecules_in, split_off_maps
 from convrot_plugin.pymol.sessions import guard_saving, watch_sessions
 from convrot_plugin.pymol.solutions import Solutions, show_model
 from convrot_plugin.pymol.turning_maps import PymolMap, map_points
-from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, PREVIEW, Atoms, Figure, Look
+from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, MOVIE, PREVIEW, Actor, Atoms, Figure, Look
 
 
 class PymolViewer:
+    movie_advice = "To save it as a video, use File > Export Movie As in PyMOL's menu."
+
     def __init__(self, cmd: Any) -> None:
         self.cmd = cmd
         watch_sessions(cmd)
@@ -175,6 +178,12 @@ class PymolViewer:
     def flatten(self, picture: str) -> None:
         self._canvas.flatten(picture)
 
+    def show_movie(self, actors: Sequence[Actor], scenes: Sequence[Scene]) -> None:
+        movies.show_movie(self.cmd, self._canvas, actors, scenes)
+
+    def save_movie(self, paths: Sequence[Path]) -> None:
+        movies.save_movie(self.cmd, paths)
+
     def mend_saved_preview(self) -> None:
         put_models_back(self.cmd, self.molecules())
         for picture in self.pictures():
@@ -186,6 +195,8 @@ class PymolViewer:
 
     def erase(self, picture: str) -> None:
         self._canvas.erase(picture)
+        if picture == MOVIE:
+            movies.remove_timeline(self.cmd)
 
     def view_centre(self) -> Array:
         return np.array(self.cmd.get_position())

@@ -1,0 +1,127 @@
+"""Movies of a motion: the Demo's steps with their arrows, or even steps along its screw axis."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.errors import ConvrotError
+from convrot.files.safe_writing import check_outputs
+from convrot.files.source import path_of
+from convrot.motion import NO_TURN, Motion, Request
+from convrot.scene.axes import screw_scene
+from convrot.scene.demo import DemoLayout
+from convrot.scene.rotation import STAGES
+from convrot.scene.shapes import Label, Scene, Shape, moved
+from convrot.scene.stage import extent
+from convrot.text.motion_report import screw_line
+from convrot_plugin.actions.arguments import PREVIEW, InViewer
+from convrot_plugin.actions.framing import bring_into_view, separate_labels
+from convrot_plugin.actions.previews import aim_at_demo, built_in_model
+from convrot_plugin.actions.rotating import erase_axes
+from convrot_plugin.actions.session import Session
+from convrot_plugin.viewer import CURRENT_STATE, MOVIE, Actor
+
+_RESTING = 0.1  # the share of the Demo's frames that rest on its result, so that this can be read in a loop
+
+
+def film_steps(session: Session, rotations: Sequence[Motion], place: InViewer, count: int, aim: bool) -> None:
+    """Make a movie of one rotation's steps, or of two side by side. With `aim`, the view is chosen for it."""
+    viewer = session.viewer
+    apart = aim_at_demo(viewer, rotations, place, session.room_in_view()) if aim or len(rotations) > 1 else 0
+    layout = DemoLayout(place.centre, place.radius, viewer.view_axes(), apart)
+    resting = int(_RESTING * count)
+    frames = [layout.moments(rotations, at) for at in [*np.linspace(0, STAGES, count - resting), *[STAGES] * resting]]
+    scenes = [_joined([now.scene for _, now in frame]) for frame in frames]
+    if not aim and len(rotations) == 1:
+        bring_into_view(viewer, scenes[-1], _outline(place))
+    films = [[frame[side][0] for frame in frames] for side in range(len(rotations))]
+    _show(session, place, films, scenes)
+    if place.selection is not None:
+        for side, poses in enumerate(films, 1):
+            viewer.figure(f"{MOVIE}_start{side}", place.selection, "faint").pose(poses[0])
+    if len(rotations) > 1:  # in perspective, two models that stand apart would look differently turned
+        viewer.flatten(MOVIE)
+    session.say(scenes[-1].legend_lines())
+
+
+def film_screw(session: Session, request: Request, place: InViewer, count: int) -> None:
+    """Make a movie in which the selection follows the motion's screw axis, and the rest of its molecule stays."""
+    viewer, poses, screw = session.viewer, request.along_screw(count), request.screw_as_given()
+    if not screw.angle and abs(screw.slide) < 0.005:
+        raise ConvrotError("this motion neither turns nor shifts the model, so there is nothing to film")
+    atoms = moving = _outline(place)
+    if place.selection is not None:
+        moving = viewer.coordinates(place.selection, CURRENT_STATE)
+        atoms = np.vstack([viewer.coordinates(each, CURRENT_STATE) for each in viewer.molecules_in(place.selection)])
+    beside_model = screw.point + screw.direction * ((place.centre - screw.point) @ screw.direction)
+    radius = max(place.radius, 0.8 * extent(atoms)[1])
+    scenes = []
+    for share in np.linspace(0, 1, count):
+        angle = max(share * screw.angle, NO_TURN) if screw.angle else 0
+        so_far = screw._replace(point=beside_model, angle=angle, slide=share * screw.slide)
+        scenes.append(screw_scene(so_far, place.centre, radius))
+    swept = [pose.apply(moving[:: 1 + len(moving) // 500]) for pose in (*poses[:: 1 + count // 12], poses[-1])]
+    bring_into_view(viewer, scenes[-1], np.vstack([atoms, *swept]))
+    for scene in scenes[:-1]:
+        _take_label_places(scene, scenes[-1])
+    _show(session, place, [poses], scenes)
+    session.say([screw_line(screw._replace(point=beside_model), request.frame), *scenes[-1].legend_lines()])
+
+
+def frame_paths(output: Any, count: int) -> list[Path]:
+    """Return the files that the frames go to: lid0001.png and onwards for 'lid' or 'lid.png'."""
+    path = path_of(output)
+    if path.suffix.lower() in (".mp4", ".mpg", ".mpeg", ".mov", ".avi", ".webm", ".gif"):
+        raise ConvrotError(
+            f"convrot saves a PNG picture for each frame, and no {path.suffix} file: leave the ending out"
+        )
+    stem = path.stem if path.suffix.lower() == ".png" else path.name
+    paths = [path.with_name(f"{stem}{frame:04}.png") for frame in range(1, count + 1)]
+    check_outputs(paths[0])
+    return paths
+
+
+def _show(session: Session, place: InViewer, films: Sequence[Sequence[Motion]], scenes: list[Scene]) -> None:
+    """Hand the viewer the movie, which lasts until something else is shown. Each film has one model's poses."""
+    viewer = session.viewer
+    session.begin(PREVIEW, lambda: erase_axes(session))
+    erase_axes(session)
+    for scene in scenes:
+        separate_labels(viewer, scene)
+    if place.selection is None:
+        shape = built_in_model(viewer, place, "itself")
+        for frame, scene in enumerate(scenes):
+            scene.parts["shape"] = [line for poses in films for line in moved(shape, poses[frame])]
+        viewer.show_movie([], scenes)
+    else:
+        viewer.show_movie([Actor(place.selection, poses, with_rest=len(films) == 1) for poses in films], scenes)
+
+
+def _outline(place: InViewer) -> Array:
+    """Return six points (6, 3) on a sphere that holds the model."""
+    return place.centre + place.radius * np.vstack([np.eye(3), -np.eye(3)])
+
+
+def _joined(scenes: Sequence[Scene]) -> Scene:
+    parts: dict[str, list[Shape]] = {}
+    for scene in scenes:
+        for name, shapes in scene.parts.items():
+            parts.setdefault(name, []).extend(shapes)
+    return Scene(parts, [entry for scene in scenes for entry in scene.legend])
+
+
+def _take_label_places(scene: Scene, last: Scene) -> None:
+    """Put each label where the last frame has the label of its colour, so that it stands still."""
+    places = {
+        shape.colour: shape.position for shapes in last.parts.values() for shape in shapes if isinstance(shape, Label)
+    }
+    for shapes in scene.parts.values():
+        shapes[:] = [
+            shape._replace(position=places.get(shape.colour, shape.position)) if isinstance(shape, Label) else shape
+            for shape in shapes
+        ]

@@ -1,0 +1,103 @@
+"""A movie as PyMOL's own: objects with a state for each frame, which mpng and File > Export Movie write."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from convrot.errors import note
+from convrot.scene.shapes import ORANGE, Scene
+from convrot_plugin.pymol import window
+from convrot_plugin.pymol.atoms import display_motion, state_motion, uses_matrices
+from convrot_plugin.pymol.drawing import Canvas, colour_index
+from convrot_plugin.pymol.selections import PREFIX, covers, molecules_in, state_on_show, whole
+from convrot_plugin.viewer import MOVIE, Actor
+
+_TIMELINE = "convrot_timeline"  # an attribute of `pymol.session`: the length of our timeline, and the state before it
+
+
+def show_movie(cmd: Any, canvas: Canvas, actors: Sequence[Actor], scenes: Sequence[Scene]) -> None:
+    for side, actor in enumerate(actors, 1):
+        molecules = molecules_in(cmd, actor.selection)
+        for molecule in molecules:
+            name = f"{PREFIX}{MOVIE}.{molecule}" if side == 1 else f"{PREFIX}{MOVIE}.{molecule}_{side}"
+            if molecule in ("labels", *scenes[-1].parts):
+                name += "_model"
+            _add_states(cmd, name, molecule, actor)
+            canvas.adopt(name)
+        canvas.hide(MOVIE, molecules)
+    canvas.draw_states(MOVIE, scenes)
+    if cmd.get_movie_length():
+        note(f"your own movie timeline is left as it is; to play this movie, type: mset 1 -{len(scenes)}")
+        return
+    setattr(cmd._pymol.session, _TIMELINE, [len(scenes), cmd.get_state()])
+    cmd.mset(f"1 -{len(scenes)}")
+    cmd.frame(1)
+    if window.has_window():
+        cmd.mplay()
+
+
+def remove_timeline(cmd: Any) -> None:
+    """Remove the timeline if it is still the one that `show_movie` made, and go back to the state before it."""
+    length, state = vars(cmd._pymol.session).pop(_TIMELINE, (None, 1))
+    if length == cmd.get_movie_length():
+        cmd.mstop()
+        cmd.mset("")
+        cmd.frame(state)
+
+
+def save_movie(cmd: Any, paths: Sequence[Path]) -> None:
+    was_playing = cmd.get_movie_playing()
+    cmd.mstop()
+    for state, path in enumerate(paths, 1):
+        cmd.set("state", state)
+        cmd.png(str(path), ray=int(not window.has_window() or cmd.get_setting_boolean("ray_trace_frames")), quiet=1)
+    if was_playing:
+        cmd.mplay()
+
+
+def _add_states(cmd: Any, name: str, molecule: str, actor: Actor) -> None:
+    """Copy the molecule as it is seen, and give the copy a state for each of the actor's poses."""
+    state, moving = state_on_show(cmd, molecule), f"{whole(molecule)} and ({actor.selection})"
+    cmd.create(name, whole(molecule) if actor.with_rest else moving, state, 1, zoom=0)
+    cmd.matrix_reset(name, mode=1)
+    cmd.matrix_reset(name, 1, mode=2)
+    for index, *_ in cmd.get_object_settings(molecule) or []:
+        cmd.set(index, cmd.get(index, molecule), name)
+    for setting in ("state", "all_states", "matrix_mode"):
+        cmd.unset(setting, name)
+    seen = display_motion(cmd, molecule)
+    if uses_matrices(cmd, molecule):
+        seen = seen @ state_motion(cmd, molecule, state)
+    start = seen.apply(cmd.get_coordset(name, 1))
+    is_moving = np.ones(len(start), bool)
+    if actor.with_rest and not covers(cmd, actor.selection, molecule):
+        part = f"({whole(name)} in ({moving}))"
+        is_moving = _rows_of(cmd, name, part)
+        _colour_if_plain(cmd, name, part)
+    for frame, pose in enumerate(actor.poses, 1):
+        points = start.copy()
+        points[is_moving] = pose.apply(start[is_moving])
+        cmd.load_coordset(points, name, frame)
+    cmd.mask(whole(name), quiet=1)  # from the mouse, for an edit would be lost
+
+
+def _rows_of(cmd: Any, name: str, part: str) -> Any:
+    """Return a boolean for each row of the object's coordinates, which PyMOL keeps in another order than its atoms."""
+    points = cmd.get_coordset(name, 1)
+    cmd.load_coordset(np.repeat(np.arange(len(points), dtype=float), 3).reshape(-1, 3), name, 1)
+    rows = cmd.get_coords(part, 1)[:, 0].round()
+    cmd.load_coordset(points, name, 1)
+    return np.isin(np.arange(len(points)), rows)
+
+
+def _colour_if_plain(cmd: Any, name: str, part: str) -> None:
+    """Make the moving part stand out, unless the user has coloured the molecule."""
+    colours: set[int] = set()
+    cmd.iterate(f"{whole(name)} and polymer and elem C", "colours.add(color)", space={"colours": colours})
+    if len(colours) == 1:
+        cmd.alter(f"({part}) and elem C", "color = orange", space={"orange": colour_index(ORANGE)})
+        cmd.recolor(whole(name))
