@@ -11,8 +11,7 @@ import numpy as np
 
 from benchmarks import Figure, best_times
 from convrot.cli import main
-from convrot.files.reflections import read_density
-from convrot.questions.placing import prepared
+from convrot.questions.placing import MrOptions, check_from_files, solutions_given
 from support.beta_blip import BETA
 from support.data import DATA
 from support.made_crystals import peak_list
@@ -81,7 +80,7 @@ def run():
         yield Figure(
             "most memory for 1,000 rotations, over that for 200", most_memory(many) / most_memory(few), "x", 1.2
         )
-    check = prepared(BETA, MODEL, "ccp4", read_density(MTZ))
+    check = check_from_files(solutions_given(BETA, "ccp4"), MrOptions(MODEL, MTZ))
     checked, start = check.evaluate(1), time.perf_counter()
     check.evidence(checked)
     spent = time.perf_counter() - start

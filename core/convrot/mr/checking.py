@@ -1,4 +1,4 @@
-"""Molecular-replacement solutions, one by one: placed if they have no shift, scored, judged and, if wanted, refined."""
+"""A list of molecular-replacement solutions: each placed if it has no shift, judged, measured and perhaps refined."""
 
 from __future__ import annotations
 
@@ -10,52 +10,53 @@ from itertools import islice
 
 import numpy as np
 
+from convrot.arrays import Array
 from convrot.conventions import Convention
 from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError, note
 from convrot.files.maps import Map
 from convrot.files.reflections import Reflections
 from convrot.motion import Motion, angle_between
-from convrot.mr.advice import advice
-from convrot.mr.amplitude_fit import AmplitudeFit
-from convrot.mr.amplitudes import Amplitudes
-from convrot.mr.checked import Checked, Evidence, ResidueRange, ranked
+from convrot.mr.cell_contents import cell_contents
+from convrot.mr.data.amplitudes import Amplitudes
 from convrot.mr.equivalence import rms_apart
-from convrot.mr.fit import Fit
-from convrot.mr.judging import FITS, MISPLACED, UNCLEAR, VERDICTS, Judge, Judgement
-from convrot.mr.map_fit import MapFit
-from convrot.mr.maps import map_coefficients
+from convrot.mr.judge.verdict import FITS, LIMITS, MISPLACED, UNCLEAR, VERDICTS, is_clearly_higher
+from convrot.mr.judge.whole_crystal import CrystalJudge, Outcome
+from convrot.mr.maps import MapCoefficients, map_coefficients, r_factor
 from convrot.mr.packing import Packing
 from convrot.mr.reporting import readable_lines, results_table
-from convrot.mr.search_models import Copy, SearchModel, assembled, scatterers
+from convrot.mr.results import Checked, Evidence, ResidueRange, ranked
+from convrot.mr.search_models import Copy, SearchModel, assembled, chain_names, scatterers
+from convrot.mr.settings import Setting
 from convrot.mr.solutions import Solutions
-from convrot.mr.support import Support
+from convrot.mr.support import LOOSE_FROM, Support
+from convrot.mr.targets.amplitude_target import AmplitudeTarget
+from convrot.mr.targets.map_target import MapTarget
+from convrot.mr.targets.protocol import Target
 from convrot.mr.workers import workers
 from convrot.needs_gemmi import gemmi
 from convrot.rotation_list import RotationList
 from convrot.text.tables import Table
 
-__all__ = [
-    "FITS",
-    "MISPLACED",
-    "UNCLEAR",
-    "VERDICTS",
-    "Check",
-    "Checked",
-    "Evidence",
-    "ResidueRange",
-    "fit_for",
-    "ranked",
-]
+__all__ = ["FITS", "MISPLACED", "UNCLEAR", "VERDICTS", "WITH_SUPPORT", "Check", "Checked", "Evidence", "ResidueRange",
+           "ranked", "target_for"]  # fmt: skip
 
-WITH_SUPPORT = 10  # the best solutions
+WITH_SUPPORT = 10  # the best solutions get their support, R factor and LLG without being asked
+_AHEAD = 32  # solutions that are worked on ahead of whoever takes the results
+_MOST_COMPARED = 30  # structures with which each further solution is compared
 
 
-def fit_for(density: Map | Reflections, is_box: bool) -> Fit:
-    return MapFit(density, is_box) if isinstance(density, Map) else AmplitudeFit(Amplitudes(density))
+def target_for(density: Map | Reflections, is_box: bool) -> Target:
+    """Prepare amplitudes or a map for searching and refining against."""
+    return MapTarget(density, is_box) if isinstance(density, Map) else AmplitudeTarget(Amplitudes(density))
 
 
 class Check:
+    """The solutions of one list, with their models and data.
+
+    `crystal` is the list's own, or what the user says instead. With no list, the models are checked as they lie.
+    """
+
     def __init__(
         self,
         rotations: RotationList | None,
@@ -65,159 +66,240 @@ class Check:
         fixed: Sequence[SearchModel] | None = None,
         refine: bool = False,
     ) -> None:
-        """`crystal` is the list's own, or what the user says instead. With no list, the models are as they lie."""
-        self._solutions = Solutions(rotations, models, crystal, density, fixed or ())
-        self.rotations, self.models, self.cell = self._solutions.rotations, self._solutions.models, self._solutions.cell
-        self.numbers = list(self._solutions.rows)
+        self._take_solutions(Solutions(rotations, models, crystal, density, fixed or ()))
+        self.density, self.cell = self._solutions.density, self._solutions.cell
         self.fixed = [Copy(model, Motion.identity()) for model in fixed or ()]
+        self.is_from_search, self._refines = False, refine
         self._is_box = isinstance(density, Map) and density.is_box and crystal.cell is None
-        self.density, self._refines = density, refine
-        self._fit: Fit | None = None
-        if density is not None:
-            self._fit = fit_for(density, self._is_box)
-            self._judge = Judge(self._fit, self.fixed)
+        self.target = None if self.density is None else target_for(self.density, self._is_box)
         self._refuse_or_note()
-        self._fixed_is_misplaced = self._judged_fixed()
+        if self.target:
+            self._judge = CrystalJudge(self.target, self.fixed, self._solutions.own_crystal)
+            if self.fixed and self.default_group and self._suits(self.default_group):
+                self._judge.check_fixed_part(self.default_group)
+
+    def take_search_results(self, found: RotationList) -> None:
+        """Check what a search has found, in place of the list. The models and the data stay."""
+        self._take_solutions(Solutions(found, list(self.models.values()), found.crystal, self.density))
+        self.is_from_search = self._refines = True
 
     def summary(self) -> list[str]:
-        as_they_lie = self._solutions.as_they_lie
-        lines = [f"{name or 'search model'}: {model.name}" for name, model in self.models.items() if not as_they_lie]
-        lines += [f"checked as it lies: {', '.join(self.models)}"] * as_they_lie
+        """Return a line for each model, and one on the score."""
+        if self._solutions.as_they_lie:
+            lines = [f"checked as it lies: {', '.join(self.models)}"]
+        elif self.is_from_search:
+            lines = [f"searched with: {', '.join(self.models)}"]
+        else:
+            lines = [f"{name or 'search model'}: {model.name}" for name, model in self.models.items()]
         lines += [f"fixed: {copy.model.name}" for copy in self.fixed]
-        if self._fit and self.density:
-            lines.append(f"score: {self._fit.method}, against {self.density.title}")
+        if self.target and self.density:
+            lines.append(f"score: {self.target.score_method}, against {self.density.title}")
         return lines
 
     def evaluate(self, number: int) -> Checked:
+        """Judge one solution of the list."""
         copies, group = self._solutions.copies(number), self._solutions.groups[number]
-        checked = Checked(
-            number, self._solutions.rows[number], copies, group, not any(c.motion.is_bare for c in copies)
-        )
-        return self.rechecked(checked, copies, self._refines)
-
-    def score(self, copies: Sequence[Copy], spacegroup: str) -> float:
-        """Return the score of copies as they lie, which is quick; NaN without data."""
-        return self._fit.score(copies, self.fixed, spacegroup) if self._fit else np.nan
+        is_placed = not any(copy.motion.is_bare for copy in copies)
+        listed = Checked(number, self._solutions.rows[number], copies, group, is_placed)
+        return self._judged(listed, self._refines, self.is_from_search)
 
     def rechecked(self, checked: Checked, copies: Sequence[Copy], refine: bool = False) -> Checked:
         """Judge a solution afresh, with its copies where they lie now."""
-        group = checked.spacegroup
-        checked = Checked(checked.solution, checked.rows, list(copies), group, checked.is_placed)
-        if self._fit and group and self._suits(group):
-            checked = self._with_verdict(checked, self._judge.judged(copies, group), refine)
-            checked = checked._replace(score=self._fit.score(checked.copies, self.fixed, checked.spacegroup or group))
-        if checked.is_placed and self.cell is not None and group:
-            checked = checked._replace(clashes=self._clashes(checked)[0])
-        return checked
+        moved = Checked(checked.solution, checked.rows, list(copies), checked.spacegroup, checked.is_placed)
+        return self._judged(moved, refine, is_from_search=False)
+
+    def score(self, copies: Sequence[Copy], spacegroup: str) -> float:
+        """Return the score of copies as they lie, which is quick; NaN without data."""
+        return self.target.score(copies, self.fixed, spacegroup) if self.target else np.nan
 
     def results(self, skip: Collection[int] = ()) -> Iterator[Checked]:
-        """Every solution in order, worked out on several cores, and only a few ahead of whoever takes them."""
+        """Judge every solution in order, on several cores."""
         numbers = (number for number in self.numbers if number not in skip)
         with workers() as pool:
             pending: deque[Future[Checked]] = deque()
             while True:
-                pending.extend(pool.submit(self.evaluate, each) for each in islice(numbers, 32 - len(pending)))
+                pending.extend(pool.submit(self.evaluate, each) for each in islice(numbers, _AHEAD - len(pending)))
                 if not pending:
                     return
                 yield pending.popleft().result()
 
     def finished(self, results: Iterable[Checked], also: Collection[int] = ()) -> list[Checked]:
-        """Best first, with `supported` for the best and for the solutions in `also`."""
+        """Compare the solutions with each other, and return them best first.
+
+        The best, and those whose numbers are in `also`, get their support, R factor and LLG.
+        """
 
         def completed(rank: int, checked: Checked) -> Checked:
-            wanted = (rank < WITH_SUPPORT or checked.solution in also) and np.isnan(checked.supported)
-            support = self._support(checked) if wanted else None
-            return checked._replace(supported=support.share) if support else checked
+            is_wanted = (rank < WITH_SUPPORT or checked.solution in also) and np.isnan(checked.supported)
+            return self._measured(checked, self._support(checked)) if is_wanted else checked
 
-        best_first = ranked(results)
+        best_first = ranked(self._compared(ranked(results)))
         with workers() as pool:
             return list(pool.map(completed, range(len(best_first)), best_first))
 
     def evidence(self, checked: Checked) -> Evidence:
+        """Work out what a picture of a solution shows."""
         structure, support = assembled(checked.copies, self.cell, checked.spacegroup), self._support(checked)
         points = self._clashes(checked)[1] if checked.is_placed else np.empty((0, 3))
         if support is None:
             return Evidence(checked, structure, self._given_map, points)
-        values = iter(np.concatenate(support.residues).tolist())
-        for chain in structure[0]:
-            own = list(islice(values, len(chain)))
-            for n in reversed(range(len(chain))):
-                for atom in chain[n]:
-                    atom.b_iso, atom.aniso = own[n], gemmi.SMat33f(0, 0, 0, 0, 0, 0)
-                if np.isnan(own[n]):
-                    del chain[n]
-        structure.remove_empty_chains()
-        return Evidence(
-            checked._replace(supported=support.share), structure, support.density or self._given_map, points
-        )
+        support.write_as_b_values(structure)
+        if np.isnan(checked.supported):
+            checked = self._measured(checked, support)
+        return Evidence(checked, structure, support.density or self._given_map, points)
 
     def structure(self, checked: Checked) -> gemmi.Structure:
+        """Return the fixed part and the solution as one model, with its cell and space group."""
         return assembled([*self.fixed, *checked.copies], self.cell, checked.spacegroup)
 
     def map_for(self, checked: Checked) -> Map | None:
-        """The given map, or the 2Fo-Fc map that the solution phases."""
-        if not isinstance(self.density, Reflections):
-            return self.density
-        model = scatterers([*self.fixed, *checked.copies])
-        return map_coefficients(self.density, model, checked.spacegroup or "P 1").map()
+        """Return the given map, or the 2mFo-DFc map that the solution phases."""
+        return self.map_coefficients(checked).map() if isinstance(self.density, Reflections) else self.density
+
+    def map_coefficients(self, checked: Checked) -> MapCoefficients:
+        """Return the maps that the fixed part and the solution phase. This takes amplitudes."""
+        assert isinstance(self.density, Reflections)
+        return map_coefficients(self.density, scatterers([*self.fixed, *checked.copies]), checked.spacegroup or "P 1")
+
+    def room(self, checked: Checked) -> str:
+        """Say how many copies the cell has room for, and how many are placed. It is empty without a crystal."""
+        if self.target is None or self.cell is None or self._is_box or not checked.spacegroup:
+            return ""
+        contents = cell_contents(self.cell, checked.spacegroup, checked.copies, self.fixed)
+        return contents.sentence() if contents else ""
 
     def table(self, results: Sequence[Checked], target: Convention | None = None, style: str = "table") -> Table:
-        """One row a solution, in the order given."""
+        """Return one row for each solution, in the order given."""
         return results_table(results, self.rotations, target or self.rotations.convention, style)
 
     def lines(self, results: Sequence[Checked], target: Convention | None = None) -> list[str]:
-        """The readable table, and below it the advice."""
-        return readable_lines(results, self.rotations, target or self.rotations.convention)
+        """Return the readable table, and below it the advice."""
+        room = self.room(results[0]) if results else ""
+        return readable_lines(results, self.rotations, target or self.rotations.convention, room)
+
+    def _take_solutions(self, solutions: Solutions) -> None:
+        self._solutions, self.rotations, self.models = solutions, solutions.rotations, solutions.models
+        self.numbers, self.default_group = list(solutions.rows), solutions.default_group
+
+    # One solution
+
+    def _judged(self, checked: Checked, refine: bool, is_from_search: bool) -> Checked:
+        group = checked.spacegroup
+        if self.target and group and self._suits(group):
+            outcome = self._judge.judge(checked.copies, group, refine, tells_moves=not is_from_search)
+            words = self._wrong_pairing(checked, outcome) or outcome.advice
+            checked = checked._replace(
+                copies=outcome.copies,
+                spacegroup=outcome.spacegroup,
+                is_placed=True,
+                score=self.score(outcome.copies, outcome.spacegroup),
+                peak=min(outcome.peaks, default=np.nan),
+                verdict=outcome.verdict,
+                advice=words,
+                best=outcome.judgement.best,
+            )
+            if is_from_search:
+                heights = [copy.tfz for copy in outcome.judgement.measurements.copies if np.isfinite(copy.tfz)]
+                checked = checked._replace(peak=min(heights, default=np.nan))
+            elif refine:
+                checked = _with_moves(checked, outcome.given)
+            else:
+                checked = checked._replace(phasing=_phasing(outcome))
+        if checked.is_placed and self.cell is not None and group:
+            checked = checked._replace(clashes=self._clashes(checked)[0])
+        return checked
+
+    def _wrong_pairing(self, checked: Checked, outcome: Outcome) -> str:
+        """Say so if a solution has no evidence because two search models were given in the wrong order."""
+        if outcome.verdict != UNCLEAR or not checked.is_placed or self._solutions.as_they_lie or self.is_from_search:
+            return ""
+        ensembles = {model: name for name, model in self.models.items()}
+        return self._judge.swapped_models(checked.copies, outcome.spacegroup, ensembles)
+
+    def _support(self, checked: Checked) -> Support | None:
+        if not (self.target and checked.verdict and checked.spacegroup):
+            return None
+        beside_fixed = self._judge.beside_fixed.around.beside([], Setting(checked.spacegroup))
+        return beside_fixed.support(checked.copies, checked.phasing)
+
+    def _measured(self, checked: Checked, support: Support | None) -> Checked:
+        """Add the figures that take too long to be worked out for every solution."""
+        if support is None or checked.spacegroup is None:
+            return checked
+        ranges = tuple(
+            ResidueRange(renamed[chain], first, last)
+            for renamed, own in zip(chain_names(checked.copies), support.unsupported_ranges())
+            for chain, first, last in own
+        )
+        checked = checked._replace(supported=support.share, unsupported=ranges)
+        loose = [str(each) for each in ranges if each.last - each.first + 1 >= LOOSE_FROM]
+        if loose and checked.verdict == FITS:
+            them = "it" if len(loose) == 1 else "them"
+            words = f"There is no density at {', '.join(loose)}: trim {them} or move {them} before refinement."
+            checked = checked._replace(advice=f"{checked.advice} {words}")
+        if not isinstance(self.density, Reflections):
+            return checked
+        whole, group = [*self.fixed, *checked.copies], checked.spacegroup or "P 1"
+        return checked._replace(
+            r_factor=r_factor(self.density, scatterers(whole), group),
+            convrot_llg=self._judge.whole.around.beside([], Setting(group)).llg(whole),
+        )
+
+    def _clashes(self, checked: Checked) -> tuple[int, Array]:
+        packing = Packing(None if self._is_box else self.cell, checked.spacegroup)
+        return packing.clashes(checked.traces, [copy.trace for copy in self.fixed])
+
+    # The solutions together
+
+    def _compared(self, best_first: list[Checked]) -> list[Checked]:
+        """Name the solutions that are one structure, and withdraw `fits` from one that another rules out."""
+        supported = [each for each in best_first if each.best and each.verdict != UNCLEAR]
+        if not supported:
+            return [self._pointing_to_search(best_first[0]), *best_first[1:]] if best_first else []
+        distinct: list[Checked] = []
+        changed = {}
+        strongest = max(supported, key=lambda each: each.best.llg if each.best else 0)
+        for checked in supported:
+            same = next((each for each in distinct if self._are_same(checked, each)), None)
+            if checked.verdict == FITS and self._is_ruled_out(checked, strongest):
+                words = (
+                    f"It explains some of the data, but solution {strongest.solution} explains clearly more, "
+                    "and the two cannot both be right."
+                )
+                changed[checked.solution] = checked._replace(verdict=UNCLEAR, advice=words)
+            elif same:
+                verb = "is" if checked.verdict == FITS else "would then be"
+                words = f"{checked.advice} It {verb} the same structure as solution {same.solution}."
+                changed[checked.solution] = checked._replace(advice=words)
+            elif len(distinct) < _MOST_COMPARED:
+                distinct.append(checked)
+        return [changed.get(each.solution, each) for each in best_first]
+
+    def _are_same(self, one: Checked, other: Checked) -> bool:
+        return bool(one.best and other.best and self._judge.is_same_structure(one.best, other.best, LIMITS.most_shift))
+
+    def _is_ruled_out(self, checked: Checked, strongest: Checked) -> bool:
+        """A weaker solution may be a part of the strongest, or a further molecule beside it, but not its rival."""
+        own, best = checked.best, strongest.best
+        if not (own and best and self.target and is_clearly_higher(best.llg, own.llg, self.target.is_map)):
+            return False
+        return not self._judge.can_both_be_right(own, best)
+
+    def _pointing_to_search(self, checked: Checked) -> Checked:
+        if not (checked.verdict and isinstance(self.density, Reflections)) or self.is_from_search:
+            return checked
+        if checked.best and checked.best.llg > LIMITS.least_llg and len(checked.copies) > 1:
+            return checked  # a part of it has support, and the advice says which
+        words = "If no orientation here is right, a search can find one: use --search, or search=1."
+        return checked._replace(advice=f"{checked.advice} {words}")
+
+    # The input
 
     @cached_property
     def _given_map(self) -> Map | None:
         if not isinstance(self.density, Map):
             return None
         return self.density.in_sigma()._replace(box_start=self.density.box_start if self._is_box else None)
-
-    def _with_verdict(self, checked: Checked, judgement: Judgement, refine: bool) -> Checked:
-        is_crystals_map = isinstance(self.density, Map) and not self._is_box
-        verdict, words = judgement.verdict, advice(judgement, refine, is_crystals_map)
-        checked = checked._replace(copies=judgement.given, is_placed=True, peak=min(judgement.peaks, default=np.nan))
-        if refine:
-            copies = self._judge.polished(judgement)
-            pairs = [(copy.model, copy.motion, new.motion) for copy, new in zip(judgement.given, copies)]
-            verdict = FITS if verdict == MISPLACED else verdict
-            checked = checked._replace(
-                copies=copies,
-                spacegroup=judgement.spacegroup,
-                moved=max(rms_apart(*pair) for pair in pairs),
-                turned=max(float(angle_between(old.rotation, new.rotation)) for _, old, new in pairs),
-            )
-        elif not judgement.is_resettled:
-            each = zip(judgement.given, judgement.mended, judgement.findings)
-            checked = checked._replace(phasing=[new if found.verdict == FITS else old for old, new, found in each])
-        if self._fixed_is_misplaced and verdict != UNCLEAR:
-            verdict, words = MISPLACED, self._fixed_is_misplaced
-        return checked._replace(verdict=verdict, advice=words)
-
-    def _judged_fixed(self) -> str:
-        """A misplaced part still explains some of the data, and would let the rest pass for right."""
-        group = self._solutions.default_group
-        if not (self.fixed and self._fit and group and self._suits(group)):
-            return ""
-        judgement = Judge(self._fit).judged(self.fixed, group)
-        if judgement.verdict == UNCLEAR:
-            note("the data give no clear support to the fixed part itself")
-        if judgement.verdict != MISPLACED:
-            return ""
-        words = f"The fixed part is misplaced: check it alone first. {advice(judgement)}"
-        note(words)
-        return words
-
-    def _support(self, checked: Checked) -> Support | None:
-        if not (self._fit and checked.verdict and checked.spacegroup):
-            return None
-        return self._judge.beside_fixed(checked.spacegroup).support(checked.copies, checked.phasing)
-
-    def _clashes(self, checked: Checked) -> tuple[int, np.ndarray]:
-        packing = Packing(None if self._is_box else self.cell, checked.spacegroup)
-        return packing.clashes(checked.traces, [copy.trace for copy in self.fixed])
 
     def _suits(self, group: str | None) -> bool:
         return not isinstance(self.density, Map) or self.density.spacegroup in (group, "P 1")
@@ -239,5 +321,19 @@ class Check:
                 note(f"{mismatch}; those solutions get no score")
             if not self._is_box:
                 note("a map that was phased by a solution flatters that solution; the amplitudes alone do not")
-        elif self._fit and len(self._fit.parallel_shifts):
+        elif self.target and len(self.target.ncs_translations):
             note("the data show translational NCS; that is taken out, since any two parallel copies would explain it")
+
+
+def _with_moves(checked: Checked, before: Sequence[Copy]) -> Checked:
+    pairs = [(old.model, old.motion, new.motion) for old, new in zip(before, checked.copies)]
+    return checked._replace(
+        moved=max(rms_apart(*pair) for pair in pairs),
+        turned=max(float(angle_between(old.rotation, new.rotation)) for _, old, new in pairs),
+    )
+
+
+def _phasing(outcome: Outcome) -> list[Copy]:
+    """Return the copies, with those that are right at their refined places."""
+    findings, best = outcome.judgement.decision.findings, outcome.judgement.best
+    return [best.copies[n] if findings[n].verdict == FITS else copy for n, copy in enumerate(outcome.copies)]

@@ -8,8 +8,8 @@ import numpy as np
 
 from convrot.arrays import Array
 from convrot.crystal.cell import orthogonalization
+from convrot.crystal.operators import operators_of
 from convrot.motion import Motion
-from convrot.mr.settings import operators_of
 
 CLASH = 3.0  # Å between Cα or P atoms
 _NEIGHBOUR = 7.0
@@ -34,8 +34,8 @@ class Packing:
             points.append(trace[shared + own > 0])
         return (doubled + 1) // 2, np.vstack(points)
 
-    def buried(self, trace: Array, others: Sequence[Array]) -> float:
-        """The share of a trace that clashes."""
+    def overlap(self, trace: Array, others: Sequence[Array]) -> float:
+        """Return the share of a trace that clashes with its own symmetry mates, or with other molecules and theirs."""
         return len(self.clashes([trace], others)[1]) / len(trace)
 
     def images(self, near: Array, points: Array, limit: float) -> Iterator[tuple[Motion, bool]]:

@@ -16,7 +16,7 @@ from convrot.crystal.cell import orthogonalization
 from convrot.crystal.groups import proper_rotations
 from convrot.files.maps import refuse_if_huge
 from convrot.files.reflections import Reflections
-from convrot.mr.calculated import structure_factors
+from convrot.mr.numerics.model_density import structure_factors
 from convrot.needs_gemmi import gemmi
 
 if TYPE_CHECKING:

@@ -19,15 +19,14 @@ from convrot.errors import ConvrotError, note
 from convrot.files.models.reading import as_transform, empty_model, positions
 from convrot.files.models.records import Records, Renamed, add_records
 from convrot.motion import Motion
+from convrot.mr.numerics.transform import MolecularTransform
 from convrot.mr.predicted import UNRELIABLE_B, as_b_values, holds_confidence
-from convrot.mr.transform import Transform
 from convrot.needs_gemmi import gemmi
 from convrot.rotation_list import RotationList
 
 ResidueKey = tuple[str, str, str]  # chain, number with insertion code, and name
 
 _CHAIN_NAMES = [*string.ascii_uppercase, *string.ascii_lowercase, *string.digits]
-_SHORTEST_BODY = 25  # residues; the data cannot judge less on its own
 _TRANSFORM_LOCK = Lock()
 
 
@@ -72,7 +71,7 @@ class SearchModel:
                 each.atom.occ /= len(members)
         self.centre: Array = positions(self.atoms).mean(axis=0)
         self.trace = np.array([atom.pos.tolist() for atom in _trace_atoms(self.atoms, self._highest_reliable_b)])
-        self._transforms: dict[float, Transform] = {}
+        self._transforms: dict[float, MolecularTransform] = {}
 
     def is_reliable(self, residue: gemmi.Residue) -> bool:
         """Whether the residue should have density: it is no water, and not what a prediction is unsure of."""
@@ -80,11 +79,11 @@ class SearchModel:
             return False
         return any(atom.b_iso < self._highest_reliable_b and atom.occ > 0 for atom in residue)
 
-    def transform(self, d_min: float) -> Transform:
+    def transform(self, d_min: float) -> MolecularTransform:
         """The model's Fourier transform out to `d_min` Å. It is calculated once, and shared between threads."""
         with _TRANSFORM_LOCK:
             if d_min not in self._transforms:
-                self._transforms[d_min] = Transform(self.scatterers, d_min)
+                self._transforms[d_min] = MolecularTransform(self.scatterers, d_min)
         return self._transforms[d_min]
 
     def part(self, name: str, atoms: gemmi.Model) -> SearchModel:
@@ -108,26 +107,6 @@ class SearchModel:
     def residue_keys(self) -> Counter[ResidueKey]:
         """How often each residue is there: once, unless the file repeats a number."""
         return _residue_keys(self.atoms)
-
-    def chains(self) -> list[SearchModel]:
-        """Each chain as a body of its own. Ligands, waters and short peptides go with the nearest."""
-        pieces = list(self.atoms)
-        sizes = Counter(chain.name for chain in pieces for residue in chain if any(map(_is_trace, residue)))
-        names = [name for name, size in sizes.items() if size >= _SHORTEST_BODY]
-        if len(names) < 2 or len(self._members) > 1:
-            return [self]
-        centres = [
-            np.mean([a.pos.tolist() for c in pieces if c.name == name for r in c for a in r], 0) for name in names
-        ]
-        bodies = {name: empty_model() for name in names}
-        for chain in filter(len, pieces):
-            nearest = names[int(np.argmin(np.linalg.norm(np.subtract(centres, chain[0][0].pos.tolist()), axis=1)))]
-            bodies[chain.name if chain.name in bodies else nearest].add_chain(chain)
-        parts = [copy(self) for _ in names]
-        for part, (name, atoms) in zip(parts, bodies.items()):
-            part.name, part.whole = f"chain {name}", part
-            part._set_members([atoms])
-        return parts
 
 
 class Copy(NamedTuple):

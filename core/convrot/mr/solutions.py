@@ -11,14 +11,15 @@ from convrot.conventions import names
 from convrot.crystal.cell import Crystal, cell_text, orthogonalization
 from convrot.crystal.groups import space_group
 from convrot.crystal.lattices import is_same_lattice
+from convrot.crystal.operators import differ_only_in_screws
 from convrot.errors import ConvrotError, note
 from convrot.files.maps import Map
 from convrot.files.models.reading import positions
 from convrot.files.reflections import Reflections
 from convrot.motion import Motion
 from convrot.mr.diagnostics import data_notes, in_space_group
+from convrot.mr.rigid_bodies import rigid_bodies
 from convrot.mr.search_models import Copy, SearchModel, paired
-from convrot.mr.settings import differ_only_in_screws
 from convrot.rotation_list import RotationList
 
 _SAME_CELL = 0.02  # how far each length and angle may differ between crystals of one form, as a fraction
@@ -190,9 +191,9 @@ def _is_placed_by(rotations: RotationList, model: SearchModel) -> bool:
 
 
 def _as_they_lie(models: Sequence[SearchModel]) -> tuple[RotationList, dict[str, SearchModel]]:
-    """A list of one solution that leaves every chain where it is, and the model for each of its rows."""
+    """A list of one solution that leaves every molecule where it is, and the model for each of its rows."""
     bodies: dict[str, SearchModel] = {}
-    for model, body in ((each, chain) for each in models for chain in each.chains()):
+    for model, body in ((each, chain) for each in models for chain in rigid_bodies(each)):
         if len(models) > 1 and body is not model:
             body.name = f"{model.name} {body.name}"
         bodies[body.name if body.name not in bodies else f"{body.name} {len(bodies) + 1}"] = body

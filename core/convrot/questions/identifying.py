@@ -15,7 +15,7 @@ from convrot.conventions.programs import PROGRAMS
 from convrot.crystal.cell import Crystal
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError, collected_notes
-from convrot.motion import angle_between
+from convrot.motion import Motion, angle_between
 from convrot.questions.loading import Loader
 from convrot.text.lines import aligned
 from convrot.text.tables import Field, Table
@@ -178,18 +178,20 @@ def searches(values: Any, model: SearchModel, density: Map | Reflections) -> Ite
 
     Against amplitudes every choice of screw axes is searched, since the file may name the wrong one.
     """
-    from convrot.mr.checking import fit_for
-    from convrot.mr.settings import screw_variants
+    from convrot.mr.checking import target_for
+    from convrot.mr.search_models import Copy
+    from convrot.mr.settings import Change
 
-    fit = fit_for(density, getattr(density, "is_box", False))
+    target = target_for(density, getattr(density, "is_box", False))
     symmetry = Symmetry(Crystal(density.cell, density.spacegroup), mode="cross")
-    groups = [density.spacegroup] if fit.has_origin else screw_variants(density.spacegroup)
-    remainders = [fit.remainder([], group) for group in groups]
+    settings = [each for each in target.settings(density.spacegroup, None) if each.change is Change.NONE]
+    in_each_setting = [target.fixed_part([], setting) for setting in settings]
     searched: list[tuple[Array, float]] = []
     for group, reading in _readings(values, in_radians=False):
         peak = next((peak for mates, peak in searched if angle_between(mates, reading).min() < 0.01), None)
         if peak is None:
-            peak = max(remainder.searched(model, reading)[0].peak for remainder in remainders)
+            turned = Copy(model, Motion(reading, np.zeros(3)))
+            peak = max(data.search_translations([turned])[0].tfz for data in in_each_setting)
             searched.append((symmetry.related(reading), peak))
         yield Match(group, _AS_GIVEN, peak=peak), symmetry.related(reading)
 

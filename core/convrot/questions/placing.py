@@ -1,13 +1,14 @@
-"""Which of these molecular-replacement solutions is right?"""
+"""Which of these molecular-replacement solutions is right? And if none is, which would be?"""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Generator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from convrot.conventions import Convention
-from convrot.crystal.cell import Crystal
+from convrot.crystal.cell import Crystal, choose_crystal
 from convrot.errors import ConvrotError, system_refusals
 from convrot.files.crystals import crystal_given
 from convrot.files.maps import Map
@@ -15,12 +16,35 @@ from convrot.files.models.reading import read_model
 from convrot.files.readers import rotations_given
 from convrot.files.reflections import Reflections, read_density
 from convrot.files.source import is_file, path_of
-from convrot.mr.checked import Checked
 from convrot.mr.checking import Check
+from convrot.mr.results import Checked
 from convrot.mr.search_models import SearchModel
+from convrot.mr.searching import Search, SearchProgress
 from convrot.rotation_list import RotationList
 from convrot.text.shifts import take_shift
 from convrot.text.tables import table_records
+
+# Is told what is being done, and how much of it is done, from 0 to 1.
+ProgressReport = Callable[[str, float], None]
+
+
+@dataclass(frozen=True)
+class MrOptions:
+    """The options of a check or a search, as the shell, Python, the consoles and the dialog all fill them.
+
+    `place` describes each. Models, data and the cell are as users give them: files, or in a viewer what is loaded.
+    """
+
+    models: Any
+    data: Any = None
+    map: Any = None
+    labels: str | Sequence[str] | None = None
+    fixed: Any = ()
+    refine: bool = False
+    cell: Any = None
+    spacegroup: str | None = None
+    search: bool = False
+    copies: int | str | Sequence[int] | None = None
 
 
 @system_refusals()
@@ -39,6 +63,8 @@ def place(
     columns: Any = None,
     cell: Any = None,
     spacegroup: Any = None,
+    search: bool = False,
+    copies: int | Sequence[int] | None = None,
 ) -> list[dict[str, Any]]:
     """Check molecular-replacement solutions. Returns a record for each, best first, as `convrot place` writes in JSON.
 
@@ -46,70 +72,91 @@ def place(
     is checked as it lies. `model` is a file or a list of them, with NAME= before one to name its ensemble. `data` is
     an MTZ or mmCIF file of amplitudes, and `map` a map or an MTZ file with phases. `fixed` is a file, or a list of
     them, with what is already placed. A record's `verdict` is "fits", "misplaced" or "unclear"; `advice` says why.
+
+    `search` finds the solutions itself, from the models and the amplitudes. `copies` is then how many there are of
+    each model: one number for all, or a list with one for each.
     """
-    density = density_in(data, map, labels)
-    check = prepared(
-        solutions,
-        model,
-        convention,
-        density,
-        fixed=fixed,
-        refine=refine,
-        shift=shift,
-        frac=frac,
-        columns=columns,
-        cell=cell,
-        spacegroup=spacegroup,
-    )
+    options = MrOptions(
+        models=model, data=data, map=map, labels=labels, fixed=fixed, refine=bool(refine), cell=cell,
+        spacegroup=spacegroup, search=bool(search), copies=copies,
+    )  # fmt: skip
+    check = check_from_files(solutions_given(solutions, convention, columns, shift, frac), options)
     return table_records(check.table(all_checked(check), style="json"))
 
 
-def prepared(
-    solutions: Any,
-    model: Any,
-    convention: Any,
+def solutions_given(
+    solutions: Any, convention: Any = None, columns: Any = None, shift: Any = None, frac: Any = None
+) -> RotationList | None:
+    """Read the solutions, and give a single rotation its shift. None stands for the models as they lie."""
+    if solutions is None:
+        if shift is not None or frac is not None:
+            raise ConvrotError("a shift goes with a rotation: for none, give 0 0 0 in ccp4")
+        return None
+    rotations = solutions if isinstance(solutions, RotationList) else rotations_given(solutions, convention, columns)
+    take_shift(rotations, shift, frac)
+    return rotations
+
+
+def prepare_check(
+    rotations: RotationList | None,
+    models: Sequence[SearchModel],
     density: Map | Reflections | None,
-    *,
-    fixed: Any = None,
-    refine: bool = False,
-    shift: Any = None,
-    frac: Any = None,
-    columns: Any = None,
-    cell: Any = None,
-    spacegroup: Any = None,
+    crystal: Crystal,
+    fixed: Sequence[SearchModel],
+    options: MrOptions,
+) -> Generator[SearchProgress, None, Check]:
+    """Return the solutions ready to be judged. A search reports its progress first, and stops when this is closed."""
+    if not options.search:
+        if options.copies is not None:
+            raise ConvrotError("copies goes with a search; a list of solutions has its own number of copies")
+        return Check(rotations, models, density, crystal, fixed, options.refine)
+    if rotations is not None:
+        raise ConvrotError("a search finds its own solutions: give either solutions or search, not both")
+    search = Search(models, density, crystal, fixed, options.copies)
+    yield from search.run()
+    return search.check()
+
+
+def check_from_files(
+    rotations: RotationList | None, options: MrOptions, progress: ProgressReport = lambda task, fraction: None
 ) -> Check:
-    if model is None:
+    """Read the models and the data that the options name, and run the search if one is wanted."""
+    if options.models is None:
         raise ConvrotError("give the search model's file")
-    rotations = solutions
-    if solutions is not None:
-        if not isinstance(solutions, RotationList):
-            rotations = rotations_given(solutions, convention, columns)
-        take_shift(rotations, shift, frac)
-    elif shift is not None or frac is not None:
-        raise ConvrotError("a shift goes with a rotation: for none, give 0 0 0 in ccp4")
-    own, given = rotations.crystal if rotations else Crystal(), crystal_given(cell, spacegroup)
-    crystal = (own if given.cell is None else given)._replace(spacegroup=given.spacegroup or own.spacegroup)
-    return Check(rotations, models_in(model), density, crystal, models_in(fixed), bool(refine))
+    density = density_in(options.data, options.map, options.labels)
+    named = crystal_given(options.cell, options.spacegroup)
+    crystal = choose_crystal(named, rotations.crystal if rotations else None)
+    steps = prepare_check(rotations, models_in(options.models), density, crystal, models_in(options.fixed), options)
+    try:
+        while True:
+            step = next(steps)
+            progress(step.text, step.fraction)
+    except StopIteration as end:
+        return end.value
+    finally:
+        steps.close()
 
 
 def all_checked(
-    check: Check, progress: Callable[[float], None] = lambda _: None, also: Collection[int] = ()
+    check: Check, progress: ProgressReport = lambda task, fraction: None, also: Collection[int] = ()
 ) -> list[Checked]:
+    """Judge every solution, and return them best first. Those numbered in `also` get all their figures."""
     results = []
     for checked in check.results():
         results.append(checked)
-        progress(len(results) / len(check.numbers))
+        progress("checking", len(results) / len(check.numbers))
     return check.finished(results, also)
 
 
 def density_in(data: Any, map: Any, labels: Any = None) -> Map | Reflections | None:
+    """Read the file of amplitudes, or the map, whichever is given."""
     if data is not None and map is not None:
         raise ConvrotError("give data or map, not both")
     return None if data is None and map is None else read_density(data or map, labels, wants_map=data is None)
 
 
 def models_in(files: Any) -> list[SearchModel]:
-    """None, one file or several."""
+    """Read the search models in no file, one file or a list of files."""
     words = [files] if isinstance(files, (str, os.PathLike)) else files or ()
     return [
         SearchModel(path_of(path).name.split(".")[0], read_model(path).structure, ensemble)
@@ -118,6 +165,6 @@ def models_in(files: Any) -> list[SearchModel]:
 
 
 def split_ensemble(word: Any) -> tuple[str | None, Any]:
-    """'NAME=model' or 'model'. A file's own name may hold an equals sign."""
+    """Split 'NAME=model' in two. A file's own name may hold an equals sign."""
     ensemble, _, model = str(word).partition("=")
     return (ensemble, model) if model and not is_file(word) else (None, word)

@@ -8,6 +8,7 @@ from fractions import Fraction
 import gemmi
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import convrot
 from support.data import pdb_coordinates, rmsd
@@ -94,7 +95,7 @@ def test_a_misplaced_solution_is_told_why_and_refinement_mends_it(pair, copies, 
 
 def test_a_solution_has_its_weakest_copys_verdict(pair):
     (record,) = convrot.place(
-        pair.solution(right(pair, 0), (1, -pair.angles(1)[::-1], pair.frac(1))), pair.models, data=pair.data
+        pair.solution(right(pair, 0), (1, pair.angles(1, off=70), pair.frac(1))), pair.models, data=pair.data
     )
     assert record["verdict"] == "unclear" and record["advice"].startswith("chain1 fits; no evidence for chain2")
     assert 0.3 < record["supported"] < 0.65
@@ -309,9 +310,10 @@ def test_compare_needs_one_origin_for_all_copies_in_any_order(pair):
 
 
 def test_a_half_right_model_is_said_to_be_so(pair, tmp_path):
-    turned = (pair.placed[1] - pair.placed[1].mean(axis=(0, 1)))[..., [1, 2, 0]] * 0.8 + pair.placed[1].mean(
-        axis=(0, 1)
-    )
+    end, second = pair.placed[0][-1, 0], pair.placed[1] - pair.placed[1][0, 0]
+    outward = end - pair.placed[0].mean(axis=(0, 1))
+    away = Rotation.align_vectors([outward], [second.mean(axis=(0, 1))])[0].as_matrix()
+    turned = second @ away.T + end + 3.8 * outward / np.linalg.norm(outward)  # bonded to the first: one molecule
     (tmp_path / "domains.pdb").write_text(pdb_text(np.vstack([pair.placed[0], turned[:70]])))
     (record,) = convrot.place(model=tmp_path / "domains.pdb", data=pair.data)
     assert 0.4 < record["supported"] < 0.65 and "a third or more" in record["advice"]

@@ -9,7 +9,8 @@ import numpy as np
 
 from convrot.arrays import Array
 from convrot.files.maps import Map
-from convrot.mr.judging import VERDICTS
+from convrot.mr.judge.search import Structure
+from convrot.mr.judge.verdict import VERDICTS
 from convrot.mr.search_models import Copy
 from convrot.needs_gemmi import gemmi
 
@@ -26,25 +27,26 @@ class ResidueRange(NamedTuple):
 
 
 class Checked(NamedTuple):
-    """One solution. What could not be measured is NaN or empty."""
+    """One solution, and what was found of it. What could not be measured is NaN or empty."""
 
     solution: int
-    rows: list[int]
+    rows: list[int]  # of the list that it came from
     copies: list[Copy]
     spacegroup: str | None
-    is_placed: bool  # False for a bare rotation that there were no data to place by
+    is_placed: bool  # False for a rotation without a shift, if there were no data to place it by
     score: float = np.nan
     peak: float = np.nan  # of the translation search, in σ
     clashes: float = np.nan
     verdict: str = ""
     advice: str = ""
-    supported: float = np.nan  # the share of residues
+    supported: float = np.nan  # the share of residues that lie in density
     moved: float = np.nan  # by refinement: the r.m.s. in Å of the copy that moved most
     turned: float = np.nan  # and the largest turn, in degrees
     phasing: list[Copy] | None = None  # the copies refined, which give better phases for judging them as they are
     r_factor: float = np.nan  # with bulk solvent
     convrot_llg: float = np.nan  # the log-likelihood gain of the whole structure, as convrot works it out
     unsupported: tuple[ResidueRange, ...] = ()  # the stretches that lie in no density
+    best: Structure | None = None  # the best structure that the search found with these orientations
 
     @property
     def traces(self) -> list[Array]:
@@ -57,9 +59,9 @@ class Evidence(NamedTuple):
     checked: Checked  # with `supported`
     structure: gemmi.Structure  # the copies, with each residue's support in σ as its B
     omit_map: Map | None  # in σ
-    clash_points: Array
+    clash_points: Array  # (n, 3), in Å
 
 
 def ranked(results: Iterable[Checked]) -> list[Checked]:
-    """By verdict, since a score has no fixed scale; then by score."""
+    """Sort solutions by verdict, since a score has no fixed scale, and then by score."""
     return sorted(results, key=lambda each: ((*VERDICTS, "").index(each.verdict), -np.nan_to_num(each.score, nan=-2)))

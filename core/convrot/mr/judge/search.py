@@ -1,0 +1,295 @@
+"""The search for the best whole structure that a solution's orientations allow.
+
+Three kinds of trial compete by their LLG:
+
+1. the solution itself, refined to the nearest optimum;
+2. that structure, with one copy after another searched for beside the rest;
+3. structures that are built from scratch in every setting, the given one included.
+
+The third kind is what frees a dimer that is shifted as a whole: in the second, each copy is held back by its equally
+wrong partner. A copy that adds nothing anywhere is left out of a structure.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from convrot.motion import Motion, angle_between
+from convrot.mr.judge.near_symmetry import register_shifts, rod_spins
+from convrot.mr.judge.surroundings import Surroundings
+from convrot.mr.judge.verdict import LIMITS, CopyMeasurements, has_evidence, is_clearly_higher
+from convrot.mr.search_models import Copy
+from convrot.mr.settings import Setting
+from convrot.mr.targets.protocol import Effort, FixedPart, Placement, shifted
+
+# These steer how much work is done. The limits that decide a verdict are in verdict.py.
+RULED_OUT_OVERLAP = 0.3  # chance peaks crowd where a molecule lies on its own mates, or on another
+_NEW_PLACE = 2.0  # Å r.m.s. from one that has been tried
+_NEW_ORIENTATION = 3.0  # degrees
+_RIVAL_FROM = 0.6  # of the best rough LLG: a lower trial is not refined
+_MOST_RIVALS = 3  # that are refined at a time
+_FIRST_COPIES = 3  # the largest, with each of which a structure is begun
+_MOST_BUILDS = 4  # beginnings that are built up to whole structures
+_MOST_ROUNDS = 4
+
+
+class Structure(NamedTuple):
+    """Some or all of a solution's copies, by their number in it, placed in one setting."""
+
+    copies: dict[int, Copy]
+    setting: Setting
+    llg: float
+
+
+class StructureSearch:
+    """One solution's search. The first of the `settings` is the solution's own."""
+
+    def __init__(self, around: Surroundings, settings: Sequence[Setting]) -> None:
+        self._around, self._settings, self._is_map = around, settings, around.target.is_map
+        self._searches: dict[tuple[object, ...], list[Placement]] = {}
+
+    def free_places(
+        self, part: FixedPart, copy: Copy, others: Sequence[Copy], setting: Setting, effort: Effort = Effort.USUAL
+    ) -> Iterator[Placement]:
+        """Yield the promising places for one orientation, best first, but for those on top of other molecules."""
+        for place in self.places(part, copy, effort):
+            if part.is_promising(place.copies, place.llg) and self._is_free(place.copies, others, setting):
+                yield place
+
+    def places(self, part: FixedPart, copy: Copy, effort: Effort = Effort.USUAL) -> list[Placement]:
+        """Return the best places for one orientation. Each search is run only once."""
+        key = part, copy.model, copy.motion.rotation.tobytes(), effort
+        if key not in self._searches:
+            self._searches[key] = part.search_translations([copy], effort)
+        return self._searches[key]
+
+    def refine_given(self, given: Sequence[Copy]) -> Structure:
+        """Refine the solution where it lies. One that is plainly noise gives a structure with no copies."""
+        setting = self._settings[0]
+        part = self._around.beside([], setting)
+        if not part.is_promising(given, part.quick_llg(given)):
+            return Structure({}, setting, 0.0)
+        return self._refine(dict(enumerate(given)), setting)
+
+    def best_structure(self, given: Sequence[Copy], refined: Structure) -> Structure:
+        """Return the best structure found. One replaces a simpler one only if its LLG is clearly higher."""
+        best = self._improve(refined, given)
+        rivals = [self._refine(trial.copies, trial.setting) for trial in self._trials_from_scratch(given, best)]
+        highest = max((rival.llg for rival in rivals), default=0.0)
+        for rival in sorted(rivals, key=lambda each: self._place_in_list(each.setting)):
+            if self._beats(rival.llg, best.llg) and not self._beats(highest, rival.llg):
+                improved = self._improve(rival, in_setting(given, rival.setting))
+                if self._beats(improved.llg, best.llg):
+                    best = improved
+        return best
+
+    # One copy after another, beside the rest
+
+    def _improve(self, start: Structure, given: Sequence[Copy]) -> Structure:
+        """Leave out, add and move single copies until no such change does clearly better."""
+        structure = start
+        for _ in range(_MOST_ROUNDS):
+            copies = self._without_useless_copies(structure)
+            has_changed = len(copies) != len(structure.copies)
+            for number in _largest_first(given):
+                if better := self._better_place(copies, number, given[number], start.setting):
+                    copies[number], has_changed = better, True
+            if not has_changed and len(copies) > 1 and (spun := self._better_spin(structure)):
+                copies, has_changed = spun, True
+            if not has_changed:
+                break
+            structure = self._refine(copies, start.setting)
+        return structure
+
+    def _without_useless_copies(self, structure: Structure) -> dict[int, Copy]:
+        """Take them away one by one, since of two copies in one place either is useless, but not both."""
+        copies = dict(structure.copies)
+        while len(copies) > 1:
+            useless = []
+            for number, copy in copies.items():
+                part = self._around.beside_the_others(copies, number, copy, structure.setting)
+                if not part.is_promising([copy], llg := part.llg([copy])):
+                    useless.append((llg, -number))
+            if not useless:
+                break
+            del copies[-min(useless)[1]]
+        return copies
+
+    def _better_place(self, copies: Mapping[int, Copy], number: int, given: Copy, setting: Setting) -> Copy | None:
+        """Return a place for one copy that does clearly better than its own, or than leaving it out."""
+        here = copies.get(number)
+        others = [copy for n, copy in copies.items() if n != number]
+        part = self._around.beside_the_others(copies, number, here or given, setting)
+        llg = part.llg([here]) if here else 0.0
+        # Where a place gains much and still does not stand out, low resolution may have chosen the wrong one.
+        is_doubtful = here is not None and llg > LIMITS.least_llg / 2 and not self._stands_out(part, here, llg)
+        effort = Effort.THOROUGH if is_doubtful else Effort.USUAL
+        trials = self._rescored(part, self.places(part, here or given, effort), effort)
+        if here and angle_between(here.motion.rotation, given.motion.rotation) > _NEW_ORIENTATION:
+            trials += self.places(part, given)
+        if here or others:
+            trials += self._out_of_register(part, here or given)
+
+        def is_new(place: Placement) -> bool:
+            return not here or self._around.distance(here, place.copies[0], setting, bool(others)) > _NEW_PLACE
+
+        def is_eligible(place: Placement) -> bool:
+            return is_new(place) and self._is_free(place.copies, others, setting)
+
+        rivals = self._refine_rivals(part, trials, part.quick_llg([here]) if here else 0.0, is_eligible)
+        best = max(rivals, key=lambda rival: rival.llg, default=None)
+        return best.copies[0] if best and self._beats(best.llg, llg) else None
+
+    def _out_of_register(self, part: FixedPart, copy: Copy) -> list[Placement]:
+        """A helix also fits when slid along its sequence, spun about its axis or turned upside down."""
+        slid = [[Copy(copy.model, motion @ copy.motion)] for motion in register_shifts(copy.trace)]
+        return [Placement(copies, part.quick_llg(copies)) for copies in slid] + self._spun(part, [copy])
+
+    def _better_spin(self, structure: Structure) -> dict[int, Copy] | None:
+        """The chains of a coiled coil can be out of register together, and each then holds the other there."""
+        part, copies = self._around.beside([], structure.setting), list(structure.copies.values())
+        if not (trials := self._spun(part, copies)):
+            return None
+        rivals = self._refine_rivals(
+            part, trials, part.quick_llg(copies), lambda place: self._is_free(place.copies, [], structure.setting)
+        )
+        best = max(rivals, key=lambda rival: rival.llg, default=None)
+        return dict(zip(structure.copies, best.copies)) if best and self._beats(best.llg, structure.llg) else None
+
+    def _spun(self, part: FixedPart, copies: Sequence[Copy]) -> list[Placement]:
+        spins = rod_spins(np.vstack([copy.trace for copy in copies]))
+        searches = (
+            part.search_translations([Copy(model, spin @ motion) for model, motion in copies], Effort.HASTY)
+            for spin in spins
+        )
+        return [places[0] for places in searches if places]
+
+    def _refine_rivals(
+        self, part: FixedPart, trials: Sequence[Placement], to_beat: float, is_eligible: Callable[[Placement], bool]
+    ) -> list[Placement]:
+        """Refine the few trials that might beat a rough LLG."""
+        rivals: list[Placement] = []
+        for trial in sorted(trials, key=lambda each: -each.llg):
+            if len(rivals) == _MOST_RIVALS or trial.llg < _RIVAL_FROM * to_beat:
+                break
+            if part.is_promising(trial.copies, trial.llg) and is_eligible(trial):
+                rivals.append(part.refine(trial.copies))
+                to_beat = max(to_beat, trial.llg)
+        return rivals
+
+    def _rescored(self, part: FixedPart, places: Sequence[Placement], effort: Effort) -> list[Placement]:
+        """A thorough search has chosen its places at higher resolution, and its best get the usual rough LLG."""
+        if effort is not Effort.THOROUGH:
+            return list(places)
+        return [place._replace(llg=part.quick_llg(place.copies)) for place in places[: _MOST_RIVALS + 1]]
+
+    def _stands_out(self, part: FixedPart, copy: Copy, llg: float) -> bool:
+        return has_evidence(CopyMeasurements(len(copy.model.trace), llg, *part.tfz(copy)), llg, self._is_map)
+
+    # From scratch, in every setting
+
+    def _trials_from_scratch(self, given: Sequence[Copy], best: Structure) -> list[Structure]:
+        """Return the few unrefined structures, with rough LLGs, that might beat the best so far."""
+        refined = [best.copies.get(number, copy) for number, copy in enumerate(given)]
+        turns = [angle_between(new.motion.rotation, old.motion.rotation) for new, old in zip(refined, given)]
+        # Refinement makes a nearly right orientation better, but in a wrong place it can lead a right one astray.
+        starts = [refined, given] if max(turns) > _NEW_ORIENTATION else [refined]
+        effort = Effort.USUAL if best.copies or len(given) > 1 else Effort.HASTY
+        trials, beginnings = [], []
+        for copies in starts:
+            for setting in self._settings:
+                oriented = in_setting(copies, setting)
+                own_effort = Effort.USUAL if setting is self._settings[0] else effort
+                if len(given) > 1:
+                    trials += self._shifted_together(oriented, setting)
+                beginnings += [(each, oriented) for each in self._beginnings(oriented, setting, own_effort)]
+        beginnings.sort(key=lambda each: -each[0].llg)
+        in_given_setting = [each for each in beginnings[_MOST_BUILDS:] if each[0].setting is self._settings[0]]
+        trials += [self._build(*each) for each in beginnings[:_MOST_BUILDS] + in_given_setting[:1]]
+
+        to_beat = self._around.beside([], best.setting).quick_llg(list(best.copies.values())) if best.copies else 0.0
+        chosen: list[Structure] = []
+        for trial in sorted(trials, key=lambda each: -each.llg):
+            if len(chosen) == _MOST_RIVALS or trial.llg < _RIVAL_FROM * to_beat:
+                break
+            if not any(self._is_part_of(trial, known) for known in (best, *chosen)):
+                chosen.append(trial)
+                to_beat = max(to_beat, trial.llg)
+        return chosen
+
+    def _shifted_together(self, copies: Sequence[Copy], setting: Setting) -> list[Structure]:
+        """Search with all the copies as one rigid body, which has the strongest signal if they are right together."""
+        part = self._around.beside([], setting)
+        return [
+            Structure(dict(enumerate(place.copies)), setting, place.llg)
+            for place in part.search_translations(copies)[:2]
+            if part.is_promising(place.copies, place.llg)
+        ]
+
+    def _beginnings(self, copies: Sequence[Copy], setting: Setting, effort: Effort) -> list[Structure]:
+        """Place each of the largest copies alone."""
+        part = self._around.beside([], setting)
+        return [
+            Structure({number: place.copies[0]}, setting, place.llg)
+            for number in _largest_first(copies)[:_FIRST_COPIES]
+            for place in islice(self.free_places(part, copies[number], [], setting, effort), 1)
+        ]
+
+    def _build(self, beginning: Structure, oriented: Sequence[Copy]) -> Structure:
+        """Add the other copies to a first one, the largest first, each at its best place."""
+        copies, setting = dict(beginning.copies), beginning.setting
+        whole = self._around.beside([], setting)
+        for number in _largest_first(oriented):
+            if number not in copies:
+                others = list(copies.values())
+                part = self._around.beside(others, setting)
+                options = [
+                    place.copies[0] for place in islice(self.free_places(part, oriented[number], others, setting), 1)
+                ]
+                options += self._at_ncs_translations(oriented[number], others, setting)
+                if options:
+                    copies[number] = max(options, key=lambda copy: whole.quick_llg([*others, copy]))
+        return Structure(copies, setting, whole.quick_llg(list(copies.values())))
+
+    def _at_ncs_translations(self, copy: Copy, others: Sequence[Copy], setting: Setting) -> list[Copy]:
+        """A parallel partner adds little to the likelihood, but the Patterson map says where it lies."""
+        vectors = self._around.target.ncs_translations
+        places = (shifted([copy], other.centre + vector - copy.centre) for other in others for vector in vectors)
+        return [place[0] for place in places if self._is_free(place, others, setting)]
+
+    def _is_part_of(self, trial: Structure, known: Structure) -> bool:
+        if trial.setting is not known.setting or not trial.copies.keys() <= known.copies.keys():
+            return False
+        laid = self._around.laid_on(trial.copies, known.copies, known.setting)
+        return all(np.linalg.norm(copy.centre - known.copies[n].centre) < LIMITS.most_shift for n, copy in laid.items())
+
+    # Shared
+
+    def _refine(self, copies: Mapping[int, Copy], setting: Setting) -> Structure:
+        refined = self._around.beside([], setting).refine(list(copies.values()))
+        return Structure(dict(zip(copies, refined.copies)), setting, refined.llg)
+
+    def _is_free(self, copies: Sequence[Copy], others: Sequence[Copy], setting: Setting) -> bool:
+        return all(
+            self._around.overlap(copy, [*others, *copies[:n]], setting) < RULED_OUT_OVERLAP
+            for n, copy in enumerate(copies)
+        )
+
+    def _beats(self, llg: float, other: float) -> bool:
+        return is_clearly_higher(llg, other, self._is_map)
+
+    def _place_in_list(self, setting: Setting) -> int:
+        return next(n for n, each in enumerate(self._settings) if each is setting)
+
+
+def in_setting(copies: Sequence[Copy], setting: Setting) -> list[Copy]:
+    """Return a solution's copies, turned about the origin to the axes of another setting."""
+    return [Copy(model, Motion(setting.rotation, np.zeros(3)) @ motion) for model, motion in copies]
+
+
+def _largest_first(copies: Sequence[Copy]) -> list[int]:
+    return sorted(range(len(copies)), key=lambda number: -len(copies[number].model.trace))

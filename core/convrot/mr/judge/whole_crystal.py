@@ -1,0 +1,134 @@
+"""A verdict that holds for the whole crystal, and for the file that is written.
+
+What `refine` has moved is judged again where it now lies. A solution that fits is judged once more together with the
+fixed part, and molecule by molecule, as its file would be if it were checked as it lies.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
+
+from convrot.crystal.cell import Crystal
+from convrot.errors import note
+from convrot.mr.judge.advice import advice, sentence, what_is_misplaced
+from convrot.mr.judge.judging import Judge, Judgement
+from convrot.mr.judge.search import Structure
+from convrot.mr.judge.verdict import FITS, LIMITS, MISPLACED, UNCLEAR, is_clearly_higher
+from convrot.mr.rigid_bodies import rigid_bodies
+from convrot.mr.search_models import Copy, SearchModel
+from convrot.mr.settings import Setting
+from convrot.mr.targets.protocol import Target
+
+_MOST_CORRECTIONS = 3
+
+
+class Outcome(NamedTuple):
+    given: list[Copy]  # as they came, but that a rotation without a shift has its best place
+    copies: list[Copy]  # the same, or refined
+    spacegroup: str
+    verdict: str
+    advice: str
+    peaks: list[float]  # of the translation searches for rotations without a shift, in σ
+    judgement: Judgement  # the last one, of `copies` or of where they lay just before refinement
+
+
+class CrystalJudge:
+    def __init__(self, target: Target, fixed: Sequence[Copy], own_crystal: Crystal | None) -> None:
+        self._target, self._fixed = target, list(fixed)
+        self.beside_fixed = Judge(target, fixed, own_crystal)
+        self.whole = Judge(target, (), own_crystal) if fixed else self.beside_fixed
+        self._molecules = cache(self._split)
+        self._misplaced_fixed_part = ""
+
+    def check_fixed_part(self, spacegroup: str) -> None:
+        """Judge the fixed part alone. A misplaced one still explains some data, and would let the rest pass."""
+        judgement = self.whole.judge(self._as_molecules(self._fixed), spacegroup)
+        if judgement.verdict == UNCLEAR:
+            note("the data give no clear support to the fixed part itself")
+        elif judgement.verdict == MISPLACED:
+            self._misplaced_fixed_part = f"The fixed part is misplaced: check it alone first. {advice(judgement)}"
+            note(self._misplaced_fixed_part)
+
+    def judge(self, copies: Sequence[Copy], spacegroup: str, refine: bool, tells_moves: bool = True) -> Outcome:
+        """With `refine`, the verdict is on the solution as refinement has left it."""
+        first = last = self.beside_fixed.judge(copies, spacegroup)
+        placed, moves = first.given, ""
+        if refine:
+            for _ in range(_MOST_CORRECTIONS):
+                if last.best.setting.is_other_hand or not what_is_misplaced(last):
+                    placed, spacegroup = self.beside_fixed.correct(last)
+                    break
+                moves = moves or what_is_misplaced(last)
+                placed, spacegroup = self.beside_fixed.correct(last)
+                last = self.beside_fixed.judge(placed, spacegroup)
+        verdict, words = last.verdict, advice(last, may_be_biased=self._target.is_map and not self._target.is_box)
+        if verdict == FITS and (objection := self._objection(placed, spacegroup)):
+            verdict, words = objection
+        if self._misplaced_fixed_part and verdict != UNCLEAR:
+            verdict, words = MISPLACED, self._misplaced_fixed_part
+        if moves and tells_moves:
+            words = f"Moved by refinement, because {moves}. {words}"
+        return Outcome(first.given, placed, spacegroup, verdict, words, first.peaks, last)
+
+    def swapped_models(self, copies: Sequence[Copy], spacegroup: str, ensembles: Mapping[SearchModel, str]) -> str:
+        """Say so if a solution fits once two of its search models have changed places. Otherwise return nothing."""
+        part = self.beside_fixed.around.beside([], Setting(spacegroup))
+        for one, other in combinations(dict.fromkeys(model for model, _ in copies), 2):
+            swap = {one: other, other: one}
+            swapped = [Copy(swap.get(model, model), motion) for model, motion in copies]
+            llg = part.quick_llg(swapped)
+            is_better = part.is_promising(swapped, llg) and is_clearly_higher(llg, part.quick_llg(copies))
+            if is_better and self.beside_fixed.judge(swapped, spacegroup).proven:
+                return sentence(
+                    f"{one.name} and {other.name} fit the other way round: give the models as "
+                    f"{ensembles[one]}={other.name} and {ensembles[other]}={one.name}",
+                    copies,
+                )
+        return ""
+
+    def is_same_structure(self, one: Structure, other: Structure, within: float) -> bool:
+        """Return whether two structures make one crystal, with every copy within so many Å r.m.s. of its like."""
+        return one.setting.spacegroup == other.setting.spacegroup and self.beside_fixed.around.is_same_structure(
+            list(one.copies.values()), list(other.copies.values()), one.setting, within
+        )
+
+    def can_both_be_right(self, weaker: Structure, stronger: Structure) -> bool:
+        """Return whether each copy of one structure is in the other too, or is a further molecule beside it."""
+        around, setting = self.beside_fixed.around, stronger.setting
+        if weaker.setting.spacegroup != setting.spacegroup or weaker.setting.is_other_hand != setting.is_other_hand:
+            return False
+        own, others = list(weaker.copies.values()), list(stronger.copies.values())
+        shared = around.matched_copies(own, others, setting, LIMITS.most_rmsd)
+        further = [
+            Copy(model, motion._replace(is_bare=True)) for n, (model, motion) in enumerate(own) if n not in shared
+        ]
+        return (
+            not further
+            or Judge(self._target, [*self._fixed, *others]).judge(further, setting.spacegroup).verdict != UNCLEAR
+        )
+
+    def _objection(self, copies: Sequence[Copy], spacegroup: str) -> tuple[str, str] | None:
+        """Return the verdict and the advice, if the whole crystal does not fit when taken molecule by molecule."""
+        molecules = self._as_molecules([*self._fixed, *copies])
+        if self._target.is_map or len(molecules) == len(copies):
+            return None
+        judgement = self.whole.judge(molecules, spacegroup)
+        if judgement.verdict == FITS:
+            return None
+        words = f"It has support, but not every molecule of the crystal fits. {advice(judgement)}"
+        if judgement.verdict == MISPLACED:
+            words += " For that, write the solution out and check the file as it lies."
+        return judgement.verdict, words
+
+    def _as_molecules(self, copies: Sequence[Copy]) -> list[Copy]:
+        return [Copy(molecule, motion) for model, motion in copies for molecule in self._molecules(model)]
+
+    def _split(self, model: SearchModel) -> list[SearchModel]:
+        molecules = rigid_bodies(model) if model.whole is model else [model]
+        for molecule in molecules:
+            if molecule is not model:
+                molecule.name = f"{model.name} {molecule.name}"
+        return molecules

@@ -1,0 +1,274 @@
+"""Molecular replacement from nothing: whole structures from search models and amplitudes, with no list of peaks.
+
+Molecules are added one at a time. For each, the rotation function gives orientations, the translation function places
+them, and the best places are refined. A few orientations are tried first, and more only if none stands out. Where none
+does, several partial structures are kept, since a weak first copy is often proven by the next.
+
+The search only proposes. What it finds gets its verdict from the same judge as any other list.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Generator, Sequence
+from concurrent.futures import Executor
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from convrot.arrays import Array
+from convrot.conventions import from_matrix, names
+from convrot.crystal.cell import Crystal
+from convrot.crystal.operators import screw_variants
+from convrot.errors import ConvrotError, note
+from convrot.files.maps import Map
+from convrot.files.reflections import Reflections
+from convrot.motion import Motion
+from convrot.mr.cell_contents import cell_contents
+from convrot.mr.checking import Check
+from convrot.mr.judge.search import RULED_OUT_OVERLAP
+from convrot.mr.judge.surroundings import Surroundings
+from convrot.mr.judge.verdict import CopyMeasurements, has_evidence
+from convrot.mr.orientations import OrientationSearch
+from convrot.mr.search_models import Copy, SearchModel
+from convrot.mr.settings import Setting
+from convrot.mr.targets.amplitude_target import AmplitudeFixedPart, AmplitudeTarget
+from convrot.mr.targets.protocol import Effort, Placement, shifted
+from convrot.mr.workers import workers
+from convrot.rotation_list import RotationList
+from convrot.text.typed import parse_integer, words_in
+
+MOST_COPIES = 60
+_MOST_ROWS = 5
+_KEPT_IF_UNCLEAR = 5  # partial structures
+_KEPT_FROM = 0.8  # of the best LLG, where the best has evidence
+_ROWS_FROM = 0.5  # of the best LLG
+_SAME_PLACE = 2.0  # Å r.m.s.
+
+
+class _Round(NamedTuple):
+    """One round of trials. The next is run only if this one finds no place that has evidence."""
+
+    orientations: slice
+    effort: Effort
+    refined: int  # how many of the places found
+
+
+_ROUNDS = (
+    _Round(slice(0, 6), Effort.USUAL, 2),
+    _Round(slice(6, 30), Effort.USUAL, 4),
+    _Round(slice(0, 60), Effort.THOROUGH, 10),
+)
+
+
+class SearchProgress(NamedTuple):
+    fraction: float
+    text: str
+
+
+class _Partial(NamedTuple):
+    """A structure that is being built."""
+
+    copies: list[Copy]
+    setting: Setting
+    llg: float = 0.0
+    has_evidence: bool = True  # for the copy that was added last
+
+
+class _Trial(NamedTuple):
+    """A place for one more copy."""
+
+    before: _Partial
+    place: Placement
+
+
+class Search:
+    """`copies` is how many there are of each model: one number for all the models, or one for each."""
+
+    def __init__(
+        self,
+        models: Sequence[SearchModel],
+        data: Map | Reflections | None,
+        crystal: Crystal,
+        fixed: Sequence[SearchModel] | None = (),
+        copies: int | str | Sequence[int] | None = 1,
+    ) -> None:
+        if not isinstance(data, Reflections):
+            raise ConvrotError("a search takes measured amplitudes: give data, and not a map")
+        self._wanted = Counter(dict(zip(models, _copies_of_each(copies, len(models)))))
+        self._names = _distinct_names(models)
+        unplaced = RotationList(names.convention("ccp4"), np.zeros((len(models), 3)), ensembles=[*self._names.values()])
+        self._check = check = Check(unplaced, models, data, crystal, fixed)
+        assert isinstance(check.target, AmplitudeTarget) and check.default_group
+        self._target, self._around = check.target, Surroundings(check.target, check.fixed)
+        self._note_if_crowded(check.default_group)
+        groups = [check.default_group] if fixed else screw_variants(check.default_group)
+        self._partials = [_Partial([], Setting(group)) for group in groups]
+        self._rotation_function = cache(lambda model: OrientationSearch(model, self._target.data.fine, groups[0]))
+
+    def run(self) -> Generator[SearchProgress, None, None]:
+        """Do the work, and report after each small piece of it. Closing this generator stops the search."""
+        total = sum(self._wanted.values())
+        with workers() as pool:
+            for done in range(total):
+                steps = self._add_one_copy(pool)
+                for fraction, text in steps:
+                    yield SearchProgress((done + fraction) / total, f"Molecule {done + 1} of {total}: {text}")
+                if len(self._partials[0].copies) == done:
+                    note(f"there was no room for molecule {done + 1} of {total}")
+                    return
+
+    def check(self) -> Check:
+        """Return the structures that have been found, best first, ready to be judged."""
+        best = self._partials[0]
+        if not best.copies:
+            raise ConvrotError("the search has placed nothing: it was stopped, or the model is too large for the cell")
+        if len(best.copies) < sum(self._wanted.values()):
+            note(f"only {len(best.copies)} of {sum(self._wanted.values())} molecules are placed")
+        rows = [each for each in self._partials[:_MOST_ROWS] if each.llg >= _ROWS_FROM * best.llg or each is best]
+        placed = [(number, row, copy) for number, row in enumerate(rows, 1) for copy in self._gathered(row)]
+        convention, ensembles = names.convention("ccp4"), [self._names[copy.model] for _, _, copy in placed]
+        found = RotationList(
+            convention,
+            from_matrix(np.array([copy.motion.rotation for _, _, copy in placed]), convention),
+            labels=ensembles,
+            shifts=np.array([copy.motion.shift for _, _, copy in placed]),
+            solutions=[number for number, _, _ in placed],
+            ensembles=ensembles,
+            spacegroups=[row.setting.spacegroup for _, row, _ in placed],
+        )
+        self._check.take_search_results(found)
+        return self._check
+
+    def _add_one_copy(self, pool: Executor) -> Generator[tuple[float, str], None, None]:
+        """Replace the partial structures by the best that have one copy more."""
+        orientations: dict[tuple[SearchModel, int], Array] = {}
+        longer: list[_Partial] = []
+        for number, round_ in enumerate(_ROUNDS):
+            for model in sorted(self._wanted, key=lambda each: -len(each.trace)):
+                partials = [each for each in self._partials if self._lacks(each, model)]
+                trials: list[_Trial] = []
+                for rank, partial in enumerate(partials):
+                    fraction = (number + rank / len(partials)) / len(_ROUNDS)
+                    key = model, rank if partial.copies else 0  # the rotation function does not see screw axes
+                    if key not in orientations:
+                        yield fraction, f"looking for the orientation of {model.name}"
+                        orientations[key] = self._orientations(model, partial)
+                    jobs = [
+                        pool.submit(self._trials, partial, model, rotation, round_.effort)
+                        for rotation in orientations[key][round_.orientations]
+                    ]
+                    for job in jobs:
+                        trials += job.result()
+                        yield fraction, f"placing {model.name} in {partial.setting.spacegroup}"
+                    if number == 0:
+                        trials += self._parallel_trials(partial, model)
+                trials.sort(key=lambda trial: -(trial.before.llg + trial.place.llg))
+                for refined in pool.map(self._refine, trials[: round_.refined]):
+                    longer.append(refined)
+                    yield (number + 1) / len(_ROUNDS), f"refining {model.name}"
+                if any(each.has_evidence for each in longer):
+                    self._keep_best(longer)
+                    return
+        self._keep_best(longer)
+
+    def _lacks(self, partial: _Partial, model: SearchModel) -> bool:
+        return sum(copy.model is model for copy in partial.copies) < self._wanted[model]
+
+    def _fixed_part(self, partial: _Partial) -> AmplitudeFixedPart:
+        part = self._around.beside(partial.copies, partial.setting)
+        assert isinstance(part, AmplitudeFixedPart)
+        return part
+
+    def _orientations(self, model: SearchModel, partial: _Partial) -> Array:
+        """A copy that is placed has explained its own peak, but another may still lie parallel to it."""
+        parallel = [copy.motion.rotation for copy in partial.copies if copy.model is model]
+        count = max(each.orientations.stop for each in _ROUNDS)
+        found = self._rotation_function(model).orientations(self._fixed_part(partial).fine, count)
+        first = _ROUNDS[0].orientations.stop
+        return np.array([*found[:first], *parallel, *found[first:]])
+
+    def _trials(self, partial: _Partial, model: SearchModel, rotation: Array, effort: Effort) -> list[_Trial]:
+        """Return the best place for one orientation that does not lie on other molecules, if there is one."""
+        places = self._fixed_part(partial).search_translations([Copy(model, Motion(rotation, np.zeros(3)))], effort)
+        free = (place for place in places if self._is_free(place.copies[0], partial))
+        return [_Trial(partial, place) for place in [next(free, None)] if place]
+
+    def _parallel_trials(self, partial: _Partial, model: SearchModel) -> list[_Trial]:
+        """Under translational NCS, the Patterson map says where a copy's partner lies. It is tried before all else."""
+        partners = (
+            shifted([copy], vector)
+            for copy in (*self._around.fixed, *partial.copies)
+            if copy.model is model
+            for vector in self._target.ncs_translations
+        )
+        free = [partner for partner in partners if self._is_free(partner[0], partial)]
+        whole = self._around.beside([], partial.setting)
+        best = max(free, key=lambda partner: whole.quick_llg([*partial.copies, *partner]), default=None)
+        return [_Trial(partial, Placement(best, np.inf))] if best else []
+
+    def _is_free(self, copy: Copy, partial: _Partial) -> bool:
+        return self._around.overlap(copy, partial.copies, partial.setting) < RULED_OUT_OVERLAP
+
+    def _refine(self, trial: _Trial) -> _Partial:
+        """Refine the new copy beside the others. If it has evidence, refine them all together."""
+        before, whole = trial.before, self._around.beside([], trial.before.setting)
+        (copy,) = trial.place.copies
+        part = self._around.beside_the_others(dict(enumerate(before.copies)), -1, copy, before.setting)
+        (copy,) = part.refine([copy]).copies
+        copies = [*before.copies, copy]
+        llg = whole.llg(copies)
+        is_proven = has_evidence(CopyMeasurements(len(copy.model.trace), part.llg([copy]), *part.tfz(copy)), llg)
+        if is_proven and before.copies:
+            copies, llg, _ = whole.refine(copies)
+        return _Partial(copies, before.setting, llg, is_proven)
+
+    def _keep_best(self, partials: list[_Partial]) -> None:
+        partials = sorted(partials, key=lambda each: (not each.has_evidence, -each.llg))
+        kept: list[_Partial] = []
+        for partial in partials:
+            if partials[0].has_evidence and not (partial.has_evidence and partial.llg > _KEPT_FROM * partials[0].llg):
+                break
+            if len(kept) < _KEPT_IF_UNCLEAR and not any(self._are_same(partial, other) for other in kept):
+                kept.append(partial)
+        self._partials = kept or self._partials
+
+    def _are_same(self, one: _Partial, other: _Partial) -> bool:
+        return one.setting is other.setting and self._around.is_same_structure(
+            one.copies, other.copies, one.setting, _SAME_PLACE
+        )
+
+    def _gathered(self, partial: _Partial) -> list[Copy]:
+        """Choose for each copy the symmetry mate that lies against the others, as a model for refinement should."""
+        gathered: list[Copy] = []
+        for copy in partial.copies:
+            neighbours = [each.trace for each in (*self._around.fixed, *gathered)]
+            same = self._around.equivalence(partial.setting, has_neighbours=True)
+            if neighbours:
+                gathered.append(same.nearest_mate(copy, np.vstack(neighbours)))
+            else:
+                gathered.append(same.nearest(copy, np.zeros(3)))
+        return gathered
+
+    def _note_if_crowded(self, spacegroup: str) -> None:
+        copies = [Copy(model, Motion.identity()) for model in self._wanted.elements()]
+        contents = cell_contents(self._target.cell, spacegroup, copies, self._around.fixed)
+        if contents and contents.placed > contents.most:
+            note(f"the asymmetric unit has room for only {contents.most} of these {contents.placed} copies")
+
+
+def _copies_of_each(copies: int | str | Sequence[int] | None, models: int) -> list[int]:
+    words = words_in(copies) if isinstance(copies, str) else np.ravel(1 if copies is None else copies).tolist()
+    counts = [parse_integer(word, "copies", 1, MOST_COPIES) for word in words]
+    if len(counts) not in (1, models):
+        raise ConvrotError(f"copies is one number, or one for each of the {models} models; found {len(counts)} numbers")
+    return counts * models if len(counts) == 1 else counts
+
+
+def _distinct_names(models: Sequence[SearchModel]) -> dict[SearchModel, str]:
+    named: dict[SearchModel, str] = {}
+    for number, model in enumerate(models, 1):
+        name = model.ensemble or model.name
+        named[model] = f"{name}_{number}" if name in named.values() else name
+    return named

@@ -1,0 +1,1 @@
+"""What a model is searched and refined against: amplitudes or a map, behind one protocol."""
