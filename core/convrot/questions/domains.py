@@ -11,13 +11,12 @@ Two parts move apart when their relative motion is well above both the noise and
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Iterable
 from itertools import combinations, product
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, BoolArray, IntArray
 from convrot.motion import angle_between
 from convrot.questions.superposing import superposition
 
@@ -26,6 +25,8 @@ _STRETCH = 6  # residues
 _CONTACT = 8.0  # Å: the edge of the grid on which stretches in neighbouring boxes touch
 _LEAST_NOISE = 0.05  # Å in each coordinate
 _SIGNIFICANT = 60.0  # χ² of the relative motion, which has 6 degrees of freedom but is the best of many tries
+_BY_CHANCE = 10.0  # the χ² within which two neighbours fit a group equally well
+_NOISE_MARGIN = 1.2  # for the error in the estimate of the noise
 _ABOVE_DEFORMATION = 4.0  # how many times the parts' own deformation their relative motion must be
 _LEAST_TURN, _LEAST_TRAVEL = 6.0, 0.7  # degrees and Å, both of which a hinge motion must reach
 _LEAST_SHIFT = 2.0  # Å that count as a motion without any turn
@@ -35,7 +36,7 @@ _CHANGE_OF_DOMAIN = 2.0  # the penalty, in loose residues
 _MOST_ROUNDS = 12
 
 
-def rigid_domains(start: Array, end: Array, chain_starts: Iterable[int]) -> list[np.ndarray]:
+def rigid_domains(start: Array, end: Array, chain_starts: Iterable[int]) -> list[IntArray]:
     """Return the indices of each domain's residues, the largest domain first.
 
     `start` and `end` (n, 3) are the Cα positions in the two conformations, and `chain_starts` the index at which each
@@ -61,33 +62,43 @@ def rigid_domains(start: Array, end: Array, chain_starts: Iterable[int]) -> list
     return sorted(domains, key=lambda each: (-len(each), each[0])) or [everything]
 
 
-def _moments(pairs: Array, groups: list[np.ndarray]) -> Array:
+def _moments(pairs: Array, groups: list[IntArray]) -> Array:
     """Return each group's sums of products (groups, 7, 7) of 1, start and end. Those of a union are their sum."""
     return np.array([pairs[group].T @ pairs[group] for group in groups]).reshape(-1, 7, 7)
 
 
-def _fits(moments: Array) -> tuple[Array, Array]:
-    """Return the sum of squared distances (groups,) that superposition leaves, and its rotation (groups, 3, 3)."""
+def _covariances(moments: Array) -> Array:
+    """Return the sums of products (groups, 6, 6) of start and end, about each group's own centres."""
     sums = moments[:, 0, 1:]
-    centred = moments[:, 1:, 1:] - sums[:, :, None] * sums[:, None] / moments[:, :1, :1]
-    left, values, right = np.linalg.svd(centred[:, 3:, :3])
-    hand = np.sign(np.linalg.det(left @ right))
-    values[:, 2] *= hand
-    left[:, :, 2] *= hand[:, None]
-    return np.maximum(np.trace(centred, axis1=1, axis2=2) - 2 * values.sum(axis=1), 0), left @ right
+    return moments[:, 1:, 1:] - sums[:, :, None] * sums[:, None] / moments[:, :1, :1]
 
 
-def _noise_and_firm_stretches(pairs: Array, stretches: list[np.ndarray]) -> tuple[float, list[np.ndarray]]:
+def _squares_left(moments: Array) -> Array:
+    """Return the sum of squared distances (groups,), in Å², that the superposition of each group leaves."""
+    centred = _covariances(moments)
+    values = np.linalg.svd(centred[:, 3:, :3], compute_uv=False)
+    values[:, 2] *= np.sign(np.linalg.det(centred[:, 3:, :3]))
+    return np.asarray(np.maximum(np.trace(centred, axis1=1, axis2=2) - 2 * values.sum(axis=1), 0))
+
+
+def _rotations(moments: Array) -> Array:
+    """Return the rotation (groups, 3, 3) that superposes each group."""
+    left, _, right = np.linalg.svd(_covariances(moments)[:, 3:, :3])
+    left[:, :, 2] *= np.sign(np.linalg.det(left @ right))[:, None]
+    return np.asarray(left @ right)
+
+
+def _noise_and_firm_stretches(pairs: Array, stretches: list[IntArray]) -> tuple[float, list[IntArray]]:
     """Return the variance of one coordinate in Å², and the stretches that keep their shape within that noise."""
     freedom = np.maximum(3 * np.array(list(map(len, stretches))) - 6, 1)
-    variances = _fits(_moments(pairs, stretches))[0] / freedom
+    variances = _squares_left(_moments(pairs, stretches)) / freedom
     # The median of χ² lies 2/3 below its mean.
     variance = max(float(np.median(variances * freedom / (freedom - 2 / 3))), _LEAST_NOISE**2)
     limit = max(4 * variance, (_LOOSE / 3) ** 2)
     return variance, [stretch for stretch, own in zip(stretches, variances) if own <= limit]
 
 
-def _touching(points: Array, groups: list[np.ndarray]) -> set[tuple[int, int]]:
+def _touching(points: Array, groups: list[IntArray]) -> set[tuple[int, int]]:
     """Return the pairs of groups that follow each other, or whose centres lie in neighbouring boxes of a grid."""
     boxes: dict[tuple[int, ...], list[int]] = {}
     for n, group in enumerate(groups):
@@ -99,56 +110,53 @@ def _touching(points: Array, groups: list[np.ndarray]) -> set[tuple[int, int]]:
     return touching
 
 
-def _join(
-    pairs: Array, groups: list[np.ndarray], touching: Iterable[tuple[int, int]], variance: float
-) -> list[np.ndarray]:
-    """Join groups that touch, the best-fitting two first, until all that are left move apart."""
-    members = dict(enumerate(groups))
-    moments = np.concatenate([_moments(pairs, groups), np.zeros((len(groups), 7, 7))])  # with room for the unions
-    neighbours: dict[int, set[int]] = {n: set() for n in members}
-    queue: list[tuple[float, int, int]] = []
+def _join(pairs: Array, groups: list[IntArray], touching: Iterable[tuple[int, int]], variance: float) -> list[IntArray]:
+    """Join groups that touch, until all that are left move apart.
 
-    def offer(candidates: list[tuple[int, int]]) -> None:
-        for first, second in candidates:
-            neighbours[first].add(second)
-            neighbours[second].add(first)
-        if candidates:
-            firsts, seconds = np.array(candidates).T
-            misfits, apart = _compare(moments[firsts], moments[seconds], variance)
-            for n in np.flatnonzero(~apart).tolist():
-                heapq.heappush(queue, (float(misfits[n]), *candidates[n]))
-
-    offer(list(touching))
-    union = len(groups)
-    while queue:
-        _, first, second = heapq.heappop(queue)
-        if first in members and second in members:
-            members[union] = np.concatenate([members.pop(first), members.pop(second)])
-            moments[union], neighbours[union] = moments[first] + moments[second], set()
-            offer([(other, union) for other in neighbours.pop(first) | neighbours.pop(second) if other in members])
-            union += 1
-    return [np.sort(group) for group in members.values()]
+    In each round every group may join the neighbour that it fits best with, so that the rounds are few.
+    """
+    moments, members = _moments(pairs, groups), [[group] for group in groups]
+    contacts = np.array(sorted(touching), int).reshape(-1, 2)
+    while len(contacts):
+        misfits, apart = _compare(moments, contacts, variance)
+        candidates, misfits = contacts[~apart], misfits[~apart]
+        if not len(candidates):
+            break
+        best = np.full(len(groups), np.inf)
+        np.minimum.at(best, candidates.ravel(), misfits.repeat(2))
+        is_about_best = misfits <= 1.5 * np.maximum(best[candidates].min(axis=1), 0) + _BY_CHANCE * variance
+        joined_to = np.arange(len(groups))
+        busy: set[int] = set()
+        for first, second in candidates[is_about_best][np.argsort(misfits[is_about_best], kind="stable")].tolist():
+            if first not in busy and second not in busy:
+                busy.update((first, second))
+                joined_to[second] = first
+                moments[first] += moments[second]
+                members[first], members[second] = members[first] + members[second], []
+        contacts = np.unique(np.sort(joined_to[contacts], axis=1), axis=0)
+        contacts = contacts[contacts[:, 0] != contacts[:, 1]]
+    return [np.sort(np.concatenate(each)) for each in members if each]
 
 
-def _compare(first: Array, second: Array, variance: float) -> tuple[Array, np.ndarray]:
+def _compare(moments: Array, couples: IntArray, variance: float) -> tuple[Array, BoolArray]:
     """Return what joining two groups adds to the sum of squares, in Å², and whether they move apart.
 
-    `first` and `second` (n, 7, 7) are the moments of n pairs of groups.
+    `couples` (n, 2) are indices into the groups' `moments`.
     """
-    squares, rotations = _fits(np.concatenate([first, second, first + second]))
-    squares, rotations = squares.reshape(3, -1), rotations.reshape(3, -1, 3, 3)
-    sizes = np.array([first[:, 0, 0], second[:, 0, 0]])
-    misfit = squares[2] - squares[0] - squares[1]
-    travel = np.sqrt(np.maximum(misfit, 0) * (1 / sizes).sum(axis=0))  # Å r.m.s., of one group against the other
-    noise = variance * (3 * sizes.sum(axis=0) - 12)
-    deformation = np.sqrt(np.maximum(squares[0] + squares[1] - 1.2 * noise, 0) / sizes.sum(axis=0))
-    turns = (angle_between(rotations[0], rotations[1]) > _LEAST_TURN) & (travel > _LEAST_TRAVEL)
+    first, second = couples.T
+    sizes, own = moments[couples, 0, 0], _squares_left(moments)[couples].sum(axis=1)
+    misfit = _squares_left(moments[first] + moments[second]) - own
+    travel = np.sqrt(np.maximum(misfit, 0) * (1 / sizes).sum(axis=1))  # Å r.m.s., of one group against the other
+    noise = _NOISE_MARGIN * variance * (3 * sizes.sum(axis=1) - 12)
+    deformation = np.sqrt(np.maximum(own - noise, 0) / sizes.sum(axis=1))
+    rotations = _rotations(moments)
+    turns = (angle_between(rotations[first], rotations[second]) > _LEAST_TURN) & (travel > _LEAST_TRAVEL)
     apart = (turns | (travel > _LEAST_SHIFT)) & (misfit > _SIGNIFICANT * variance)
-    apart &= (travel > _ABOVE_DEFORMATION * deformation) & (sizes.max(axis=0) >= SMALLEST_DOMAIN)
+    apart &= (travel > _ABOVE_DEFORMATION * deformation) & (sizes.max(axis=1) >= SMALLEST_DOMAIN)
     return misfit, apart
 
 
-def _split(pairs: Array, domain: np.ndarray, variance: float) -> list[np.ndarray]:
+def _split(pairs: Array, domain: IntArray, variance: float) -> list[IntArray]:
     """Return the domain, or its two parts if a run of its residues moves apart from the others.
 
     In noise, a small turn does not show in a short stretch, so that clustering may join a domain bit by bit to another.
@@ -163,14 +171,15 @@ def _split(pairs: Array, domain: np.ndarray, variance: float) -> list[np.ndarray
     if not runs:
         return [domain]
     inside = np.array([running[last] - running[first] for first, last in runs])
-    misfits, apart = _compare(inside, running[-1] - inside, variance)
+    couples = np.arange(2 * len(runs)).reshape(2, -1).T  # each run, and the rest of the domain
+    misfits, apart = _compare(np.concatenate([inside, running[-1] - inside]), couples, variance)
     if not apart.any():
         return [domain]
     run = np.concatenate(stretches[slice(*runs[int(np.where(apart, misfits, 0).argmax())])])
     return [np.setdiff1d(domain, run), run]
 
 
-def _assign(start: Array, end: Array, chains: list[np.ndarray], domains: list[np.ndarray]) -> list[np.ndarray]:
+def _assign(start: Array, end: Array, chains: list[IntArray], domains: list[IntArray]) -> list[IntArray]:
     """Return the domains again, with each residue in the one whose motion explains it best, or in none."""
     motions = [superposition(start[each], end[each])[0] for each in domains]
     misses = [np.linalg.norm(motion.apply(start[each]) - end[each], axis=1) for motion, each in zip(motions, domains)]
@@ -187,7 +196,7 @@ def _assign(start: Array, end: Array, chains: list[np.ndarray], domains: list[np
     return [np.flatnonzero(labels == n) for n in range(len(domains))]
 
 
-def _cheapest_path(costs: Array, penalty: float) -> np.ndarray:
+def _cheapest_path(costs: Array, penalty: float) -> IntArray:
     """Return the column for each row of `costs` that gives the least sum, with a penalty for each change (Viterbi)."""
     totals = costs.copy()
     for row in range(1, len(costs)):

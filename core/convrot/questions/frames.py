@@ -13,7 +13,7 @@ from convrot.text.typed import cell_numbers, parse_cell
 
 
 def orthogonalization(cell: Any, code: int = 1) -> Array:
-    """B, which takes fractional coordinates to Cartesian ones. Its columns are a, b and c.
+    """Return the matrix B (3, 3), which takes fractional coordinates to Cartesian ones. Its columns are a, b and c.
 
     `cell` is a b c α β γ, in Å and degrees. `code` is 1 (the PDB's frame) to 7, as CCP4's NCODE.
     """
@@ -23,7 +23,7 @@ def orthogonalization(cell: Any, code: int = 1) -> Array:
 def equivalents(
     matrix: Any, cell: Any, spacegroup: Any, *, orth_in: int = 1, orth_out: int = 1, mode: str = "crystal"
 ) -> Array:
-    """The rotations that symmetry relates to one 3×3 `matrix`: (n, 3, 3), each once, the identity operator's first.
+    """Return the rotations (n, 3, 3) that symmetry relates to one 3×3 `matrix`, each once and its own first.
 
     `mode` is "crystal" (a model that lies in the crystal's frame at both ends), "cross" (a cross-rotation peak) or
     "self" (a self-rotation peak). `orth_in` and `orth_out` are the orthogonalization codes of input and result.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, BoolArray, IntArray
 from convrot.motion import Motion
 from convrot.needs_gemmi import gemmi
 from convrot.questions.matching import ChainSequence, align, main_chain
@@ -33,7 +33,7 @@ class LikeChains(NamedTuple):
 
     names: list[str]
     points: Array  # (chains, residues, 3)
-    present: np.ndarray  # (chains, residues), of bool
+    present: BoolArray  # (chains, residues)
 
     def superpose(self, chains: Iterable[int], onto: Iterable[int]) -> tuple[Motion, float]:
         """Return the one motion that lays each of `chains` best on its partner in `onto`, and the r.m.s.d. in Å."""
@@ -43,7 +43,7 @@ class LikeChains(NamedTuple):
             both = np.ones_like(both)
         return superposition(self.points[chains][both], self.points[onto][both])
 
-    def nearest_after(self, motion: Motion) -> tuple[np.ndarray, Array]:
+    def nearest_after(self, motion: Motion) -> tuple[IntArray, Array]:
         """Return the chain that the motion lays each chain nearest to, and the r.m.s. distance from it in Å.
 
         A few points along each chain are compared, since intertwined chains may share one centre.
@@ -83,7 +83,7 @@ def _traces(model: gemmi.Model, suffix: str) -> list[Trace]:
 
 def kinds_of(traces: list[Trace]) -> list[LikeChains]:
     """Sort the chains into kinds, and return the kind with the most residues first."""
-    groups: list[dict[int, np.ndarray]] = []  # each chain, with its residues' places in the longest and in itself
+    groups: list[dict[int, IntArray]] = []  # each chain, with its residues' places in the longest and in itself
     for n in sorted(range(len(traces)), key=lambda n: -len(traces[n].points)):
         for group in groups:
             if (pairs := _same_residues(traces[next(iter(group))], traces[n])) is not None:
@@ -94,7 +94,7 @@ def kinds_of(traces: list[Trace]) -> list[LikeChains]:
     return sorted((_side_by_side(traces, group) for group in groups), key=lambda kind: -kind.present.sum())
 
 
-def _same_residues(longer: Trace, other: Trace) -> np.ndarray | None:
+def _same_residues(longer: Trace, other: Trace) -> IntArray | None:
     """Return the indices (n, 2) of the residues that two like chains share, or None for unlike chains."""
     enough = max(_OVERLAP * len(longer.points), _SHORTEST)
     if len(other.points) < enough:
@@ -103,7 +103,7 @@ def _same_residues(longer: Trace, other: Trace) -> np.ndarray | None:
     return pairs if len(pairs) >= enough and identical >= _ALIKE * len(pairs) else None
 
 
-def _side_by_side(traces: list[Trace], group: dict[int, np.ndarray]) -> LikeChains:
+def _side_by_side(traces: list[Trace], group: dict[int, IntArray]) -> LikeChains:
     longest = traces[next(iter(group))].points
     points, present = np.empty((len(group), len(longest), 3)), np.zeros((len(group), len(longest)), bool)
     for row, n in enumerate(sorted(group)):

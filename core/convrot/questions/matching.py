@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array, shortened
+from convrot.arrays import Array, BoolArray, IntArray, shortened
 from convrot.errors import ConvrotError, note
 from convrot.needs_gemmi import gemmi
 
@@ -57,7 +57,7 @@ class Pairing(NamedTuple):
 
     moving: Atoms
     fixed: Atoms
-    rows: np.ndarray  # (pairs, 2): the row of each pair in `moving` and in `fixed`
+    rows: IntArray  # (pairs, 2): the row of each pair in `moving` and in `fixed`
     chains: dict[str, str]  # the fixed chain of each moving one; empty if the atoms were paired by name
 
     @property
@@ -73,7 +73,7 @@ class Pairing(NamedTuple):
         """The paired atoms, as the moving model names them."""
         return [self.moving.sites[row] for row in self.rows[:, 0].tolist()]
 
-    def subset(self, chosen: np.ndarray) -> Pairing:
+    def subset(self, chosen: BoolArray | IntArray) -> Pairing:
         """Return the pairs that a mask, or an array of indices, chooses."""
         fewer = self._replace(rows=self.rows[chosen])
         left = {site.chain for site in fewer.sites}
@@ -150,7 +150,7 @@ class ChainSequence(NamedTuple):
 
 
 class Alignment(NamedTuple):
-    pairs: np.ndarray  # (n, 2): indices into the two sequences
+    pairs: IntArray  # (n, 2): indices into the two sequences
     identical: int  # how many of the pairs are the same kind of residue
 
 
@@ -175,7 +175,7 @@ class ChainAlignments:
             self._alignments[key] = align(self._sequences[key[0]], self._sequences[key[1]])
         return self._alignments[key]
 
-    def rows(self, chain: str, onto: str) -> np.ndarray:
+    def rows(self, chain: str, onto: str) -> IntArray:
         """Return the rows (n, 2) of the aligned residues in the moving and the fixed atoms."""
         ours, theirs = self._alignment(chain, onto).pairs.T
         return np.column_stack([np.array(self.moving_rows[chain])[ours], np.array(self.fixed_rows[onto])[theirs]])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array, shortened, unit
+from convrot.arrays import Array, IntArray, shortened, unit
 from convrot.errors import ConvrotError, note, system_refusals
 from convrot.files.motions import Surroundings
 from convrot.motion import Motion, Screw
@@ -213,10 +213,10 @@ class _Pairs(NamedTuple):
         )
         return cls.of(pairing, *np.broadcast_arrays(start, end))
 
-    def subset(self, chosen: np.ndarray) -> _Pairs:
+    def subset(self, chosen: IntArray) -> _Pairs:
         return self.of(self.pairing.subset(chosen), self.start[:, chosen], self.end[:, chosen])
 
-    def present(self, state: int) -> np.ndarray:
+    def present(self, state: int) -> IntArray:
         return np.flatnonzero(~np.isnan(self.start[state] + self.end[state]).any(axis=1))
 
     def measure(self, state: int, held: Measurement | None = None) -> Measurement:

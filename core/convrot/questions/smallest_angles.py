@@ -7,11 +7,10 @@ tight blocks, only a few dozen operators can matter between two blocks.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, IntArray
 from convrot.conventions import to_matrix
 from convrot.crystal.symmetry import Symmetry
 
@@ -20,7 +19,7 @@ _ANY_ROTATION = (11.0, 23.0, 7.0)  # on no symmetry element
 
 
 def smallest_angles(matrices: Array, symmetry: Symmetry) -> Array:
-    """(n, 3, 3) -> (n, n), in degrees."""
+    """Return the smallest angle (n, n), in degrees, between any mates of each two of the matrices (n, 3, 3)."""
     reference = to_matrix(_ANY_ROTATION, "ccp4").ravel()
     folded = np.empty((len(matrices), 9))
     for start in range(0, len(matrices), _BLOCK):
@@ -49,12 +48,12 @@ def _mates(matrices: Array, symmetry: Symmetry) -> Array:
 
 
 def _angles(traces: Array) -> Array:
-    """The trace of AᵀB is 3 - 4 sin²(κ/2)."""
+    """Return the angles κ between rotations A and B, in degrees, from the trace of AᵀB, which is 3 - 4 sin²(κ/2)."""
     return 2 * np.degrees(np.arcsin(np.sqrt(np.clip((3 - traces) / 4, 0, 1))))
 
 
-def _blocks(points: Array, rows: Any) -> Iterator[Any]:
-    """Halved again and again, across the widest spread."""
+def _blocks(points: Array, rows: IntArray) -> Iterator[IntArray]:
+    """Yield the rows in small, tight blocks, by halving them again and again across their widest spread."""
     if len(rows) <= _BLOCK:
         yield rows
     else:
