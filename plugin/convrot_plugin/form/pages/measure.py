@@ -15,6 +15,7 @@ from convrot.text.lines import number, numbers
 from convrot_plugin.actions import background, measuring, questions
 from convrot_plugin.form.controls import Check, Choice, Column, Entry, Row, Table, Text, TextBox
 from convrot_plugin.form.fields import Chosen, Source, filled
+from convrot_plugin.form.pages.movie_maker import MovieMaker
 from convrot_plugin.form.pages.part import Part, intro, labelled
 from convrot_plugin.form.state import State
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from convrot.questions.measuring import Measurement
     from convrot.questions.symmetry_axes import Axis
 
-MOTION, AXES = "how a model, or a domain of it, turns", "the axes of an oligomer, a helix or any model"
+MOTION, AXES = "how a model or its domains turn", "symmetry, helix or principal axes"
 IDENTIFY = "the convention of unknown angles"
 _NO_SHIFT = 0.05  # Å
 _INTRODUCTIONS = {
@@ -122,7 +123,8 @@ class MeasurePage(Part):
         tip = "Apply moves the whole molecule. Tick this to move only the residues that were measured."
         check = Check("Apply moves only this part", tip)
         self.moves_only_part = self.field(fields, "moves_only_part", check, self._set_moves_only_part)
-        self._uses = Row(self.moves_only_part)
+        self.movie = self.add(MovieMaker(self.state))
+        self._uses = Column(self.movie.layout, Row(self.moves_only_part))
         return Column(
             Row(*labelled("Part", self.part).children, Text("Hold still"), self.hold),
             self.fold(
