@@ -8,7 +8,7 @@ export PYTHON
 
 .PHONY: demo test test-all lint bench screenshots handbook zip
 
-# `make demo SHOW=mr` checks MR solutions against simulated amplitudes instead.
+# `make demo SHOW=mr` checks MR solutions against simulated amplitudes instead, and SHOW=hinge measures a domain.
 demo: $(DEMO_VENV)
 	@$(BIN)/python tools/demo.py $(SHOW)
 

@@ -1,6 +1,7 @@
 """`make demo`: a protein from PyMOL's own data, with the dialog at the start of the Demo.
 
 With the argument `mr`, it checks MR solutions against simulated amplitudes instead.
+With `hinge`, it opens two conformations of a protein on the Measure page.
 With no display it prints the results and writes the picture to a PNG.
 """
 
@@ -58,20 +59,24 @@ def inside_pymol():
     from convrot_plugin.pymol.window import has_window
 
     __init_plugin__()
-    is_mr = os.environ["CONVROT_DEMO"] == "mr"
+    subject = os.environ["CONVROT_DEMO"]
     if has_window():
         cmd._call_in_gui_thread(make_room_for_dialog)
         time.sleep(0.5)  # until the window manager has done so
-    if is_mr:
+    if subject == "mr":
         from demo_mr import show_solutions
 
         show_solutions(cmd)
+    elif subject == "hinge":
+        from demo_hinge import show_hinge
+
+        show_hinge(cmd, has_window())
     else:
         show_rotation(cmd, has_window())
     if has_window():
         cmd.convrot()
     else:
-        picture = "convrot_demo_mr.png" if is_mr else "convrot_demo.png"
+        picture = f"convrot_demo_{subject}.png" if subject in ("mr", "hinge") else "convrot_demo.png"
         cmd.bg_color("white")
         cmd.png(picture, 1000, 800, ray=1)
         print(f" There is no display, so the picture is in {picture}")

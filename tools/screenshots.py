@@ -23,6 +23,8 @@ RUNS = (
     (hosts.with_pymol, "pymol", "screenshots:figures", hosts.SCREEN),
     (hosts.with_pymol, "pymol", "screenshots:dialog_in_pymol", hosts.SCREEN),
     (hosts.with_coot, "coot", "screenshots:dialog_in_coot", hosts.SCREEN),
+    (hosts.with_pymol, "pymol", "screenshots_domains:in_pymol", hosts.SCREEN),
+    (hosts.with_coot, "coot", "screenshots_domains:in_coot", hosts.SCREEN),
     (hosts.with_pymol, "pymol", "screenshots_mr:in_pymol", "1400x1100"),
     (hosts.with_coot, "coot", "screenshots_mr:in_coot", "1400x1100"),
 )

@@ -1,7 +1,13 @@
 """The manual's examples, and the files that they speak of."""
 
+import os
 import re
+import runpy
 import shutil
+import tempfile
+from functools import cache
+
+import pytest
 
 from support.data import PROJECT, shared
 from support.oligomers import chain_shape, model_text
@@ -16,6 +22,8 @@ FILES = {
     "molrep.doc": "molrep/thaumatin_selfrot_molrep.doc",
     "moving.pdb": "superposition/moving.pdb",
     "matrix.txt": "superposition/tmalign_matrix.txt",
+    "4ake.pdb": "conformations/4ake.pdb",
+    "1ake.pdb": "conformations/1ake.pdb",
     "particles.star": "cryoem/relion5_particles.star",
 }
 
@@ -30,7 +38,19 @@ def examples(language, *pages):
     ]
 
 
+@cache
+def _demo_files():
+    """What `make demo SHOW=hinge` writes, by name."""
+    if "PYMOL_DATA" not in os.environ:
+        pytest.importorskip("pymol", reason="needs PyMOL's own models: install the `pymol` extra")
+    with tempfile.TemporaryDirectory() as folder:
+        written = runpy.run_path(str(PROJECT / "tools" / "demo_hinge.py"))["write_files"](folder)
+        return {path.name: path.read_bytes() for path in written.iterdir()}
+
+
 def with_example_files(folder):
+    for name, content in _demo_files().items():
+        (folder / name).write_bytes(content)
     for name, original in FILES.items():
         shutil.copyfile(shared(original), folder / name)
     (folder / "dimer.pdb").write_text(model_text([chain_shape(30) + 9, (chain_shape(30) + 9) * (-1, 1, -1)]))
