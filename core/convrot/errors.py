@@ -25,6 +25,15 @@ class RowError(ConvrotError):
         self.row = row
 
 
+class LineError(ConvrotError):
+    """A refusal of one line of a text, counted from 1, so that the text's reader can add the name of its file."""
+
+    def __init__(self, reason: str, line: int) -> None:
+        super().__init__(reason)
+        self.reason = reason
+        self.line = line
+
+
 _collector: ContextVar[list[str] | None] = ContextVar("convrot_notes", default=None)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
 from functools import cached_property
-from typing import Any
+from typing import Any, Union
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from convrot.crystal.cell import Crystal
 from convrot.crystal.symmetry import Mates, Symmetry
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
+
+# A file's other columns hold numbers, (n,), with NaN where one is missing; or they hold text.
+ScoreColumn = Union[Array, list[str]]
 
 
 class InputKind(Enum):
@@ -68,10 +71,9 @@ class RotationList:
         self.fractional = fractional
         self.solutions = np.arange(1, len(self) + 1) if solutions is None else np.asarray(solutions, int)
         self.ensembles = ensembles  # the search model that each row turns
-        self.spacegroups = spacegroups  # by row: Phaser may try several
-        self.spacegroup = spacegroups[0] if spacegroups else None
         self.cell = cell
-        self.crystal = Crystal(cell, self.spacegroup, own_frame)
+        self.crystal = Crystal(cell, None, own_frame)
+        self.set_spacegroups(spacegroups)
         self.line_of = line_of  # where a row stands in the file, for refusals
         self.input_kind = InputKind.NUMBERS
         self.description = "rotation"  # what the input is, for messages only: "Phaser file", "table"
@@ -86,6 +88,12 @@ class RotationList:
     @classmethod
     def of(cls, given: Motion) -> RotationList:
         return cls(given.convention, given.values, shifts=None if given.is_bare else given.shift[None])
+
+    def set_spacegroups(self, by_row: Sequence[str | None] | None) -> None:
+        """Give each row its space group, since Phaser may try several. The first is that of the whole list."""
+        self.spacegroups = by_row
+        self.spacegroup = by_row[0] if by_row else None
+        self.crystal = self.crystal._replace(spacegroup=self.spacegroup)
 
     def described_as(self, input_kind: InputKind, description: str) -> RotationList:
         """Record what the input was, and return the list itself."""

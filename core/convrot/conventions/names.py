@@ -50,6 +50,11 @@ def convention(name: str | Convention | None) -> Convention:
     return _named(name)
 
 
+def is_name(word: str) -> bool:
+    """Return whether this word is a convention's name, as results write it."""
+    return word in _PRESETS or word in PLAIN or (word.startswith(("euler:", "polar:")) and word in built_names())
+
+
 def targets(name: str | None, source: Convention) -> list[Convention]:
     """The convention asked for, or else the common ones other than `source`."""
     return [convention(each) for each in ([name] if name is not None else [n for n in _COMMON if n != source.name])]

@@ -11,12 +11,13 @@ from contextlib import contextmanager, nullcontext, suppress
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Union
 
 from convrot.arrays import shortened
-from convrot.errors import ConvrotError, note, system_refusals
+from convrot.errors import ConvrotError, LineError, RowError, note, system_refusals
 from convrot.files import inputs
 from convrot.files.file_types import HEADER_BYTES, FileType, file_type
+from convrot.text.cleaning import with_plain_spacing
 from convrot.text.typed import looks_numeric
 
 MAX_BYTES = 2 * 1024**3
@@ -30,17 +31,28 @@ _MARKS = (
 _COPIES = 4  # of a file's size, at the least, are in memory while it is read
 
 
+PathName = Union[str, "os.PathLike[str]"]
+Progress = Callable[[float], None]  # is told the fraction of the work that is done
+
+
 class Source:
-    """The text, with \\n ending its lines, and the name that refusals call it by.
+    """A text whose lines end with \\n, and the name that refusals call it by.
 
     A workbook is the text of its sheet. A numpy file has no text, and its bytes are in `binary`.
     """
 
     def __init__(
-        self, name: str, text: str, progress: Callable[[float], None] | None = None, binary: bytes = b""
+        self, name: str, text: str, progress: Progress | None = None, binary: bytes = b"", is_pasted: bool = False
     ) -> None:
-        self.name, self.text, self.binary = name, text, binary
+        self.name = name
+        self.text = text
+        self.binary = binary
+        self.is_pasted = is_pasted
         self.progress = progress or (lambda _: None)
+
+    def with_text(self, text: str) -> Source:
+        """Return the same source with another text, whose lines should have kept their numbers."""
+        return self if text is self.text else Source(self.name, text, self.progress, self.binary, self.is_pasted)
 
     @cached_property
     def lines(self) -> list[str]:
@@ -55,6 +67,18 @@ class Source:
 
     def refusal(self, reason: str, line: int | None = None) -> ConvrotError:
         return ConvrotError(f"{self.name}, line {line}: {reason}" if line else f"{self.name}: {reason}")
+
+    @contextmanager
+    def naming_lines(self, line_of: Callable[[int], int | None] | None = None) -> Iterator[None]:
+        """Add the source's name and the line to a LineError, and to a RowError if `line_of` gives each row's line."""
+        try:
+            yield
+        except LineError as error:
+            raise self.refusal(error.reason, error.line) from None
+        except RowError as error:
+            if line_of is None:
+                raise
+            raise self.refusal(error.reason, line_of(error.row)) from None
 
     def unreadable(self, line: int, expected: str) -> ConvrotError:
         return self.refusal(f"expected {expected}, found '{shortened(self.lines[line - 1], 90)}'", line)
@@ -113,7 +137,7 @@ def type_of_file(path: Any) -> FileType:
 
 
 @system_refusals()
-def read_source(path: Any, progress: Callable[[float], None] | None = None) -> Source:
+def read_source(path: Any, progress: Progress | None = None) -> Source:
     """`path` may be '-', for standard input."""
     name = _name_of(path)
     with opened(path) as stream:
@@ -127,18 +151,7 @@ def read_source(path: Any, progress: Callable[[float], None] | None = None) -> S
         text = sheet_text(bytes(data), name, lambda size: _refuse_if_large(size, name))
     else:
         text = _decoded(data, name)
-    return text_source(name, text, progress)
-
-
-def text_source(name: str, text: str, progress: Callable[[float], None] | None = None) -> Source:
-    """Of a file or a paste, without what terminals, editors and web pages add."""
-    if "\r" in text:
-        text = re.sub("\r+\n", "\n", text).replace("\r", "\n")
-    if "\x1b" in text:  # a log captured from a terminal
-        text = re.sub(r"\x1b\[[0-9;]*m", "", text)
-    # Web pages and mail turn spaces into ones that do not break; files joined together keep their byte-order marks.
-    text = text.replace("\xa0", " ").replace("\u202f", " ").replace("\ufeff", "")
-    return Source(name, text.rstrip("\x1a"), progress)
+    return Source(name, with_plain_spacing(text), progress)
 
 
 def _name_of(path: Any) -> str:

@@ -13,7 +13,7 @@ from convrot.conventions import Convention, from_matrix, names, to_matrix
 from convrot.crystal.cell import Crystal, cell_text, choose_crystal
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError, note
-from convrot.files.readers import read_rotations, reader_of, rotations_in
+from convrot.files.readers import cleaned_source, program_reader, read_rotations, rotations_in
 from convrot.files.source import path_of, read_source
 from convrot.questions.loading import Loader
 from convrot.questions.smallest_angles import smallest_angles
@@ -105,12 +105,12 @@ def _as_list(given: Any) -> RotationList:
 
 def read_lists(paths: Sequence[Any], conventions: Sequence[str]) -> list[RotationList]:
     """`conventions` has one name for each file, or one for all the plain tables among them."""
-    sources = [read_source(path) for path in paths]
+    sources = [cleaned_source(read_source(path)) for path in paths]
     claimed: list[Convention | None] = list(map(names.convention, conventions))
     if len(claimed) != len(sources):
         if len(claimed) > 1:
             raise ConvrotError(f"name one convention, or one for each of the {len(sources)} files")
-        claimed = [claimed[0] if claimed and reader_of(source) is None else None for source in sources]
+        claimed = [claimed[0] if claimed and program_reader(source) is None else None for source in sources]
     return list(map(rotations_in, sources, claimed))
 
 

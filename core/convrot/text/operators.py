@@ -13,7 +13,7 @@ from convrot.crystal.cell import cell_text
 from convrot.crystal.fractional import CrystalIfNeeded, crystal_now, operator_text, orthogonalized
 from convrot.errors import ConvrotError
 from convrot.rotation_list import InputKind, RotationList
-from convrot.text.typed import MINUS_SIGNS
+from convrot.text.cleaning import MINUS_SIGNS
 
 _PLAIN = str.maketrans(
     dict.fromkeys(MINUS_SIGNS, "-")

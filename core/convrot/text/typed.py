@@ -1,4 +1,4 @@
-"""Numbers as people type or paste them: 30 40 50, [30, 40, 50], 30°, a Unicode minus, a matrix in rows."""
+"""Numbers as people type them: 30 40 50, [30, 40, 50], 30°, 0.5 rad, a Unicode minus, or a matrix in rows."""
 
 from __future__ import annotations
 
@@ -13,34 +13,48 @@ from convrot.crystal.cell import real_cell
 from convrot.crystal.fractional import CrystalIfNeeded
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
+from convrot.text.cleaning import DEGREE_SIGNS, MINUS_SIGNS, NUMBER, cleaned
 from convrot.text.matrices import split_matrices
-from convrot.text.spelling import name_key
+from convrot.text.named import has_named_values, named_rows
+from convrot.text.printouts import plain_rows
+from convrot.text.units import Remark, Unit, in_own_units, unit_after
 
-NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-MINUS_SIGNS = "−–‒‑‐﹣－"
-DEGREE_SIGNS = "°º˚"
 _FAR_OUTSIDE = 10  # times its range: more likely an angle in the wrong place than an axis that was not normalised
-_PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(DEGREE_SIGNS + "[](){}|\"'=:\ufeff", " "))
+_PUNCTUATION = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys("[](){}|\"'=:;\ufeff", " "))
+_NO_DEGREE_SIGNS = str.maketrans(dict.fromkeys(DEGREE_SIGNS, " "))
 
 
 def is_number(word: str) -> bool:
+    """Return whether the word is one decimal number. 'nan', 'inf' and '1_0' are not, although Python reads them."""
     return re.fullmatch(NUMBER, word) is not None
 
 
 def words_in(text: str) -> list[str]:
-    """The words and numbers of typed text. In '30,5 40,25 50' the commas are decimal; elsewhere they separate."""
-    words = text.translate(_PLAIN).replace(";", " ").split()
+    """Split typed text into words and numbers, without brackets, quotation marks and degree signs."""
+    return words_with_units(text.translate(_NO_DEGREE_SIGNS))
+
+
+def words_with_units(text: str) -> list[str]:
+    """Split typed text, with each unit left on its number. Only in the likes of '30,5 40,25 50' are commas decimal."""
+    words = text.translate(_PUNCTUATION).replace("°", "° ").replace("° ,", "°,").split()
     decimal_commas = len(words) > 1 and all(re.fullmatch(r"[^,.]*(?:[0-9],[0-9][^,.]*)?", word) for word in words)
     return " ".join(words).replace(",", "." if decimal_commas else " ").split()
 
 
+def without_unit(word: str) -> str:
+    """Return a cleaned number, such as 30° or 0.5rad, without its unit. Any other word stays as it is."""
+    number = word.removesuffix("°").removesuffix("rad")
+    return number if is_number(number) else word
+
+
 def looks_numeric(text: str) -> bool:
+    """Return whether the text holds numbers and no words."""
     words = words_in(text)
     return bool(words) and all(map(is_number, words))
 
 
 def parse_numbers(given: Any, expected: str) -> Array:
-    """Finite numbers, in one row, from text or from a (nested) list. `expected` opens the refusal."""
+    """Return finite numbers, (n,), from text or from a list, which may be nested. A refusal begins with `expected`."""
     if isinstance(given, (list, tuple)) and given and all(isinstance(item, str) for item in given):
         given = " ".join(given)
     if isinstance(given, str):
@@ -55,7 +69,7 @@ def parse_numbers(given: Any, expected: str) -> Array:
 
 
 def parse_exactly(given: Any, what: str, names: str = "x y z") -> Array:
-    """One number for each of `names`."""
+    """Return one number for each word in `names`. `what` names the argument in a refusal."""
     expected = f"{what} takes {len(names.split())} numbers ({names})"
     numbers = parse_numbers(given, expected)
     if len(numbers) != len(names.split()):
@@ -64,15 +78,17 @@ def parse_exactly(given: Any, what: str, names: str = "x y z") -> Array:
 
 
 def cell_numbers(given: Any) -> Array:
-    """From numbers, text or a gemmi.UnitCell."""
+    """Return a b c α β γ, in Å and degrees, from numbers, text or a gemmi.UnitCell."""
     return parse_exactly(getattr(given, "parameters", given), "a cell", "a b c α β γ")
 
 
 def parse_cell(given: Any) -> Array | None:
+    """Return the checked cell, or None if none is given or it is the placeholder that programs write for none."""
     return None if given is None else real_cell(cell_numbers(given))
 
 
 def parse_integer(given: Any, what: str, low: int, high: int) -> int:
+    """Return a whole number from `low` to `high`. `what` names the argument in a refusal."""
     text = str(given).strip()
     if not (re.fullmatch(r"[-+]?[0-9]{1,12}", text) and low <= int(text) <= high):
         raise ConvrotError(f"{what} is a whole number from {low} to {high}, found '{shortened(text)}'")
@@ -80,28 +96,47 @@ def parse_integer(given: Any, what: str, low: int, high: int) -> int:
 
 
 def parse_rotation(given: Any, convention: Convention) -> Motion:
-    """One rotation, or one matrix with its shift."""
+    """Return the one rotation, or the one matrix with its shift, that these numbers or this text give."""
+    if isinstance(given, (list, tuple)) and given and all(isinstance(item, str) for item in given):
+        given = " ".join(given)
+    if isinstance(given, str):
+        given = plain_rows(cleaned(given))
+        if not looks_numeric(given) and has_named_values(given, convention):
+            return _named_rotation(given, convention)
     values, shifts = parse_values(given, convention)
     return Motion.written(convention, values[0], shift=None if shifts is None else shifts[0])
 
 
-def parse_values(given: Any, convention: Convention, crystal: CrystalIfNeeded = None) -> tuple[Array, Array | None]:
-    """One row of values, which may carry their names, and one of t if a matrix came with it."""
+def parse_values(
+    given: Any, convention: Convention, crystal: CrystalIfNeeded = None, remarks: tuple[Remark, ...] = ()
+) -> tuple[Array, Array | None]:
+    """Return one rotation's values, (1, k), and its shift in Å, (1, 3), if a matrix came with one.
+
+    `given` is numbers, or cleaned text with no names in it. `remarks` are the comments that were taken out of that.
+    """
+    expected = f"{convention.name} takes {len(convention.parameters)} values ({' '.join(convention.parameters)})"
+    words = []
     if isinstance(given, str):
-        given = _in_named_order(given, convention) or given
-    names = convention.parameters
-    values = parse_numbers(given, f"{convention.name} takes {len(names)} values ({' '.join(names)})")
-    if len(values) in {"matrix": (12, 16), "o-matrix": (12,)}.get(convention.name, ()):
-        return split_matrices(values[None], convention, crystal)
-    for parameter, value in zip(convention.form.parameters, convention.checked(values).tolist()):
+        words = words_with_units(given)
+        if len(brackets := re.findall(r"\( *[0-9.]+ *\)", given)) not in (0, len(words)):
+            raise ConvrotError(f"{expected}, found '{brackets[0]}', which a spreadsheet writes for a negative number")
+        given = " ".join(map(without_unit, words))
+    values = parse_numbers(given, expected)
+    has_shift = len(values) in {"matrix": (12, 16), "o-matrix": (12,)}.get(convention.name, ())
+    units = [unit_after(word) for word in words if word != "°"] or [Unit.UNSTATED] * len(values)
+    rows = (values if has_shift else convention.checked(values))[None]
+    rows = in_own_units(rows, np.array([units]), convention, remarks, has_shift)
+    if has_shift:
+        return split_matrices(rows, convention, crystal)
+    for parameter, value in zip(convention.form.parameters, rows[0].tolist()):
         if not parameter.is_angle and abs(value) > _FAR_OUTSIDE * parameter.high:
             note(f"{parameter.name} is {value:g}, far outside {parameter.range}: check the order and the convention")
-    return values[None], None
+    return rows, None
 
 
-def _in_named_order(text: str, convention: Convention) -> list[str] | None:
-    """The values of 'gamma=50 α 30 Beta 40', if it names each parameter once."""
-    words = words_in(text)
-    named = dict(zip(map(name_key, words[0::2]), words[1::2]))
-    keys = [name_key(name) for name in convention.parameters]
-    return [named[key] for key in keys] if len(words) == 2 * len(keys) and set(named) == set(keys) else None
+def _named_rotation(text: str, convention: Convention) -> Motion:
+    rows, remarks = named_rows(text, convention)
+    if len(rows) > 1:
+        raise ConvrotError(f"one rotation is wanted here, found {len(rows)}")
+    values = in_own_units(np.array([rows[0].values]), np.array([rows[0].units]), convention, remarks)
+    return Motion.written(convention, values[0])

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import convrot
+from convrot.crystal.cell import Crystal
 from convrot.files.readers import rotations_given
+from convrot.text.spelling import spelt_out
 from convrot.text.tables import Field, Table, converted_table, render, value_fields
 from support import printed
 from support.data import shared
@@ -89,3 +91,88 @@ def test_csv_keeps_old_columns_in_place_and_plain_starts_with_the_values():
     assert text_of(table, "plain") == "30 40 50 2\n"
     assert text_of(Table([fields[0], fields[2]]), "plain") == "1 a_b\n"
     assert json.loads(text_of(table, "json"))[0]["convention"] == "ccp4"
+
+
+def as_printed_anywhere(text):
+    """A result as a file holds it, as the console of Coot spells it, and in a quoted mail."""
+    return text, spelt_out(text), "".join(f"> {line}\n" for line in text.splitlines())
+
+
+@pytest.mark.parametrize("target", [None, "ccp4", "lattman", "polar:yx:-", "cosines", "o-matrix", "cryosparc"])
+@pytest.mark.parametrize("options", ["", "--shift 1 2 3", "--digits 0"])
+def test_a_printed_conversion_comes_back_as_one_motion(shell, target, options):
+    text = shell(f"convert 30 40 50 --from ccp4 {options}", *(["--to", target] if target else []))[1]
+    if "digits" in options and target not in ("ccp4", "lattman", "polar:yx:-"):
+        text = shell("convert 30 40 50 --from ccp4 --digits 2", *(["--to", target] if target else []))[1]
+    for given in (*as_printed_anywhere(text), " ".join(text.split())):
+        found = rotations_given(given)
+        np.testing.assert_allclose(found.matrices, [ccp4(30, 40, 50)], atol=1e-5)
+        assert (found.shifts is not None and found.shifts.tolist()) == ("shift" in options and [[1, 2, 3]])
+
+
+def test_each_printed_line_can_be_read_by_itself_and_several_results_stay_several(shell):
+    lines = shell("convert 30 40 50 --from ccp4")[1].splitlines()
+    for line in [*lines[:-3], "\n".join(lines[-3:])]:
+        np.testing.assert_allclose(rotations_given(line, lent="dynamo").matrices, [ccp4(30, 40, 50)], atol=1e-3)
+    results = [shell(f"convert {angles} --from ccp4 --to cns")[1] for angles in ("30 40 50", "30 40 50.5", "1 2 3")]
+    assert rotations_given("".join(results)).values.tolist() == [[30, 40, 50], [30, 40, 50.5], [1, 2, 3]]
+    with pytest.raises(convrot.ConvrotError, match="line 3: '4 5 6' is not as convrot prints it"):
+        rotations_given(results[0] + "4 5 6\n")
+    with pytest.raises(convrot.ConvrotError, match="is in ccp4, not relion"):
+        rotations_given(lines[0], "relion")
+
+
+def test_a_screw_axis_alone_gives_its_motion(shell):
+    found = rotations_given(shell("convert 30 40 50 --from ccp4 --to cns --shift 1 2 3")[1].splitlines()[-1])
+    np.testing.assert_allclose(found.matrices, [ccp4(30, 40, 50)], atol=1e-3)
+    np.testing.assert_allclose(found.shifts, [[1, 2, 3]], atol=0.02)
+
+
+@pytest.mark.parametrize("program", ["coot", "pymol", "chimerax", "pdbset", "phaser"])
+def test_a_line_to_paste_comes_back(shell, program):
+    cell = Crystal(np.array([10.0, 20, 40, 90, 90, 90]))
+    text = shell(f"convert 30 40 50 --from ccp4 --shift 1 2 3 --as {program} --cell 10 20 40 90 90 90")[1]
+    motion = rotations_given(text).motion(0, cell.orthogonalization)
+    np.testing.assert_allclose(motion.homogeneous[:3], printed.wide(ccp4(30, 40, 50), [1, 2, 3]), atol=1e-5)
+
+
+@pytest.mark.parametrize("style", ["table", "csv", "json"])
+def test_what_measure_prints_moves_the_model_onto_the_other(shell, tmp_path, style):
+    moving, fixed = (shared(f"superposition/{name}.pdb") for name in ("moving", "fixed"))
+    expected = convrot.measure(moving, fixed)
+    for text in as_printed_anywhere(shell("measure --format", style, moving, fixed)[1]):
+        (tmp_path / "motion").write_text(text, encoding="utf-8")
+        applied = convrot.apply(moving, tmp_path / "motion", tmp_path / "moved.pdb")
+        np.testing.assert_allclose(applied.rotation, expected.rotation, atol=1e-5)
+        np.testing.assert_allclose(applied.shift, expected.shift, atol=1e-3)
+
+
+def test_a_table_from_coots_console_or_a_mail_comes_back(shell):
+    text = shell("convert --to cns", SOLUTIONS)[1]
+    for given in as_printed_anywhere(text):
+        assert rotations_given(given).values.tolist() == [[220, 40, 60], [210, 40, 60]]
+
+
+@pytest.mark.parametrize("style", ["table", "csv", "json"])
+@pytest.mark.parametrize("target", ["phaser", "matrix"])
+def test_what_place_prints_comes_back_with_every_copy(shell, tmp_path, style, target):
+    log, models = shared("beta_blip/phaser_summary.log"), [shared(f"beta_blip/{n}.pdb") for n in ("beta", "blip")]
+    first = convrot.read_rotations(log)
+    for text in as_printed_anywhere(shell("place", log, "--format", style, "--to", target, "--model", *models)[1]):
+        back = rotations_given(text)
+        assert (back.labels, back.solutions.tolist(), back.spacegroup) == (first.labels, [1, 1], "P 32 2 1")
+        np.testing.assert_allclose(back.matrices, first.matrices, atol=1e-4)
+        np.testing.assert_allclose(back.shifts, [first.motion(row).shift for row in (0, 1)], atol=0.006)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("style", ["table", "csv"])
+def test_peaks_that_place_has_judged_keep_their_labels_and_can_be_placed_again(shell, tmp_path, style):
+    (tmp_path / "peaks").write_text("wrong 10 20 30\nright 200.9 41.3 183.9\n")
+    rest = ["--model", shared("beta_blip/beta.pdb"), "--data", shared("beta_blip/beta_blip_P3221.mtz"), "--format"]
+    (tmp_path / "placed").write_text(shell("place --from ccp4", tmp_path / "peaks", *rest, style)[1], encoding="utf-8")
+    back = convrot.read_rotations(tmp_path / "placed")
+    assert back.solutions.tolist() == [2, 1] and (style == "table" or back.labels == ["right", "wrong"])
+    np.testing.assert_allclose(back.matrices, [ccp4(200.9, 41.3, 183.9), ccp4(10, 20, 30)], atol=1e-3)
+    again = json.loads(shell("place", tmp_path / "placed", *rest, "json")[1])
+    assert [(row["solution"], row["verdict"]) for row in again] == [(2, "fits"), (1, "unclear")]

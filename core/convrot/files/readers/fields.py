@@ -8,16 +8,55 @@ from typing import Any
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, shortened
 from convrot.conventions.names import convention
 from convrot.files.source import Source
 from convrot.rotation_list import RotationList
-from convrot.text.typed import NUMBER, is_number
+from convrot.text.cleaning import NUMBER, ends_of, line_number
+from convrot.text.typed import is_number
+from convrot.text.units import OTHER_UNITS
 
 NO_SHIFT = (np.nan,) * 3
 # A number as a program prints it, where a minus sign may be all that parts it from the last; and what else parts two.
-FIELD = rf"(?:(?<![0-9.])|(?=-)){NUMBER}(?![0-9.a-z])"
+FIELD = rf"(?:(?<![0-9.])|(?=-)){NUMBER}(?![0-9.a-z×])"
 SEPARATOR = r"(?:[\s,;:=|()\[\]\"'\\>]|#\s){0,200}?"
+
+# What no program prints beside a rotation's numbers, and would change them: a loose sign, a factor or a unit.
+_MODIFIER = re.compile(
+    r"(?<![^\s,;(\[|])[-+] +\.?[0-9]+\.|[0-9][)\]]? *(?:[×*·] ?|x ?(?=10))[-(]?[0-9]|\.[0-9]+ ?/ ?10+\b(?!\.)"
+    rf"|\.[0-9]+ ?[(\[]?(?:rad|nm|pi|{OTHER_UNITS})\b|[0-9] ?[*×]? ?π"
+)
+_LONE_FACTOR = re.compile(rf"^ *(?:{NUMBER} *[*×]|[*×x] ?{NUMBER}) *$", re.M)
+_MOST_ROWS_CHECKED = 2000  # longer lists have not been edited by hand
+
+
+def refuse_if_modified(source: Source, text: str, first_line: int) -> None:
+    """Refuse part of a program's output in which a sign, a factor or a unit has been put beside a number."""
+    if found := _MODIFIER.search(text):
+        around = shortened(text[max(found.start() - 12, 0) : found.end() + 12])
+        raise source.refusal(
+            f"a sign, factor or unit stands beside a number, in '{around}': write it as one plain number",
+            first_line + text.count("\n", 0, found.start()),
+        )
+
+
+def refuse_decimal_comma(source: Source, text: str, first_line: int) -> None:
+    """Refuse a number such as 12,5 in text whose reader would take the comma for a separator."""
+    if found := re.search(r"(?<![^\s|])-?[0-9]+,[0-9]+(?![0-9.]|,-?[0-9])", text):
+        raise source.refusal(
+            f"'{found[0]}' has a decimal comma: write a point", first_line + text.count("\n", 0, found.start())
+        )
+
+
+def refuse_modified_rows(source: Source, found: RotationList) -> None:
+    """Apply `refuse_if_modified` to the line of each row, and refuse a factor on a line of its own."""
+    if _LONE_FACTOR.search(ends_of(source.text)) and (factor := _LONE_FACTOR.search(source.text)):
+        raise source.refusal(
+            "this factor would change the program's numbers: multiply them by it, and take it out",
+            line_number(source.text, factor.start()),
+        )
+    for line in dict.fromkeys(filter(None, map(found.line_of, range(min(len(found), _MOST_ROWS_CHECKED))))):
+        refuse_if_modified(source, source.lines[line - 1].split("#")[0], line)
 
 
 def fortran_words(text: str) -> list[str]:

@@ -22,6 +22,7 @@ class Layout(NamedTuple):
     caption: str = ""  # finds `label`, `moving` or `fixed` in the text before a block, as the template may within it
     is_sure: bool = True  # if not, a table could have the sign too, and the first block must also be a rotation
     is_whole: bool = False  # the text holds nothing else
+    has_a_motion_a_line: bool = False  # so any other line with as many numbers is a damaged one
     only_with: str = ""  # tells apart programs that print alike
     even_decimals: bool = True  # so that a number that is cut off shows
     convention: str = "matrix"
@@ -74,16 +75,19 @@ _CHIMERA = Layout(
 )
 
 _FOLDSEEK_U, _FOLDSEEK_T = (words.replace(" ", r",\x20?") for words in (_BY_ROW, "t1 t2 t3"))
-_CELL = r'(?:(?<=[^\s,][\x20\t;])|(?<="))\x20*'  # the start of one, after the names
+_CELL = r'(?:(?<=[^\s,])[\x20\t;]+"?|(?<=")\x20*)'  # the start of one, after the names
 _NEXT_CELL = r'"?(?:\x20+|\x20*(?:\t[^\t\n]*){0,40}?\t\x20*|,\x20?(?=")|;)"?'  # other columns may stand between
+# The report on a complex goes on with lists of its chains' TM-scores.
+_SCORES_AFTER = r"(?:[\t\x20]+[01]\.[0-9]+(?:,\x20?[01]\.[0-9]+)*(?=\s|$))*"
 _FOLDSEEK = Layout(
     "Foldseek",
     rf"{_CELL}(?:-?[0-9.]{{0,20}}, ?){{2}}",
-    rf"{_CELL}{_FOLDSEEK_U}{_NEXT_CELL}{_FOLDSEEK_T}(?!,\x20?-?[0-9]+\.)",
+    rf"{_CELL}{_FOLDSEEK_U}{_NEXT_CELL}{_FOLDSEEK_T}(?!,\x20?-?[0-9]+\.){_SCORES_AFTER}",
     "moves the target{moving} onto the query{fixed}",
     Evidence.SOURCE,  # its PDB output is t + u x of the target's atoms, in structureconvertalis.cpp
     r'(?m)^[ ,"]*(?P<fixed>[^\s,;"]{1,200})[ \t,;"]+(?P<moving>[^\s,;"]{1,200}).*\Z',
     is_sure=False,
+    has_a_motion_a_line=True,
 )
 
 
@@ -98,6 +102,8 @@ BIOMT = _records("BIOMT", "moves the deposited chains onto one copy in the assem
 # The flag that ends a MTRIX line must not pass for a missing shift.
 MTRIX = _records("MTRIX", "moves the deposited chains onto one NCS copy", r"(?=-?[0-9]*\.|0\b)")
 _ONTO_FIRST = "moves each copy onto the first of its NCS group"
+# A model's name has a letter in it, or else is known for one by the twelve numbers that follow on its line.
+_MODEL_NAME = r"(?=[^,\n]{0,200}[A-DF-Za-df-z]|[Ee]|(?<!,)(?<!,\x20)[^,\s]+(?:,\x20?[^,\s]+){12}(?:\s|$))"
 _SCENE = "moves the model{moving} from its file's coordinates to its place in the scene"
 
 LAYOUTS = (
@@ -125,6 +131,16 @@ LAYOUTS = (
         template=rf"transform_molecule_by \w+, {_BY_ROW} t1 t2 t3 \)",
         meaning="moves a molecule as transform_molecule_by does",
         even_decimals=False,
+    ),
+    Layout(
+        "pdbset",
+        r"(?i:\bROTA\w* +EULE)",
+        r"(?i:ROTA\w*\s+EULE\w*) a1 a2 a3 (?i:SHIF\w*) t1 t2 t3",
+        "moves a model as these keywords do",
+        Evidence.SECOND_HAND,
+        only_with=r"(?i)\bROTA\w* +EULE\w*[-+.0-9\s,]+SHIF",
+        even_decimals=False,
+        convention="ccp4",
     ),
     _CHIMERA,
     _CHIMERA._replace(sign=r"Axis +-?[01]\.", template=rf"{_WIDE} Axis n", is_sure=False),
@@ -196,6 +212,7 @@ LAYOUTS = (
         rf"(?:view\smatrix\scamera|camera\sposition) {_WIDE}",
         "moves the camera's coordinates into the scene's; its inverse turns a model to lie as it was seen",
         Evidence.SOURCE,
+        only_with=r"\A(?![\s\S]*\bmodels +#)",  # a model's position that is damaged must not fall back on this
         even_decimals=False,
     ),
     Layout(
@@ -226,8 +243,8 @@ LAYOUTS = (
     ),
     Layout(
         "ChimeraX",
-        r"\A(?:#.*\n)*(?=[^,\n]*[A-Za-z])[^,\n]{1,200}(?:, ?[-+.0-9e]+){12}",
-        rf"(?<![^\s,])(?P<moving>(?=[^,\n]{{0,200}}[A-Za-z])[^\s,#][^,\n]{{0,200}}), {_WIDE}",
+        r"\A(?:#.*\n|\s)*[^,\n]{1,200}(?:, ?[-+.0-9e]+){12}",
+        rf"(?<![^\s,])(?P<moving>{_MODEL_NAME}[^\s,#][^,\n]{{0,200}}), {_WIDE}",
         _SCENE,
         Evidence.SOURCE,
         is_sure=False,

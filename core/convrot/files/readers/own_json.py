@@ -12,7 +12,7 @@ from convrot.arrays import Array, shortened
 from convrot.conventions import Convention, convert, names, to_matrix
 from convrot.errors import ConvrotError
 from convrot.files.source import Source
-from convrot.files.table.shifts import check_whole, placements
+from convrot.files.table.shifts import take_placements
 from convrot.motion import angle_between
 from convrot.rotation_list import InputKind, RotationList
 from convrot.text.spelling import spelt_out
@@ -47,10 +47,9 @@ def read(source: Source) -> RotationList:
     keys = dict.fromkeys(key for row in rows for key in row if key not in taken)
     scores = {key: _column([row.get(key) for row in rows]) for key in keys}
     labels = [str(row["label"]) for row in rows] if all("label" in row for row in rows) else None
-    placed = placements(scores, labels)
-    if placed:
-        check_whole(source, placed["shifts"], [None] * len(rows))
-    found = RotationList(own, values, labels=labels, scores=scores, **placed)
+    found = RotationList(own, values, labels=labels, scores=scores)
+    with source.naming_lines(found.line_of):
+        take_placements(found)
     found.trusts_shifts = True  # convrot writes doubtful ones under other names
     return found.described_as(InputKind.TABLE, TITLE)
 

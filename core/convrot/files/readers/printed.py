@@ -12,14 +12,17 @@ from convrot.arrays import Array, shortened
 from convrot.conventions.matrix import are_rotations
 from convrot.conventions.names import convention
 from convrot.errors import note
-from convrot.files.readers.fields import FIELD, NO_SHIFT, SEPARATOR, Rows
-from convrot.files.readers.layouts import LAYOUTS, Layout
+from convrot.files.readers.fields import FIELD, NO_SHIFT, SEPARATOR, Rows, refuse_decimal_comma, refuse_if_modified
+from convrot.files.readers.layouts import BIOMT, LAYOUTS, Layout
 from convrot.files.source import Source
 from convrot.rotation_list import InputKind, RotationList
+from convrot.text.cleaning import NUMBER, line_number
 
 TITLE = "printed motion"
 
 _ELEMENTS = [f"r{row}{column}" for row in "123" for column in "123"]
+_NUMBER_NAME = re.compile("[rtpa][1-3]+")
+_NINE_OR_MORE = re.compile(r"(?<![\w.])(?:-?[0-9]+\.[0-9]+[\s,;|()\[\]]+){9,}")
 _REACH = 65536  # of a long text, only so much at each end is searched for a sign
 
 
@@ -47,6 +50,7 @@ def read_as(source: Source, layout: Layout, start: int = 0, stop: int | None = N
     line, counted = 1, 0
     for gap, block in _blocks(source, layout, start, len(source.text) if stop is None else stop):
         line, counted = line + source.text.count("\n", counted, _first_number(block)), _first_number(block)
+        _refuse_if_number_goes_on(source, block, line)
         captions = list(re.finditer(layout.caption, gap[-_REACH:])) if layout.caption else []
         found = {**(captions[-1].groupdict() if captions else {}), **block.groupdict()}
         names.append({key: _short_name(found.get(key) or "") for key in ("moving", "fixed")})
@@ -93,13 +97,51 @@ def _blocks(source: Source, layout: Layout, start: int, stop: int) -> Iterator[t
     for block in [*_pattern(layout.template).finditer(text, start, stop), None]:
         gap_end = stop if block is None else block.start()
         if not layout.is_whole and (stray := sign.search(text, start, gap_end)):
-            line = text.count("\n", 0, stray.end() - 1) + 1
-            quoted = shortened(text[stray.start() : stray.start() + 200])
-            raise source.refusal(f"this {layout.program} motion is incomplete or damaged, from '{quoted}'", line)
+            raise _damaged(source, layout, stray.start(), stray.end() - 1)
+        _check_for_other_rows(source, layout, start, gap_end)
         if block is not None:
             if not block.groupdict().get("skip"):
                 yield text[start:gap_end], block
             start = block.end()
+
+
+def _refuse_if_number_goes_on(source: Source, block: re.Match[str], line: int) -> None:
+    """Refuse a block whose first or last number is more than the pattern took: signed, scaled or with a unit."""
+    text, first = source.text, _first_number(block)
+    start = min(block.start(key) for key, word in block.groupdict().items() if word and _NUMBER_NAME.fullmatch(key))
+    numbers = text[max(start - 3, 0) : block.end()] + text[block.end() : block.end() + 20].split("\n")[0]
+    first_line = line - text.count("\n", max(start - 3, 0), first)
+    refuse_if_modified(source, numbers, first_line)
+    refuse_decimal_comma(source, "." + numbers, first_line)  # the cut may have fallen inside an earlier number
+    if re.search(r",-?[0-9]+$", block[0][-20:]) and re.match(r",[0-9]+\b", text[block.end() : block.end() + 20]):
+        raise source.refusal("a number too many follows this motion, or its last has a decimal comma", line)
+
+
+def _check_for_other_rows(source: Source, layout: Layout, start: int, stop: int) -> None:
+    """Look between two blocks for a motion that the pattern has missed."""
+    text = source.text
+    if layout.has_a_motion_a_line:
+        for line in re.compile(r"(?m)^(?!#).+").finditer(text, start, stop):
+            is_whole_line = line.end() < stop or stop == len(text)  # and not the names before the next block
+            if is_whole_line and len(re.findall(r"[0-9][.,][0-9]", line[0])) >= 9:
+                raise _damaged(source, layout, line.start(), line.start())
+    elif layout.convention == "matrix" and layout is not BIOMT and stop - start < _REACH:
+        for run in _NINE_OR_MORE.finditer(text, start, stop):
+            numbers = np.array(re.findall(NUMBER, run[0])[:12], float)
+            squares = [numbers[:9]] + ([numbers.reshape(3, 4)[:, :3]] if len(numbers) == 12 else [])
+            if any(are_rotations(square.reshape(3, 3)) for square in squares):
+                note(
+                    f"{source.name}, line {line_number(text, run.start())}: this matrix is not laid out as "
+                    f"{layout.program}'s are, and is not read: give it by itself"
+                )
+
+
+def _damaged(source: Source, layout: Layout, start: int, within: int) -> Exception:
+    """Return the refusal of the text from `start` on, which names the line that holds the position `within`."""
+    quoted = shortened(source.text[start : start + 200])
+    return source.refusal(
+        f"this {layout.program} motion is incomplete or damaged, from '{quoted}'", line_number(source.text, within)
+    )
 
 
 def _first_number(block: re.Match[str]) -> int:

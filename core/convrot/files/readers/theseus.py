@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from convrot.errors import note
-from convrot.files.readers.fields import FIELD, NO_SHIFT, SEPARATOR, Rows
+from convrot.files.readers.fields import FIELD, NO_SHIFT, SEPARATOR, Rows, refuse_decimal_comma, refuse_if_modified
 from convrot.files.source import Source
 from convrot.rotation_list import RotationList
 
@@ -29,6 +29,8 @@ def read(source: Source) -> RotationList:
             numbers = re.compile(f"{SEPARATOR}({FIELD})" * count).match(text, opening.end())
             if not numbers or model in found[kind]:
                 raise source.unreadable(line, f"one {kind} of {count} numbers for model {model}")
+            refuse_if_modified(source, text, line)
+            refuse_decimal_comma(source, text, line)
             source.refuse_if_cut(line, list(numbers.groups()))
             found[kind][model] = line, list(numbers.groups())
     shifts, rows = found["t"], Rows()

@@ -1,36 +1,44 @@
-"""Plain tables, as people really save them."""
+"""Plain tables, as people really save them.
+
+`layout` finds the rows and the header, `columns` the columns of the values, and `rows` reads them. `remarks` then
+accounts for every word that could change their meaning, and `shifts` for columns that may hold a shift.
+"""
 
 from __future__ import annotations
 
 import re
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
 from convrot.arrays import shortened
 from convrot.conventions import Convention, names
+from convrot.conventions.matrix import are_rotations
 from convrot.crystal.fractional import CrystalIfNeeded
 from convrot.errors import ConvrotError, note
 from convrot.files.source import Source
-from convrot.files.table import matrices, shifts
 from convrot.files.table.cells import bare, is_numeric, with_whole_rows
-from convrot.files.table.columns import aligned_header, value_columns
-from convrot.files.table.layout import Layout, find_layout, header_key, spellings
+from convrot.files.table.columns import ColumnChoice, Columns, aligned_header, value_columns
+from convrot.files.table.layout import Layout, find_layout
+from convrot.files.table.remarks import values_as_meant
 from convrot.files.table.rows import Body, read_body
-from convrot.files.table.shifts import placements
-from convrot.files.table.units import in_degrees
-from convrot.rotation_list import RotationList
+from convrot.files.table.shifts import note_unused_shifts, take_placements
+from convrot.rotation_list import InputKind, RotationList, ScoreColumn
+from convrot.text.matrices import split_matrices
+from convrot.text.named import header_key, spellings
+from convrot.text.spelling import spelt_out
 
 _LABEL_NAMES = ("label", "name", "id", "peak", "no", "index", "number", "n")
 
 
 def read_table(
-    source: Source, claimed: Convention | None, columns: Any, crystal: CrystalIfNeeded = None
+    source: Source, claimed: Convention | None, asked: ColumnChoice, crystal: CrystalIfNeeded = None
 ) -> RotationList:
+    """Read a table whose convention is `claimed`, unless it names its own. `asked` picks the columns of the values."""
     source = with_whole_rows(source)
-    in_column, named = _convention_column(source)
-    convention = named or _own_convention(source) or claimed
+    convention_column, in_column = _convention_column(source)
+    in_title = convention_in_title(source)
+    convention = in_column or in_title or claimed
     layout = find_layout(source, convention)
     if layout is None:
         raise source.refusal(
@@ -40,38 +48,44 @@ def read_table(
         raise names.NoConvention(
             f"{source.name}: a plain table does not say its convention, and none is guessed: name it, as in --from ccp4"
         )
-    is_matrix = len(convention.parameters) == 9
-    picked = value_columns(source, layout, convention, columns)
-    header = aligned_header(layout) or [""] * layout.width
-    label = _label_column(layout, header, [*picked, in_column])
-    body = read_body(source, layout, convention, picked, label)
-    _check_one_convention(source, convention, body.others.pop(in_column, []), body)
-    is_stacked = is_matrix and body.values.shape[1] < 9
-    if is_matrix:
-        body = matrices.one_a_row(source, body)
-        values, own_shifts = matrices.split(source, convention, body, crystal)
-    else:
-        others = [name for n, name in enumerate(header) if n not in picked]
-        values, own_shifts = in_degrees(source, layout, convention, others, body.values), None
+    columns = value_columns(source, layout, convention, asked)
+    label = _label_column(layout, columns.header, [*columns.picked, convention_column])
+    body = read_body(source, layout, convention, columns.picked, label)
+    _check_one_convention(source, convention, body.others.pop(convention_column, []), body)
+    _check_rows_are_rotations(source, layout, convention, body, _labels(body, label) or [])
+    if in_column:
+        body = body._replace(others={n: _without_apostrophes(column) for n, column in body.others.items()})
+    if in_title:
+        body = body._replace(remarks=[])  # convrot's own, which describe each row
+    is_stacked = len(convention.parameters) == 9 and len(columns.picked) < 9  # a matrix takes several lines
+    has_shift = len(columns.picked) > (3 if is_stacked else 9) or "shiftx" in map(header_key, columns.header)
+    with source.naming_lines(body.lines.item):
+        body = body._replace(values=values_as_meant(source, layout, convention, columns, body, has_shift))
+    if is_stacked:
+        body = _one_matrix_a_row(source, body)
+    scores, labels = _scores(columns, body, label), _labels(body, label)
+    found = RotationList(convention, body.values[:, :9], labels=labels, scores=scores, line_of=body.lines.item)
+    with source.naming_lines(found.line_of):
+        if body.values.shape[1] > 9:
+            found.values, found.shifts = split_matrices(body.values, convention, crystal)
+        elif is_stacked or not take_placements(found):
+            note_unused_shifts(source, scores, is_beside_matrix=is_stacked)
+    if is_stacked:
+        found.scores = {}  # they would be those of one line in three
+    return found.described_as(InputKind.TABLE, "table")
 
-    scores: dict[str, Any] = {}
-    for n, column in body.others.items():
-        filled = any(map(bare, column)) if isinstance(column, list) else not np.isnan(column).all()
-        if n != label and filled:
-            scores[header[n] if header[n] and header[n] not in scores else f"column{n + 1}"] = column
-    labels = None if label is None else body.others[label]
-    _check_rows_are_rotations(source, layout, convention, body, labels or [])
-    placed = {"shifts": own_shifts} if own_shifts is not None else {} if is_stacked else placements(scores, labels)
-    if placed:
-        shifts.check_whole(source, placed["shifts"], body.lines)
-    else:
-        shifts.note_unused(source, scores, is_stacked)
-    scores = {} if is_stacked else scores  # they would be those of one line in three
-    return RotationList(convention, values, labels=labels, scores=scores, line_of=body.lines.item, **placed)
+
+def convention_in_title(source: Source) -> Convention | None:
+    """Return the convention that convrot names on the first line of its own tables."""
+    title = re.search(r"^ *# (\S+): (.*)", source.head[:4000], re.M)
+    if not title or not names.is_name(title[1]):
+        return None
+    named = names.convention(title[1])
+    return named if title[2][:3] == named.formula[:3] or title[2].startswith(spelt_out(named.formula)) else None
 
 
 def _convention_column(source: Source) -> tuple[int, Convention | None]:
-    """Where convrot's CSV names its convention, and which; -1 if the table does not."""
+    """Return the column in which convrot's CSV names its convention, and that convention; -1 and None without one."""
     layout = find_layout(source, None) if "convention" in source.head.lower() else None
     keys = list(map(header_key, aligned_header(layout))) if layout else []
     if layout and "convention" in keys:
@@ -80,7 +94,8 @@ def _convention_column(source: Source) -> tuple[int, Convention | None]:
     return -1, None
 
 
-def _check_one_convention(source: Source, convention: Convention, cells: Any, body: Body) -> None:
+def _check_one_convention(source: Source, convention: Convention, cells: ScoreColumn, body: Body) -> None:
+    """Refuse a table whose column `convention` names more than one."""
     for name in dict.fromkeys(cells):
         with suppress(ConvrotError):
             if names.meaning(names.convention(name)) == names.meaning(convention):
@@ -91,30 +106,59 @@ def _check_one_convention(source: Source, convention: Convention, cells: Any, bo
         )
 
 
-def _own_convention(source: Source) -> Convention | None:
-    """The one that convrot names on the first line of its own tables."""
-    title = re.match(r"# (\S+): (.*)", source.head)
-    try:
-        named = names.convention(title[1]) if title else None
-    except ConvrotError:
-        return None
-    return named if named and title and title[2][:3] == named.formula[:3] else None
+def _label_column(layout: Layout, header: list[str], taken: list[int]) -> int | None:
+    """Return the column that the header calls a label or the like, or else the first one with text."""
+    others = [n for n in range(layout.width) if n not in taken and any(bare(row[n]) for row in layout.rows)]
+    called_label = [n for n in others if header_key(header[n]) == "label"]
+    called_alike = [n for n in others if header_key(header[n]) in _LABEL_NAMES or header[n] == "#"]
+    with_text = [n for n in others if not any(is_numeric(row[n]) for row in layout.rows)]
+    return next(iter(called_label + called_alike + with_text), None)
 
 
-def _label_column(layout: Layout, header: list[str], picked: list[int]) -> int | None:
-    """The one that the header calls so, or else the first with text."""
-    others = [n for n in range(layout.width) if n not in picked and any(bare(row[n]) for row in layout.rows)]
-    called = [n for n in others if header_key(header[n]) in _LABEL_NAMES or header[n] == "#"]
-    return next(iter(called + [n for n in others if not any(is_numeric(row[n]) for row in layout.rows)]), None)
+def _without_apostrophes(column: ScoreColumn) -> ScoreColumn:
+    """Take off the apostrophe that convrot's CSV puts before text that a spreadsheet would take for a formula."""
+    if not isinstance(column, list):
+        return column
+    return [cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell for cell in column]
+
+
+def _labels(body: Body, label: int | None) -> list[str] | None:
+    return list(body.others[label]) if label is not None and label in body.others else None
+
+
+def _scores(columns: Columns, body: Body, label: int | None) -> dict[str, ScoreColumn]:
+    """Return the other columns that hold anything, by name. One without a name of its own is called by its number."""
+    scores: dict[str, ScoreColumn] = {}
+    for n, column in body.others.items():
+        is_filled = any(map(bare, column)) if isinstance(column, list) else not np.isnan(column).all()
+        if n != label and is_filled:
+            name = columns.header[n]
+            scores[name if name and name not in scores else f"column{n + 1}"] = column
+    return scores
+
+
+def _one_matrix_a_row(source: Source, body: Body) -> Body:
+    """Join the three or four lines of each matrix. The other columns are those of each matrix's first line."""
+    count, width = body.values.shape
+    fourth = body.values[3] if width == 4 and count > 3 else np.zeros(4)
+    is_four_by_four = fourth[3] == 1 and (not fourth[:3].any() or count == 4)
+    height = 4 if is_four_by_four else 3
+    if left_over := count % height:
+        raise source.refusal(f"a matrix takes {height} lines, and the last has {left_over}", body.lines[-left_over])
+    others = {n: column[::height] for n, column in body.others.items()}
+    return body._replace(lines=body.lines[::height], values=body.values.reshape(count // height, -1), others=others)
 
 
 def _check_rows_are_rotations(
     source: Source, layout: Layout, convention: Convention, body: Body, labels: list[str]
 ) -> None:
+    """Refuse a table that lies on its side, and point out a first or last row that may be no rotation."""
     own = set(spellings(convention)[0])
     if own == set(map(header_key, labels[: len(own)])) and not own <= set(map(header_key, layout.header)):
         raise source.refusal("each row holds one angle: transpose the table, to one rotation a row", body.lines[0])
     if not layout.header and len(body.lines) > 1 and layout.rows[0] == list(map(str, range(layout.width))):
         note(f"{source.name}, line {body.lines[0]} is read as a rotation, although it may only number the columns")
+    if body.values.shape == (3, 3) and len(convention.parameters) == 3 and are_rotations(body.values):
+        note(f"{source.name} is read as three rotations in {convention.name}; if it is one matrix, name 'matrix'")
     if labels and re.match(r"(grand )?(total|sum|average|mean)\b", labels[-1], re.I):
         note(f"{source.name}, line {body.lines[-1]}: '{shortened(labels[-1])}' is read as a rotation")

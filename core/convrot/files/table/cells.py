@@ -13,14 +13,14 @@ from convrot.arrays import Array
 from convrot.errors import note
 from convrot.files import LINE_END_IN_CELL
 from convrot.files.source import Source
-from convrot.text.typed import DEGREE_SIGNS, MINUS_SIGNS, is_number
+from convrot.text.named import COMMENT_MARKS
+from convrot.text.typed import is_number
 
 Splitter = Callable[[str], list[str]]
 
-COMMENT_MARKS = ("#", "!", "//", "%")
 _FILLER = " \t,;|\"'-=+_:[]()`~\f"  # a line of nothing else is an empty row or a rule
-_BARE = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(DEGREE_SIGNS + "[](){}'\"\u200b\u200e\u200f"))
-_LOOSE_SIGNS = re.compile(rf"(?<!\S)[][(){{}}{DEGREE_SIGNS}]+(?!\S)")
+_WRAPPING = "[](){}'\" \t"
+_LOOSE_SIGNS = re.compile(r"(?<!\S)[][(){}]+[,;]?(?!\S)")
 SPREADSHEET_ERROR = re.compile(
     r"#(N/[AD]|NV|[¡¿]?(DIV/0|VALUE|REF|NAME|NUM|NULL|SPILL|CALC|ERROR|WERT|BEZUG|ZAHL|VALEUR|VALORE?|NOM(BRE)?)[!?])"
     r'|#{3,}(?=[\t,;]"?-?[0-9])'
@@ -30,7 +30,7 @@ _QUOTED = re.compile(r'"(?<![^,;\t|\n]")[^"]*(?:""[^"]*)*"(?![^,;\t|\n])')
 _QUOTED_FIRST = re.compile(r'\s*"[^"]*(?:""[^"]*)*"[,;\t| ].*[^\s,;|"]')
 # Digits in threes. A lone point or comma before three digits may as well be decimal, and is not matched.
 _GROUPED = re.compile(
-    r"[-+]?[1-9][0-9]{0,2}([., ’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+|\1[0-9]{3}|(?<=[ ’]...))"
+    r"[-+]?[1-9][0-9]{0,2}([., ’'])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+|\1[0-9]{3}|(?<=[ ’']...))"
 )
 _MAYBE_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
@@ -51,7 +51,7 @@ def with_whole_rows(source: Source) -> Source:
     # Spreadsheets put no quotes round #1. Where no row is without the sign, it starts labels and no comments.
     if re.search(r"^#[0-9]+[,;\t]", source.head, re.M) and not re.search(r"^(?![#!%/]).*[,;\t] *-?[0-9]", text, re.M):
         text = re.sub(r"(?m)^#[0-9]+(?=[,;\t])", r'"\g<0>"', text)
-    return source if text is source.text else Source(source.name, text, source.progress)
+    return source.with_text(text)
 
 
 def is_comment(line: str) -> bool:
@@ -118,10 +118,11 @@ def split_all(split: Splitter, lines: list[str], text: str) -> list[list[str]]:
 
 
 def bare(cell: str) -> str:
-    """A number without its brackets, degree sign or typographic minus. (50) is none: spreadsheets write -50 so."""
+    """Return a cell without the brackets around it and its unit. (50) keeps them: spreadsheets write -50 so."""
     if re.fullmatch(r"\s*\([0-9.,]+\)\s*", cell):
         return cell
-    return cell.translate(_BARE).strip().removesuffix("deg").rstrip(" ;").removesuffix(",")
+    text = cell.strip().rstrip(_WRAPPING + ";").removesuffix(",").strip(_WRAPPING)
+    return text.removesuffix("°").removesuffix("rad") if text[:1] in "+-.0123456789" else text
 
 
 def is_numeric(cell: str) -> bool:

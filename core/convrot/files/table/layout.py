@@ -7,7 +7,7 @@ from collections import Counter
 from itertools import islice
 from typing import NamedTuple
 
-from convrot.conventions import Convention, names
+from convrot.conventions import Convention
 from convrot.files.source import Source
 from convrot.files.table.cells import (
     SPLITTERS,
@@ -18,23 +18,12 @@ from convrot.files.table.cells import (
     is_numeric,
     without_remark,
 )
-from convrot.text.spelling import name_key
+from convrot.text.named import header_key, spellings
 
 _SAMPLE = 300  # lines that decide the layout
 UNIT = re.compile(r"\s*(?:[(\[]\s*(?:in )?(?:deg\w*|°|rad\w*)\s*[)\]]|[_/](?:deg|rad)\b)", re.I)
 _TWO_WORDS = re.compile(r"\b(peak|sol|solution|particle|model)\.? (no\b\.?|nr\b\.?|number\b|#)", re.I)
 _HAS_VALUE = re.compile(rf"\b[0-9]|\b(nan|NaN|NA)\b|{SPREADSHEET_ERROR.pattern}")
-_ALIASES = (
-    {"q0": "w", "qx": "x", "qy": "y", "qz": "z"},
-    {"q0": "qw"},
-    {"qx": "q1", "qy": "q2", "qz": "q3"},
-    {"the": "theta"},
-    {"kappa1": "k1", "kappa2": "k2", "kappa3": "k3"},
-    {"lx": "l", "ly": "m", "lz": "n"},
-    {"lx": "x", "ly": "y", "lz": "z"},
-    {"lx": "x", "ly": "y", "lz": "z", "kappa": "angle"},
-    {"kappa": "angle"},
-)
 
 
 class Layout(NamedTuple):
@@ -47,17 +36,6 @@ class Layout(NamedTuple):
     @property
     def width(self) -> int:
         return len(self.rows[0])
-
-
-def header_key(cell: str) -> str:
-    return name_key(cell).removeprefix("rlnangle")
-
-
-def spellings(convention: Convention) -> list[list[str]]:
-    """The ways a header may name the convention's values: its own names first, then those of programs that use it."""
-    related = [convention, *map(names.convention, names.programs_using(convention.name))]
-    plain = [[name_key(name) for name in each.parameters] for each in related]
-    return plain + [[alias.get(key, key) for key in plain[0]] for alias in _ALIASES]
 
 
 def find_layout(source: Source, convention: Convention | None) -> Layout | None:
@@ -93,13 +71,35 @@ def _reading(
     first = min(
         n for n in cells if n > start and (n in rows or (n in with_digits if named else _is_row(cells[n], counts[n])))
     )
+    lines = dict(sample)
+    for number in list(above)[-2:]:  # pandas puts the name of the index on a line of its own
+        if _lacks_only_the_index(lines[number], above[number], [lines[n] for n in regular], split):
+            above[number] = ["", *above[number]]
     plain = [n for n, row in above.items() if n < first and len(row) == width and not all(map(is_numeric, row))]
     header_line = start or next((n for n in reversed(plain) if n in cells), plain[-1] if plain else 0)
     header = above.get(header_line, [])
-    if split is SPLITTERS[-1] and re.fullmatch("[^,]*;[^,]*", dict(sample).get(header_line, "")):
+    if split is SPLITTERS[-1] and re.fullmatch("[^,]*;[^,]*", lines.get(header_line, "")):
         return (), None  # under a header with semicolons alone, a comma is decimal
     fit = (bool(full), bool(named) and len(header) == width, len(regular), len(header) == width)
     return fit, Layout(split, first, [cells[number] for number in regular], header, header_line)
+
+
+def _lacks_only_the_index(line: str, header: list[str], rows: list[str], split: Splitter) -> bool:
+    """Return whether this is the header of a data frame, whose rows begin with a number that has no heading.
+
+    The evidence is that the rows are numbered in turn, or that each name ends where the numbers below it do.
+    """
+    first = split(rows[0])
+    if len(header) != len(first) - 1 or not first[0].isdigit() or any(map(is_numeric, header)):
+        return False
+    index = [split(row)[0] for row in rows]
+    if len(rows) > 1 and any(index == [str(n + start) for n in range(len(rows))] for start in (0, 1)):
+        return True
+    names, cells = ([word.end() for word in re.finditer(r"\S+", text)] for text in (line, rows[0]))
+    # A console or a box may have taken the spaces from the start of the header.
+    is_aligned = len(names) == len(cells) - 1 and len({cell - name for name, cell in zip(names, cells[1:])}) == 1
+    is_also_aligned_left = len({cell - name for name, cell in zip(names, cells)}) == 1
+    return is_aligned and not is_also_aligned_left and all(map(str.isdigit, index))
 
 
 def _numbers_in(cells: list[str]) -> int:

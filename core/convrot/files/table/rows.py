@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array, shortened
+from convrot.arrays import Array, IntArray, shortened
 from convrot.conventions import Convention
 from convrot.errors import ConvrotError, note
 from convrot.files import LINE_END_IN_CELL
 from convrot.files.source import Source
 from convrot.files.table.cells import (
-    COMMENT_MARKS,
     SPREADSHEET_ERROR,
     as_numbers,
     bare,
@@ -29,33 +28,64 @@ from convrot.files.table.cells import (
     without_remark,
 )
 from convrot.files.table.layout import Layout
-from convrot.files.table.shifts import note_if_skipped
-from convrot.text.typed import NUMBER, is_number
+from convrot.files.table.shifts import note_if_shift_is_skipped
+from convrot.rotation_list import ScoreColumn
+from convrot.text.cleaning import NUMBER
+from convrot.text.named import COMMENT_MARKS, header_key, spellings
+from convrot.text.typed import is_number
+from convrot.text.units import Reach, Remark, unit_after
 
+_DATE_OR_TIME = re.compile(
+    r"[0-9]{4}-[0-9]{2}-[0-9]{2}|(?:[0-9]{1,2}[/.]){2}[0-9]{2,4}|[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?"
+)
+_MOST_COMMENTS = 5000  # different ones that are searched for a unit or a factor, besides the last hundred
 _CHUNK = 2000  # lines; so few that the garbage collector has little to walk
 
 
 class Body(NamedTuple):
-    lines: Any  # (n,) where each row stands
-    values: Array  # (n, picked)
-    others: dict[int, Any]  # the other columns by index: numbers, or a list of text
+    """A table's rows, as columns."""
+
+    lines: IntArray  # (n,) the line that each row stands on, from 1
+    values: Array  # (n, k) the columns that were picked
+    units: IntArray  # (n, k) the Unit that stood after each of those values
+    others: dict[int, ScoreColumn]  # the other columns, by index
+    remarks: list[Remark]  # the comments beside, between and below the rows
 
 
 def read_body(source: Source, layout: Layout, convention: Convention, picked: list[int], as_text: int | None) -> Body:
-    lines, values = [], []
-    others: dict[int, list[Any]] = {n: [] for n in range(layout.width) if n not in picked}
+    """Read the rows. `picked` are the columns of the values, and the column `as_text` is text whatever it holds."""
+    lines, values, units = [], [], []
+    comments: dict[str, int] = {}
+    others: dict[int, list[ScoreColumn]] = {n: [] for n in range(layout.width) if n not in picked}
     marks: set[str] = set()
     separators = {n: _thousands_separator(source, layout, picked, n) for n in others if n != as_text}
-    for numbers, rows in _chunks(source, layout, convention, picked):
+    for numbers, rows in _chunks(source, layout, convention, picked, comments):
         columns = list(zip(*rows))
         lines.append(np.array(numbers))
         values.append(np.column_stack([_values(source, numbers, columns[n], convention, marks) for n in picked]))
+        units.append(np.column_stack([_units(columns[n]) for n in picked]))
         for n, parts in others.items():
             parts.append(_texts(columns[n]) if n == as_text else _numbers_or_texts(source, columns[n], separators[n]))
     if not lines:
         raise source.refusal("found no rotation below the header")
     _refuse_if_cut(source, layout, picked, numbers[-1], rows[-1])
-    return Body(np.concatenate(lines), np.vstack(values), {n: _joined(parts) for n, parts in others.items()})
+    all_lines = np.concatenate(lines)
+    remarks = [
+        Remark(line, words, Reach.UNCLEAR if len(all_lines) > 1 and line <= all_lines[-1] else Reach.ALL)
+        for words, line in comments.items()
+    ]
+    remarks[_MOST_COMMENTS:-100] = []
+    return Body(
+        all_lines, np.vstack(values), np.vstack(units), {n: _joined(each) for n, each in others.items()}, remarks
+    )
+
+
+def _units(cells: Sequence[str]) -> IntArray:
+    """Return the Unit that each cell ends with, (n,)."""
+    text = "".join(cells)
+    if "rad" not in text and "°" not in text:
+        return np.zeros(len(cells), np.int8)
+    return np.array(list(map(unit_after, cells)), np.int8)
 
 
 def _refuse_if_cut(source: Source, layout: Layout, picked: list[int], line: int, last_row: list[str]) -> None:
@@ -77,11 +107,16 @@ def _refuse_if_cut(source: Source, layout: Layout, picked: list[int], line: int,
 
 
 def _chunks(
-    source: Source, layout: Layout, convention: Convention, picked: list[int]
+    source: Source, layout: Layout, convention: Convention, picked: list[int], comments: dict[str, int]
 ) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+    """Yield the line numbers and the cells of some rows at a time. `comments` gathers each one with its first line."""
     header = source.lines[layout.header_line - 1] if layout.header else None
+    names_the_values = any(set(each) <= set(map(header_key, layout.header)) for each in spellings(convention))
+    for number, line in enumerate(source.lines[: layout.first_line - 1], 1):
+        if not is_comment(line) and (number > layout.header_line or not names_the_values):
+            _refuse_if_a_damaged_row(source, number, line)
     for number, line in enumerate(source.lines[: layout.header_line], 1):
-        note_if_skipped(source, number, line)
+        note_if_shift_is_skipped(source, number, line)
     for number, line in enumerate(source.lines[layout.header_line : layout.first_line - 1], layout.header_line + 1):
         _note_if_like_a_row(source, layout, picked, number, line)
     for start in range(layout.first_line - 1, len(source.lines), _CHUNK):
@@ -94,9 +129,13 @@ def _chunks(
             for number, line in zip(numbers, lines):
                 if is_comment(line):
                     _note_if_like_a_row(source, layout, picked, number, line)
+                    comments.setdefault(line, number)
                 elif line != header and not is_empty(line):
                     kept.append(number)
             numbers, lines = kept, [without_remark(source.lines[number - 1]) for number in kept]
+            for number, line in zip(numbers, lines):
+                if remark := source.lines[number - 1][len(line) :]:
+                    comments.setdefault(remark, number)
         rows = split_all(layout.split, lines, text)
         if set(map(len, rows)) != {layout.width}:
             rows = [_squared(source, layout, convention, picked, number, row) for number, row in zip(numbers, rows)]
@@ -104,12 +143,23 @@ def _chunks(
             yield numbers, rows
 
 
+def _refuse_if_a_damaged_row(source: Source, number: int, line: str) -> None:
+    """Refuse a line above the rows, which would pass for a title or a header, if it is mostly numbers."""
+    words = re.findall(r"[^\s,;|=:]+", _DATE_OR_TIME.sub("date", without_remark(line)))
+    count = sum(bool(re.fullmatch(r"\W*[0-9][\W0-9]*(?:[a-z][\W0-9]*|rad)?", word, re.I)) for word in words)
+    is_numbering = [word.strip('"') for word in words] == [str(n) for n in range(len(words))]  # as pandas heads columns
+    if count >= 2 and 2 * count > len(words) and not is_numbering:
+        raise source.refusal(
+            f"'{shortened(line)}' looks like a row, but is not like the others: mend it, or put # before it", number
+        )
+
+
 def _note_if_like_a_row(source: Source, layout: Layout, picked: list[int], number: int, line: str) -> None:
     """A label such as #1 starts like a comment, and a badly broken first row looks like a title."""
     if len(re.findall(NUMBER, line)) >= len(picked) and len(layout.split(line)) == layout.width:
         note(f"{source.name}, line {number}: skipped as a comment or a title, although it looks like a row")
     else:
-        note_if_skipped(source, number, line)
+        note_if_shift_is_skipped(source, number, line)
 
 
 def _squared(
@@ -168,7 +218,7 @@ def _thousands_separator(source: Source, layout: Layout, picked: list[int], n: i
     return separator
 
 
-def _numbers_or_texts(source: Source, cells: Sequence[str], separator: str) -> Any:
+def _numbers_or_texts(source: Source, cells: Sequence[str], separator: str) -> ScoreColumn:
     if not (_is_missing(cells[0]) or is_numeric(cells[0])):
         return _texts(cells)
     text = "\n" + "\n".join(cells)
@@ -190,7 +240,7 @@ def _is_missing(cell: str) -> bool:
     return cell.strip() in ("", "-") or bool(SPREADSHEET_ERROR.match(cell.strip()))
 
 
-def _joined(parts: list[Any]) -> Any:
+def _joined(parts: list[ScoreColumn]) -> ScoreColumn:
     if all(isinstance(part, np.ndarray) for part in parts):
         return np.concatenate(parts)
     return [

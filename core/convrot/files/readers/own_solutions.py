@@ -1,0 +1,170 @@
+"""The solutions that `convrot place` prints.
+
+A row of its tables holds only the last copy of a solution. All the copies stand below the readable table, and in the
+column `placements` of CSV and JSON.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from convrot.conventions import Convention
+from convrot.errors import note
+from convrot.files.readers.fields import NO_SHIFT, floats, score
+from convrot.files.source import Source
+from convrot.files.table import convention_in_title
+from convrot.rotation_list import InputKind, RotationList, ScoreColumn
+from convrot.text.spelling import spelt_out
+from convrot.text.typed import is_number
+
+TITLE = "table"
+
+_HEADER = re.compile(r"^ *solution  +(?:verdict|score)\b.*", re.M)
+_NUMBER = r"-?[0-9]+\.[0-9]+"
+
+
+class _Copy(NamedTuple):
+    """One placed copy of a search model."""
+
+    ensemble: str  # empty if the solutions name no search models
+    values: list[float]
+    shift: list[float]  # in Å; NaN if it is only turned
+
+
+def recognises(source: Source) -> bool:
+    return "solution  " in source.head and bool(_HEADER.search(source.head) and convention_in_title(source))
+
+
+def read(source: Source) -> RotationList:
+    """Read the readable table, and the fuller numbers that are printed below it for the best solutions."""
+    convention = convention_in_title(source)
+    assert convention is not None
+    rows, below = _table_rows(source)
+    sections = re.split(r"(?m)^ *Solution ([0-9]+)(?: in ([^:\n]+(?::[HR12])?))?: ", below)
+    details = {number: (group, text) for number, group, text in zip(sections[1::3], sections[2::3], sections[3::3])}
+    copies, groups = [], []
+    for line, row in rows.items():
+        group, text = details.get(row["solution"], (None, ""))
+        copies.append(_copies_in(text, convention) or [_copy_in_row(source, line, row, convention)])
+        groups.append(group or row.get("spacegroup"))
+    has_several = any(len(each) > 1 for each in copies) or any(row.get("copies", "1") != "1" for row in rows.values())
+    if has_several and (partial := [row["solution"] for row in rows.values() if row["solution"] not in details]):
+        note(
+            f"{source.name} holds only the last copy of solution {', '.join(partial[:9])}: "
+            "'place --format csv' writes every copy"
+        )
+    taken = {"solution", "label", "copies", "spacegroup", "x", "y", "z", *map(spelt_out, convention.parameters)}
+    first = next(iter(rows.values()))
+    scores = {name: _column([row[name] for row in rows.values()]) for name in first if name not in taken}
+    found = RotationList(
+        convention,
+        [each[-1].values for each in copies],
+        labels=[row.get("label", row["solution"]) for row in rows.values()],
+        scores=scores,
+        solutions=[int(row["solution"]) for row in rows.values()],
+        spacegroups=[group if group != "-" else None for group in groups],
+        line_of=list(rows).__getitem__,
+    )
+    return _one_row_a_copy(found, copies)
+
+
+def with_every_copy(source: Source, found: RotationList) -> RotationList:
+    """Return a table from `place --format csv` or `json` with a row for each copy. Any other table stays as it is."""
+    placements, counts = found.scores.get("placements"), found.scores.get("copies")
+    if counts is None or (placements is None and "score" not in found.scores):
+        return found
+    copies = [_copies_in(f"; {text}", found.convention) for text in placements] if isinstance(placements, list) else []
+    if [len(each) for each in copies] != list(counts):
+        if any(count != 1 for count in counts):
+            note(f"{source.name} holds only the last copy of each solution")
+        return found
+    for row, each in enumerate(copies):  # the row's own numbers have more decimals, and may have been converted
+        each[-1] = each[-1]._replace(
+            values=found.values[row].tolist(), shift=list(NO_SHIFT if found.shifts is None else found.shifts[row])
+        )
+    if any(len(each) > 1 for each in copies):
+        del found.scores["placements"], found.scores["copies"]
+    return _one_row_a_copy(found, copies)
+
+
+def _table_rows(source: Source) -> tuple[dict[int, dict[str, str]], str]:
+    """Return the cells of each row by its line and their column's name, and the text below the table."""
+    start = next(number for number, line in source.numbered() if _HEADER.match(line))
+    header = spelt_out(source.lines[start - 1]).split()
+    rows = {}
+    for number, line in source.numbered(start + 1):
+        if not re.match(r"\s*[0-9]", line):
+            break
+        cells = re.split(r"\s{2,}", line.strip())
+        if len(cells) != len(header) or not cells[0].isdigit():
+            raise source.unreadable(number, f"{len(header)} columns, two spaces apart")
+        rows[number] = dict(zip(header, cells))
+    if not rows:
+        raise source.refusal("found no solution below the header", start)
+    for number, line in source.numbered(max(rows) + 1):
+        if re.match(r"\s*[0-9]+  +(fits|misplaced|unclear)  ", line) or _HEADER.match(line):
+            raise source.refusal("this row stands apart from the table: give one whole table", number)
+    return rows, "\n".join(source.lines[max(rows) :])
+
+
+def _copy_in_row(source: Source, line: int, row: dict[str, str], convention: Convention) -> _Copy:
+    keys = list(map(spelt_out, convention.parameters))
+    if not all(key in row for key in keys):
+        raise source.refusal(
+            f"there was no room for the rotation of solution {row['solution']}: 'place --format csv' writes them all",
+            line,
+        )
+    values = floats(source, line, [row[key] for key in keys], len(keys), "the rotation's values")
+    words = [row.get(axis, "-") for axis in "xyz"]
+    if "x" not in row and "verdict" in row:
+        note(f"{source.name} has no shifts in its table: 'place --format csv' writes them")
+    return _Copy("", values, list(NO_SHIFT) if words == ["-"] * 3 else floats(source, line, words, 3, "a shift"))
+
+
+def _copies_in(text: str, convention: Convention) -> list[_Copy]:
+    """Find each 'beta: 200.90 41.30 183.90, shift -31.55 -10.41 -37.33'. Without ensembles, no name comes first."""
+    pattern = (
+        rf"(?:^ +|; )(?:(?P<ensemble>[^\s:;][^:;\n]*): |{re.escape(convention.name)} )?"
+        rf"(?P<values>{_NUMBER}(?:\s+{_NUMBER}){{{len(convention.parameters) - 1}}})"
+        rf"(?:,\s+shift(?P<shift>(?:\s+{_NUMBER}){{3}}))?(?= *$|; )"
+    )
+    return [
+        _Copy(
+            found["ensemble"] or "",
+            list(map(float, found["values"].split())),
+            list(map(float, found["shift"].split())) if found["shift"] else list(NO_SHIFT),
+        )
+        for found in re.finditer(pattern, text, re.M)
+    ]
+
+
+def _column(cells: list[str]) -> ScoreColumn:
+    return np.array(list(map(score, cells))) if all(cell == "-" or is_number(cell) for cell in cells) else cells
+
+
+def _one_row_a_copy(solutions: RotationList, copies: list[list[_Copy]]) -> RotationList:
+    """Return a list with a row for each copy. `solutions` has a row for each solution, whose scores are repeated."""
+    rows = [row for row, each in enumerate(copies) for _ in each]
+    flat = [copy for each in copies for copy in each]
+    named = [each[-1].ensemble for each in copies if each[-1].ensemble]
+    # A solution that is only in the table names no search model. Its last copy is taken to be like the others'.
+    only_name = named[0] if len(set(named)) == 1 else ""
+    labels = [copy.ensemble or only_name or solutions.labels[row] for row, copy in zip(rows, flat)]
+    found = RotationList(
+        solutions.convention,
+        [copy.values for copy in flat],
+        labels=labels,
+        scores={
+            name: [column[row] for row in rows] if isinstance(column, list) else column[rows]
+            for name, column in solutions.scores.items()
+        },
+        shifts=np.array([copy.shift for copy in flat]),
+        solutions=solutions.solutions[rows],
+        ensembles=labels if named else None,
+        spacegroups=solutions.spacegroups and [solutions.spacegroups[row] for row in rows],
+        line_of=lambda row: solutions.line_of(rows[row]),
+    )
+    return found.described_as(InputKind.TABLE, TITLE)
