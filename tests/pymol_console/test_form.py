@@ -10,6 +10,7 @@ from convrot_plugin.form import controls, handbook
 from convrot_plugin.form.display import Display
 from convrot_plugin.form.form import Form
 from convrot_plugin.form.state import State
+from support.data import shared
 from support.live import this_host
 from support.oracle import built, ccp4, turned
 from support.printed import PRINTED
@@ -498,3 +499,27 @@ def test_a_typed_command_clears_the_message_and_a_deleted_model_leaves_every_fie
     cmd.delete("renamed")
     window.form.look_around()
     assert cell.value == "" and window.footer.message.style == "plain"
+
+
+def test_a_self_rotation_file_is_shown_as_axes_in_the_cell_in_molreps_own_angles(cmd):
+    window, path = Window(), str(shared("molrep/thaumatin_selfrot_molrep.doc"))
+    page = window.page("Lists")
+    page.file.edit(path)
+    assert page.mode.value == "self" and window.state.viewer.pictures() == ["peaks"]
+    assert page.rows.columns[1:4] == ["θ", "φ", "χ"] and page.rows.rows[1][1:4] == ("0.00", "0.00", "30.51")
+    page.rows.edit(2)
+    labels = []
+    cmd.iterate("convrot.peaks.labels", "labels.append(label)", space={"labels": labels})
+    assert {"a", "b", "c"} < set(labels) and any("180.0°" in label for label in labels)
+    assert "molrep-polar" in window.footer.summary.value and window.state.viewer.pictures() == ["peaks"]
+    crystal = window.page("Crystal")
+    assert crystal.mode.value == "self" and crystal.in_use.value.startswith("P 41 21 2")
+    crystal.mates.edit(1)
+    assert window.state.viewer.pictures() == ["peaks"]
+    window.page("Convert").values.edit("30 40 50")
+    assert not window.state.viewer.pictures()
+    window.page("Convert").values.edit(path)
+    assert window.state.viewer.pictures() == ["peaks"]
+    cmd.do("convrot_clear")
+    window.form.listen()
+    assert not window.state.viewer.pictures()

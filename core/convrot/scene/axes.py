@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, unit
 from convrot.conventions import from_matrix
-from convrot.motion import Request, Screw
+from convrot.motion import NO_TURN, Motion, Request, Screw
 from convrot.scene.rotation import rotation_scene
 from convrot.scene.shapes import (
     BLUE,
@@ -37,7 +38,7 @@ _KAPPA_CLASSES = (
     (75, GREEN, "κ 75 to 105°"),
     (0.5, PURPLE, "κ under 75°"),
 )
-_MOST_AXES = 200
+_MOST_AXES, _MOST_NUMBERED = 200, 10  # more numbers would push each other away from their lines
 _ORDER_COLOURS = {2: BLUE, 3: ORANGE, 4: GREEN}
 _LEAST_SHIFT = 0.05  # Å
 _LEAST_PITCH = 0.25  # in radii of the model; a tighter helical line would hide the atoms
@@ -181,21 +182,61 @@ def _add_helix(scene: Scene, axis: AxisShown, ends: Array, points: Array, radius
         scene.legend.append((RED, "thin, the helical line from each subunit to the next"))
 
 
-def self_rotation_scene(matrices: Array, labels: Sequence[str], centre: Array, radius: float) -> Scene:
-    """Every axis through one point, with a part for each class of κ."""
+def self_rotation_scene(
+    matrices: Array,
+    labels: Sequence[str],
+    centre: Array,
+    radius: float,
+    frame: Array | None = None,
+    chosen: Motion | None = None,
+) -> Scene:
+    """Draw the axes of the rotations (n, 3, 3) through one point, with a part for each class of κ.
+
+    With `frame`, the cell's matrix B, they stand in an outline of the cell. `chosen` is drawn boldly, with its values.
+    """
     stage = Stage(centre, radius)
-    scene = Scene({"axes": stage.triad(np.eye(3), ("x", "y", "z"), reach=1.75)}, [(GREY, "the fixed axes x, y, z")])
+    if frame is None:
+        scene = Scene({"axes": stage.triad(np.eye(3), ("x", "y", "z"), reach=1.75)}, [(GREY, "the fixed axes x, y, z")])
+    else:
+        scene = Scene({"axes": _cell_outline(frame, centre, radius)}, [(GREY, "the shape of the cell, not to scale")])
+    if chosen is not None:
+        *axis, kappa = from_matrix(chosen.rotation, "cosines").tolist()
+        text = "\n".join(f"{name} {value:.1f}°" for name, value in zip(chosen.convention.parameters, chosen.values))
+        if kappa > NO_TURN:
+            shapes = stage.turn_arrow(np.array(axis), kappa, text if len(chosen.values) == 3 else "", RED, through=True)
+            scene.parts["l"] = shapes + stage.labels()
+            scene.legend.append((RED, "the chosen peak"))
     cosines = from_matrix(matrices[:_MOST_AXES], "cosines")
-    unused = np.ones(len(cosines), bool)
+    unused, weight = np.ones(len(cosines), bool), 1.3 * THIN if chosen is None else 0.6 * THIN
     for lowest, colour, meaning in _KAPPA_CLASSES:
         rows = np.flatnonzero(unused & (cosines[:, 3] > lowest))
         unused[rows] = False
         shapes = scene.parts.setdefault(f"kappa_over_{lowest:.0f}", [])
         for row in rows.tolist():
             axis = cosines[row, :3]
-            shapes.append(segment(stage.at(axis, -1.3), stage.at(axis, 1.3), colour, 1.3 * THIN * radius))
-            shapes.append(Label(stage.at(axis, 1.4), labels[row], colour))
-        scene.legend.extend([(colour, meaning)] * bool(shapes))
+            shapes.append(segment(stage.at(axis, -1.3), stage.at(axis, 1.3), colour, weight * radius))
+            if chosen is None and row < _MOST_NUMBERED:
+                shapes.append(Label(stage.at(axis, 1.4), labels[row], colour))
+        if shapes:
+            scene.legend.append((colour, meaning))
     if len(matrices) > _MOST_AXES:
         scene.legend.append((GREY, f"only the first {_MOST_AXES} peaks are drawn"))
     return scene
+
+
+def _cell_outline(frame: Array, centre: Array, radius: float) -> list[Shape]:
+    """Return the twelve edges of a cell around `centre`, shrunk or enlarged to fit, with a, b and c as arrows."""
+    corners = np.array(list(product((-0.5, 0.5), repeat=3)))
+    edges = frame.T * (1.7 * radius / np.linalg.norm(corners @ frame.T, axis=1).max())  # a, b and c as rows
+    shapes: list[Shape] = []
+    for corner, (index, name) in product(corners, enumerate("abc")):
+        start = centre + corner @ edges
+        if (corner < 0).all():
+            tip = start + edges[index] * (1 + 0.25 * radius / np.linalg.norm(edges[index]))
+            shapes += [
+                arrow(start, tip, GREY, MEDIUM * radius),
+                Label(tip + 0.13 * radius * unit(edges[index]), name, GREY),
+            ]
+        elif corner[index] < 0:
+            shapes.append(segment(start, start + edges[index], GREY, THIN * radius))
+    return shapes

@@ -14,7 +14,7 @@ from convrot.motion import Motion, angle_between
 from convrot.scene.rotation import STAGES, Moment, moment
 from convrot.scene.shapes import GREY, RED, Label
 
-NAMES_BELOW = 1.5  # how far under the model a convention's name stands, in the model's radii
+NAMES_BELOW = 2.2  # how far under the model a convention's name stands, in the model's radii
 
 
 def misread(rotation: Motion, other: Convention) -> Motion:

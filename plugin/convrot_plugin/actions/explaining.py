@@ -9,6 +9,7 @@ from convrot.conventions import names
 from convrot.errors import ConvrotError, note
 from convrot.files.models.frames import frame_count
 from convrot.files.motions import note_caveat, refuse_several, request_in, rotations_meant
+from convrot.files.safe_writing import check_outputs
 from convrot.motion import Motion
 from convrot.rotation_list import RotationList
 from convrot.scene import demo as demo_scene
@@ -99,10 +100,11 @@ def demo(
     molecules = [] if chosen is None else viewer.molecules_in(chosen)
     count = frame_count(frames, sum(len(viewer.coordinates(each, CURRENT_STATE)) for each in molecules))
     paths = [] if output is None else movies.frame_paths(output, count)
+    check_outputs(*paths)
     session.say(lines)
     if follows_screw:
         note_caveat(request)
-        movies.film_screw(session, request, model, count)
+        movies.film_screw(session, request, model, count, zoom=was_showing)
     else:  # a view that the user has turned while a Demo was on show is kept
         movies.film_steps(session, rotations, model, count, aim=not was_showing)
     if paths:

@@ -10,7 +10,6 @@ import numpy as np
 
 from convrot.arrays import Array
 from convrot.errors import ConvrotError
-from convrot.files.safe_writing import check_outputs
 from convrot.files.source import path_of
 from convrot.motion import NO_TURN, Motion, Request
 from convrot.scene.axes import screw_scene
@@ -49,8 +48,11 @@ def film_steps(session: Session, rotations: Sequence[Motion], place: InViewer, c
     session.say(scenes[-1].legend_lines())
 
 
-def film_screw(session: Session, request: Request, place: InViewer, count: int) -> None:
-    """Make a movie in which the selection follows the motion's screw axis, and the rest of its molecule stays."""
+def film_screw(session: Session, request: Request, place: InViewer, count: int, zoom: bool) -> None:
+    """Make a movie in which the selection follows the motion's screw axis, and the rest of its molecule stays.
+
+    With `zoom` the movie is made to fill the window. Otherwise the view only widens, if it has to.
+    """
     viewer, poses, screw = session.viewer, request.along_screw(count), request.screw_as_given()
     if not screw.angle and abs(screw.slide) < 0.005:
         raise ConvrotError("this motion neither turns nor shifts the model, so there is nothing to film")
@@ -66,7 +68,7 @@ def film_screw(session: Session, request: Request, place: InViewer, count: int) 
         so_far = screw._replace(point=beside_model, angle=angle, slide=share * screw.slide)
         scenes.append(screw_scene(so_far, place.centre, radius))
     swept = [pose.apply(moving[:: 1 + len(moving) // 500]) for pose in (*poses[:: 1 + count // 12], poses[-1])]
-    bring_into_view(viewer, scenes[-1], np.vstack([atoms, *swept]))
+    bring_into_view(viewer, scenes[-1], np.vstack([atoms, *swept]), always=zoom)
     for scene in scenes[:-1]:
         _take_label_places(scene, scenes[-1])
     _show(session, place, [poses], scenes)
@@ -81,9 +83,7 @@ def frame_paths(output: Any, count: int) -> list[Path]:
             f"convrot saves a PNG picture for each frame, and no {path.suffix} file: leave the ending out"
         )
     stem = path.stem if path.suffix.lower() == ".png" else path.name
-    paths = [path.with_name(f"{stem}{frame:04}.png") for frame in range(1, count + 1)]
-    check_outputs(paths[0])
-    return paths
+    return [path.with_name(f"{stem}{frame:04}.png") for frame in range(1, count + 1)]
 
 
 def _show(session: Session, place: InViewer, films: Sequence[Sequence[Motion]], scenes: list[Scene]) -> None:

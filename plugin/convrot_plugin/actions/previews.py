@@ -11,7 +11,7 @@ import numpy as np
 from convrot.motion import Motion, Request
 from convrot.scene.axes import motion_scene
 from convrot.scene.camera import LINE_HEIGHT, bounds, clearest_view
-from convrot.scene.demo import DemoLayout, have_same_numbers
+from convrot.scene.demo import NAMES_BELOW, DemoLayout, have_same_numbers
 from convrot.scene.figure import built_in_shape
 from convrot.scene.rotation import STAGES, Moment, moment
 from convrot.scene.shapes import GREY, PALE, Scene, Shape, moved
@@ -72,9 +72,9 @@ def aim_at_demo(viewer: Viewer, rotations: Sequence[Motion], place: InViewer, ro
         (low, high), *second = (bounds(film, view, LINE_HEIGHT * reach, _MODEL) for film in films)
         for other_low, other_high in second:
             apart = (high[0] - other_low[0]) / 2
-            low = np.array([low[0] - apart, min(low[1], other_low[1], -1.65)])
+            low = np.array([low[0] - apart, min(low[1], other_low[1], -NAMES_BELOW - 0.15)])
             high = np.array([other_high[0] + apart, max(high[1], other_high[1])])
-        reach = _MARGIN * float(((high - low) / 2 / room).max())
+        reach = _MARGIN ** len(films) * float(((high - low) / 2 / room).max())
     viewer.turn_view(view)
     viewer.look_at(place.centre + place.radius * (low + high) / 2 @ view[:2], place.radius * reach)
     return apart

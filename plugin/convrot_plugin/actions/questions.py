@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from convrot.arrays import Array
-from convrot.crystal.cell import Crystal
+from convrot.crystal.cell import Crystal, choose_crystal
 from convrot.files.source import is_file
+from convrot.motion import Motion
 from convrot.questions.comparing import Comparison, compare_with, read_lists
 from convrot.questions.identifying import Clues, Match, by_peak, identify_with, match_lines
 from convrot.questions.loading import Loader
-from convrot.rotation_list import RotationList
+from convrot.rotation_list import InputKind, RotationList
 from convrot.scene.axes import self_rotation_scene
 from convrot.scene.shapes import Scene
 from convrot.text.tables import table_lines
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
     from convrot.files.reflections import Reflections
     from convrot.mr.search_models import SearchModel
     from convrot.questions.measuring import Measurement
+
+PEAKS = "peaks"  # the picture of a self-rotation function
 
 
 class ViewerLoader(Loader):
@@ -157,7 +160,8 @@ def compare(
     compared = compare_with(loader, lists, cell=cell, spacegroup=spacegroup, mode=mode, within=within, model=model)
     session.say(table_lines(compared.table(paths, to)))
     if compared.symmetry.mode == "self":
-        session.try_drawing("peaks", _peak_axes(session, lists, selection))
+        place = InViewer(session.viewer, likeliest(session.viewer, selection), cell)
+        session.try_drawing(PEAKS, peak_axes(place, lists))
     return compared.found
 
 
@@ -168,7 +172,18 @@ def _paths_in(files: Any) -> list[Any]:
     return re.findall(r'(?<=")[^"\s][^"]*(?=")|[^\s"]+', files) if isinstance(files, str) else list(files)
 
 
-def _peak_axes(session: Session, lists: Sequence[RotationList], selection: str | None) -> Scene:
-    place = InViewer(session.viewer, likeliest(session.viewer, selection))
-    labels = [label for each in lists for label in each.labels]
-    return self_rotation_scene(np.concatenate([each.matrices for each in lists]), labels, place.centre, place.radius)
+def is_self_rotation(rotations: RotationList) -> bool:
+    """Return whether these are MOLREP's peaks of a self-rotation function, of which the highest is always no turn."""
+    if rotations.input_kind is not InputKind.PROGRAM or rotations.convention.name not in ("molrep", "molrep-polar"):
+        return False
+    return rotations.shifts is None and len(rotations) > 1 and np.allclose(rotations.matrices[0], np.eye(3))
+
+
+def peak_axes(place: InViewer, lists: Sequence[RotationList], chosen: Motion | None = None) -> Scene:
+    """Return the picture of self-rotation peaks: their axes in the cell, through the centre of the model."""
+    matrices, labels = (
+        np.concatenate([each.matrices for each in lists]),
+        [name for each in lists for name in each.labels],
+    )
+    frame = choose_crystal(place.named_crystal, lists[0].crystal, place.crystal).orthogonalization
+    return self_rotation_scene(matrices, labels, place.centre, place.radius, frame, chosen)

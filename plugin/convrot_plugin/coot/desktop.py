@@ -28,6 +28,15 @@ def main_window() -> Any:
     return max(shown, key=lambda window: window.get_width(), default=None)
 
 
+def picture_of_graphics() -> bytes:
+    """Draw Coot's graphics area now, and return it as a PNG file. Coot's own screendump_image gives a black picture."""
+    window = main_window()
+    area, snapshot = _graphics_in(window), Gtk.Snapshot()
+    area.queue_render()
+    area.get_parent().snapshot_child(area, snapshot)
+    return bytes(window.get_renderer().render_texture(snapshot.to_node(), None).save_to_png_bytes().get_data())
+
+
 def _id_of(window: Any) -> int:
     gi.require_version("GdkX11", "4.0")
     from gi.repository import GdkX11
@@ -38,7 +47,7 @@ def _id_of(window: Any) -> int:
 
 
 def edges(widget: Any) -> Edges:
-    """In GTK's units, which are several pixels on a fine screen."""
+    """Return the widget's edges on the screen in GTK's units, which are several pixels on a fine screen."""
     window = widget.get_root()
     box = widget.compute_bounds(window)[1]
     x, y = (at // window.get_scale_factor() for at in x11.corner(_id_of(window)))
@@ -47,7 +56,7 @@ def edges(widget: Any) -> Edges:
 
 
 def stand_beside_host(dialog: Any) -> None:
-    """A window manager puts a dialog over the middle of its host, where the molecule is."""
+    """Move the dialog beside Coot's window. A window manager would put it in the middle, over the molecule."""
 
     def place(surface: Any, _: Any) -> None:
         surface.disconnect(watching)

@@ -30,7 +30,7 @@ _FRONT, _BACK = 4.0, 6.0  # Coot's slab is 1 at the start, which cuts arrows off
 
 
 class CootViewer:
-    movie_advice = "Coot writes no video, but Save frames, or the argument output, gives a picture of each frame."
+    movie_advice = "Coot cannot write a video, but Save frames in the dialog writes a picture of each frame."
 
     def __init__(self) -> None:
         self._canvas = Canvas()

@@ -1,4 +1,4 @@
-"""The one owner of what the viewer shows for the dialog: a preview, the Demo, an MR solution, or nothing."""
+"""The one owner of what the viewer shows for the dialog: a preview, the Demo, an MR solution, or peaks."""
 
 from __future__ import annotations
 
@@ -7,19 +7,26 @@ from typing import Any
 
 import numpy as np
 
+from convrot.conventions import to_matrix
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
+from convrot.rotation_list import RotationList
 from convrot.scene.demo import misread, misreading_sentence
 from convrot.scene.rotation import STAGES, sentence
-from convrot.scene.shapes import RED
+from convrot.scene.shapes import RED, STEP_COLOURS
 from convrot_plugin.actions.arguments import PREVIEW
+from convrot_plugin.actions.framing import bring_into_view
 from convrot_plugin.actions.previews import Showing, aim_at_demo, keep_in_sight
+from convrot_plugin.actions.questions import PEAKS, peak_axes
+from convrot_plugin.actions.rotating import erase_axes
+from convrot_plugin.form.cache import comparable
 from convrot_plugin.form.current_motion import CurrentMotion
 from convrot_plugin.form.fields import FIRST, SAME_NUMBERS, SAME_ROTATION, SECOND, Chosen, Source
 from convrot_plugin.form.state import State
 
 _SECONDS_PER_STEP = 3.6  # time to read its sentence
 _FRAME = 1 / 60
+_FROM_A_CORNER = to_matrix((25, 70, 90), "ccp4").T  # a view with z up, in which no edge of a cell hides another
 
 
 class Display:
@@ -30,14 +37,16 @@ class Display:
         self._drawn: object = None  # what it was last asked to show
         self._aimed: tuple[Any, float] = (None, 0.0)  # for which Demo, and how far apart two then stand
         self._solution_seen: Any = None
-        self._is_playing = self._has_news = False
+        self._is_playing = self._has_news = self._has_peaks = False
 
     def follow(self) -> None:
         """Make the viewer show what the state asks for. What cannot be shown is refused, and leaves nothing."""
         state = self._state
         try:
             self._follow_review()
-            if state.on_show in ("preview", "demo") and state.current and not state.is_every_row:
+            if state.on_show == "peaks" and state.peaks:
+                self._show_peaks(state.peaks)
+            elif state.on_show in ("preview", "demo") and state.current and not state.is_every_row:
                 self._show(state.current)
             else:
                 self._end()
@@ -47,7 +56,7 @@ class Display:
             raise
         finally:
             self._has_news = False
-        if state.on_show != "demo":
+        if state.on_show not in ("demo", "peaks"):
             self._aimed = None, 0.0
 
     def look_around(self) -> bool:
@@ -139,6 +148,31 @@ class Display:
         if state.demo.playing_to is not None and not self._is_playing:
             self._start_playing()
 
+    def _show_peaks(self, peaks: RotationList) -> None:
+        state, viewer = self._state, self._state.viewer
+        chosen = state.current.result if state.current and state.current_peaks is peaks else None
+        model = state.moving_model()
+        drawn = comparable((peaks, model, chosen))
+        if drawn == self._drawn:
+            return
+        self._end()
+        viewer.check_drawing()
+        scene = peak_axes(model, [peaks], chosen)
+        if is_new := self._aimed[0] is not peaks:
+            self._aimed = peaks, 0.0
+            viewer.turn_view(_FROM_A_CORNER)
+        bring_into_view(viewer, scene, model.centre[None], always=is_new)
+        self._session.begin(PREVIEW, self._erase_peaks)
+        erase_axes(self._session)
+        viewer.draw(PEAKS, scene)
+        self._has_peaks, self._drawn = True, drawn
+
+    def _erase_peaks(self) -> None:
+        self._state.viewer.erase(PEAKS)
+        if self._has_peaks:
+            self._ended_elsewhere()
+        self._has_peaks, self._drawn = False, None
+
     def _stage(self, current: CurrentMotion, rotations: list[Motion], demos: int, aim: Any) -> None:
         viewer = self._state.viewer
         self._end()
@@ -166,7 +200,9 @@ class Display:
             state.demo.captions.append(
                 (colour, f"{side}, {rotation.convention.name}. {text}" if len(rotations) > 1 else text)
             )
-            state.demo.legend += [each for each in now.scene.legend if each not in state.demo.legend]
+            # Two conventions give one colour different steps, which the picture's own labels name.
+            entries = [each for each in now.scene.legend if len(rotations) == 1 or each[0] not in (*STEP_COLOURS, RED)]
+            state.demo.legend += [each for each in entries if each not in state.demo.legend]
         if state.demo.progress >= STAGES and len(rotations) == 1 and state.demo.captions[0][0] != RED:
             state.demo.captions.append((RED, "Together the three steps are one turn, by κ about the axis l."))
         if state.demo.mode == SAME_NUMBERS:
@@ -192,6 +228,9 @@ class Display:
         self._is_playing = state.viewer.repeat(_FRAME, tick)
 
     def _end(self) -> None:
+        if self._has_peaks:
+            self._has_peaks = False
+            self._session.end(PREVIEW)
         if self._showing:
             self._showing.on_end = None
             self._showing = None

@@ -13,6 +13,7 @@ from convrot.arrays import Array
 from convrot.crystal.cell import Crystal
 from convrot.files.motions import OPTION_HELP, MotionOptions
 from convrot.motion import Motion
+from convrot.rotation_list import RotationList
 from convrot.scene.shapes import Colour
 
 CONVERT, LEARN, CRYSTAL, LISTS, CHECK_MR, MEASURE = "Convert", "Learn", "Crystal", "Lists", "Check MR", "Measure"
@@ -20,7 +21,7 @@ ANGSTROM, FRACTIONS = "Å", "cell fractions"
 ALL_ROWS = "all"
 FIRST, SECOND = "the first convention only", "the second convention only"
 SAME_ROTATION, SAME_NUMBERS = "the same rotation in both", "the same numbers in both"
-OnShow = Literal["nothing", "preview", "demo", "solution"]
+OnShow = Literal["nothing", "preview", "demo", "solution", "peaks"]
 
 
 def filled(text: str) -> str | None:
@@ -57,6 +58,7 @@ class Chosen(NamedTuple):
     measured_at: int | None = None  # the length of the history, if it was found from the atoms as they lay then
     part: str | None = None  # for a hinge, the selection that turns while the rest of the model stays
     notes: Sequence[str] = ()
+    peaks: RotationList | None = None  # the self-rotation function that it is a peak of
 
 
 def _blank_options() -> dict[str, Any]:

@@ -19,6 +19,7 @@ from convrot.text.lines import exact
 from convrot.text.typed import parse_rotation
 from convrot_plugin.actions.arguments import InViewer
 from convrot_plugin.actions.background import WORK
+from convrot_plugin.actions.questions import is_self_rotation
 from convrot_plugin.actions.session import Session
 from convrot_plugin.form.cache import Cache, Snapshot
 from convrot_plugin.form.current_motion import (
@@ -57,6 +58,7 @@ class State:
         self.unfolded: frozenset[str] = frozenset()
         self.model = ""
         self.on_show: OnShow = "nothing"
+        self.peaks: RotationList | None = None  # the self-rotation function to show
         self.motion, self.demo, self.crystal = MotionFields(), DemoFields(), CrystalFields()
         self._page_records: dict[type, Any] = {}
 
@@ -201,6 +203,12 @@ class State:
         return self.chosen is not None and self.chosen.solution is not None
 
     @property
+    def current_peaks(self) -> RotationList | None:
+        """The self-rotation function that the current motion is a peak of, if it is one."""
+        rows = self.chosen.peaks if self.chosen else self.current and self.current.rows
+        return rows if rows and is_self_rotation(rows) else None
+
+    @property
     def is_every_row(self) -> bool:
         return self.current is not None and self.current.is_every_row
 
@@ -261,6 +269,14 @@ class State:
             self.demo.progress = STAGES  # at the start, no change could be seen
         self.show("demo" if self.page == LEARN else "preview")
 
+    def show_peaks(self, peaks: RotationList) -> None:
+        """Show a self-rotation function as axes in the cell, and switch to MOLREP's polar angles and mode self."""
+        if peaks is not self.peaks:
+            self.peaks, self.crystal.mode = peaks, "self"
+            self.set_target("molrep-polar")
+            self.demo.view_requests += 1
+        self.show("peaks")
+
     def play(self, start: float, goal: float | None = STAGES) -> None:
         """Play the Demo from step `start` to step `goal`. With None, it stands still at `start`."""
         self.demo.progress, self.page = start, LEARN
@@ -296,17 +312,22 @@ class State:
             note(f"the shift that came with {self.chosen.source} is left behind")
         self._take_text(without_leftovers(self.motion.text, text))
         self.motion.option_texts["row"] = ""
-        if self.on_show == "solution":
-            self.show("preview")
+        if self.on_show in ("solution", "peaks"):
+            self.show("preview" if self.on_show == "solution" else "nothing")
         with suppress(ConvrotError), collected_notes():
-            if self.typed_rows()[0].input_kind is not InputKind.NUMBERS:
+            rows, _ = self.typed_rows()
+            if is_self_rotation(rows):
+                self.show_peaks(rows)
+            elif rows.input_kind is not InputKind.NUMBERS:
                 self.show_at_once()
 
     def choose(self, chosen: Chosen) -> None:
         """Make this the current motion, in place of the last one and all its options."""
         self.motion.clear_options()
         self._take_chosen(chosen)
-        if chosen.solution is None:
+        if chosen.peaks:
+            self.show_peaks(chosen.peaks)
+        elif chosen.solution is None:
             self.show_at_once()
 
     def set_convention(self, name: str) -> None:

@@ -52,9 +52,11 @@ def remove_timeline(cmd: Any) -> None:
 def save_movie(cmd: Any, paths: Sequence[Path]) -> None:
     was_playing = cmd.get_movie_playing()
     cmd.mstop()
+    size = cmd.get_viewport()  # the window changes when the timeline's panel appears, and the frames must not
+    ray = not window.has_window() or cmd.get_setting_boolean("ray_trace_frames")
     for state, path in enumerate(paths, 1):
         cmd.set("state", state)
-        cmd.png(str(path), ray=int(not window.has_window() or cmd.get_setting_boolean("ray_trace_frames")), quiet=1)
+        cmd.png(str(path), *size, ray=int(ray), quiet=1)
     if was_playing:
         cmd.mplay()
 

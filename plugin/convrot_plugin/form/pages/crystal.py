@@ -101,7 +101,7 @@ class CrystalPage(Part):
             note("the shift is left out, since it holds only for the rotation as it was given and not for its mates")
         mate = Motion(self._matrices[row], np.zeros(3), True).written_in(first.convention)
         source = current.source._replace(mate=self._operators[row])
-        self.state.choose(Chosen(mate, source, current.crystal, mate_of=first))
+        self.state.choose(Chosen(mate, source, current.crystal, mate_of=first, peaks=self.state.current_peaks))
 
 
 def _symmetry(snapshot: Snapshot, fields: CrystalFields, model: str | None, of_file: Crystal) -> tuple[Symmetry, str]:

@@ -114,6 +114,8 @@ class Footer(Part):
         state, current = self.state, self.state.current
         if state.on_show == "preview" and current and current.model.selection and not current.is_every_row:
             return [f"This is only a preview. Press Apply to move {self._name_of(current.model.selection)} there."]
+        if state.on_show == "peaks":
+            return ["Each line is a peak's axis. Its angle is near 180° if blue, 120° if orange and 90° if green."]
         if not state.is_solution or state.messages.reports or state.messages.notes:
             return []
         keep = "Keep" if state.page == CHECK_MR else "Keep, on the Check MR page,"

@@ -56,8 +56,6 @@ class LearnPage(Part):
             self.sliders.layout,
             Row(self.play, self.back, self.step, self.progress, self.fit),
             self.movie.layout,
-            *self.captions,
-            *self.legend,
             self.fold(
                 "Compare with another convention",
                 "Play a second convention beside the first, with the same numbers or for the same rotation.",
@@ -65,6 +63,8 @@ class LearnPage(Part):
                 labelled("Show", self.which),
                 in_use=lambda: state.demo.mode != FIRST,
             ),
+            *self.captions,
+            *self.legend,
             self.fold(_FORMULAS, "The convention on show, explained in formulas.", self.formulas),
         )
 

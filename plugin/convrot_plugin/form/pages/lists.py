@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from convrot.conventions import Convention
+from convrot.conventions import Convention, names
 from convrot.errors import ConvrotError, collected_notes, note
 from convrot.files.inputs import protected_inputs
 from convrot.files.motions import MotionOptions, chosen_rows, request_in
@@ -132,6 +132,19 @@ class ListsPage(Part):
 
     def _open(self, name: str) -> None:
         self.fields.file, self.fields.first_row = name, 0
+        if peaks := self._peaks():
+            self.comparing.mode = "self"
+            self.state.show_peaks(peaks)
+        elif self.state.on_show == "peaks":
+            self.comparing.mode = "cross"
+            self.state.show("nothing")
+
+    def _peaks(self) -> RotationList | None:
+        """Return the list if it holds the peaks of a self-rotation function."""
+        with suppress(ConvrotError), collected_notes():
+            if self.fields.file.strip() and questions.is_self_rotation(self.input.rotations()):
+                return self.input.rotations()
+        return None
 
     def _first_row(self) -> int:
         return self.fields.first_row if self.fields.first_row < len(self.input.rotations()) else 0
@@ -160,7 +173,10 @@ class ListsPage(Part):
             words.append("inverted")
         if fields.then.strip():
             words.append("followed by another motion")
-        self.state.choose(Chosen(motion, Source(", ".join(words)), one.crystal, row=self._row_key(row), notes=notes))
+        if peaks := self._peaks():
+            motion = motion.written_in(names.convention("molrep-polar"))
+        source = Source(", ".join(words))
+        self.state.choose(Chosen(motion, source, one.crystal, row=self._row_key(row), notes=notes, peaks=peaks))
 
     def _save(self, path: str) -> None:
         state, ending = self.state, path.lower().removesuffix(".gz").rpartition(".")[2]

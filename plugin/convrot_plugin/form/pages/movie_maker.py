@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from convrot.errors import ConvrotError
-from convrot_plugin.actions import explaining
+from convrot.files.models.frames import frame_count
+from convrot_plugin.actions import explaining, movies
 from convrot_plugin.form.controls import Column, Entry, FileButton, Row, Text
 from convrot_plugin.form.fields import FIRST, LEARN, SAME_NUMBERS, SAME_ROTATION, SECOND
 from convrot_plugin.form.pages.part import Part
@@ -53,4 +54,5 @@ class MovieMaker(Part):
         if output is None:
             state.report(f"The movie is playing. {state.viewer.movie_advice} Clear drawings removes it.")
         else:
-            state.report(f"Saved {self.fields.frames.strip()} numbered pictures beside {output}.")
+            first, *_, last = movies.frame_paths(output, frame_count(self.fields.frames))
+            state.report(f"Saved the frames as {first.name} to {last.name}, in the folder {first.absolute().parent}.")

@@ -1,0 +1,28 @@
+"""A movie in a real window: it plays by itself, its frames are saved as they are seen, and it leaves nothing."""
+
+import numpy as np
+
+from support.hands import opened
+
+RUNS = "pymol-tk coot"
+
+
+def test_the_learn_page_makes_a_movie_that_plays_is_saved_and_is_cleared(host, protein, tmp_path):
+    before, inventory, hands = host.stored(protein), host.inventory(), opened(host)
+    movie, seen = hands.page("Learn").movie, set()
+    movie.frames.edit("3")
+    hands.press(movie.make)
+
+    def has_played():
+        seen.add(host.cmd.get_state() if hasattr(host, "cmd") else host.tubes("movie_model1").tobytes())
+        return len(seen - {b""}) == 3
+
+    host.wait_for(has_played)
+    movie.save.take(str(tmp_path / "turn.png"))
+    assert "turn0001.png to turn0003.png" in hands.footer.message.value
+    pictures = {path.read_bytes() for path in tmp_path.glob("turn*.png")}
+    assert len(pictures) == 3 and len({picture[16:24] for picture in pictures}) == 1  # width and height
+    hands.press(hands.footer.clear)
+    host.spin(0.2)
+    assert host.inventory() == inventory
+    np.testing.assert_array_equal(host.stored(protein), before)
