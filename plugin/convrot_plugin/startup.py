@@ -14,7 +14,7 @@ OLDEST_PYTHON = (3, 9)
 
 
 def start(host: str) -> None:
-    """`host` is "pymol" or "coot"."""
+    """Load convrot into the running host, which is "pymol" or "coot", or say why that cannot be done."""
     version = ".".join(map(str, sys.version_info[:2]))
     if sys.version_info < OLDEST_PYTHON:
         print(f"convrot is not loaded: it needs Python 3.9 or later, and {host} has {version}")

@@ -24,6 +24,7 @@ def _connection() -> Iterator[tuple[Any, Any]]:
 
 
 def keep_above(window: int, host: int) -> None:
+    """Ask the window manager to keep the window above the host's."""
     with _connection() as (xlib, display):
         xlib.XSetTransientForHint(display, _Window(window), _Window(host))
 
@@ -42,7 +43,7 @@ def move(window: int, x: int, y: int) -> None:
 
 
 def corner(window: int) -> tuple[int, int]:
-    """Where its top left lies on the screen."""
+    """Return where the window's top left corner lies on the screen, in pixels."""
     x, y, child = ctypes.c_int(), ctypes.c_int(), _Window()
     with _connection() as (xlib, display):
         xlib.XDefaultRootWindow.restype = _Window

@@ -33,6 +33,8 @@ def check_drawing() -> None:
 
 
 class Canvas:
+    """The pictures that are on show. Each is one generic object for its lines, and one for its labels."""
+
     def __init__(self) -> None:
         self._objects: dict[str, int] = {}  # by picture; Coot never reuses a closed object, so these are kept
         self._tidy: dict[str, list[Callable[[], Any]]] = {}  # what is on show, and how to take each away
@@ -67,12 +69,16 @@ class Canvas:
         self._fill(f"{picture} labels", [])
 
     def _write(self, picture: str, axes: Array, zoom: float) -> None:
-        """Coot 1.1.15 draws no text, so labels are strokes. They lie a little in front, or arrows would cut them."""
+        """Draw the picture's labels as strokes that face the user, since Coot 1.1.15 draws no text.
+
+        They lie a little in front of their places, or the arrows would cut them.
+        """
         height = _LETTERS * zoom / ZOOM_PER_ANGSTROM
         in_front = (label._replace(position=label.position + height * axes[2]) for label in self._labels[picture])
         self._fill(f"{picture} labels", [line for label in in_front for line in lettering(label, axes, height)])
 
     def _face_the_user(self) -> bool:
+        """Draw the labels again if the view has changed, and return whether to go on watching it."""
         now, before = _view(), self._written_for
         if before and (np.abs(now[0] - before[0]).max() > 0.02 or abs(now[1] / before[1] - 1) > 0.03):
             self._written_for = now
@@ -84,6 +90,7 @@ class Canvas:
         return self._written_for is not None
 
     def _fill(self, name: str, lines: list[Line]) -> None:
+        """Replace what the generic object of this name holds by these lines."""
         tubes = [tube for line in lines for tube in _tubes(line)]
         if name not in self._objects or coot.is_closed_generic_object_p(self._objects[name]):
             if not tubes:
@@ -98,7 +105,7 @@ class Canvas:
         coot.set_display_generic_object(number, int(bool(tubes)))
 
     def on_erase(self, picture: str, tidy: Callable[[], Any]) -> None:
-        """`tidy` runs once the picture is gone."""
+        """Have `tidy` called once the picture is gone."""
         self._tidy.setdefault(picture, []).insert(0, tidy)
 
 
@@ -107,6 +114,7 @@ def _view() -> tuple[Array, float]:
 
 
 def _tubes(line: Line) -> Iterator[list[Any]]:
+    """Yield the line as Coot's tubes, each a list of colour, radius, start and end."""
     colour = line.colour.hex
     shaft = (line.points[:-1] if line.head else line.points).tolist()
     pieces = [(line.radius, start, end) for start, end in zip(shaft, shaft[1:])]
@@ -117,6 +125,6 @@ def _tubes(line: Line) -> Iterator[list[Any]]:
 
 
 def _off_z(start: list[float], end: list[float]) -> list[float]:
-    """Coot 1.1.15 draws a tube that runs exactly along z the wrong way from its start, so it is tilted a hair."""
+    """Return the tube's end, tilted a hair if it runs exactly along z. Coot 1.1.15 would draw it the wrong way."""
     tilt = 0.003 * abs(end[2] - start[2])
     return [start[0] + tilt, *end[1:]] if math.dist(start[:2], end[:2]) < tilt else end

@@ -26,6 +26,8 @@ _FEW, _MANY = 400, 2500  # atoms that are drawn bond by bond; steps that can be 
 
 
 class Sketch:
+    """A drawing of a model that can be shown in any pose, while the model itself stays as it is."""
+
     def __init__(self, canvas: Canvas, picture: str, zone: Zone, look: Look) -> None:
         self._canvas, self._picture, self._imol = canvas, picture, zone.imol
         self._shapes = _lines(zone, look)
@@ -38,6 +40,7 @@ class Sketch:
         return self._model_now() != self._at_first
 
     def _model_now(self) -> Any:
+        """Return a few facts about the model that any edit is likely to change."""
         imol = self._imol
         return coot.is_valid_model_molecule(imol) and [
             coot.n_atoms(imol),
@@ -77,6 +80,7 @@ def coloured_trace(imol: int, state: int, parts: Sequence[tuple[Sequence[Residue
 
 
 def _lines(zone: Zone, look: Look) -> list[Shape]:
+    """Return the lines of a sketch: the main chain's trace for a large zone, and the bonds for a small one."""
     sites = [site for site in files.first_model(zone.imol) if zone.holds(site)]
     guides = [site for site in sites if site.name in _GUIDES]
     colour, thickness = (PALE, 0.3) if look == "faint" else (_MOVING, 1.0)

@@ -46,6 +46,7 @@ def _file_name(name: str, ending: str) -> str:
 
 
 def _named(imol: int, name: str) -> int:
+    """Name a molecule that was just loaded and return its number, or refuse if Coot could not load it."""
     if imol < 0:
         raise ConvrotError(f"Coot could not load {name}")
     coot.set_molecule_name(imol, name)
@@ -53,6 +54,7 @@ def _named(imol: int, name: str) -> int:
 
 
 def load_model(name: str, text: str) -> int:
+    """Load PDB or mmCIF text as a new molecule, without moving the view, and return its number."""
     with _scratch(
         _file_name(name, "cif" if listing.is_mmcif(text) else "pdb"), listing.for_coot(text).encode()
     ) as path:
@@ -60,11 +62,13 @@ def load_model(name: str, text: str) -> int:
 
 
 def load_map(name: str, ccp4: bytes, is_difference: int = 0) -> int:
+    """Load a CCP4 map as a new molecule, and return its number."""
     with _scratch(_file_name(name, "ccp4"), ccp4) as path:
         return _named(coot.read_ccp4_map(str(path), is_difference), name)
 
 
 def density(imol: int) -> Map:
+    """Return the values of a loaded map, over its whole cell."""
     from convrot.files.maps import read_map
 
     with _scratch("map.ccp4") as path:
@@ -106,6 +110,7 @@ def _mmcif_of_copy(copy: int) -> str:
 
 
 def _fits_pdb(imol: int) -> bool:
+    """Return whether the molecule's names, numbers and coordinates fit the columns of a PDB file."""
     found = first_model(imol)
     return (
         len(found) < 99_000

@@ -34,7 +34,7 @@ def before_saving_state(tidy: Callable[[], None]) -> None:
 
 @cache
 def _watch_for_saving() -> None:
-    """An emission hook runs before Coot's own handler, which never returns."""
+    """Hook into quitting and saving the state. The hook runs before Coot's own handler, which never returns."""
     from gi.repository import Gio, GObject, Gtk
 
     def before(source: Any, *_: Any) -> bool:

@@ -46,6 +46,7 @@ def view_axes() -> Array:
 
 
 def turn_view(axes: Array) -> None:
+    """Turn the view so that the screen's axes are these rows, (3, 3)."""
     w, x, y, z = from_matrix(axes, "quaternion").tolist()
     coot.set_view_quaternion(x, y, z, w)
 
@@ -61,7 +62,7 @@ def user_defined_colours() -> list[list[float]]:
 
 @contextmanager
 def undoing_in(imol: int) -> Iterator[None]:
-    """Coot's Undo acts on this molecule inside the block, and afterwards on the one that the user chose."""
+    """Have Coot's Undo act on this molecule inside the block, and afterwards on the one that the user chose."""
     chosen = _variable("undo_molecule", ctypes.c_int)
     before = -1 if chosen is None else chosen.value
     coot.set_undo_molecule(imol)

@@ -20,7 +20,7 @@ _SELECTION = re.compile(
 
 
 class Site(NamedTuple):
-    """An atom."""
+    """One atom as Coot lists it. `point` is its x, y and z in Å."""
 
     chain: str
     number: int
@@ -32,6 +32,8 @@ class Site(NamedTuple):
 
 
 class Zone(NamedTuple):
+    """A part of one molecule. A field that is None selects everything."""
+
     imol: int
     chain: str | None = None
     span: tuple[int, int] | None = None
@@ -45,15 +47,18 @@ class Zone(NamedTuple):
 
 
 def numbers_of(is_valid: Callable[[int], int]) -> list[int]:
+    """Return the numbers of the molecules that pass one of Coot's tests, such as `is_valid_map_molecule`."""
     return [imol for imol in range(coot.graphics_n_molecules()) if is_valid(imol)]
 
 
 def number_in(text: str) -> int:
+    """Return the molecule number that the text begins with or names, or -1 if there is none."""
     found = _parts(text.partition(",")[0] if "/" in text else text)
     return int(found[1]) if found else -1
 
 
 def zone_of(selection: str) -> Zone:
+    """Return the part of a model that the text selects, or refuse it."""
     text, *others = map(str.strip, selection.split(","))
     zones = [_one_zone(text)]
     for other in others:
@@ -80,7 +85,7 @@ def _one_zone(selection: str) -> Zone:
 
 
 def _parts(selection: str) -> re.Match[str] | None:
-    """A name that just one model has stands for its number."""
+    """Match the selection's text. A name that just one model has is first replaced by that model's number."""
     if found := _SELECTION.fullmatch(selection.strip()):
         return found
     name, slash, rest = selection.strip().partition("/")
@@ -89,8 +94,10 @@ def _parts(selection: str) -> re.Match[str] | None:
 
 
 def title_of(imol: int) -> str:
+    """Return the molecule's name without its folder, its ending and any odd characters."""
     return re.sub(r"[^\w.+-]+", "_", coot.molecule_name_stub_py(imol, 0)).strip("_").split(".")[0][:40]
 
 
 def named(imol: int) -> str:
+    """Return the molecule as the dialog lists it, as in 0:lysozyme."""
     return f"{imol}:{title_of(imol)}"

@@ -13,6 +13,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.errors import note
 from convrot.motion import Motion
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.selections import MARK, covers, marked, state_on_show, whole
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Places
 
@@ -20,46 +21,52 @@ WHOLE_MARK, PART_MARK = f"{MARK}whole_", f"{MARK}part_"
 _holders: Counter[str] = Counter()  # of each mark
 
 
-def states_of(cmd: Any, molecule: str, state: int) -> list[int]:
+def states_of(cmd: Cmd, molecule: str, state: int) -> list[int]:
+    """Return the numbers of the states that are meant by a state's number, ALL_STATES or CURRENT_STATE."""
     if state == ALL_STATES:
         return list(range(1, cmd.count_states(whole(molecule)) + 1))
     return [state_on_show(cmd, molecule) if state == CURRENT_STATE else state]
 
 
-def coordinates(cmd: Any, atoms: str, states: list[int]) -> Array:
-    """State by state, because get_coords for all states at once leaves out each state's own matrix."""
+def coordinates(cmd: Cmd, atoms: str, states: list[int]) -> Array:
+    """Return the atoms' places in these states, (n, 3) in Å.
+
+    They are asked for state by state, because `get_coords` for all states at once leaves out each state's own matrix.
+    """
     found = (cmd.get_coords(atoms, each) for each in states)
     return np.vstack([np.empty((0, 3)), *(each for each in found if each is not None)])
 
 
-def display_motion(cmd: Any, name: str) -> Motion:
-    """The object's TTT matrix, whose last row is a shift that comes before the rotation."""
+def display_motion(cmd: Cmd, name: str) -> Motion:
+    """Return the motion with which the object is shown: its TTT matrix, whose last row is a shift before the turn."""
     ttt = cmd.get_object_ttt(name)
     if ttt is None:
         return Motion.identity()
     return Motion.from_homogeneous(ttt) @ Motion(np.eye(3), np.array(ttt[12:15]))
 
 
-def set_display_motion(cmd: Any, name: str, motion: Motion) -> None:
+def set_display_motion(cmd: Cmd, name: str, motion: Motion) -> None:
     cmd.set_object_ttt(name, as_matrix(motion))
 
 
-def state_motion(cmd: Any, name: str, state: int) -> Motion:
-    """A state's own matrix. Under matrix_mode 0 it only records what has been done to a molecule's coordinates."""
+def state_motion(cmd: Cmd, name: str, state: int) -> Motion:
+    """Return a state's own matrix. Under matrix_mode 0 it only records what has been done to the coordinates."""
     matrix = cmd.get_object_matrix(name, state, incl_ttt=0)
     return Motion.identity() if matrix is None else Motion.from_homogeneous(matrix)
 
 
 def as_matrix(motion: Motion) -> list[float]:
+    """Return the motion as PyMOL takes it: the 16 numbers of a 4×4 matrix, by row."""
     return list(motion.homogeneous.ravel().tolist())
 
 
-def uses_matrices(cmd: Any, molecule: str) -> bool:
+def uses_matrices(cmd: Cmd, molecule: str) -> bool:
+    """Return whether PyMOL moves this molecule by its matrices, and leaves the stored coordinates as they are."""
     return bool(cmd.get_setting_int("matrix_mode", molecule) > 0)
 
 
-def move_whole(cmd: Any, molecule: str, motion: Motion, state: int) -> None:
-    """Only transform_object records the motion, from which PyMOL turns ANISOU when it saves."""
+def move_whole(cmd: Cmd, molecule: str, motion: Motion, state: int) -> None:
+    """Move one state of a whole molecule by `transform_object`, from whose record PyMOL turns ANISOU when it saves."""
     if uses_matrices(cmd, molecule):  # it would compose in the wrong order, so it is given nothing to compose with
         shown = display_motion(cmd, molecule)
         motion = motion @ shown @ state_motion(cmd, molecule, state) @ shown.inverse()
@@ -68,8 +75,8 @@ def move_whole(cmd: Any, molecule: str, motion: Motion, state: int) -> None:
 
 
 @contextmanager
-def unprotected(cmd: Any, atoms: str) -> Iterator[None]:
-    """PyMOL would leave protected atoms behind."""
+def unprotected(cmd: Cmd, atoms: str) -> Iterator[None]:
+    """Lift the atoms' protection inside the block, since PyMOL would leave protected atoms behind."""
     name = f"{MARK}protected"
     try:
         if cmd.select(name, f"{atoms} and protected", enable=0):
@@ -81,9 +88,11 @@ def unprotected(cmd: Any, atoms: str) -> Iterator[None]:
 
 
 class PymolAtoms:
+    """Some atoms of one molecule, which can be moved and moved back, even after the molecule has been renamed."""
+
     is_map = False
 
-    def __init__(self, cmd: Any, molecule: str, selection: str, state: int) -> None:
+    def __init__(self, cmd: Cmd, molecule: str, selection: str, state: int) -> None:
         self._cmd, self._name = cmd, molecule
         self._atoms = f"{whole(molecule)} and ({selection})"
         self._states = states_of(cmd, molecule, state)
@@ -92,7 +101,10 @@ class PymolAtoms:
         self._neighbours = cmd.count_atoms(f"neighbor %{self._mark}")
 
     def _marked(self) -> str:
-        """A hidden selection follows the atoms, through renaming and a saved session. Equal sets share one."""
+        """Return the name of a hidden selection of the atoms, which follows them through renaming and saving.
+
+        Equal sets of atoms share one such selection.
+        """
         cmd, count = self._cmd, self._cmd.count_atoms(self._atoms)
         kind = f"{WHOLE_MARK if self._is_whole else PART_MARK}{count}_"
         alike = (name for name in cmd.get_names("selections") if name.startswith(kind))
@@ -113,7 +125,11 @@ class PymolAtoms:
         return self._name
 
     def places(self) -> dict[int, Places]:
-        """Atoms that have joined them since count as held: without those they could only go back torn apart."""
+        """Return where the molecule's atoms are in each state, and which of them are held.
+
+        Atoms that have been bonded to the held ones since then count as held too, since going back without them would
+        tear the molecule.
+        """
         cmd = self._cmd
         if not marked(cmd, self._mark):
             return {}
@@ -130,6 +146,7 @@ class PymolAtoms:
         return found
 
     def _among(self, part: str, atoms: str) -> Any:
+        """Return one boolean for each of `atoms`, which says whether it belongs to `part`."""
         every, held = ([index for _, index in self._cmd.index(each)] for each in (atoms, f"{part} and {atoms}"))
         return np.isin(every, every if self._is_whole else held)
 

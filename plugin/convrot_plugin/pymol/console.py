@@ -17,6 +17,7 @@ from convrot.errors import ConvrotError
 from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.commands import Action, command_name, help_parts, named_arguments, parameters_of
 from convrot_plugin.actions.session import Session
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.dialog import dialog_of
 from convrot_plugin.pymol.typed_line import rejoin, typed_arguments
 from convrot_plugin.pymol.viewer import PymolViewer
@@ -28,19 +29,19 @@ _PYMOLS_OWN_PARAMETERS = [
     inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
     for name, default in (("quiet", 0), ("_self", None))
 ]
-_sessions: WeakKeyDictionary[Any, Session] = WeakKeyDictionary()
+_sessions: WeakKeyDictionary[Cmd, Session] = WeakKeyDictionary()
 
 
 class Refusal(CmdException, ConvrotError):
-    """PyMOL prints it in one line; scripts catch it as either."""
+    """A refusal that PyMOL prints in one line, and that scripts can catch as either of its two kinds."""
 
 
-def _itself(instance: Any) -> Any:
+def _itself(instance: Cmd | None) -> Cmd:
     """Return the `cmd` that is meant. The parser of a pymol2 instance passes on only a weak proxy of it."""
     return instance._weakref() if isinstance(instance, ProxyType) else instance or cmd
 
 
-def session_of(instance: Any = None) -> Session:
+def session_of(instance: Cmd | None = None) -> Session:
     """Return what convrot remembers about this PyMOL: the main one, or the `cmd` of a pymol2 instance."""
     instance = _itself(instance)
     if instance not in _sessions:
@@ -52,13 +53,15 @@ def session_of(instance: Any = None) -> Session:
 
 
 class Commands:
+    """The list of convrot's commands, which can be added to any PyMOL."""
+
     def __init__(self) -> None:
         self._commands: list[tuple[Action, Callable[..., Any]]] = []
 
     def add(self, action: Action, example: str = "", name: str = "") -> Callable[..., Any]:
         """Return the action as a Python function. `register` makes it a console command too."""
 
-        def command(*arguments: Any, quiet: Any = 0, _self: Any = None, **keywords: Any) -> Any:
+        def command(*arguments: Any, quiet: Any = 0, _self: Cmd | None = None, **keywords: Any) -> Any:
             instance = _itself(_self)
             if instance is not cmd and command.__name__ not in instance.keyword:
                 self.register(instance)  # a pymol2 instance has a table of commands of its own
@@ -75,7 +78,7 @@ class Commands:
     def names(self) -> list[str]:
         return [command.__name__ for _, command in self._commands]
 
-    def register(self, instance: Any) -> bool:
+    def register(self, instance: Cmd) -> bool:
         """Add the commands to this PyMOL, and return whether they were new to it.
 
         They need not be, since both .pymolrc and the Plugin Manager may load them.
@@ -104,10 +107,13 @@ def _refusing_in_one_line() -> Iterator[None]:
 
 
 def _help(name: str, action: Action, example: str) -> str:
+    """Return the command's help, in the layout of PyMOL's own."""
     description, arguments = help_parts(action)
     usage = name
     for n, parameter in enumerate(parameters_of(action)):
-        word = ("," if n else "") + f" {parameter.name}" + "=..." * (parameter.kind is parameter.KEYWORD_ONLY)
+        word = f", {parameter.name}" if n else f" {parameter.name}"
+        if parameter.kind is parameter.KEYWORD_ONLY:
+            word += "=..."
         usage += word if parameter.default is parameter.empty else f" [{word.strip()}]"
     if any(parameter.name == "values" for parameter in parameters_of(action)):
         description += "\nPut a paste of several lines between double quotes."
@@ -124,7 +130,7 @@ def _typed_at_console(action: Action, command: Callable[..., Any]) -> Callable[.
     """Return the function for PyMOL's table of commands, which its parser calls, and `cmd.async_` too."""
     parameters = [parameter.name for parameter in parameters_of(action)]
 
-    def typed(*arguments: Any, _self: Any = None, **keywords: Any) -> Any:
+    def typed(*arguments: Any, _self: Cmd | None = None, **keywords: Any) -> Any:
         if _self is None:  # the parser always gives it, so these are Python's arguments and need no mending
             return command(*arguments, **keywords)
         with _refusing_in_one_line(), session_of(_self).command():

@@ -16,13 +16,13 @@ def main_window() -> Any:
 
 
 def edges(rectangle: Any) -> Edges:
-    """In pixels, where Qt counts in points."""
+    """Return the rectangle's edges in pixels. Qt itself counts in points."""
     left, top, width, height = (round(each * main_window().devicePixelRatioF()) for each in rectangle.getRect())
     return left, top, left + width, top + height
 
 
 def make_room(width: int, height: int) -> tuple[int, int]:
-    """The corner for a window of so many pixels. PyMOL's window slides aside, where it can."""
+    """Return the top left corner for a window of so many pixels. PyMOL's window slides aside, where it can."""
     main = main_window()
     host = edges(main.frameGeometry())
     x, y, host_x = place_beside(edges(main.screen().availableGeometry()), host, width, height)

@@ -26,7 +26,7 @@ _dialogs: WeakKeyDictionary[Session, Dialog] = WeakKeyDictionary()
 
 
 def toolkit_name() -> str:
-    """Tk, except where it cannot run: inside Qt on macOS it crashes PyMOL."""
+    """Return "tk", or "qt" where Tk cannot run. Inside Qt on macOS, Tk crashes PyMOL."""
     forced = os.environ.get(SETTING, "").strip().lower()
     if forced not in ("", "tk", "qt"):
         raise ConvrotError(f"{SETTING} is tk or qt, found '{shortened(forced)}'")
@@ -65,7 +65,7 @@ def dialog(session: Session) -> None:
 
 
 def add_menu_entry(command: Callable[[], Any]) -> None:
-    """PyMOL empties its Plugin menu when it loads plugins, which may be after .pymolrc has run."""
+    """Add convrot to the Plugin menu, a little later: PyMOL empties that menu when it loads its plugins."""
     tries = iter(range(50))
 
     def add() -> bool:

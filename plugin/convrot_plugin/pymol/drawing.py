@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import chain
-from typing import Any
 
 import numpy as np
 from chempy import Atom
@@ -16,6 +15,7 @@ from pymol import CmdException, cgo
 from convrot.errors import ConvrotError
 from convrot.scene.shapes import GREY, Colour, Label, Line, Scene
 from convrot_plugin.pymol import hiding, window
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.selections import GROUP, PREFIX
 
 _REWORDING_RESTS = 12  # times as long as it took
@@ -29,20 +29,22 @@ _LABEL_SETTINGS = {
 
 
 def colour_index(colour: Colour) -> int:
+    """Return the number by which PyMOL knows this exact colour, without a name being defined for it."""
     red, green, blue = (round(255 * part) for part in colour.rgb)
     return 0x40000000 | red << 16 | green << 8 | blue
 
 
 class Canvas:
-    """Objects are named convrot.PICTURE.PART, so a saved session's pictures are still known as ours."""
+    """The pictures on show. Objects are named convrot.PICTURE.PART, so those of a saved session are known as ours."""
 
-    def __init__(self, cmd: Any, guard_saving: Callable[[Any], None]) -> None:
+    def __init__(self, cmd: Cmd, guard_saving: Callable[[Cmd], None]) -> None:
         self._cmd, self._guard_saving = cmd, guard_saving
         self._written: dict[str, list[Label]] = {}
         self._to_reword: set[str] = set()
         self._may_reword_at = 0.0
 
     def check(self) -> None:
+        """Refuse to draw if something of the user's has the name of our group."""
         if GROUP in self._cmd.get_names("all") and self._cmd.get_type(GROUP) != "object:group":
             raise ConvrotError(f"the arrows go in a group named {GROUP}, and something else has that name: rename it")
 
@@ -114,7 +116,7 @@ class Canvas:
         return [name for name in self._cmd.get_names("objects") if name.startswith(prefix)]
 
     def write(self, name: str, labels: list[Label], exists: bool) -> None:
-        """Labels are pseudoatoms, since CGO text has no Greek and does not face the camera."""
+        """Show the labels in this object, as pseudoatoms. CGO text has no Greek, and does not face the user."""
         before, self._written[name] = self._written.get(name, []), labels
         if exists and [label.colour for label in before] == [label.colour for label in labels]:
             # While a slider moves: each call that takes a selection costs a pass over every loaded atom.
@@ -150,7 +152,7 @@ class Canvas:
         self.adopt(name)
 
     def _reword_soon(self, name: str) -> None:
-        """Beside a large model that is half of an update, so under a dragged slider not every update does it."""
+        """Change the labels' texts now, or after a rest. Beside a large model, that is half the work of an update."""
         wait = self._may_reword_at - time.monotonic()
         is_first = not self._to_reword
         self._to_reword.add(name)
@@ -160,6 +162,7 @@ class Canvas:
             window.repeat(self._cmd, wait, self._reword)
 
     def _reword(self) -> bool:
+        """Change the texts that are waiting, and return False so that a timer does not call it again."""
         start = time.monotonic()
         while self._to_reword:
             name = self._to_reword.pop()
@@ -171,6 +174,7 @@ class Canvas:
 
 
 def cgo_of(line: Line) -> list[float]:
+    """Return the line, with its arrowhead if it has one, as the numbers of PyMOL's compiled graphics objects (CGO)."""
     points, colours = line.points.tolist(), line.colour.rgb * 2
     shaft = points[:-1] if line.head else points
     numbers: list[float] = []

@@ -6,6 +6,7 @@ from typing import Any
 
 from convrot.motion import Motion
 from convrot_plugin.pymol.atoms import display_motion, set_display_motion, state_motion, uses_matrices
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.drawing import Canvas
 from convrot_plugin.pymol.selections import PREFIX, covers, molecules_in, state_on_show, whole
 from convrot_plugin.viewer import Look
@@ -22,7 +23,9 @@ _TRANSPARENCIES = (
 
 
 class StandIn:
-    def __init__(self, cmd: Any, canvas: Canvas, picture: str, selection: str, look: Look) -> None:
+    """A copy of the user's model that can be shown in any pose, while the model itself stays as it is."""
+
+    def __init__(self, cmd: Cmd, canvas: Canvas, picture: str, selection: str, look: Look) -> None:
         self._cmd, self._canvas, self._picture = cmd, canvas, picture
         self._molecules = molecules_in(cmd, selection)
         self._starts: dict[str, Motion] = {}
@@ -47,6 +50,7 @@ class StandIn:
         return not is_there or self._models_now() != self._at_first
 
     def _models_now(self) -> list[Any]:
+        """Return a few facts about each model that any edit is likely to change."""
         cmd = self._cmd
         states = {whole(molecule): state_on_show(cmd, molecule) for molecule in self._molecules}
         return [(state, cmd.count_atoms(atoms), cmd.get_extent(atoms, state)) for atoms, state in states.items()]
@@ -55,8 +59,8 @@ class StandIn:
         self._canvas.erase(self._picture)
 
 
-def _copy_as_seen(cmd: Any, name: str, molecule: str, selection: str, faint: bool) -> Motion:
-    """Returns the matrix that shows it where the molecule is seen."""
+def _copy_as_seen(cmd: Cmd, name: str, molecule: str, selection: str, faint: bool) -> Motion:
+    """Copy the selected atoms to a new object, and return the motion that shows it where the molecule is seen."""
     atoms, state = f"{whole(molecule)} and ({selection})", state_on_show(cmd, molecule)
     count, seen = cmd.count_atoms(atoms), display_motion(cmd, molecule)
     if not faint and covers(cmd, selection, molecule) and count * cmd.count_states(whole(molecule)) <= _LONG:
@@ -66,7 +70,7 @@ def _copy_as_seen(cmd: Any, name: str, molecule: str, selection: str, faint: boo
         cmd.feedback("pop")
     else:
         as_trace = faint and count > _LARGE and cmd.count_atoms(f"{atoms} and guide") > 0
-        cmd.create(name, atoms + " and guide" * as_trace, state, 1, zoom=0)
+        cmd.create(name, f"{atoms} and guide" if as_trace else atoms, state, 1, zoom=0)
         if as_trace:
             cmd.set("ribbon_trace_atoms", 1, name)
             cmd.show_as("ribbon", name)

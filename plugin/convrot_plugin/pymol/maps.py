@@ -9,13 +9,14 @@ import numpy as np
 from pymol import exporting
 
 from convrot.errors import note
+from convrot_plugin.pymol.cmd_type import Cmd
 
 _LAST_STANDARD = 230  # PyMOL forgets the group of a CCP4 file with a higher number, such as I 2's 4005
 _SAMPLES, _ENOUGH = 20_000, 5
 
 
-def exported_map(cmd: Any, name: str) -> bytes:
-    """PyMOL writes a space group's number only for the spellings in its own table, so that is put in here."""
+def exported_map(cmd: Cmd, name: str) -> bytes:
+    """Return the map as a CCP4 file, with the space group's number, which PyMOL writes only for its own spellings."""
     data = bytearray(exporting.get_ccp4str(name, 1, format="map", _self=cmd))
     symmetry = cmd.get_symmetry(name)
     if symmetry and (group := _group(symmetry) or _forgotten_group(cmd, name, symmetry[:6], data)):
@@ -24,13 +25,18 @@ def exported_map(cmd: Any, name: str) -> bytes:
 
 
 def _group(symmetry: list[Any]) -> Any:
+    """Return gemmi's space group for what `get_symmetry` gave, or None."""
     from convrot.needs_gemmi import gemmi
 
     return gemmi.find_spacegroup_by_name(symmetry[6], symmetry[3], symmetry[5]) if symmetry[6].strip() else None
 
 
-def _forgotten_group(cmd: Any, name: str, cell: list[float], data: bytearray) -> Any:
-    """The largest group that the values bear out; or else that of a model in the same cell, if they allow it."""
+def _forgotten_group(cmd: Cmd, name: str, cell: list[float], data: bytearray) -> Any:
+    """Return the space group of a map that PyMOL holds without one, or None if it cannot be told.
+
+    That is the largest group that the values bear out, or else that of a model in the same cell, if the values allow
+    it.
+    """
     from convrot.needs_gemmi import gemmi
 
     box, is_upright = _Box(data), np.allclose(cell[3:], 90)
@@ -64,7 +70,7 @@ class _Box:
         self._points = np.random.default_rng(0).integers(0, self.values.shape, (_SAMPLES, 3))
 
     def agreements(self, group: Any) -> int:
-        """How many points have their mate in the box, under the operator that has fewest; -1 if any mate differs."""
+        """Return how many points have a mate in the box under the operator with fewest, or -1 if any mate differs."""
         counts, own = [], self.values[tuple(self._points.T)]
         for op in list(group.operations())[1:]:
             fractions = ((self._points + self._start) / self.sampling @ np.transpose(op.rot) + op.tran) / op.DEN

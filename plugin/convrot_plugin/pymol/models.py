@@ -20,6 +20,7 @@ from convrot_plugin.pymol.atoms import (
     states_of,
     uses_matrices,
 )
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.selections import state_on_show, whole
 from convrot_plugin.viewer import ALL_STATES
 
@@ -29,7 +30,8 @@ _TENSOR = ["id", "U[1][1]", "U[2][2]", "U[3][3]", "U[1][2]", "U[1][3]", "U[2][3]
 
 
 @contextmanager
-def settings(cmd: Any, values: Mapping[str, Any]) -> Iterator[None]:
+def settings(cmd: Cmd, values: Mapping[str, Any]) -> Iterator[None]:
+    """Change these global settings inside the block, and put the user's values back afterwards."""
     before = {name: cmd.get(name) for name in values}
     try:
         for name, value in values.items():
@@ -40,12 +42,15 @@ def settings(cmd: Any, values: Mapping[str, Any]) -> Iterator[None]:
             cmd.set(name, value)
 
 
-def unused_name(cmd: Any, name: str) -> str:
+def unused_name(cmd: Cmd, name: str) -> str:
     return str(cmd.get_unused_name(cmd.get_legal_name(name), 0))
 
 
-def mmcif_of(cmd: Any, molecules: list[str], selection: str, state: int) -> str:
-    """PyMOL's mmCIF has no ANISOU and its PDB cuts names, so the first gets the tensors of the second."""
+def mmcif_of(cmd: Cmd, molecules: list[str], selection: str, state: int) -> str:
+    """Return the selected atoms as mmCIF, with their ANISOU.
+
+    PyMOL's mmCIF has no ANISOU and its PDB cuts names, so the first is given the tensors of the second.
+    """
     from convrot.needs_gemmi import gemmi
 
     rows: list[list[str]] = []
@@ -76,8 +81,8 @@ def mmcif_of(cmd: Any, molecules: list[str], selection: str, state: int) -> str:
     return str(document.as_string())
 
 
-def as_from_a_file(cmd: Any, name: str) -> None:
-    """gemmi makes up segments such as Axp, and writes more decimals than `moved_on_loading` expects of a file."""
+def as_from_a_file(cmd: Cmd, name: str) -> None:
+    """Make a model that came through gemmi like one from a file: no made-up segments, and three decimals."""
     made_up = re.compile(r"\w*x([pwb]|\d\w*)")
     cmd.alter(whole(name), "segi = '' if made_up.fullmatch(segi) else segi", space={"made_up": made_up})
     for state in states_of(cmd, name, ALL_STATES):
@@ -85,8 +90,12 @@ def as_from_a_file(cmd: Any, name: str) -> None:
     cmd.sort(name)
 
 
-def add_copy(cmd: Any, name: str, molecule: str, selection: str, motion: Motion) -> None:
-    """`create` keeps each ANISOU as it was loaded, and PyMOL turns it by the recorded motion: so that is made anew."""
+def add_copy(cmd: Cmd, name: str, molecule: str, selection: str, motion: Motion) -> None:
+    """Copy the selected atoms to a new object, and move it.
+
+    `create` keeps each ANISOU as it was loaded, and PyMOL turns it by the object's recorded motion. So the copy is
+    taken back to where it was loaded, and moved from there in one step.
+    """
     state, atoms = state_on_show(cmd, molecule), f"{whole(molecule)} and ({selection})"
     cmd.create(name, atoms, state, 1, zoom=0)
     cmd.deprotect(whole(name), quiet=1)
@@ -99,8 +108,12 @@ def add_copy(cmd: Any, name: str, molecule: str, selection: str, motion: Motion)
     cmd.transform_object(name, as_matrix(total), 1, homogenous=1)
 
 
-def moved_on_loading(cmd: Any, molecule: str) -> bool:
-    """A file's coordinates have three decimals. Where every recorded motion is taken off, they have them still."""
+def moved_on_loading(cmd: Cmd, molecule: str) -> bool:
+    """Return whether PyMOL moved the molecule as it loaded it, as it does for an unusual SCALE record.
+
+    A file's coordinates have three decimals. Unless PyMOL moved them, they still have once every recorded motion is
+    taken off.
+    """
     symmetry = cmd.get_symmetry(molecule)
     if not symmetry or real_cell(symmetry[:6]) is None:
         return False

@@ -10,13 +10,17 @@ from convrot.arrays import Array
 from convrot.errors import note
 from convrot.motion import Motion
 from convrot_plugin.pymol.atoms import display_motion, set_display_motion, state_motion, uses_matrices
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.selections import PREFIX, state_on_show, whole
 
 _LABELS, _COPY, _STARTS = f"{PREFIX}preview1.labels", f"{PREFIX}preview1_model.", f"{PREFIX}preview1_start."
 
 
-def put_models_back(cmd: Any, molecules: list[str]) -> None:
-    """The Demo's faint copy tells where a model was. A preview's turned axes tell which one it had turned."""
+def put_models_back(cmd: Cmd, molecules: list[str]) -> None:
+    """Put back each model that the preview left turned.
+
+    The Demo's faint copy tells where a model was. A preview's turned axes tell which model it had turned.
+    """
     names = cmd.get_names("objects")
     if _LABELS not in names or any(name.startswith(_COPY) for name in names):
         return
@@ -25,7 +29,7 @@ def put_models_back(cmd: Any, molecules: list[str]) -> None:
     if starts:
         found = {molecule: _start_of(cmd, molecule, starts) for molecule in posed}
     else:
-        found = {molecule: Motion.identity() for molecule in posed if _rides(cmd, molecule)}
+        found = {molecule: Motion.identity() for molecule in posed if _is_turned_like_the_axes(cmd, molecule)}
     back = {molecule: motion for molecule, motion in found.items() if motion is not None}
     for molecule, motion in back.items():
         set_display_motion(cmd, molecule, motion)
@@ -39,8 +43,11 @@ def put_models_back(cmd: Any, molecules: list[str]) -> None:
         )
 
 
-def _start_of(cmd: Any, molecule: str, starts: list[str]) -> Motion | None:
-    """By name, or else by coordinates, for it may have been renamed."""
+def _start_of(cmd: Cmd, molecule: str, starts: list[str]) -> Motion | None:
+    """Return the molecule's matrix before the Demo, from its faint copy, or None if it has no such copy.
+
+    The copy is found by name, or else by its coordinates, since the molecule may have been renamed.
+    """
     state = state_on_show(cmd, molecule)
     forms = [cmd.get_coordset(molecule, state), _guides(cmd, molecule, state)]  # a large one's copy is only a trace
     alike = [start for start in starts if any(_are_same(cmd.get_coordset(start, 1), form) for form in forms)]
@@ -54,7 +61,8 @@ def _start_of(cmd: Any, molecule: str, starts: list[str]) -> Motion | None:
     return seen @ state_motion(cmd, molecule, state).inverse() if uses_matrices(cmd, molecule) else seen
 
 
-def _guides(cmd: Any, molecule: str, state: int) -> Array:
+def _guides(cmd: Cmd, molecule: str, state: int) -> Array:
+    """Return the places of the molecule's Cα and other guide atoms, (n, 3) in Å."""
     found: list[Any] = []
     cmd.iterate_state(state, f"{whole(molecule)} and guide", "found.append((x, y, z))", space={"found": found})
     return np.array(found)
@@ -66,8 +74,11 @@ def _are_same(first: Array, second: Array | None) -> bool:
     return np.allclose(np.sort(first, 0), np.sort(second, 0), atol=1e-3)
 
 
-def _rides(cmd: Any, molecule: str) -> bool:
-    """The first three labels are on the fixed axes, and the last three on those of the object or of the system."""
+def _is_turned_like_the_axes(cmd: Cmd, molecule: str) -> bool:
+    """Return whether the molecule is shown turned just as the preview's axes are.
+
+    The first three labels are on the fixed axes, and the last three on those of the object or of the system.
+    """
     labels = cmd.get_coordset(_LABELS, 1)
     if len(labels) < 6:
         return False

@@ -17,6 +17,7 @@ from chempy import io
 from pymol import CmdException, exporting, viewing
 
 from convrot.text.spelling import say
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.hiding import flattened_by, hidden_models, models_behind_pictures, switched_on
 from convrot_plugin.pymol.models import settings
 from convrot_plugin.pymol.selections import PREFIX, is_only_labels, picture_molecules, users_atoms, whole
@@ -33,7 +34,7 @@ _CHEMPY_WRITERS: dict[str, Function] = {
 _STORING_A_SCENE = ("store", "append", "update", "insert_before", "insert_after")
 
 
-def guard_exports(cmd: Any) -> None:
+def guard_exports(cmd: Cmd) -> None:
     """Wrap PyMOL's exporters and its `scene` command. A second call changes nothing."""
     _wrap(cmd, exporting, "get_bytes", _without_pictures)  # `save`, `multisave` and `get_pdbstr` end here
     _wrap(cmd, exporting, "get_fastastr", _without_pictures)
@@ -52,7 +53,7 @@ def _is_wrapped(function: Function) -> bool:
     return hasattr(function, "wrapped_by_convrot")
 
 
-def _wrap(cmd: Any, module: Any, name: str, wrapper_of: Callable[[Function], Function]) -> None:
+def _wrap(cmd: Cmd, module: Any, name: str, wrapper_of: Callable[[Function], Function]) -> None:
     """Replace a function in each place where PyMOL looks for it: its module, `cmd`, and the table of commands."""
     for holder in (module, pymol.cmd):
         if hasattr(holder, name) and not _is_wrapped(getattr(holder, name)):
@@ -63,7 +64,7 @@ def _wrap(cmd: Any, module: Any, name: str, wrapper_of: Callable[[Function], Fun
         cmd.keyword[name][0] = wrapper_of(cmd.keyword[name][0])
 
 
-def _as_wrapper_of(function: Function, run: Callable[[Any, inspect.BoundArguments], Any]) -> Function:
+def _as_wrapper_of(function: Function, run: Callable[[Cmd, inspect.BoundArguments], Any]) -> Function:
     """Return a function that looks like this one, and hands its PyMOL instance and its arguments to `run`."""
     signature = inspect.signature(function)
 
@@ -80,7 +81,7 @@ def _as_wrapper_of(function: Function, run: Callable[[Any, inspect.BoundArgument
 def _without_pictures(export: Function) -> Function:
     """Return an exporter that sees the session as it would be if convrot had drawn nothing."""
 
-    def run(cmd: Any, call: inspect.BoundArguments) -> Any:
+    def run(cmd: Cmd, call: inspect.BoundArguments) -> Any:
         # A model that is shown through a picture counts as switched on: File > Export Molecule saves `enabled`.
         with switched_on(cmd, models_behind_pictures(cmd)):
             is_quiet = str(call.arguments.get("quiet", 1)) != "0"
@@ -91,7 +92,7 @@ def _without_pictures(export: Function) -> Function:
     return _as_wrapper_of(export, run)
 
 
-def _exportable(cmd: Any, selection: Any, is_quiet: bool) -> Any:
+def _exportable(cmd: Cmd, selection: Any, is_quiet: bool) -> Any:
     """Return the selection without the atoms of our pictures, but for a model that the user has singled out."""
     if not picture_molecules(cmd) or not str(selection).strip():
         return selection
@@ -109,7 +110,7 @@ def _exportable(cmd: Any, selection: Any, is_quiet: bool) -> Any:
     return " or ".join([users_atoms(selection), *(f"(({selection}) and {whole(name)})" for name in wanted)])
 
 
-def _singled_out(cmd: Any, selection: str, models: list[str]) -> list[str]:
+def _singled_out(cmd: Cmd, selection: str, models: list[str]) -> list[str]:
     """Return those of our models that the user gave by their full name, or picked with no atom of their own."""
     is_picked = selection.strip("() %?") in cmd.get_names("public_selections")
     if is_picked and not cmd.count_atoms(users_atoms(selection)):
@@ -121,7 +122,7 @@ def _singled_out(cmd: Any, selection: str, models: list[str]) -> list[str]:
 def _chempy_exporter(write: Function) -> Function:
     """Return an entry for the table of formats. Without one, `save` writes from `get_model`, which we leave alone."""
 
-    def export(filename: str, selection: str, state: int, ref: str, ref_state: int, quiet: int, _self: Any) -> int:
+    def export(filename: str, selection: str, state: int, ref: str, ref_state: int, quiet: int, _self: Cmd) -> int:
         write(_self.get_model(selection, state, ref, ref_state), filename)
         if not quiet:
             say(f' Save: wrote "{filename}".')
@@ -133,7 +134,7 @@ def _chempy_exporter(write: Function) -> Function:
 def _storing_the_users_models(scene: Function) -> Function:
     """Return a `scene` command that stores a previewed model as switched on, since a scene outlives the preview."""
 
-    def run(cmd: Any, call: inspect.BoundArguments) -> Any:
+    def run(cmd: Cmd, call: inspect.BoundArguments) -> Any:
         action = viewing.scene_action_sc.interpret(str(call.arguments["action"]))
         is_pymols_own = str(call.arguments["key"]).startswith("_")  # which it recalls at once
         if action not in _STORING_A_SCENE or is_pymols_own:

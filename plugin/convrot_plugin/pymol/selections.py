@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from pymol import CmdException
 
 from convrot.arrays import shortened
 from convrot.errors import ConvrotError
+from convrot_plugin.pymol.cmd_type import Cmd
 
 GROUP = "convrot"
 PREFIX = f"{GROUP}."  # of every object that convrot makes
@@ -17,23 +17,23 @@ _PROBE = "cgo_ellipsoid_quality"  # a setting that means nothing to a map or a m
 
 
 def users_atoms(selection: str) -> str:
-    """The selection without our labels and copies, which PyMOL counts as atoms in `all`."""
+    """Return the selection without our labels and copies, which PyMOL counts as atoms in `all`."""
     return f"(({selection}) and not ?{PREFIX}*)"
 
 
-def picture_molecules(cmd: Any) -> list[str]:
+def picture_molecules(cmd: Cmd) -> list[str]:
     """Return the objects of convrot's pictures that PyMOL counts as molecules: models, stand-ins and labels."""
     ours = (name for name in cmd.get_names("objects") if name.startswith(PREFIX))
     return [name for name in ours if cmd.get_type(name) == "object:molecule"]
 
 
-def is_only_labels(cmd: Any, molecule: str) -> bool:
+def is_only_labels(cmd: Cmd, molecule: str) -> bool:
     """Return whether the object holds nothing but pseudoatoms, which are there to carry text."""
     return not cmd.count_atoms(f"{whole(molecule)} and not resn PSD")
 
 
-def molecules_in(cmd: Any, selection: str) -> list[str]:
-    """The molecules that have atoms in the selection. An empty or invalid one is refused."""
+def molecules_in(cmd: Cmd, selection: str) -> list[str]:
+    """Return the user's molecules that have atoms in the selection. An empty or invalid selection is refused."""
     shown = shortened(str(selection))
     try:
         found = cmd.count_atoms(users_atoms(selection))
@@ -50,28 +50,35 @@ def molecules_in(cmd: Any, selection: str) -> list[str]:
 
 
 def whole(molecule: str) -> str:
-    """An object that exists, even if its name is also a keyword. Once it is gone, PyMOL matches by prefix."""
+    """Return a selection of the whole object, even if its name is a keyword. The object must exist.
+
+    For a name that does not exist, PyMOL would take an object whose name begins with it.
+    """
     return f"?{molecule}"
 
 
-def covers(cmd: Any, selection: str, molecule: str) -> bool:
+def covers(cmd: Cmd, selection: str, molecule: str) -> bool:
+    """Return whether the selection holds every atom of the molecule."""
     return not cmd.count_atoms(f"{whole(molecule)} and not ({selection})")
 
 
-def marked(cmd: Any, name: str) -> list[str]:
-    """The molecules that have atoms in one of our hidden selections."""
+def marked(cmd: Cmd, name: str) -> list[str]:
+    """Return the molecules that have atoms in one of our hidden selections."""
     return list(cmd.get_object_list(f"(%{name})") or []) if name in cmd.get_names("selections") else []
 
 
-def state_on_show(cmd: Any, molecule: str) -> int:
-    """An object may have a state of its own, and one with a single state shows in every frame."""
+def state_on_show(cmd: Cmd, molecule: str) -> int:
+    """Return the molecule's state on show. It may have one of its own, and a single state shows in every frame."""
     if cmd.count_states(whole(molecule)) == 1:
         return 1
     return max(cmd.get_setting_int("state", molecule), 0) or int(cmd.get_state())
 
 
-def split_off_maps(cmd: Any, selection: str) -> tuple[str, list[str], list[str]]:
-    """PyMOL's selections hold only atoms. Returns what is left of a list of names, its maps, and its groups' maps."""
+def split_off_maps(cmd: Cmd, selection: str) -> tuple[str, list[str], list[str]]:
+    """Split a list of names into a selection of atoms, the maps that it names, and the maps in its groups.
+
+    PyMOL's own selections hold only atoms.
+    """
     maps, words = cmd.get_names_of_type("object:map"), re.findall(r"[^\s()|]+", str(selection))
     words = [word for word in words if word != "or"]
     if not maps or not set(words) <= {"all", "*", *cmd.get_names("all")}:
@@ -83,8 +90,11 @@ def split_off_maps(cmd: Any, selection: str) -> tuple[str, list[str], list[str]]
     return rest, list(dict.fromkeys(named)), list(dict.fromkeys(grouped))
 
 
-def _members(cmd: Any, group: str, candidates: list[str]) -> list[str]:
-    """PyMOL lists only a group's molecules, short of copying all its data; but a setting reaches every member."""
+def _members(cmd: Cmd, group: str, candidates: list[str]) -> list[str]:
+    """Return those of the candidates that are in the group.
+
+    PyMOL lists only a group's molecules, short of copying all its data. But a setting reaches every member.
+    """
     if group in ("all", "*"):
         return candidates
     cmd.set(_PROBE, -7, group, updates=0)

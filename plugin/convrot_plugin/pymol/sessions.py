@@ -13,6 +13,7 @@ from pymol import setting
 
 from convrot.scene.lettering import lettering
 from convrot.scene.shapes import Colour, Label
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.drawing import Canvas, cgo_of
 from convrot_plugin.pymol.hiding import FLATTENED_BY, HIDDEN, flattened_by, hidden_models
 from convrot_plugin.pymol.saving import guard_exports
@@ -31,7 +32,7 @@ _LETTER_HEIGHT = 0.02  # of a capital, as a fraction of the window's height
 _SUCCESS = 1
 
 
-def watch_sessions(cmd: Any) -> None:
+def watch_sessions(cmd: Cmd) -> None:
     """Have PyMOL tell us when it loads a session, and look at what is loaded already."""
     tasks = cmd._pymol._session_restore_tasks
     if _restore_pictures not in tasks:
@@ -39,7 +40,7 @@ def watch_sessions(cmd: Any) -> None:
         _restore_pictures({}, cmd)
 
 
-def guard_saving(cmd: Any) -> None:
+def guard_saving(cmd: Cmd) -> None:
     """From now on, keep pictures out of what this PyMOL saves. A second call changes nothing."""
     tasks = cmd._pymol._session_save_tasks
     if _drop_previews not in tasks:
@@ -47,7 +48,7 @@ def guard_saving(cmd: Any) -> None:
         tasks += [_drop_previews, _replace_labels_by_strokes]
 
 
-def _drop_previews(session: SessionData, _self: Any) -> int:
+def _drop_previews(session: SessionData, _self: Cmd) -> int:
     """Change the session to what it would be if no preview stood, and no picture hid a model or changed a setting."""
     _drop_objects(session, [name for name in _self.get_names("all") if name.startswith(PREFIX + PREVIEW)])
     _drop_objects(session, [name for name in _self.get_names("selections") if name.startswith(HIDDEN)])
@@ -56,7 +57,7 @@ def _drop_previews(session: SessionData, _self: Any) -> int:
         if record[_NAME] in hidden:
             record[_ENABLED] = 1
     if flattened_by(_self) and "view" in session:
-        vars(session["session"]).pop(FLATTENED_BY, None)
+        session["session"].__dict__.pop(FLATTENED_BY, None)
         session["view"][_PROJECTION] = -abs(session["view"][_PROJECTION])
         for index_type_value in session["settings"]:
             if index_type_value[0] == setting._get_index("orthoscopic"):
@@ -73,7 +74,7 @@ def _drop_objects(session: SessionData, names: list[str]) -> None:
     records[:] = kept
 
 
-def _replace_labels_by_strokes(session: SessionData, _self: Any) -> int:
+def _replace_labels_by_strokes(session: SessionData, _self: Cmd) -> int:
     """Store each object of labels as strokes that face the saved view, and as plain data for convrot to read back.
 
     Captions that are pinned to the screen have no place in space, so they are left out.
@@ -95,7 +96,7 @@ def _replace_labels_by_strokes(session: SessionData, _self: Any) -> int:
     return _SUCCESS
 
 
-def _restore_pictures(session: SessionData, _self: Any) -> int:
+def _restore_pictures(session: SessionData, _self: Cmd) -> int:
     """Turn the strokes of a loaded session into labels again, and guard its pictures from being exported."""
     cmd = _self
     for name, (plain, own_settings) in session.get(_LABELS, {}).items():
@@ -111,13 +112,13 @@ def _restore_pictures(session: SessionData, _self: Any) -> int:
     return _SUCCESS
 
 
-def _plain_labels(cmd: Any, name: str, state: int) -> list[PlainLabel]:
+def _plain_labels(cmd: Cmd, name: str, state: int) -> list[PlainLabel]:
     found: list[tuple[list[float], str, int]] = []
     cmd.iterate_state(state, name, "found.append(([x, y, z], label, color))", space={"found": found})
     return [(point, text, _rgb(cmd, colour)) for point, text, colour in found]
 
 
-def _strokes(cmd: Any, plain: list[PlainLabel]) -> list[float]:
+def _strokes(cmd: Cmd, plain: list[PlainLabel]) -> list[float]:
     """Return the labels' letters as CGO numbers, in the plane of the screen."""
     view, half_angle = cmd.get_view(), np.radians(cmd.get_setting_float("field_of_view")) / 2
     axes, height = np.reshape(view[:9], (3, 3)).T, -2 * view[11] * np.tan(half_angle) * _LETTER_HEIGHT
@@ -125,7 +126,7 @@ def _strokes(cmd: Any, plain: list[PlainLabel]) -> list[float]:
     return [float(number) for line in lines for number in cgo_of(line)]
 
 
-def _rgb(cmd: Any, colour: int) -> tuple[float, ...]:
+def _rgb(cmd: Cmd, colour: int) -> tuple[float, ...]:
     """Return the red, green and blue of a PyMOL colour, which is either packed into its number or a named one."""
     if colour >> 24 == 0x40:
         return tuple((colour >> shift & 255) / 255 for shift in (16, 8, 0))

@@ -12,6 +12,7 @@ from chempy.models import Indexed
 from convrot.arrays import Array
 from convrot.motion import Motion
 from convrot_plugin.pymol.atoms import as_matrix, display_motion, state_motion
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.selections import MARK
 from convrot_plugin.viewer import Places
 
@@ -20,7 +21,7 @@ _GUIDE = f"{MARK}guide"
 _GRADIENT = 3  # a mesh's mode, after lines, dots and one that is unused
 
 
-def map_points(cmd: Any, name: str) -> Array:
+def map_points(cmd: Cmd, name: str) -> Array:
     """Return six points around the map's centre, (6, 3) in Å, which turn with the map."""
     symmetry, turned = cmd.get_symmetry(name), display_motion(cmd, name) @ state_motion(cmd, name, 1)
     reach = max(np.mean(symmetry[:3]) / 2 if symmetry else 0, 10)
@@ -41,7 +42,7 @@ class _Contour(NamedTuple):
     expands: bool  # whether it goes beyond the map's own box, by symmetry
 
 
-def _contours_of(cmd: Any, kind: str, name: str) -> dict[int, _Contour]:
+def _contours_of(cmd: Cmd, kind: str, name: str) -> dict[int, _Contour]:
     """Return the object's contours by state. Only a session tells them, and it must be in the current, plain form."""
     session = cmd.get_session(name, partial=1, cache=0, compress=0, version=0)
     states = next(record[5][2] for record in session["names"] if record and record[0] == name)
@@ -67,7 +68,7 @@ class PymolMap:
 
     is_map = True
 
-    def __init__(self, cmd: Any, name: str) -> None:
+    def __init__(self, cmd: Cmd, name: str) -> None:
         self._cmd, self._name = cmd, name
         self._others = set(cmd.get_names_of_type("object:map")) - {name}
         self._left = map_points(cmd, name)
@@ -75,7 +76,7 @@ class PymolMap:
 
     @property
     def molecule(self) -> str:
-        """No selection can mark a map, so a renamed one is known by lying where it was left."""
+        """Return the map's present name. No selection can mark a map, so a renamed one is known by where it lies."""
         maps = self._cmd.get_names_of_type("object:map")
         if self._name not in maps:
             new = (name for name in maps if name not in self._others)
@@ -142,7 +143,8 @@ class PymolMap:
         (cmd.enable if was_enabled else cmd.disable)(name)
 
 
-def _load_points(cmd: Any, name: str, points: Array, state: int) -> None:
+def _load_points(cmd: Cmd, name: str, points: Array, state: int) -> None:
+    """Load points, (n, 3) in Å, as an object of unbonded atoms."""
     model = Indexed()
     for point in points.tolist():
         model.add_atom(Atom())

@@ -17,6 +17,7 @@ from pymol import parsing
 from convrot.errors import ConvrotError, note
 from convrot.files.motions import is_convention
 from convrot.text.typed import MINUS_SIGNS, looks_numeric, words_in
+from convrot_plugin.pymol.cmd_type import Cmd
 
 _NUMBER_LISTS = {"shift": 3, "frac": 3, "origin": 3, "cell": 6, "matrix": 9, "same_as": 3}  # and their lengths
 _MOTIONS = ("values", "solutions", "then")  # the parameters that take a paste
@@ -39,7 +40,7 @@ class Typed(NamedTuple):
 
 
 def typed_arguments(
-    cmd: Any, command: str, arguments: Sequence[Any], keywords: Mapping[str, Any]
+    cmd: Cmd, command: str, arguments: Sequence[Any], keywords: Mapping[str, Any]
 ) -> list[Typed] | None:
     """Return the arguments of the command that PyMOL's parser is running, or None while a quoted paste is open.
 
@@ -55,7 +56,7 @@ def typed_arguments(
     return _without_quotes_and_comment([Typed(*each) for each in given])
 
 
-def _read_again(cmd: Any, layer: Any) -> list[Typed] | None:
+def _read_again(cmd: Cmd, layer: Any) -> list[Typed] | None:
     """Read the line in this layer of the parser, and take from the parser whatever else belongs to the command."""
     uncommented = _QUOTED_OR_COMMENT.sub(
         lambda found: found[0] if found["start"] else "", layer.com1.replace("\n", _LINE_END)

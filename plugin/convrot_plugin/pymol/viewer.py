@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from convrot.text.residues import ResidueRange
 from convrot.text.spelling import say
 from convrot_plugin.pymol import hiding, models, movies, residues, window
 from convrot_plugin.pymol.atoms import PymolAtoms, coordinates, display_motion, states_of
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.drawing import Canvas
 from convrot_plugin.pymol.figures import StandIn
 from convrot_plugin.pymol.maps import exported_map
@@ -32,7 +32,7 @@ from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, MOVIE, PREVIEW, Act
 class PymolViewer:
     movie_advice = "To save it as a video, use File > Export Movie As in PyMOL's menu."
 
-    def __init__(self, cmd: Any) -> None:
+    def __init__(self, cmd: Cmd) -> None:
         self.cmd = cmd
         watch_sessions(cmd)
         self._canvas = Canvas(cmd, guard_saving)
@@ -50,7 +50,7 @@ class PymolViewer:
         return selection
 
     def _split(self, selection: str) -> tuple[str, list[str], list[str], list[str]]:
-        """Its atoms, their molecules, the maps that it names, and those that only lie in its groups."""
+        """Return the selection's atoms, their molecules, the maps that it names, and the maps in its groups."""
         atoms, named, grouped = split_off_maps(self.cmd, selection)
         if (named or grouped) and not (atoms and self.cmd.count_atoms(users_atoms(atoms))):
             return atoms, [], named + grouped, []
@@ -105,7 +105,7 @@ class PymolViewer:
         elif maps and not named + grouped:
             note(f"'{shortened(selection)}' holds no map: name the map beside the model, or put both in a group")
         held: list[Atoms] = [PymolAtoms(self.cmd, molecule, atoms, state) for molecule in molecules]
-        return held + [PymolMap(self.cmd, name) for name in named + grouped * maps]
+        return held + [PymolMap(self.cmd, name) for name in (named + grouped if maps else named)]
 
     def crystal(self, name: str) -> Crystal:
         objects = self.molecules_in(name)
@@ -141,7 +141,7 @@ class PymolViewer:
         return name
 
     def add_copies(self, selection: str, wanted: Sequence[tuple[str, Motion]]) -> list[str]:
-        """Several molecules are copied one by one, into a group: in one object their chains could run together."""
+        """Add the moved copies and return their names. Several molecules go into a group, to keep chains apart."""
         cmd, (atoms, molecules, named, grouped) = self.cmd, self._split(selection)
         if named:
             raise ConvrotError(f"{named[0]} is a map, and only models are copied: leave copy out, to turn it in place")
@@ -237,7 +237,7 @@ class PymolViewer:
 
 
 def _as_typed(argument: str) -> str:
-    """The console splits a line at commas and semicolons, and reads = and # and quotes in its own way."""
+    """Return the argument as it must be typed: in quotes, if the console would cut it or read it otherwise."""
     if not re.search(r"""[,;=#'"\[\]]|^\(.*[^)]$""", argument):
         return argument
     return f"({argument})" if '"' in argument else f'"{argument}"'

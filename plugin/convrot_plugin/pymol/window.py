@@ -6,15 +6,19 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from convrot_plugin.pymol.cmd_type import Cmd
+
 _timers: set[Any] = set()
 
 
 def has_window() -> bool:
+    """Return whether PyMOL runs with its Qt window."""
     qt = sys.modules.get("pymol.Qt")
     return bool(qt and "pmg_qt.pymol_qt_gui" in sys.modules and qt.QtWidgets.QApplication.instance())
 
 
-def repeat(cmd: Any, seconds: float, tick: Callable[[], bool]) -> None:
+def repeat(cmd: Cmd, seconds: float, tick: Callable[[], bool]) -> None:
+    """Call `tick` in the window's thread after so many seconds, and again for as long as it returns True."""
     from pymol.Qt import QtCore
 
     def start() -> None:
