@@ -33,6 +33,9 @@ def build_models(cmd):
     cmd.fragment("trp", "ligand")
     cmd.fab("ACDEF", "pep", chain="A")
     cmd.fragment("gly", "off")
+    for state in (2, 3, 4):  # a movie steps through the states of every object
+        cmd.create("ligand", "ligand", 1, state)
+        cmd.translate([state, 0, 0], "ligand", state=state, camera=0)
     cmd.disable("off")
 
 
@@ -63,9 +66,9 @@ def test_every_way_of_exporting_gives_the_same_files_with_and_without_a_picture(
     without = exported(cmd, tmp_path)
     assert len(without) >= len(EXPORTS) and all(without.values())
     put_on_show(cmd, picture, "pep")
-    shown = cmd.get_names("all", enabled_only=1)
+    shown = cmd.get_names("all", enabled_only=1), cmd.get_state()
     assert exported(cmd, tmp_path) == without
-    assert cmd.get_names("all", enabled_only=1) == shown
+    assert (cmd.get_names("all", enabled_only=1), cmd.get_state()) == shown
 
 
 @pytest.mark.parametrize("picture", PICTURES)

@@ -3,19 +3,23 @@
 import gzip
 import re
 
-PICTURES = ("turn", "demo", "side by side", "solution")
+PICTURES = ("turn", "demo", "side by side", "movie", "solution")
 
 
-def put_on_show(cmd, picture, model, **options):
+def put_on_show(cmd, picture, model):
     """Draw a picture of the model that moves none of its atoms."""
     if picture == "turn":
-        cmd.convrot_show("30 40 50", "ccp4", model, **options)
+        cmd.convrot_show("30 40 50", "ccp4", model)
     elif picture == "solution":
         cell = "40 50 60 90 90 90"
         cmd.convrot_mr("30 40 50", model, "ccp4", frac="0.1 0.2 0.3", cell=cell, spacegroup="P 21 21 21", wait=1)
         cmd.convrot_solution(1, mates=1)
+    elif picture == "movie":
+        cmd.convrot_demo("30 40 50", "ccp4", model, frames=6)
+        cmd.mstop()
+        cmd.frame(4)
     else:
-        cmd.convrot_demo("30 40 50", "ccp4", model, compare="cns" if picture == "side by side" else None, **options)
+        cmd.convrot_demo("30 40 50", "ccp4", model, compare="cns" if picture == "side by side" else None)
     assert cmd.count_atoms("convrot.*") > 0
 
 

@@ -40,6 +40,12 @@ def show_movie(cmd: Any, canvas: Canvas, actors: Sequence[Actor], scenes: Sequen
         cmd.mplay()
 
 
+def state_before_movie(cmd: Any) -> int | None:
+    """Return the state that was on show before our timeline began to step through the states, if it still stands."""
+    length, state = getattr(cmd._pymol.session, _TIMELINE, (None, None))
+    return state if length == cmd.get_movie_length() else None
+
+
 def remove_timeline(cmd: Any) -> None:
     """Remove the timeline if it is still the one that `show_movie` made, and go back to the state before it."""
     length, state = vars(cmd._pymol.session).pop(_TIMELINE, (None, 1))

@@ -20,6 +20,7 @@ from convrot.text.spelling import say
 from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.hiding import flattened_by, hidden_models, models_behind_pictures, switched_on
 from convrot_plugin.pymol.models import settings
+from convrot_plugin.pymol.movies import state_before_movie
 from convrot_plugin.pymol.selections import PREFIX, is_only_labels, picture_molecules, users_atoms, whole
 from convrot_plugin.viewer import PREVIEW
 
@@ -82,8 +83,9 @@ def _without_pictures(export: Function) -> Function:
     """Return an exporter that sees the session as it would be if convrot had drawn nothing."""
 
     def run(cmd: Cmd, call: inspect.BoundArguments) -> Any:
-        # A model that is shown through a picture counts as switched on: File > Export Molecule saves `enabled`.
-        with switched_on(cmd, models_behind_pictures(cmd)):
+        # By default, File > Export Molecule saves `enabled` in the current state, and a picture can change both.
+        state = state_before_movie(cmd)
+        with switched_on(cmd, models_behind_pictures(cmd)), settings(cmd, {"state": state} if state else {}):
             is_quiet = str(call.arguments.get("quiet", 1)) != "0"
             call.arguments["selection"] = _exportable(cmd, call.arguments["selection"], is_quiet)
             result = export(*call.args, **call.kwargs)
