@@ -1,6 +1,7 @@
 """Tables read as a spreadsheet shows them; shifts and conventions that a table carries."""
 
 import sys
+import tracemalloc
 import zipfile
 
 import numpy as np
@@ -127,6 +128,23 @@ def test_a_bad_cell_in_a_workbook_is_named_with_its_row(read, cell):
     with pytest.raises(convrot.ConvrotError, match="line 4") as refusal:
         read(workbook(HEADER, ["a\nb", 1, 2, 3, 4], [], ["b", cell, 2, 3, 4], ["c", 1, 2, 3, 4]))
     assert str(cell) in str(refusal.value)
+
+
+@pytest.mark.slow
+def test_a_stray_cell_in_the_far_corner_of_a_sheet_costs_no_memory(read):
+    book = workbook(["alpha", "beta", "gamma"], [30, 40, 50])
+    book.active["XFD1048576"] = "x"
+    tracemalloc.start()
+    found = read(book)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert found.values.tolist() == [[30, 40, 50]] and "row 1048576, column 16384, is not read" in found.said
+    assert peak < 50e6
+
+
+def test_a_second_table_far_to_the_right_is_refused(read):
+    with pytest.raises(convrot.ConvrotError, match="more numbers far to the right, at row 1, column 204"):
+        read(workbook([1, 2, 3, *[None] * 200, 4, 5, 6]))
 
 
 def test_without_openpyxl_the_refusal_names_it_and_another_zip_is_no_workbook(read, monkeypatch, tmp_path):
