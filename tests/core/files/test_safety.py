@@ -16,6 +16,7 @@ import convrot
 from convrot.files import source
 from convrot.files.crystals import crystal_given
 from convrot.files.inputs import protected_inputs
+from convrot.files.maps import read_map
 from convrot.files.safe_writing import check_outputs, write_whole
 from support.data import ANISOTROPIC_PDB, DATA, shared
 
@@ -187,6 +188,24 @@ def test_a_maps_cell_needs_only_its_header(order, packed):
     Path("huge").write_bytes(data)
     crystal = crystal_given("huge")
     assert (tuple(crystal.cell), crystal.spacegroup) == (CELL, "P 31 2 1")
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("mark", [b"MAP \0\0\0\0", b"MAP\0    ", bytes(8)])
+def test_a_map_without_its_machine_stamp_or_its_mark_is_read(order, mark):
+    values = np.random.default_rng(0).normal(size=(4, 4, 4)).astype(order + "f4")
+    header = map_header(4, 1, order)
+    Path("map").write_bytes(header[:208] + mark + header[216:] + values.tobytes())
+    np.testing.assert_array_equal(read_map("map").values, values.T)
+    assert tuple(crystal_given("map").cell) == CELL
+
+
+@pytest.mark.parametrize("line", ["axis {}", "measure m.pdb {}", "convert {} --from ccp4", "place --model {}"])
+def test_a_map_or_reflections_in_place_of_text_are_called_what_they_are(shell, line):
+    Path("map").write_bytes(map_header(4) + bytes(256))
+    for name, what in (("map", "this is a map"), ("d.mtz", "this is an MTZ file")):
+        status, _, errors = shell(line.format(name))
+        assert_one_line(status, errors, what)
 
 
 @pytest.mark.parametrize(
