@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,7 +62,7 @@ def read(source: Source) -> RotationList:
         raise source.refusal("this is a STOPGAP list, which is not read: the convention of its angles is unproven")
     document = _document(source)
     for dialect in _DIALECTS:
-        tags = dialect.angles + _SUBTOMOGRAM * (dialect is _RELION)
+        tags = dialect.angles + _SUBTOMOGRAM if dialect is _RELION else dialect.angles
         if blocks := [block for block in document if any(len(block.find_values(tag)) for tag in tags)]:
             break
     else:
@@ -77,7 +77,9 @@ def read(source: Source) -> RotationList:
         return {tag[1:]: columns for tag, columns in found.items() if sum(map(len, columns)) == len(values)}
 
     names = next(iter(everywhere(dialect.labels).values()), [])
-    labels = [word[1:-1] if word[0] in "'\"" else word for column in names for word in column]
+    labels = list(chain.from_iterable(names))
+    if labels and ("'" in source.text or '"' in source.text):
+        labels = list(map(gemmi.cif.as_string, labels))
     scores = {name: np.concatenate(list(map(_numbers, each))) for name, each in everywhere(dialect.scores).items()}
     found = RotationList(convention(dialect.convention), values, labels=labels or None, scores=scores)
     found.described_as(InputKind.PROGRAM, dialect.title)
