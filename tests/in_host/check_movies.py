@@ -1,5 +1,7 @@
 """A movie in a real window: it plays by itself, its frames are saved as they are seen, and it leaves nothing."""
 
+import subprocess
+
 import numpy as np
 
 from support.hands import opened
@@ -14,7 +16,7 @@ def test_the_learn_page_makes_a_movie_that_plays_is_saved_and_is_cleared(host, p
     hands.press(movie.make)
 
     def has_played():
-        seen.add(host.cmd.get_state() if hasattr(host, "cmd") else host.tubes("movie_model1").tobytes())
+        seen.add(host.cmd.get_state() if hasattr(host, "cmd") else host.tubes("movie_model").tobytes())
         return len(seen - {b""}) == 3
 
     host.wait_for(has_played)
@@ -22,6 +24,9 @@ def test_the_learn_page_makes_a_movie_that_plays_is_saved_and_is_cleared(host, p
     assert "turn0001.png to turn0003.png" in hands.footer.message.value
     pictures = {path.read_bytes() for path in tmp_path.glob("turn*.png")}
     assert len(pictures) == 3 and len({picture[16:24] for picture in pictures}) == 1  # width and height
+    for path in tmp_path.glob("turn*.png"):  # the model alone fills some of each, where thin arrows would not
+        bright = ["convert", path, "-alpha", "off", "-threshold", "25%", "-format", "%[fx:mean]", "info:"]
+        assert float(subprocess.run(bright, capture_output=True, check=True).stdout) > 0.02
     hands.press(hands.footer.clear)
     host.spin(0.2)
     assert host.inventory() == inventory

@@ -117,3 +117,14 @@ def test_the_same_numbers_in_two_conventions_stand_side_by_side_with_the_angle(c
 def test_a_refusal_leaves_nothing_behind(cmd, console, protein, arguments, words):
     assert words in console(f"convrot_demo {arguments}")
     assert cmd.get_names("all") == ["prot"] and not cmd.get_movie_length()
+
+
+def test_the_last_measurement_is_filmed_without_the_other_conformation_in_the_way(cmd, protein):
+    cmd.create("other", "prot")
+    cmd.load_coords(turned(cmd.get_coords("other and chain E"), rotation=ccp4(40, 0, 0)), "other and chain E")
+    cmd.convrot_measure("prot and chain E", "other and chain E", hold="D")
+    cmd.convrot_demo("measured", frames=3)
+    np.testing.assert_allclose(cmd.get_coords(MOVIE, 3), cmd.get_coords("other"), atol=0.01)
+    assert not {"prot", "other"} & set(cmd.get_names(enabled_only=1))
+    cmd.convrot_clear()
+    assert cmd.get_names("all", enabled_only=1) == ["prot", "other"]

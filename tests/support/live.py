@@ -157,7 +157,7 @@ class Coot(_Host):
         stored, tubes = self.stored(molecule), self.tubes("preview1_model")
         if not len(tubes):
             return stored
-        lines = figures._lines(selections.zone_of(molecule), "itself")
+        lines = figures.sketch_of(selections.zone_of(molecule), "itself")
         before, after = np.vstack([line.points[:-1] for line in lines]), tubes[:, 0]
         turn, misfit = Rotation.align_vectors(after - after.mean(axis=0), before - before.mean(axis=0))
         assert misfit < 0.01

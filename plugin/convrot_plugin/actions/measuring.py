@@ -72,7 +72,7 @@ def measure(
         session.say(table_lines(summary_table(rows) if to is None else measurement_table(rows, convention), len(rows)))
     furthest = max(rows, key=lambda row: row.angle)
     turning = mobile if furthest.held is None else session.viewer.residues_of(mobile, furthest.ranges)
-    session.measured = Measured(furthest.motion, turning, session.history.length)
+    session.measured = Measured(furthest.motion, turning, session.history.length, target)
     if is_drawn:
         draw_measurement(session, mobile, target, [row for row in rows if row.state == furthest.state])
     return rows if options.gives_rows else rows[0]

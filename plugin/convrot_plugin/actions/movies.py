@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from convrot.files.source import path_of
 from convrot.motion import NO_TURN, Motion, Request
 from convrot.scene.axes import screw_scene
 from convrot.scene.demo import DemoLayout
+from convrot.scene.domains import DomainMotion, domains_scene
 from convrot.scene.rotation import STAGES
 from convrot.scene.shapes import Label, Scene, Shape, moved
 from convrot.scene.stage import extent
@@ -66,12 +68,18 @@ def film_screw(session: Session, request: Request, place: InViewer, count: int, 
     for share in np.linspace(0, 1, count):
         angle = max(share * screw.angle, NO_TURN) if screw.angle else 0
         so_far = screw._replace(point=beside_model, angle=angle, slide=share * screw.slide)
-        scenes.append(screw_scene(so_far, place.centre, radius))
+        if angle and len(moving) < len(atoms):
+            part = DomainMotion("the moving part", so_far, moving, np.empty((0, 3)))
+            scenes.append(domains_scene(atoms, "", [part], viewer.view_axes()))
+            del scenes[-1].legend[0]  # the rest keeps the user's colours
+        else:
+            scenes.append(screw_scene(so_far, place.centre, radius))
     swept = [pose.apply(moving[:: 1 + len(moving) // 500]) for pose in (*poses[:: 1 + count // 12], poses[-1])]
     bring_into_view(viewer, scenes[-1], np.vstack([atoms, *swept]), always=zoom)
     for scene in scenes[:-1]:
         _take_label_places(scene, scenes[-1])
     _show(session, place, [poses], scenes)
+    _hide_other_conformation(session, place.selection)
     session.say([screw_line(screw._replace(point=beside_model), request.frame), *scenes[-1].legend_lines()])
 
 
@@ -100,6 +108,15 @@ def _show(session: Session, place: InViewer, films: Sequence[Sequence[Motion]], 
         viewer.show_movie([], scenes)
     else:
         viewer.show_movie([Actor(place.selection, poses, with_rest=len(films) == 1) for poses in films], scenes)
+
+
+def _hide_other_conformation(session: Session, selection: str | None) -> None:
+    """Hide the model that this one was last measured onto, which would lie in the middle of the movie."""
+    viewer, measured = session.viewer, session.measured
+    if measured and selection is not None:
+        with suppress(ConvrotError):  # it may have been deleted since
+            if viewer.molecules_in(measured.selection) == viewer.molecules_in(selection):
+                viewer.hide(MOVIE, measured.target)
 
 
 def _outline(place: InViewer) -> Array:

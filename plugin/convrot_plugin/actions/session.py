@@ -22,6 +22,7 @@ class Measured(NamedTuple):
     motion: Motion  # as it would move the selection from where that lies
     selection: str
     history_length: int  # when it was measured
+    target: str  # the model that it was measured onto
 
 
 class Session:

@@ -30,7 +30,7 @@ class Sketch:
 
     def __init__(self, canvas: Canvas, picture: str, zone: Zone, look: Look) -> None:
         self._canvas, self._picture, self._imol = canvas, picture, zone.imol
-        self._shapes = _lines(zone, look)
+        self._shapes = sketch_of(zone, look)
         self._at_first = self._model_now()
 
     def pose(self, motion: Motion) -> None:
@@ -79,7 +79,8 @@ def coloured_trace(imol: int, state: int, parts: Sequence[tuple[Sequence[Residue
     return shapes
 
 
-def _lines(zone: Zone, look: Look) -> list[Shape]:
+def sketch_of(zone: Zone, look: Look) -> list[Shape]:
+    """Return a trace of the zone's main chain or, for a few atoms, their bonds."""
     """Return the lines of a sketch: the main chain's trace for a large zone, and the bonds for a small one."""
     sites = [site for site in files.first_model(zone.imol) if zone.holds(site)]
     guides = [site for site in sites if site.name in _GUIDES]

@@ -62,6 +62,7 @@ def save_movie(cmd: Any, paths: Sequence[Path]) -> None:
     ray = not window.has_window() or cmd.get_setting_boolean("ray_trace_frames")
     for state, path in enumerate(paths, 1):
         cmd.set("state", state)
+        cmd.refresh()  # or else a picture of a given size lacks the states that have not been on screen yet
         cmd.png(str(path), *size, ray=int(ray), quiet=1)
     if was_playing:
         cmd.mplay()

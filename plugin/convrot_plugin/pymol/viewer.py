@@ -30,7 +30,7 @@ from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, MOVIE, PREVIEW, Act
 
 
 class PymolViewer:
-    movie_advice = "To save it as a video, use File > Export Movie As in PyMOL's menu."
+    movie_advice = "Save it with File > Export Movie As in PyMOL's menu."
 
     def __init__(self, cmd: Cmd) -> None:
         self.cmd = cmd

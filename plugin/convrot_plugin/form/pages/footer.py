@@ -93,6 +93,7 @@ class Footer(Part):
         request, options = current.request, current.options
         if self.state.is_solution or current.is_every_row:
             return str(current.source)
+        request = request._replace(given=request.given._replace(own_values=request.given.values.round(2)))
         words = [f"{number(request.given.values[-1], 1)}°" if options.axis else in_words(request)]
         if request.is_shifted:
             words.append("with a shift")
