@@ -182,6 +182,12 @@ def test_a_scene_that_is_stored_during_a_demo_shows_the_users_model(cmd, console
         assert cmd.get_names(enabled_only=1) == ["ligand", "pep"] and cmd.get("orthoscopic") == "off"
 
 
+def test_a_scene_that_is_stored_during_a_movie_shows_the_users_model_afterwards(cmd, console, models):
+    put_on_show(cmd, "movie", "pep")
+    assert "Error" not in console("scene F1, store; convrot_clear; disable all; scene F1, animate=0")
+    assert cmd.get_names(enabled_only=1) == ["ligand", "pep"]
+
+
 def test_a_session_holds_no_caption_or_label_as_atoms(cmd, models):
     put_on_show(cmd, "solution", "pep")
     cmd.convrot_show("30 40 50", "ccp4", "ligand")

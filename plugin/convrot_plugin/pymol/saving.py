@@ -22,7 +22,7 @@ from convrot_plugin.pymol.hiding import flattened_by, hidden_models, models_behi
 from convrot_plugin.pymol.models import settings
 from convrot_plugin.pymol.movies import state_before_movie
 from convrot_plugin.pymol.selections import PREFIX, is_only_labels, picture_molecules, users_atoms, whole
-from convrot_plugin.viewer import PREVIEW
+from convrot_plugin.viewer import MOVIE, PREVIEW
 
 Function = Callable[..., Any]
 
@@ -134,7 +134,7 @@ def _chempy_exporter(write: Function) -> Function:
 
 
 def _storing_the_users_models(scene: Function) -> Function:
-    """Return a `scene` command that stores a previewed model as switched on, since a scene outlives the preview."""
+    """Return a `scene` that stores the model behind a preview or movie as switched on. A scene outlives them."""
 
     def run(cmd: Cmd, call: inspect.BoundArguments) -> Any:
         action = viewing.scene_action_sc.interpret(str(call.arguments["action"]))
@@ -142,7 +142,8 @@ def _storing_the_users_models(scene: Function) -> Function:
         if action not in _STORING_A_SCENE or is_pymols_own:
             return scene(*call.args, **call.kwargs)
         in_perspective = {"orthoscopic": 0} if flattened_by(cmd) else {}
-        with switched_on(cmd, hidden_models(cmd, PREVIEW)), settings(cmd, in_perspective):
+        models = hidden_models(cmd, PREVIEW) + hidden_models(cmd, MOVIE)
+        with switched_on(cmd, models), settings(cmd, in_perspective):
             return scene(*call.args, **call.kwargs)
 
     return _as_wrapper_of(scene, run)
