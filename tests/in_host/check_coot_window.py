@@ -77,7 +77,7 @@ def test_the_dialog_keeps_the_frame_of_scale_when_it_takes_the_models_cell(host,
     page = hands.page("Convert")
     hands.type(page.values, "0 0 0")
     hands.type(page.shift, "1 0 0")
-    hands.choose(page.unit, "of the cell")
+    hands.choose(page.unit, "cell fractions")
     hands.press(hands.footer.apply)
     np.testing.assert_allclose(SCALE_OF_4HHB @ (host.stored(molecule) - before)[0], (1, 0, 0), atol=1e-3)
 
