@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from support.data import PROJECT
+from support.speed import slow_but_every
 
 pytest.importorskip("pymol", reason="needs PyMOL: install the `pymol` extra")
 
@@ -45,15 +46,18 @@ def what_pymol_runs():
 
 @pytest.mark.parametrize(
     ("files", "variables"),
-    [
-        ({"pymolrc.pml": OWN}, {}),
-        ({"pymolrc.py": "from __future__ import annotations\n" + OWN}, {}),
-        ({".pymolrc.pml": OWN, "pymolrc": "print('hidden before')\n"}, {}),
-        ({".pymolrc": "", ".pymolrc.py": OWN}, {}),
-        ({".config/pymol/pymolrc": OWN}, {}),
-        ({"xdg/pymol/.pymolrc": OWN}, {"XDG_CONFIG_HOME": "{}/xdg"}),
-        ({"profile/pymolrc.pml": OWN}, {"HOMEDRIVE": "{}", "HOMEPATH": "/profile"}),
-    ],
+    slow_but_every(
+        4,
+        [
+            ({"pymolrc.pml": OWN}, {}),
+            ({"pymolrc.py": "from __future__ import annotations\n" + OWN}, {}),
+            ({".pymolrc.pml": OWN, "pymolrc": "print('hidden before')\n"}, {}),
+            ({".pymolrc": "", ".pymolrc.py": OWN}, {}),
+            ({".config/pymol/pymolrc": OWN}, {}),
+            ({"xdg/pymol/.pymolrc": OWN}, {"XDG_CONFIG_HOME": "{}/xdg"}),
+            ({"profile/pymolrc.pml": OWN}, {"HOMEDRIVE": "{}", "HOMEPATH": "/profile"}),
+        ],
+    ),
 )
 def test_the_users_own_file_still_runs_and_removing_restores_it(shell, home, monkeypatch, files, variables):
     for name, value in variables.items():

@@ -8,6 +8,7 @@ from convrot import ConvrotError
 from support.data import shared
 from support.made_models import map_around
 from support.oracle import ccp4, turned
+from support.speed import slow_but_every
 
 
 @pytest.fixture
@@ -81,7 +82,7 @@ def test_a_map_alone_turns_about_its_centre_and_is_not_copied(cmd, protein, pair
         cmd.convrot_rotate("density", "30 40 50", "ccp4", copy=1)
 
 
-@pytest.mark.parametrize("kind", ["isomesh", "isosurface", "isodot"])
+@pytest.mark.parametrize("kind", slow_but_every(3, ["isomesh", "isosurface", "isodot"]))
 @pytest.mark.parametrize("around", ["", ", prot and chain D, carve=2.5"])
 def test_a_mesh_follows_its_map_even_when_it_is_contoured_again(cmd, console, pair, tmp_path, kind, around):
     console(f"{kind} drawn, density, 1.5{around}; color red, drawn")

@@ -16,6 +16,7 @@ from convrot.conventions.programs import PROGRAMS
 from support.data import pdb_coordinates, rmsd, shared
 from support.oligomers import blob_map, chain_shape, model_text, motion_text, tm_align_text
 from support.oracle import ALL_312, built, ccp4, elemental, random_rotations, turned
+from support.speed import slow_but_every
 
 pytestmark = pytest.mark.filterwarnings("ignore::convrot.ConvrotWarning")
 
@@ -131,7 +132,7 @@ CONVENTIONS = [*(each.name for each in PROGRAMS), "matrix", "quaternion", "cosin
 ORIGINS = [None, "centre", "3 -4 5", "A/3-9", "A/7/CA"]
 
 
-@pytest.mark.parametrize("name", CONVENTIONS)
+@pytest.mark.parametrize("name", slow_but_every(8, CONVENTIONS))
 def test_a_motion_and_then_its_inverse_is_nothing_and_a_chain_is_its_steps(model, name):
     rng = np.random.default_rng(CONVENTIONS.index(name))
     for origin in ORIGINS:
@@ -147,6 +148,7 @@ def test_a_motion_and_then_its_inverse_is_nothing_and_a_chain_is_its_steps(model
             assert_at("c.pdb", atoms("b.pdb"), 4e-3)
 
 
+@pytest.mark.slow
 def test_inverse_and_chain_hold_in_each_of_the_312_built_conventions(model):
     rng = np.random.default_rng(0)
     for n, name in enumerate(ALL_312):
@@ -272,6 +274,7 @@ def density_at(path, points):
     return [grid.tricubic_interpolation(gemmi.Position(*point)) for point in points]
 
 
+@pytest.mark.slow
 def test_actin_and_its_map_still_correlate_when_turned_together(shell, tmp_path):
     paths = [shared(f"solved/emd5168/{name}") for name in ("1J6Z.pdb", "emd_5168.map")]
     moved = [tmp_path / "out.pdb", tmp_path / "out.map"]

@@ -160,6 +160,7 @@ def test_a_tilde_that_is_no_users_home_is_part_of_the_name(shell):
     assert Path("~tmp.csv").read_text() == "220 40 60\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", ["convrot convert big.gz", "yes 30 40 50 | convrot convert --input -"])
 def test_input_too_large_for_the_memory_is_refused_as_it_streams(line):
     Path("big.gz").write_bytes(gzip.compress(b"30 40 50\n" * 1_000_000) * 500)  # 4.5 GB
@@ -173,6 +174,7 @@ def test_the_limit_holds_for_what_a_file_unpacks_to(monkeypatch):
         convrot.read_rotations("big.gz", "ccp4")
 
 
+@pytest.mark.slow
 def test_running_out_of_memory_later_is_one_line_too():
     Path("wide.gz").write_bytes(gzip.compress(b"30 40 50\n" * 1_000_000) * 12)
     assert_one_line(*in_bash("ulimit -v 600000; OPENBLAS_NUM_THREADS=1 convrot convert wide.gz --from ccp4"), "memory")
