@@ -15,6 +15,7 @@ _NOT_X11 = (AttributeError, ImportError, OSError, ValueError)
 
 
 def _graphics_in(widget: Any) -> Any:
+    """Return the 3D view inside the widget, or None if it holds none."""
     child = widget.get_first_child()
     while child and not isinstance(widget, Gtk.GLArea):
         if child.get_visible() and (found := _graphics_in(child)):
@@ -24,6 +25,7 @@ def _graphics_in(widget: Any) -> Any:
 
 
 def main_window() -> Any:
+    """Return Coot's main window, which is the widest one with a 3D view."""
     shown = [window for window in Gtk.Window.list_toplevels() if window.get_visible() and _graphics_in(window)]
     return max(shown, key=lambda window: window.get_width(), default=None)
 
@@ -56,7 +58,7 @@ def edges(widget: Any) -> Edges:
 
 
 def stand_beside_host(dialog: Any) -> None:
-    """Move the dialog beside Coot's window. A window manager would put it in the middle, over the molecule."""
+    """Move the dialog beside Coot's window. A window manager would put it over the middle, where the molecule is."""
 
     def place(surface: Any, _: Any) -> None:
         surface.disconnect(watching)

@@ -85,7 +85,7 @@ class CootViewer:
         return found
 
     def hold(self, selection: str, state: int = ALL_STATES, maps: bool = False) -> list[Atoms]:
-        """Coot has no groups. The map that goes with a model is the one that it would be refined against."""
+        """Return the atoms to move, and with `maps` the refinement map too, since Coot has no groups."""
         points = self.coordinates(selection, state)
         if _is_map(selection):
             return [CootMap(number_in(selection))]
@@ -100,7 +100,7 @@ class CootViewer:
         return [CootAtoms(zone), *([CootMap(imap, points)] if maps else [])]
 
     def crystal(self, name: str) -> Crystal:
-        """A model without a cell takes that of the refinement map, or of the first map."""
+        """Return the cell and space group. A model without a cell takes those of the refinement map, or first map."""
         imol = number_in(name)
         if _is_map(name):
             return _crystal(imol)
@@ -140,8 +140,9 @@ class CootViewer:
         return [self._add(name, text) for (name, _), text in zip(wanted, texts)]
 
     def _add(self, name: str, text: str) -> str:
+        """Load the text as a model, with a number after its name if that is taken, and return its selection."""
         taken = set(map(coot.molecule_name, numbers_of(coot.is_valid_model_molecule)))
-        names = (name + f"{n:02}" * bool(n) for n in range(len(taken) + 1))
+        names = (f"{name}{n:02}" if n else name for n in range(len(taken) + 1))
         return named(files.load_model(next(each for each in names if each not in taken), text))
 
     def check_drawing(self) -> None:
@@ -183,7 +184,7 @@ class CootViewer:
         self._movie.save(paths)
 
     def mend_saved_preview(self) -> None:
-        """A saved state holds nothing of one."""
+        """Do nothing, since Coot's saved state holds nothing of a preview."""
 
     def pictures(self) -> list[str]:
         return self._canvas.pictures()
