@@ -18,6 +18,7 @@ def assert_at(cmd, selection, expected):
         f"{PHASER_LINE} #TFZ==5.9",
         f"{PHASER_LINE} #TFZ==5.9 #LLG=120",
         f"{PHASER_LINE} # TFZ==5.9",
+        f"values={PHASER_LINE} # TFZ==5.9",
         f"{PHASER_LINE} #TFZ==5.9, phaser",
         f'{PHASER_LINE} #TFZ==5.9, cell="50, 60, 70, 90, 90, 90"',
         "30 40 50 # peak 1, the best, ccp4, shift=0,0,0",
@@ -48,6 +49,11 @@ def test_python_after_a_semicolon_is_run_as_after_any_command(cmd, console, prot
     assert "Error" not in console(f"convrot_rotate prot, 30 40 50, ccp4; {statement}")
     assert console("print(x)").strip() == "5"
     assert_at(cmd, "prot", turned(protein))
+
+
+def test_numbers_on_both_sides_of_a_semicolon_stay_apart(cmd, console, protein):
+    assert "Error" not in console("convrot_rotate prot, 0 0 0, ccp4, shift=1; 2; 3")
+    assert_at(cmd, "prot", np.add(protein, (1, 2, 3)))
 
 
 @pytest.mark.filterwarnings("ignore:setDaemon")

@@ -69,7 +69,7 @@ def _read_again(cmd: Cmd, layer: Any) -> list[Typed] | None:
     line, *rest = parsing.split(layer.com1, ";", 1)
     while rest and (_ROW_OF_NUMBERS.match(rest[0]) or _OPERATOR.match(rest[0])):  # no command begins so
         row, *rest = parsing.split(rest[0], ";", 1)
-        line += f"\n{row}"
+        line += f" \n{row}"  # the space keeps two numbers apart in an argument whose line ends are dropped
         layer.next = [line, *rest]
     quoted: list[str] = []
 
@@ -97,14 +97,20 @@ def _after_comment(comment: str, before: str) -> str:
     """
     pieces = comment.split(",")
     places = [n for n, piece in enumerate(pieces) if n and (_KEYWORD.match(piece) or is_convention(piece.strip()))]
-    last_argument = before.rpartition(",")[2]
-    follows_paste = bool(re.search(r"[0-9\])]\s*$", last_argument)) and len(words_in(last_argument)) > 2
     if re.match(r"\s#\w+=", comment):
         places = [1] if len(pieces) > 1 else []
-    elif places and not re.match(r"\s#\w", comment) and (_KEYWORD.match(last_argument) or not follows_paste):
+    elif places and not re.match(r"\s#\w", comment) and not _is_paste(before.rpartition(",")[2]):
         note(f"'{','.join(pieces[places[0] :]).strip()}' is not used: it follows a #, so it is part of a comment")
         return ""
     return "," + ",".join(pieces[places[0] :]) if places else ""
+
+
+def _is_paste(argument: str) -> bool:
+    """Return whether a typed argument looks like a motion's values: several words, of which the last is a number."""
+    keyword = _KEYWORD.match(argument)
+    if keyword and keyword[0].strip(" =") not in _MOTIONS:
+        return False
+    return len(words_in(argument)) > 2 and bool(re.search(r"[0-9\])]\s*$", argument))
 
 
 def _without_quotes_and_comment(arguments: list[Typed]) -> list[Typed]:
