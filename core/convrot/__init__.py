@@ -9,10 +9,10 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from convrot.conventions import Convention, convert, from_matrix, to_matrix
+from convrot.conventions import Convention, from_matrix, to_matrix
 from convrot.conventions.names import convention
 from convrot.errors import ConvrotError, ConvrotWarning
-from convrot.questions.frames import equivalents, orthogonalization
+from convrot.questions.frames import convert, equivalents, orthogonalization
 
 if TYPE_CHECKING:
     from convrot.files.applying import apply

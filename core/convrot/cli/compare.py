@@ -1,16 +1,18 @@
 """Tell which peaks are the same: the smallest angles between rotations under symmetry, and their clusters.
 
 convrot compare phaser.rlist molrep.doc --cell 58 58 150 90 90 90 --spacegroup P41212
+convrot compare run1.star run2.star --symmetry D7
 convrot compare first.sol second.sol --model search.pdb --cell data.mtz
 """
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from convrot.cli.arguments import Parser, style_of
 from convrot.cli.crystal import add_crystal
-from convrot.cli.delivery import deliver
+from convrot.cli.delivery import Progress, deliver
 from convrot.questions.comparing import (
     WITHIN,
     compare_with,
@@ -37,13 +39,16 @@ def declare(parser: Parser) -> None:
 
 def run(arguments: Any) -> None:
     style = style_of(arguments)
-    compared = compare_with(
-        Loader(),
-        read_lists(arguments.files, arguments.sources),
-        cell=arguments.cell,
-        spacegroup=arguments.spacegroup,
-        mode=arguments.mode or "cross",
-        within=arguments.within,
-        model=arguments.model,
-    )
+    with Progress() as progress:
+        compared = compare_with(
+            Loader(),
+            read_lists(arguments.files, arguments.sources),
+            cell=arguments.cell,
+            spacegroup=arguments.spacegroup,
+            mode=arguments.mode or "cross",
+            within=arguments.within,
+            model=arguments.model,
+            symmetry=arguments.symmetry,
+            progress=partial(progress.show, "comparing"),
+        )
     deliver(render([compared.table(arguments.files, arguments.to, style)], style), arguments.output)

@@ -2,6 +2,7 @@
 
 convrot convert 30 40 50 --from ccp4 --to polar:zx
 convrot convert 30 40 50 --from ccp4 --cell 58 58 150 90 90 90 --spacegroup P41212
+convrot convert 30 40 50 --from relion --symmetry C4
 convrot convert --input particles.star --to dynamo --format csv -o angles.csv
 convrot convert tmalign_matrix.txt --inverse --then "ccp4 90 0 0" --as coot
 """

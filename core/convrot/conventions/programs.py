@@ -29,6 +29,10 @@ class Program(NamedTuple):
     trusted_shift: bool = True  # whether its shifts place the user's own model file
 
     @property
+    def is_cryo_em(self) -> bool:
+        return self.remark.startswith(_CRYO_EM)
+
+    @property
     def definition(self) -> str:
         return ", ".join(filter(None, (self.equals, self.variant)))
 

@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, shortened
 from convrot.conventions import Convention
 from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError, note, system_refusals
 from convrot.files.file_types import FileType
 from convrot.files.inputs import protected_inputs
-from convrot.files.map_resampling import box_centre, moved_map
+from convrot.files.map_resampling import box_centre, moved_map, moved_within_box
 from convrot.files.maps import read_map
+from convrot.files.models.copies import copies_of
 from convrot.files.models.frames import frame_count, frames_of
 from convrot.files.models.parts import part_of, split_part
 from convrot.files.models.reading import Model, positions, read_model
@@ -49,6 +50,7 @@ def apply(
     axis: Any = None,
     columns: Any = None,
     frames: int | None = None,
+    box: str | None = None,
 ) -> Applied:
     """Write `model`, a PDB or mmCIF file or a cryo-EM map, moved, to `output`: x' = R (x - origin) + origin + shift.
 
@@ -61,6 +63,8 @@ def apply(
     model's own, in the frame of its SCALE).
     `inverse` applies the opposite of the motion that all this describes. `then` follows that: a file or text such as
     "ccp4 90 0 0", or a list of them.
+    `row="all"` writes a copy for each motion, as further chains; `values` may then be a point group, such as "C4".
+    A map is written in a box that holds all of the old one, or with `box="same"` on the grid that it had.
     With `frames`, the output has so many models, evenly spaced along the motion's screw axis. `model` may then name
     the part that moves while the rest stays, as in "open.pdb:A/122-159".
     ANISOU, TLS, and NCS and assembly operators turn with the atoms. Returns rotation, shift and origin, where
@@ -71,24 +75,32 @@ def apply(
             raise ConvrotError("apply needs output, the name of the file to write")
         convention, output = None, convention
     options = MotionOptions.from_arguments(locals())
-    _, request = move_file(movable(model, cell), values, convention, output, options, frames)
+    request = move_file(movable(model, cell, box), values, convention, output, options, frames)[1][-1]
     return Applied(request.motion.rotation, request.motion.shift, request.pivot)
 
 
-def movable(path: Any, cell: Any = None) -> ModelFile | MapFile:
+def movable(path: Any, cell: Any = None, box: str | None = None) -> ModelFile | MapFile:
     """Read the model or the map that is to move."""
     if is_file(path) and type_of_file(path_of(path)) is FileType.MAP:
-        return MapFile(path, cell)
+        return MapFile(path, cell, box)
+    if box is not None:
+        raise ConvrotError("only a map has a box: leave box out for a model")
     path, part = split_part(path)
     return ModelFile(path, read_model(path), cell, part)
 
 
 def move_file(
     file: ModelFile | MapFile, values: Any, convention: Any, output: Any, options: MotionOptions, frames: Any = None
-) -> tuple[RotationList, Request]:
-    """Write the moved file, or with `frames` a movie of its motion. Returns the rows that were read, and the motion."""
-    rotations, (request,) = requests_given(values, convention, file, options)
-    if frames is None:
+) -> tuple[RotationList, list[Request]]:
+    """Write the moved file, or with `frames` a movie of its motion. Returns the rows read, and their motions."""
+    rotations, requests = requests_given(values, convention, file, options, many=frames is None)
+    request = requests[0]
+    if len(requests) > 1:
+        if isinstance(file, MapFile):
+            raise ConvrotError("row all builds copies of a model, and not of a map: choose one row")
+        check_outputs(output)
+        file.write_copies([each.motion for each in requests], rotations.description, output)
+    elif frames is None:
         check_outputs(output, may_replace=file.path)
         file.write(request.motion, in_words(request), output)
     elif isinstance(file, MapFile):
@@ -96,7 +108,7 @@ def move_file(
     else:
         check_outputs(output)
         file.write_frames(request, frames, output)
-    return rotations, request
+    return rotations, requests
 
 
 class ModelFile(Surroundings):
@@ -116,6 +128,16 @@ class ModelFile(Surroundings):
 
     def read_model_crystal(self) -> Crystal:
         return self.model.crystal()
+
+    def write_copies(self, motions: list[Motion], source: str, output: Any) -> None:
+        """Write one model that has a copy of the chosen atoms for each motion. `source` says what those came from."""
+        atoms = self.model.structure if self.part is None else part_of(self.model, self.part)[0]
+        structure, chains = copies_of(atoms, motions)
+        remark = textwrap.wrap(f"{len(motions)} copies by convrot, one for each row of a {source}", 68)
+        text = structure_text(structure, self.model.source.name, wants_mmcif(path_of(output)), remark)
+        write_whole(output, [text.encode()])
+        listed = shortened("; ".join(" ".join(each) for each in chains), 200)
+        note(f"the copies are the chains {listed}. Only the atoms and the cell are carried over")
 
     def write_frames(self, request: Request, frames: Any, output: Any) -> None:
         count = frame_count(frames, self.model.structure[0].count_atom_sites())
@@ -139,8 +161,11 @@ class ModelFile(Surroundings):
 
 
 class MapFile(Surroundings):
-    def __init__(self, path: Any, cell: Any = None) -> None:
+    def __init__(self, path: Any, cell: Any = None, box: str | None = None) -> None:
         super().__init__(cell)
+        self.keeps_box = box is not None
+        if box is not None and str(box).strip().lower() != "same":
+            raise ConvrotError(f"box is 'same', or is left out for one that holds all; found '{shortened(str(box))}'")
         self.path, self.density = path, read_map(path)
         self.centre = box_centre(self.density)
 
@@ -153,9 +178,10 @@ class MapFile(Surroundings):
     def write(self, motion: Motion, words: str, output: Any) -> None:
         if not os.fspath(path_of(output)).lower().removesuffix(".gz").endswith((".map", ".mrc", ".ccp4")):
             raise ConvrotError(f"{self.density.title} is a map: end the output's name with .mrc, .map or .ccp4")
-        moved = moved_map(self.density, motion)
+        moved = (moved_within_box if self.keeps_box else moved_map)(self.density, motion)
         if moved.values.shape != self.density.values.shape:
-            note(f"to hold all of the old box, the new one has {'×'.join(map(str, moved.values.shape))} voxels")
+            size = "×".join(map(str, moved.values.shape))
+            note(f"to hold all of the old box, the new one has {size} voxels; --box same keeps the old one")
         write_whole(output, [moved.ccp4_bytes()], may_replace=self.path)
 
 

@@ -16,6 +16,8 @@ from convrot.motion import Motion
 from convrot.needs_gemmi import gemmi
 
 _TRICUBIC = 3  # the one order that means the same in gemmi 0.6 and 0.7
+_SOLID = 3.0  # standard deviations above the mean, at which density is the molecule's
+_NOTABLE_LOSS, _MOST_LOST = 0.01, 0.9  # of that density
 _MARGIN = 2  # voxels that it reads to each side
 
 
@@ -31,26 +33,44 @@ def box_centre(density: Map) -> Array:
 
 
 def moved_map(density: Map, motion: Motion) -> Map:
-    """With the same voxels, in a box about the moved centre that holds all of the old box."""
-    voxel, old_start = _voxel(density), _start(density)
-    spacing = np.linalg.norm(voxel, axis=0)
-    if not np.allclose(density.cell[3:], 90, atol=0.01):
-        note(f"{density.title} has an oblique cell, as a crystal's map does: that one cell is moved, as a box")
+    """Return the moved map with the same voxels, in a box about the moved centre that holds all of the old box."""
+    spacing = np.linalg.norm(_voxel(density), axis=0)
     centre = np.round(motion.apply(box_centre(density)) / spacing)
     corners = motion.apply(box_corners(density)) / spacing - centre
     below, above = np.ceil(-corners.min(axis=0) - 1e-3), np.ceil(corners.max(axis=0) - 1e-3)
     half = np.maximum(below, above)
     start, shape = centre - half, (2 * half + (above == half)).astype(int)
     refuse_if_huge(f"{density.title}, once moved", shape)
+    values = _moved_values(density, motion, np.diag(spacing), start, shape)
+    return density._replace(values=values, cell=np.array([*shape * spacing, 90, 90, 90]), box_start=start)
 
-    to_index = Motion(np.linalg.inv(voxel).astype(float), -old_start)  # these three are affine, and not all rigid
-    back = to_index @ motion.inverse() @ Motion(np.diag(spacing), start * spacing)
+
+def moved_within_box(density: Map, motion: Motion) -> Map:
+    """Return the moved map on the very grid that it had. A note says if density has left the box."""
+    start, shape = _start(density), np.array(density.values.shape)
+    level = density.values.mean() + _SOLID * density.values.std()
+    solid = (np.argwhere(density.values > level) - start) % shape  # indices from the box's corner
+    landed = motion.apply((solid + start) @ _voxel(density).T) @ np.linalg.inv(_voxel(density)).T - start
+    lost = float(((landed < -0.5) | (landed > shape - 0.5)).any(axis=1).mean()) if len(solid) else 0.0
+    if lost > _MOST_LOST:
+        raise ConvrotError(
+            f"this motion takes {lost:.0%} of the density out of the box of {density.title}. "
+            "To turn it where it is, give origin as centre; to follow it, leave box out"
+        )
+    if lost > _NOTABLE_LOSS:
+        note(f"{lost:.0%} of the strong density has left the box, and is cut off")
+    return density._replace(values=_moved_values(density, motion, _voxel(density), start, shape))
+
+
+def _moved_values(density: Map, motion: Motion, voxel: Array, start: Array, shape: Any) -> Any:
+    """Return the moved map's values on a grid that has these voxel edges (as columns), first index and shape."""
+    old_start = _start(density)
+    if not np.allclose(density.cell[3:], 90, atol=0.01):
+        note(f"{density.title} has an oblique cell, as a crystal's map does: that one cell is moved, as a box")
+    to_index = Motion(np.linalg.inv(_voxel(density)).astype(float), -old_start)  # these are affine, and not all rigid
+    back = to_index @ motion.inverse() @ Motion(voxel, voxel @ start)
     values = _sampled(np.roll(density.values, tuple(-old_start.astype(int)), (0, 1, 2)), back, shape)
-    return density._replace(
-        values=np.roll(values, tuple(start.astype(int)), (0, 1, 2)),
-        cell=np.array([*shape * spacing, 90, 90, 90]),
-        box_start=start,
-    )
+    return np.roll(values, tuple(start.astype(int)), (0, 1, 2))
 
 
 def _start(density: Map) -> Array:

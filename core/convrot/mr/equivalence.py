@@ -76,6 +76,18 @@ class Equivalence:
         mates = self._rotations @ copy.motion.rotation
         return np.maximum(2 * (np.trace(moments) - (mates @ moments).reshape(-1, 9) @ rotations.reshape(-1, 9).T), 0)
 
+    def shift_squares(self, copy: Copy, operators: np.ndarray, centres: Array) -> Array:
+        """Return (n,) in Å²: the square distance, on the best origin, from n mates' centres to n other centres (n, 3).
+
+        `operators` (n,) says which mate of the copy each is. A centre is that of the model's Cα or P atoms.
+        """
+        rotations, shifts, centring = self._operators
+        mates = rotations @ self._fractional @ copy.motion.apply(copy.model.trace.mean(axis=0)) + shifts
+        choices = (self.origins[:, None] + centring).reshape(-1, 3)
+        offsets = ((centres @ self._fractional.T - mates[operators])[:, None] - choices).reshape(-1, 3)
+        left = self._reduced(offsets) @ self._frame.T
+        return np.einsum("ij,ij->i", left, left).reshape(len(centres), len(choices)).min(axis=1)
+
     def relation(self, copy: Copy, other: Motion, origin: Array | None = None) -> Relation:
         """Find how a copy is best laid on another placement of its model; with an `origin`, on that one alone."""
         rotations, shifts, centring = self._operators

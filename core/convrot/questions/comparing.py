@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, BoolArray, IntArray
 from convrot.conventions import Convention, from_matrix, names, to_matrix
 from convrot.crystal.cell import Crystal, cell_text, choose_crystal
+from convrot.crystal.particles import advice_for_particles, note_if_particles, particle_symmetry
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError, note
 from convrot.files.readers import cleaned_source, program_reader, read_rotations, rotations_in
-from convrot.files.source import path_of, read_source
+from convrot.files.source import Progress, path_of, read_source
 from convrot.questions.loading import Loader
 from convrot.questions.smallest_angles import smallest_angles
 from convrot.rotation_list import InputKind, RotationList
@@ -25,14 +26,15 @@ if TYPE_CHECKING:
     from convrot.mr.search_models import SearchModel
 
 WITHIN = 5.0  # degrees
+_ANY_CELL = np.array([9.0, 9, 9, 90, 90, 90])  # for P 1, where the cell makes no difference
 _MOST = 5000  # rotations; the table of angles grows as their square
 
 
 class _Rotations(NamedTuple):
     angles: Array
-    clusters: Any
-    nearest: Any
-    lists: Any
+    clusters: IntArray
+    nearest: IntArray
+    lists: IntArray
 
 
 class Comparison(_Rotations):
@@ -55,15 +57,25 @@ class Comparison(_Rotations):
 
 
 def compare(
-    *lists: Any, cell: Any = None, spacegroup: Any = None, mode: str = "cross", within: Any = WITHIN, model: Any = None
+    *lists: Any,
+    cell: Any = None,
+    spacegroup: Any = None,
+    mode: str = "cross",
+    within: Any = WITHIN,
+    model: Any = None,
+    symmetry: str | None = None,
 ) -> Comparison:
     """Compare every rotation with every other. Each list is a program's file, a `read_rotations` result, or matrices.
 
     `mode` is "cross" for a search model's orientations and "self" for self-rotation peaks. `cell` (six numbers or a
     file) and `spacegroup` default to those of the lists. Shifts count only with `model`, the search models' files.
+    For cryo-EM particles, `symmetry` is their point group, such as "C4", and takes the place of the crystal.
     """
     read = [each if isinstance(each, RotationList) else _as_list(each) for each in lists]
-    return compare_with(Loader(), read, cell=cell, spacegroup=spacegroup, mode=mode, within=within, model=model).found
+    compared = compare_with(
+        Loader(), read, cell=cell, spacegroup=spacegroup, mode=mode, within=within, model=model, symmetry=symmetry
+    )
+    return compared.found
 
 
 class ComparedLists(NamedTuple):
@@ -90,11 +102,29 @@ def compare_with(
     mode: str,
     within: Any,
     model: Any,
+    symmetry: str | None = None,
+    progress: Progress | None = None,
 ) -> ComparedLists:
     """Do the work of `compare`, with the crystal and the search models from `loader`."""
+    if symmetry is not None:
+        other_mode = None if mode == "cross" else mode
+        group = particle_symmetry(symmetry, cell=cell, spacegroup=spacegroup, mode=other_mode, model=model)
+        return ComparedLists(_compare_rotations(lists, group, within), lists, group)
     crystal = shared_crystal(lists, loader.crystal(cell, spacegroup))
+    of_crystal = Symmetry(Crystal(_ANY_CELL) if crystal.cell is None else crystal, mode=mode)
     models = [] if model is None else loader.search_models(model)
-    return ComparedLists(compare_lists(lists, crystal, mode, within, models), lists, symmetry_of(crystal, mode))
+    if models and (of_crystal.mode == "self" or crystal.cell is None):
+        raise ConvrotError("a model compares placed solutions: that takes the cell and space group, and not mode self")
+    note_if_particles(of_crystal, *(each.convention for each in lists))
+    found = _compare_rotations(lists, of_crystal, within)
+    from_programs = (each for each in lists if each.input_kind is InputKind.PROGRAM and not each.ensembles)
+    if of_crystal.mode != "self" and any(np.allclose(each.matrices[0], np.eye(3)) for each in from_programs):
+        note("a list starts with no turn at all, as a self-rotation function does: such peaks need mode self")
+    if models:
+        found = _compare_structures(found, lists, models, crystal, progress)
+    elif any(each.shifts is not None for each in lists):
+        note("shifts are ignored, so one orientation in two places counts as the same: give the model to tell")
+    return ComparedLists(found, lists, of_crystal)
 
 
 def _as_list(given: Any) -> RotationList:
@@ -104,7 +134,7 @@ def _as_list(given: Any) -> RotationList:
 
 
 def read_lists(paths: Sequence[Any], conventions: Sequence[str]) -> list[RotationList]:
-    """`conventions` has one name for each file, or one for all the plain tables among them."""
+    """Read the files. `conventions` has one name for each file, or one for all the plain tables among them."""
     sources = [cleaned_source(read_source(path)) for path in paths]
     claimed: list[Convention | None] = list(map(names.convention, conventions))
     if len(claimed) != len(sources):
@@ -115,11 +145,15 @@ def read_lists(paths: Sequence[Any], conventions: Sequence[str]) -> list[Rotatio
 
 
 def shared_crystal(lists: Sequence[RotationList], given: Crystal) -> Crystal:
+    """Return the crystal to compare in: the one that the user has `given`, completed from the lists' own."""
     crystals = [each for each in (given, *(each.crystal for each in lists)) if each.cell is not None]
     of_files = reduce(choose_crystal, (each.crystal for each in lists), Crystal())
     cell, group, _ = chosen = choose_crystal(given, of_files)
     if cell is None and group is None:
-        note("no cell and space group are known, so rotations that only symmetry relates count as different")
+        if advice_for_particles(*(each.convention for each in lists)):
+            note("the particles are taken to have no symmetry: if they have, give it as the option symmetry, as in C4")
+        else:
+            note("no cell and space group are known, so rotations that only symmetry relates count as different")
         return Crystal()
     if cell is None or group is None:
         raise ConvrotError(f"comparing under symmetry needs the {'cell' if cell is None else 'space group'} too")
@@ -133,60 +167,54 @@ def shared_crystal(lists: Sequence[RotationList], given: Crystal) -> Crystal:
     return chosen
 
 
-def symmetry_of(crystal: Crystal, mode: str) -> Symmetry:
-    return Symmetry(Crystal(np.array([9.0, 9, 9, 90, 90, 90])) if crystal.cell is None else crystal, mode=mode)
-
-
-def compare_lists(
-    lists: Sequence[RotationList], crystal: Crystal, mode: str, within: Any, models: Sequence[SearchModel] = ()
-) -> Comparison:
-    symmetry = symmetry_of(crystal, mode)
+def _compare_rotations(lists: Sequence[RotationList], symmetry: Symmetry, within: Any) -> Comparison:
     (limit,) = parse_exactly(within, "within", "degrees")
+    if limit < 0:
+        raise ConvrotError("within must not be negative")
     count = sum(map(len, lists))
-    if not 0 < count <= _MOST or limit < 0:
-        raise ConvrotError(
-            "within must not be negative" if limit < 0 else f"compare takes 1 to {_MOST} rotations, found {count}"
-        )
-    from_programs = (each for each in lists if each.input_kind is InputKind.PROGRAM and not each.ensembles)
-    if symmetry.mode != "self" and any(np.allclose(each.matrices[0], np.eye(3)) for each in from_programs):
-        note("a list starts with no turn at all, as a self-rotation function does: such peaks need mode self")
-    if models and (symmetry.mode == "self" or crystal.cell is None):
-        raise ConvrotError("a model compares placed solutions: that takes the cell and space group, and not mode self")
+    if not 0 < count <= _MOST:
+        raise ConvrotError(f"compare takes 1 to {_MOST} rotations, found {count}")
     angles = smallest_angles(np.concatenate([each.matrices for each in lists]), symmetry)
     sources = np.repeat(np.arange(len(lists)), list(map(len, lists)))
     others = sources[:, None] != sources if len(lists) > 1 else ~np.eye(count, dtype=bool)
-    found = Comparison(angles, _clusters(angles <= limit), np.where(others, angles, np.inf).argmin(axis=1), sources)
-    if not models and any(each.shifts is not None for each in lists):
-        note("shifts are ignored, so one orientation in two places counts as the same: give the model to tell")
-    return _as_crystals(found, lists, models, crystal) if models else found
+    clusters = _numbered_by_size(_first_linked(angles <= limit))
+    return Comparison(angles, clusters, np.where(others, angles, np.inf).argmin(axis=1), sources)
 
 
-def _as_crystals(
-    found: Comparison, lists: Sequence[RotationList], models: Sequence[SearchModel], crystal: Crystal
+def _compare_structures(
+    found: Comparison,
+    lists: Sequence[RotationList],
+    models: Sequence[SearchModel],
+    crystal: Crystal,
+    progress: Progress | None,
 ) -> Comparison:
+    """Return the comparison with whole crystal structures as its clusters, and the nearest solution to each row."""
     from convrot.questions.same_crystal import same_crystals
 
-    partners, links = same_crystals(lists, models, crystal)
-    linked = np.eye(len(partners), dtype=bool)
-    for rows in links:
-        linked[np.ix_(rows, rows)] = True
+    partners, structures = same_crystals(lists, models, crystal, progress)
     nearest = np.array([partner.row if partner else row for partner, row in zip(partners, found.nearest)])
-    found = Comparison(found.angles, _clusters(linked), nearest, found.lists)
+    found = Comparison(found.angles, _numbered_by_size(structures), nearest, found.lists)
     found.distances = np.array([each.relation.distance if each else np.nan for each in partners])
     found.operators = np.array([each.relation.operator if each else "" for each in partners], object)
     found.origins = np.array([each.relation.origin_text if each else "" for each in partners], object)
     return found
 
 
-def _clusters(linked: Any) -> Any:
-    first = np.full(len(linked), -1)  # the first member of each rotation's cluster
+def _first_linked(linked: BoolArray) -> IntArray:
+    """Return, for each rotation, the first one that a chain of links (n, n) joins it to."""
+    first = np.full(len(linked), -1)
     for seed in range(len(linked)):
         frontier = np.array([seed] if first[seed] < 0 else [], int)
         while len(frontier):
             first[frontier] = seed
             frontier = np.flatnonzero(linked[frontier].any(axis=0) & (first < 0))
-    _, members, sizes = np.unique(first, return_inverse=True, return_counts=True)
-    return 1 + np.argsort(np.argsort(-sizes, kind="stable"))[members]
+    return first
+
+
+def _numbered_by_size(labels: IntArray) -> IntArray:
+    """Number the clusters from 1: the largest first, and of equals the one that begins first."""
+    _, starts, members, sizes = np.unique(labels, return_index=True, return_inverse=True, return_counts=True)
+    return 1 + np.argsort(np.lexsort((starts, -sizes)))[members]
 
 
 def comparison_table(
@@ -197,6 +225,7 @@ def comparison_table(
     target: Convention,
     style: str = "table",
 ) -> Table:
+    """Return a row for each rotation, cluster by cluster. `titles` are the names of the lists."""
     order = np.argsort(found.clusters, kind="stable")
     labels, files = (
         np.array([label for each in lists for label in each.labels], object),

@@ -12,6 +12,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.conventions import Convention, from_matrix, names
 from convrot.crystal.cell import Crystal
+from convrot.crystal.particles import note_if_particles
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError, note
 from convrot.files.motions import MotionOptions, Surroundings, changed_list, request_in, rotations_meant
@@ -70,6 +71,8 @@ class Conversion:
         With `symmetry`, each rotation is followed by its symmetry mates.
         """
         own = self.given.convention
+        if symmetry:
+            note_if_particles(symmetry, own)
         is_one = self.is_one and not symmetry
         targets = names.targets(to, own) if is_one else [own if to is None else names.convention(to)]
         if style == "table" and is_one and self._is_one_motion:

@@ -52,6 +52,8 @@ def measurement_table(rows: Sequence[Measurement], target: Convention, digits: i
         *screw_fields(_screws(rows)),
     ]
     added = [*_numbering(rows), *_twist_and_tilt(rows, 4)]
+    if "tilt" in target.parameters:  # as RELION calls its second angle
+        added = [field._replace(name="axis_tilt") if field.name == "tilt" else field for field in added]
     if rows[0].held is not None:
         added.append(number_field("held_rmsd", [row.held and row.held.rmsd for row in rows], 4))
         added.append(Field("residues", [row.residues for row in rows]))

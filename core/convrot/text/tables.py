@@ -60,6 +60,13 @@ class Table(NamedTuple):
         return list(zip(*(_words(field, slice(start, stop), "") for field in self.fields)))
 
 
+def joined_rows(tables: Sequence[Table]) -> Table:
+    """Return one table with the rows of all these, which have the same columns of numbers."""
+    columns = zip(*(table.fields for table in tables))
+    fields = [same[0]._replace(data=np.concatenate([field.data for field in same])) for same in columns]
+    return tables[0]._replace(fields=fields)
+
+
 def value_fields(values: Array, convention: Convention, digits: int | None = None, style: str = "table") -> list[Field]:
     places = digits_of(convention, digits, ANGLE_DIGITS if style == "table" else _MACHINE_DIGITS)
     columns = rounded(values, convention, places).T

@@ -6,6 +6,7 @@ from typing import Any
 
 from convrot.arrays import Array
 from convrot.conventions import from_matrix
+from convrot.crystal.particles import particle_symmetry
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError
 from convrot.questions.converting import Conversion
@@ -35,6 +36,7 @@ def convert(
     origin: Any = None,
     cell: Any = None,
     axis: Any = None,
+    symmetry: str | None = None,
 ) -> Array:
     """Print a rotation, or those of a file, in another convention; and a motion with a shift as a screw axis.
 
@@ -45,9 +47,13 @@ def convert(
     to          the convention to print {default: all the common ones, or a file's own}
     origin      the point to turn about: x y z, view (the centre of view), or a selection {default: 0 0 0}
     cell        for fractions: a b c alpha beta gamma, a file, or something loaded
+    symmetry    a particle's point group as RELION sets it, such as C4, D7 or I: lists the equivalent orientations
     """
     conversion = Conversion(values, convention, WithoutModel(session.viewer, None, cell), motion_options(locals()))
-    session.say("".join(conversion.text(to)).splitlines())
+    group = None if symmetry is None else particle_symmetry(symmetry)
+    session.say("".join(conversion.text(to, group)).splitlines())
+    if group is not None:
+        return from_matrix(conversion.rotations.mates(group).matrices, target_or(to, "matrix"))
     return conversion.values_in(target_or(to, "matrix"))
 
 
@@ -67,6 +73,7 @@ def sym(
     inverse: Any = 0,
     then: Any = None,
     columns: Any = None,
+    symmetry: str | None = None,
 ) -> Array:
     """Print the rotations that crystal symmetry relates to one. Returns their values, one row each.
 
@@ -79,15 +86,24 @@ def sym(
     mode        crystal, cross (a cross-rotation peak) or self (a self-rotation peak) {default: crystal}
     orth_in     orthogonalization code of the input, 1 to 7 {default: 1}
     orth_out    that of the results {default: 1}
+    symmetry    instead of a crystal, a particle's point group as RELION sets it, such as C4
     """
     convention, selection = convention_and_selection(session.viewer, convention, selection)
     conversion = Conversion(values, convention, WithoutModel(session.viewer, selection, cell), motion_options(locals()))
     given = conversion.rotations
     target = target_or(to, given.convention.name)
-    crystal = crystal_of(session.viewer, selection, cell, spacegroup, fallback=given.crystal)
-    if crystal.cell is None or crystal.spacegroup is None:
-        missing = "cell" if crystal.cell is None else "spacegroup"
-        raise ConvrotError(f"symmetry needs a cell and a space group: give {missing}, or a model that has one")
-    symmetry = Symmetry(crystal, orth_in, orth_out, mode)
-    session.say([*meaning_lines(given), *"".join(conversion.text(to, symmetry)).splitlines()])
-    return from_matrix(given.mates(symmetry).matrices, target)
+    if symmetry is not None:
+        group: Symmetry = particle_symmetry(
+            symmetry, cell=cell, spacegroup=spacegroup, orth_in=orth_in, orth_out=orth_out
+        )
+    else:
+        crystal = crystal_of(session.viewer, selection, cell, spacegroup, fallback=given.crystal)
+        if crystal.cell is None or crystal.spacegroup is None:
+            missing = "cell" if crystal.cell is None else "spacegroup"
+            raise ConvrotError(
+                f"symmetry needs a cell and a space group: give {missing}, or a model that has one; "
+                "or for a cryo-EM particle its point group, as in symmetry=C4"
+            )
+        group = Symmetry(crystal, orth_in, orth_out, mode)
+    session.say([*meaning_lines(given), *"".join(conversion.text(to, group)).splitlines()])
+    return from_matrix(given.mates(group).matrices, target)

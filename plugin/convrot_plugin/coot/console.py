@@ -7,6 +7,7 @@ from functools import cache
 from numbers import Integral
 from typing import Any
 
+from convrot.crystal.particles import is_point_group
 from convrot.errors import ConvrotError
 from convrot.files.motions import is_view
 from convrot.files.source import is_file, names_file
@@ -99,4 +100,5 @@ def _is_values(given: Any) -> bool:
     """Return whether a first argument is the rotation, so that the molecule has been left out."""
     if not isinstance(given, str):
         return hasattr(given, "__len__") or is_file(given)
-    return number_in(given) < 0 and (len(words_in(given)) > 2 or names_file(given) or is_view(given))
+    is_one_word = names_file(given) or is_view(given) or is_point_group(given)
+    return number_in(given) < 0 and (len(words_in(given)) > 2 or is_one_word)

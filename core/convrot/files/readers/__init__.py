@@ -32,10 +32,12 @@ from convrot.files.readers import (
     gesamt,
     molrep,
     ncs,
+    own_axes,
     own_json,
     own_lines,
     own_solutions,
     phaser,
+    point_group,
     printed,
     star,
     theseus,
@@ -63,7 +65,8 @@ class Reader(Protocol):
 
 # The first that recognises a text reads it.
 READERS: tuple[Reader, ...] = (
-    *(cryosparc, own_json, own_solutions, own_lines, star, phaser, molrep, amore, cns, gesamt),
+    *(cryosparc, point_group, own_axes, own_json, own_solutions, own_lines),
+    *(star, phaser, molrep, amore, cns, gesamt),
     *(ncs, assembly, theseus, frealign, dynamo, printed),
 )
 _WITHOUT_COLUMNS = (cryosparc, own_json)  # these cannot be read as a table instead
