@@ -165,6 +165,13 @@ def test_what_place_prints_comes_back_with_every_copy(shell, tmp_path, style, ta
         np.testing.assert_allclose(back.shifts, [first.motion(row).shift for row in (0, 1)], atol=0.006)
 
 
+def test_the_columns_of_place_are_known_in_any_letter_case():
+    header = "Solution,Copies,Label,Alpha,Beta,Gamma,Shift_X,Shift_Y,Shift_Z,Placements,Convention\n"
+    placements = "a: 1.00 2.00 3.00, shift 4.00 5.00 6.00; b: 7.00 8.00 9.00, shift 1.00 1.00 1.00"
+    found = rotations_given(f'{header}3,2,b,7,8,9,1,1,1,"{placements}",ccp4\n')
+    assert (found.labels, found.solutions.tolist(), found.shifts[0].tolist()) == (["a", "b"], [3, 3], [4, 5, 6])
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("style", ["table", "csv"])
 def test_peaks_that_place_has_judged_keep_their_labels_and_can_be_placed_again(shell, tmp_path, style):

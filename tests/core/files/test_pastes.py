@@ -157,6 +157,8 @@ REFUSED = [
                                     "    a    b    c\n0  1.0  2.0  3.0\n..  ...  ...  ...\n99  1.0  2.0  3.0"]),
     ("ccp4", "looks like a row", ["3O 4O 5O\n1 2 3\n4 5 6", "30.1.2 40 5x\n1 2 3\n4 5 6"]),
     ("ccp4", "lines had been joined", ["30 40 50 # best 1 2 3"]),
+    ("ccp4", "shift_y is", ["alpha,beta,gamma,shift_x,shift_y,shift_z\n1,2,3,4,(5.5),6\n1,2,3,4,5,6"]),
+    (None, "lacks its heading", ["Rx Ry Rz\n0 -1 0 5\n1 0 0 6\n0 0 1 7\nRx Ry Rz T\n1 0 0 5\n0 1 0 6\n0 0 1 7"]),
     ("quaternion", "order of quaternion:xyzw", ["# xyzw\n0 0 .6 .8"]),
     ("cosines", "no angle", ["30° 0 0 1"]),
     ("matrix", "nm", ["0 -1 0 1.5 nm\n1 0 0 2 nm\n0 0 1 3 nm", "# t in nm\n0 -1 0 1.5\n1 0 0 2\n0 0 1 3"]),

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
+from convrot.conventions.matrix import are_rotations
 from convrot.files.readers.fields import Rows, floats, fortran_words
 from convrot.files.source import Source
 from convrot.rotation_list import RotationList
+from convrot.text.typed import is_number
 
 TITLE = "gesamt or superpose log"
 
@@ -20,21 +24,16 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> RotationList:
     rows = Rows()
     section = caption = ""
+    last_row = 0  # the line on which the last matrix with a heading ends
     for number, line in source.numbered():
-        if _HEADING.match(line) and "fractional" not in section + caption:
-            below = [
-                (n, fortran_words(text))
-                for n, text in enumerate(source.lines[number : number + 7], number + 1)
-                if text.strip()
-            ][:3]
-            if len(below) < 3:
-                raise source.refusal("the matrix is cut off", number)
-            matrix = [floats(source, n, words, 4, "a row of R and its T") for n, words in below]
-            source.refuse_if_cut(*below[-1])
-            names = re.findall(r"For structure (\S+)|for (\w+) structure|to (\S+)\) is", caption)
-            label = "".join(names[-1]) if names else str(len(rows.lines) + 1)
-            rows.add(below[0][0], label, [value for row in matrix for value in row[:3]], [row[3] for row in matrix])
+        if _HEADING.match(line):
+            below = _three_rows(source, number + 1)
+            last_row = below[-1][0] if below else number
+            if "fractional" not in section + caption:
+                _add_matrix(rows, source, number, below, caption)
         elif line.strip():
+            if number > last_row and _is_a_motion(_three_rows(source, number)):
+                raise source.refusal("this matrix lacks its heading, Rx Ry Rz T", number)
             caption = line
             section = line if "=====" in line else section
     found = rows.finished("matrix")
@@ -42,3 +41,26 @@ def read(source: Source) -> RotationList:
         "gesamt or superpose: moves the moving structure onto the fixed one, or each into their common frame"
     )
     return found
+
+
+def _three_rows(source: Source, first: int) -> list[tuple[int, list[str]]]:
+    """Return the number and the words of the next three lines that are not empty, from line `first` on."""
+    lines = enumerate(source.lines[first - 1 : first + 6], first)
+    return [(number, fortran_words(text)) for number, text in lines if text.strip()][:3]
+
+
+def _is_a_motion(rows: list[tuple[int, list[str]]]) -> bool:
+    if len(rows) < 3 or not all(len(words) == 4 and all(map(is_number, words)) for _, words in rows):
+        return False
+    return bool(are_rotations(np.array([words[:3] for _, words in rows], float)))
+
+
+def _add_matrix(rows: Rows, source: Source, heading: int, below: list[tuple[int, list[str]]], caption: str) -> None:
+    """Add the matrix under the heading on line `heading`. `caption`, the line above that, may name its structure."""
+    if len(below) < 3:
+        raise source.refusal("the matrix is cut off", heading)
+    matrix = [floats(source, number, words, 4, "a row of R and its T") for number, words in below]
+    source.refuse_if_cut(*below[-1])
+    names = re.findall(r"For structure (\S+)|for (\w+) structure|to (\S+)\) is", caption)
+    label = "".join(names[-1]) if names else str(len(rows.lines) + 1)
+    rows.add(below[0][0], label, [value for row in matrix for value in row[:3]], [row[3] for row in matrix])

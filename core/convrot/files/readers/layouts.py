@@ -76,7 +76,9 @@ _CHIMERA = Layout(
 
 _FOLDSEEK_U, _FOLDSEEK_T = (words.replace(" ", r",\x20?") for words in (_BY_ROW, "t1 t2 t3"))
 _CELL = r'(?:(?<=[^\s,])[\x20\t;]+"?|(?<=")\x20*)'  # the start of one, after the names
-_NEXT_CELL = r'"?(?:\x20+|\x20*(?:\t[^\t\n]*){0,40}?\t\x20*|,\x20?(?=")|;)"?'  # other columns may stand between
+_NEXT_CELL = (
+    r'(?:\x20*")?(?:\x20+|\x20*(?:\t[^\t\n]*){0,40}?\t\x20*|,\x20?(?=")|;)"?'  # other columns may stand between
+)
 # The report on a complex goes on with lists of its chains' TM-scores.
 _SCORES_AFTER = r"(?:[\t\x20]+[01]\.[0-9]+(?:,\x20?[01]\.[0-9]+)*(?=\s|$))*"
 _FOLDSEEK = Layout(
@@ -243,7 +245,7 @@ LAYOUTS = (
     ),
     Layout(
         "ChimeraX",
-        r"\A(?:#.*\n|\s)*[^,\n]{1,200}(?:, ?[-+.0-9e]+){12}",
+        r"\A(?:#.*\n|\s)*[^,\n]{1,200}(?:, ?[-+.0-9eE]+){12}",
         rf"(?<![^\s,])(?P<moving>{_MODEL_NAME}[^\s,#][^,\n]{{0,200}}), {_WIDE}",
         _SCENE,
         Evidence.SOURCE,

@@ -73,8 +73,9 @@ def read(source: Source) -> RotationList:
 
 def with_every_copy(source: Source, found: RotationList) -> RotationList:
     """Return a table from `place --format csv` or `json` with a row for each copy. Any other table stays as it is."""
-    placements, counts = found.scores.get("placements"), found.scores.get("copies")
-    if counts is None or (placements is None and "score" not in found.scores):
+    called = {name.lower(): name for name in found.scores}
+    placements, counts = (found.scores.get(called.get(key, "")) for key in ("placements", "copies"))
+    if counts is None or (placements is None and "score" not in called):
         return found
     copies = [_copies_in(f"; {text}", found.convention) for text in placements] if isinstance(placements, list) else []
     if [len(each) for each in copies] != list(counts):
@@ -86,7 +87,7 @@ def with_every_copy(source: Source, found: RotationList) -> RotationList:
             values=found.values[row].tolist(), shift=list(NO_SHIFT if found.shifts is None else found.shifts[row])
         )
     if any(len(each) > 1 for each in copies):
-        del found.scores["placements"], found.scores["copies"]
+        del found.scores[called["placements"]], found.scores[called["copies"]]
     return _one_row_a_copy(found, copies)
 
 

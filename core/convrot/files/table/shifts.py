@@ -13,6 +13,7 @@ from convrot.files.source import Source
 from convrot.rotation_list import RotationList, ScoreColumn
 from convrot.text.cleaning import NUMBER
 from convrot.text.spelling import name_key
+from convrot.text.typed import is_number
 
 _COMPONENT = re.compile(r"(|[td]|.*(?:shift|frac|trans|offset|origin|vector).*?)(?:[xyz]|(?<=.)[123])(?:a|å|angst)?")
 _SAYS_SHIFT = re.compile(rf"(?:shift|transl|\bt\b)[^0-9\n]*?(?:{NUMBER}[\s,;]+){{2}}{NUMBER}", re.I)
@@ -22,26 +23,32 @@ _IN_ANGSTROMS = re.compile(r"[^([]+([([](Å|A|angstroms?)[)\]])?", re.I)  # a na
 def take_placements(found: RotationList) -> bool:
     """Move the columns in which convrot writes shifts, solutions and space groups from the scores to their places.
 
-    Returns whether there were shifts. A RowError refuses a row with only part of one.
+    Returns whether there were shifts. A RowError refuses a row whose shift is damaged.
     """
     scores = found.scores
-    numeric = {name_key(name): name for name, column in scores.items() if isinstance(column, np.ndarray)}
+    by_key = {name_key(name): name for name in scores}
     for kind in ("frac", "shift"):
-        names = [numeric.get(kind + axis, "") for axis in "xyz"]
+        names = [by_key.get(kind + axis, "") for axis in "xyz"]
         if all(map(_IN_ANGSTROMS.fullmatch, names)):
             break
     else:
+        return False
+    for name in names:
+        for row, cell in enumerate(scores[name] if isinstance(scores[name], list) else ()):
+            if cell not in ("", "-") and not is_number(str(cell)):
+                raise RowError(f"{name} is '{shortened(str(cell))}', which is not a number", row)
+    if any(isinstance(scores[name], list) for name in names):
         return False
     shifts = np.column_stack([scores.pop(name) for name in names])
     is_missing = np.isnan(shifts)
     if (is_partial := is_missing.any(axis=1) != is_missing.all(axis=1)).any():
         raise RowError("a shift takes three numbers, and this row has fewer", int(np.argmax(is_partial)))
     found.shifts, found.fractional = None if is_missing.all() else shifts, kind == "frac"
-    numbers = scores.get("solution")
+    numbers = scores.get(by_key.get("solution", ""))
     if found.own_labels and isinstance(numbers, np.ndarray) and ((numbers >= 1) & (numbers < 1e9)).all():
-        found.solutions, found.ensembles = np.asarray(scores.pop("solution"), int), found.own_labels
-        if isinstance(scores.get("spacegroup"), list):
-            found.set_spacegroups([str(name) or None for name in scores.pop("spacegroup")])
+        found.solutions, found.ensembles = np.asarray(scores.pop(by_key["solution"]), int), found.own_labels
+        if isinstance(scores.get(by_key.get("spacegroup", "")), list):
+            found.set_spacegroups([str(name) or None for name in scores.pop(by_key["spacegroup"])])
     return True
 
 
