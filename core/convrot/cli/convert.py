@@ -9,6 +9,7 @@ convrot convert tmalign_matrix.txt --inverse --then "ccp4 90 0 0" --as coot
 
 from __future__ import annotations
 
+import os
 import sys
 from functools import partial
 from pathlib import Path
@@ -20,8 +21,11 @@ from convrot.cli.delivery import Progress, deliver
 from convrot.conventions import names
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError, note
+from convrot.files.file_types import FileType
 from convrot.files.motions import MotionOptions, Surroundings
+from convrot.files.source import is_file, path_of, type_of_file
 from convrot.questions.converting import Conversion
+from convrot.rotation_list import InputKind
 from convrot.text.snippets import SNIPPETS
 from convrot.text.tables import STYLES
 
@@ -65,7 +69,19 @@ def run(arguments: Any) -> None:
             deliver([f"{line}\n" for line in conversion.lines_to_paste(arguments.program, symmetry)], arguments.output)
         else:
             writing = partial(progress.show, "writing")
-            deliver(conversion.text(arguments.to, symmetry, style, arguments.digits, writing), arguments.output)
+            text = conversion.text(arguments.to, symmetry, style, arguments.digits, writing)
+            deliver(
+                text, arguments.output, may_replace=values if _is_whole_table(values, conversion, options) else None
+            )
+
+
+def _is_whole_table(values: Any, conversion: Conversion, options: MotionOptions) -> bool:
+    """Return whether the input is a plain table that is converted whole, so that the result may take its place.
+
+    A program's file, a workbook, or a table of which one row is picked, holds more than the result does.
+    """
+    is_table = conversion.given.input_kind is InputKind.TABLE and options.row is None and is_file(values)
+    return is_table and os.path.isfile(path_of(values)) and type_of_file(values) is FileType.TEXT
 
 
 def _file(name: str) -> Any:

@@ -7,14 +7,16 @@ import time
 from collections.abc import Iterable
 
 from convrot.files.safe_writing import write_whole
+from convrot.files.source import PathName
 from convrot.text.spelling import fit_for
 
 _PATIENCE = 0.5  # seconds before progress is worth showing
 
 
-def deliver(chunks: Iterable[str], path: str | None = None) -> None:
+def deliver(chunks: Iterable[str], path: str | None = None, may_replace: PathName | None = None) -> None:
+    """Write a result to `path`, or else to standard output. `may_replace` is the one input that `path` may be."""
     if path and path != "-":
-        write_whole(path, (chunk.encode(errors="backslashreplace") for chunk in chunks))
+        write_whole(path, (chunk.encode(errors="backslashreplace") for chunk in chunks), may_replace=may_replace)
     else:
         for chunk in chunks:
             sys.stdout.write(fit_for(sys.stdout, chunk))

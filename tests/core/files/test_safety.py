@@ -70,12 +70,14 @@ def assert_one_line(status, errors, cause):
     [
         "convert 30 40 50 --from ccp4 --cell d.mtz -o d.mtz",
         "convert 30 40 50 --from ccp4 --cell m.pdb -o ./m.pdb",
-        "convert t.txt --from ccp4 -o t.txt",
-        "convert --input soft.txt --from ccp4 -o t.txt",
-        "convert --input t.txt --from ccp4 -o soft.txt",
-        "convert --input t.txt --from ccp4 -o hard.txt",
-        "convert --input ~/t.txt --from ccp4 -o t.txt",
-        "convert --input t.txt --from ccp4 -o ~/t.txt",
+        "convert t.txt --from ccp4 --row 1 -o t.txt",
+        "convert --input soft.txt --from ccp4 --row 1 -o t.txt",
+        "convert --input t.txt --from ccp4 --row 1 -o soft.txt",
+        "convert --input t.txt --from ccp4 --row 1 -o hard.txt",
+        "convert --input ~/t.txt --from ccp4 --row 1 -o t.txt",
+        "convert --input t.txt --from ccp4 --row 1 -o ~/t.txt",
+        "convert phaser.pdb -o phaser.pdb",
+        "convert t.txt --from ccp4 --as coot -o t.txt",
         "compare t.txt t.txt --from ccp4 --cell d.mtz -o d.mtz",
         "place phaser.pdb --model m.pdb -o phaser.pdb",
         "place phaser.pdb --model m=other.pdb -o other.pdb",
@@ -104,6 +106,21 @@ def test_a_later_command_may_replace_what_an_earlier_one_read(shell):
 def test_apply_may_replace_its_own_model_in_the_shell(shell):
     assert shell("apply m.pdb 90 0 0 --from ccp4 -o ./m.pdb")[0] == 0
     assert "  -2.000   1.000   3.000" in Path("m.pdb").read_text()
+
+
+@pytest.mark.parametrize("given", ["p.csv", "--input p.csv", "--input ~/p.csv"])
+def test_convert_may_replace_its_own_plain_table(shell, given):
+    Path("p.csv").write_text("name,alpha,beta,gamma,LLG\nfirst,30,40,50,12.5\n")
+    assert shell(f"convert {given} --from ccp4 --to cns --digits 0 -o p.csv") == (0, "", "")
+    assert Path("p.csv").read_text() == "label,theta1,theta2,theta3,LLG,convention\nfirst,220,40,60,12.5,cns\n"
+
+
+def test_convert_does_not_replace_a_workbook(shell):
+    book = pytest.importorskip("openpyxl", reason="needs the `xlsx` extra").Workbook()
+    book.active.append([30, 40, 50])
+    book.save("p.xlsx")
+    status, _, errors = shell("convert p.xlsx --from ccp4 -o p.xlsx")
+    assert_one_line(status, errors, "is an input")
 
 
 def test_two_outputs_cannot_share_a_name():
