@@ -23,6 +23,8 @@ _MOST_REFLECTIONS, _FEWEST_PAIRS = 12_000, 100
 _LEAST_SIGNAL = 10.0  # <I> over a weak reflection's σ(I); noise evens intensities out, as twinning does
 _LARGEST_E2 = 12.0  # one reflection from ice must not outweigh hundreds
 _TWINNED_BELOW = 0.44  # the mean |L| of a twin whose smaller part is a tenth
+# Intensities that are taken for amplitudes give a mean |L| of 0.69, and amplitudes that are taken for intensities 0.31.
+_SQUARED_ABOVE, _ROOTED_BELOW = 0.64, 0.33
 _L_SPREAD = 0.29  # the standard deviation of one |L|, which is uniform on 0 to 1 without twinning
 _SAME_INTENSITIES = 0.85  # the correlation of E² between reflections that are symmetry mates but for their errors
 _CHIRAL_POINT_GROUPS = {  # by the number of rotations, and the highest fold among them
@@ -98,6 +100,11 @@ def data_notes(data: Reflections) -> list[str]:
     laws = twin_laws(data.cell, data.spacegroup)
     hidden = [law for law in laws if intensities.correlation(law) > _SAME_INTENSITIES]
     symmetry = _point_group_name([*own, *hidden])
+    if twinning.mean > _SQUARED_ABOVE:
+        return [
+            f"the data vary far more than amplitudes should (their mean |L| is {twinning.mean:.2f}, not 0.50): "
+            "check that the column does not hold intensities under the type of amplitudes"
+        ]
     if not twinning.is_twinned:
         if not hidden:
             return []
@@ -113,6 +120,8 @@ def data_notes(data: Reflections) -> list[str]:
         words += f"Refine with a twin law; the true space group may also be lower than {data.spacegroup}"
     else:
         words += f"The true space group may be lower than {data.spacegroup}: name a subgroup to try it"
+    if twinning.mean < _ROOTED_BELOW:
+        words += ". So low a value can also mean that the column holds amplitudes under the type of intensities"
     return [words]
 
 

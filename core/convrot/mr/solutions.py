@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from convrot.files.maps import Map
 from convrot.files.models.reading import positions
 from convrot.files.reflections import Reflections
 from convrot.motion import Motion
+from convrot.mr.chirality import is_mirror_image
 from convrot.mr.diagnostics import data_notes, in_space_group
 from convrot.mr.rigid_bodies import rigid_bodies
 from convrot.mr.search_models import Copy, SearchModel, paired
@@ -63,6 +65,9 @@ class Solutions:
         if isinstance(density, Reflections):
             for words in data_notes(density):
                 note(words)
+        for model in (*models, *fixed):
+            if density is not None and is_mirror_image(model.atoms):
+                note(f"{model.name} is a mirror image, with D-amino acids; amplitudes cannot tell it from the protein")
         self._settle_crystal(crystal, [*(models if self.as_they_lie else ()), *fixed])
         if self.rotations.fractional and self.cell is None and not all(self.is_bare):
             raise ConvrotError(
@@ -95,6 +100,7 @@ class Solutions:
         cell_of_shifts = given.cell if has_other_axes else self.cell
         self._frame = np.eye(3) if cell_of_shifts is None else orthogonalization(cell_of_shifts)
 
+        as_read = self.density
         is_lists_group = given.spacegroup == self.rotations.spacegroup
         wanted, by_row = given.spacegroup, self.rotations.spacegroups if is_lists_group else None
         if has_other_axes:  # the group's name goes with the axes
@@ -108,7 +114,7 @@ class Solutions:
             for number, rows in self.rows.items()
         }
         for model in in_place:
-            self._note_another_crystal(model)
+            self._note_another_crystal(model, as_read)
 
     def _has_other_axes(self, given: Crystal) -> bool:
         """Whether the given cell is the data's lattice on other axes. Another lattice is refused."""
@@ -126,10 +132,8 @@ class Solutions:
         for model in in_place:
             cell, name, _ = model.crystal
             if name and _cells_agree(cell, self.cell) and not isinstance(self.density, Map):
-                try:
+                with suppress(ConvrotError):  # a note will say which group is used instead
                     return self._resolved(name)
-                except ConvrotError as refusal:
-                    note(f"the space group of {model.name} is not used: {refusal}")
         return None
 
     def _resolved(self, name: str | None) -> str | None:
@@ -141,9 +145,9 @@ class Solutions:
             raise ConvrotError(f"the space group {group} does not match {data.title}: {data.spacegroup}")
         return group
 
-    def _note_another_crystal(self, model: SearchModel) -> None:
-        """Say so if a model that is taken as it lies has another cell or space group than the data."""
-        density, (cell, name, _) = self.density, model.crystal
+    def _note_another_crystal(self, model: SearchModel, density: Map | Reflections | None) -> None:
+        """Say so if a model that is taken as it lies has another cell or space group than the data file."""
+        cell, name, _ = model.crystal
         if density is None or cell is None or (isinstance(density, Map) and density.is_box):
             return
         if not _cells_agree(cell, density.cell, _NOTICEABLE):

@@ -69,6 +69,13 @@ def test_noise_in_a_weak_direction_neither_mimics_nor_hides_a_twin(fraction, sig
     assert l_test(read_density(path)).is_twinned == (fraction > 0)
 
 
+@pytest.mark.parametrize(("power", "words"), [(2, "hold intensities under"), (0.5, "holds amplitudes under")])
+def test_a_column_of_the_wrong_type_is_suspected(power, words):
+    data = wilson_data()
+    (found,) = data_notes(data._replace(amplitudes=data.amplitudes**power))
+    assert words in found
+
+
 def test_no_real_single_crystal_raises_an_alarm():
     for path in (
         *shared("solved").rglob("*.mtz"),

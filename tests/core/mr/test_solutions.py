@@ -43,6 +43,23 @@ def test_a_model_in_its_own_crystal_gets_no_note():
     assert notes == []
 
 
+def test_a_mirror_image_is_noted():
+    structure = read_model(solved("1g1j/1g1j.pdb")).structure
+    structure[0].transform_pos_and_adp(gemmi.Transform(gemmi.Mat33((-np.eye(3)).tolist()), gemmi.Vec3(0, 0, 0)))
+    with collected_notes() as notes:
+        Solutions(None, [SearchModel("m", structure)], Crystal(), read_density(solved("1g1j/1g1j.mtz")))
+    assert len(notes) == 1 and "mirror image" in notes[0]
+
+
+def test_a_group_that_is_not_used_gets_one_note_with_the_files_own_group():
+    with collected_notes() as notes:
+        Solutions(
+            None, [model_of(solved("3dcy/3dcy.cif"))], Crystal(None, "P1"), read_density(faulty_crystal("3dcy_p21.mtz"))
+        )
+    (words,) = (each for each in notes if each.startswith("3dcy has"))
+    assert words.endswith("(FP) has P 1 21 1; it is checked in P 1")
+
+
 def test_a_list_on_other_axes_keeps_its_own_cell_for_fractional_shifts():
     rotations = rotations_given("SOLU 6DIM ENSE m EULER 0 0 0 FRAC 0.5 0.25 0.1", None, None)
     models, data = [model_of(solved("3dcy/3dcy.cif"))], read_density(faulty_crystal("axes_bca.mtz"))
