@@ -3,7 +3,17 @@ import subprocess
 import sys
 
 if len(sys.argv) == 1:
-    for name in ("conversion", "startup", "files", "scoring", "verdicts", "decoys", "comparing", "dragging"):
+    for name in (
+        "conversion",
+        "startup",
+        "files",
+        "scoring",
+        "verdicts",
+        "decoys",
+        "comparing",
+        "measuring",
+        "dragging",
+    ):
         subprocess.run([sys.executable, "-m", "benchmarks", name], check=True)  # so that none inherits another's memory
 else:
     if sys.argv[1] == "scoring":  # cctbx crashes if another library has brought its own C++ runtime first

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
     from convrot.questions.measuring import Measurement
 
 PEAKS = "peaks"  # the picture of a self-rotation function
+
+_SECONDS_BETWEEN_REPORTS = 3
 
 
 class ViewerLoader(Loader):
@@ -139,6 +142,7 @@ def compare(
     cell: Any = None,
     spacegroup: str | None = None,
     model: Any = None,
+    symmetry: str | None = None,
 ) -> Comparison:
     """Tell which peaks are the same under the crystal's symmetry. Self-rotation axes are drawn, coloured by kappa.
 
@@ -153,16 +157,41 @@ def compare(
     cell        a b c alpha beta gamma, a file, or something loaded
     spacegroup  a name or number
     model       the search models, to tell which placed solutions are one crystal structure
+    symmetry    instead of a crystal, a particle's point group as RELION sets it, such as C4
     """
     paths = _paths_in(files)
     lists = read_lists(paths, (convention or "").split())
     loader = ViewerLoader(session, selection)
-    compared = compare_with(loader, lists, cell=cell, spacegroup=spacegroup, mode=mode, within=within, model=model)
+    progress = _occasional_progress(session, "Compared {:.0%} of the solutions")
+    compared = compare_with(
+        loader,
+        lists,
+        cell=cell,
+        spacegroup=spacegroup,
+        mode=mode,
+        within=within,
+        model=model,
+        symmetry=symmetry,
+        progress=progress,
+    )
     session.say(table_lines(compared.table(paths, to)))
     if compared.symmetry.mode == "self":
         place = InViewer(session.viewer, likeliest(session.viewer, selection), cell)
         session.try_drawing(PEAKS, peak_axes(place, lists))
     return compared.found
+
+
+def _occasional_progress(session: Session, wording: str) -> Callable[[float], None]:
+    """Return a function that prints the fraction that is done, once every few seconds."""
+    last = time.monotonic()
+
+    def report(fraction: float) -> None:
+        nonlocal last
+        if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS:
+            last = time.monotonic()
+            session.viewer.say(wording.format(fraction))
+
+    return report
 
 
 def _paths_in(files: Any) -> list[Any]:

@@ -109,6 +109,7 @@ class CrystalFields:
 
     cell: str = ""
     spacegroup: str = ""
+    point_group: str = ""  # a particle's, which takes the place of the crystal
     frame_in: str = ""
     frame_out: str = ""
     mode: str = "crystal"

@@ -9,6 +9,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.conventions import from_matrix
 from convrot.crystal.cell import FRAMES, Crystal, cell_text, frame_name
+from convrot.crystal.particles import ParticleSymmetry, note_if_particles
 from convrot.crystal.symmetry import MODES, Symmetry
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
@@ -22,6 +23,7 @@ from convrot_plugin.form.pages.part import Part, intro, labelled
 from convrot_plugin.form.state import State
 
 _FRAMES = {f"{code}: {frame_name(code)}": code for code in FRAMES}
+_POINT_GROUPS = ["", "C2", "C3", "C4", "C5", "C6", "C7", "D2", "D3", "D7", "T", "O", "I", "I1", "I3", "I4"]
 _MODE_WORDS = {
     "crystal": "The rotation moves a model within this crystal.",
     "cross": "The rotation is a search model's orientation, from a cross-rotation function.",
@@ -41,6 +43,8 @@ class CrystalPage(Part):
         self.cell = self.loaded(fields, "cell", tip, lambda: ["", *state.molecules, *state.maps])
         tip = "A name or a number. If empty, the space group that comes with the cell."
         self.spacegroup = self.field(fields, "spacegroup", Choice([], tip, typed=True))
+        tip = "For a cryo-EM particle instead of a crystal: its point group as in RELION, such as C4, D7 or I."
+        self.point_group = self.field(fields, "point_group", Choice(_POINT_GROUPS, tip, typed=True))
         tip = " ".join(f"{mode}: {_MODE_WORDS[mode]}" for mode in MODES)
         self.mode = self.field(fields, "mode", Choice(list(MODES), tip))
         self.mode_meaning, self.in_use = Text(style="quiet", lines=1), Text(lines=1)
@@ -49,10 +53,11 @@ class CrystalPage(Part):
         self.frame_out = self.field(fields, "frame_out", Choice(["", *_FRAMES], tip.format("for the table"), 24))
         self.mates = self.handled(Table("Click a row to preview it. Apply then applies that row."), self._choose)
         self.layout = Column(
-            intro("Crystal symmetry makes these rotations equivalent to the current one. Click a row to preview it."),
+            intro("Symmetry makes these rotations equivalent to the current one. Click a row to preview it."),
             labelled("Cell", self.cell, self.opener(self.cell, "Open a model, map or MTZ file for its cell.")),
             labelled("Space group", self.spacegroup),
             labelled("Mode", self.mode, self.mode_meaning),
+            labelled("Or particle", self.point_group),
             self.fold(
                 "Orthogonalization: how x, y and z lie in the cell",
                 "You need this only for programs that lay x, y and z in the cell in another way than PDB files do.",
@@ -67,6 +72,8 @@ class CrystalPage(Part):
     def show(self) -> None:
         state, current = self.state, self.state.current
         self.spacegroup.update(options=self.cache.call(_group_names))
+        for control in (self.cell, self.spacegroup, self.mode):
+            control.update(enabled=not filled(state.crystal.point_group))
         self.mode_meaning.update(value=_MODE_WORDS[state.crystal.mode])
         try:
             if current is None:
@@ -79,6 +86,7 @@ class CrystalPage(Part):
             self.in_use.update(value=str(refusal), style="error")
             return
         mates, target = symmetry.mates(self._first(current).rotation[None]), current.result.convention
+        note_if_particles(symmetry, current.motion.convention)
         self._matrices, self._operators = mates.matrices, [symmetry.operator_names[n] for n in mates.operators]
         values = tables.value_fields(from_matrix(mates.matrices, target), target)
         table = tables.Table([*values, tables.Field("operator", self._operators)])
@@ -106,6 +114,9 @@ class CrystalPage(Part):
 
 def _symmetry(snapshot: Snapshot, fields: CrystalFields, model: str | None, of_file: Crystal) -> tuple[Symmetry, str]:
     """Return the symmetry that the fields ask for, and words that say whose cell it uses."""
+    if filled(fields.point_group):
+        group = ParticleSymmetry(fields.point_group)
+        return group, f"The {group}"
     around = WithoutModel(snapshot.viewer, model, filled(fields.cell), filled(fields.spacegroup))
     crystal = around.crystal_for(of_file, needs_group=True)
     if crystal.cell is None:

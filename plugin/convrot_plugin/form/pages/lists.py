@@ -93,7 +93,7 @@ class ListsPage(Part):
         self.within = self.field(fields, "within", Entry(tip, 4))
         tip = "Also compare where the rows put the Model, to tell whether they are the same crystal structure."
         self.places = self.field(fields, "with_positions", Check("Compare positions as well as orientations", tip))
-        tip = "Group the rows that are the same. The crystal is that on the Crystal page, or else the files' own."
+        tip = "Group the rows that are the same. The symmetry is that on the Crystal page, or else the files' own."
         self.compare = self.slow_button("Compare", self._compare, tip)
         self.answer = TextBox("Rows with the same cluster number are the same under the crystal's symmetry.", lines=8)
         return self.fold(
@@ -191,13 +191,18 @@ class ListsPage(Part):
         state, fields, has_own_cell = self.state, self.comparing, False
         with suppress(ConvrotError), collected_notes():
             has_own_cell = bool(self.fields.file.strip()) and self.input.rotations().cell is not None
-        return {
+        arguments: dict[str, Any] = {
             "files": [name for name in (filled(self.fields.file), filled(fields.other_file)) if name],
-            "selection": None if has_own_cell else filled(state.model),
             "convention": filled(self.fields.convention),
-            "mode": fields.mode,
             "within": fields.within,
             "to": state.motion.target,
+        }
+        if filled(state.crystal.point_group):
+            return {**arguments, "symmetry": state.crystal.point_group}
+        return {
+            **arguments,
+            "selection": None if has_own_cell else filled(state.model),
+            "mode": fields.mode,
             "cell": filled(state.crystal.cell),
             "spacegroup": filled(state.crystal.spacegroup),
             "model": filled(state.model) if fields.with_positions else None,
