@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, IntArray
 from convrot.needs_gemmi import gemmi
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 _OBLIQUITY = 1.5  # degrees by which a lattice may miss a symmetry and still count as having it
 _PLACES = np.array([2.0**32, 2.0**16, 1.0])
@@ -32,7 +27,7 @@ def lattice_rotations(cell: Array, spacegroup: str) -> Array:
     return np.concatenate([point_group(spacegroup), twin_laws(cell, spacegroup)])
 
 
-def unique_keys(hkl: NDArray[np.int32], rotations: Array) -> NDArray[np.int64]:
+def unique_keys(hkl: IntArray, rotations: Array) -> IntArray:
     """One number for each of the (n, 3) reflections, which it shares with its symmetry mates and its Friedel mate."""
     keys, indices = np.zeros(len(hkl)), hkl.astype(float)
     for rotation in rotations:

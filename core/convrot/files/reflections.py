@@ -6,11 +6,11 @@ import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, BoolArray, IntArray
 from convrot.crystal.cell import cell_text, orthogonalization, real_cell
 from convrot.crystal.indices import point_group, unique_keys
 from convrot.errors import ConvrotError, note
@@ -21,9 +21,6 @@ from convrot.files.mtz_columns import Group, MtzColumns, has_phase
 from convrot.files.source import first_bytes, path_of, read_source
 from convrot.needs_gemmi import gemmi
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
 _SAME_DATA = 0.98  # the correlation of F² with I, from which on the amplitudes were made from those intensities
 _UNMEASURED = ("x", "-")  # in mmCIF's _refln.status: unreliable or missing, and systematically absent
 
@@ -31,7 +28,7 @@ _UNMEASURED = ("x", "-")  # in mmCIF's _refln.status: unreliable or missing, and
 class Reflections(NamedTuple):
     """Measured amplitudes, without phases. `hkl` is (n, 3), and the other arrays of reflections are (n,)."""
 
-    hkl: NDArray[np.int32]
+    hkl: IntArray
     amplitudes: Array
     cell: Array
     spacegroup: str
@@ -46,7 +43,7 @@ class Reflections(NamedTuple):
         """The spacing d of each reflection, in Å."""
         return 1 / np.maximum(np.linalg.norm(self.hkl @ np.linalg.inv(orthogonalization(self.cell)), axis=1), 1e-9)
 
-    def selected(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> Reflections:
+    def selected(self, rows: BoolArray | IntArray) -> Reflections:
         """The reflections that a mask or a list of row numbers picks."""
         names = ("hkl", "amplitudes", "sigmas", "free_flags", "intensities", "intensity_sigmas")
         return self._replace(**{name: getattr(self, name)[rows] for name in names if getattr(self, name) is not None})
@@ -165,7 +162,7 @@ def _measurements(table: MtzColumns, group: Group) -> tuple[Array, Array | None]
     return _means(rows, np.where(is_missing, np.nan, values), sigmas)
 
 
-def _means(sets: NDArray[np.intp], values: Array, sigmas: Array | None) -> tuple[Array, Array | None]:
+def _means(sets: IntArray, values: Array, sigmas: Array | None) -> tuple[Array, Array | None]:
     """The mean of the values in each set, and its sigma; NaN for a set without values. `sets` numbers them from 0."""
     is_known = np.isfinite(values)
     counts = np.bincount(sets, is_known)

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, IntArray
+from convrot.crystal.cell import orthogonalization
 from convrot.crystal.groups import proper_rotations
 from convrot.crystal.indices import point_group, twin_laws, unique_keys
 from convrot.errors import ConvrotError, note
 from convrot.files.reflections import Reflections
-from convrot.mr.scaling import anisotropy_terms
+from convrot.mr.data.normalisation import expected_intensities
 from convrot.needs_gemmi import gemmi
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 _COARSEST, _FINEST = 10.0, 2.5  # Å
 _MOST_REFLECTIONS, _FEWEST_PAIRS = 12_000, 100
@@ -64,7 +62,7 @@ class _Intensities:
         self._keys = unique_keys(self.hkl, self._rotations)
         self._order = np.argsort(self._keys)
 
-    def pairs(self, others: Array) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    def pairs(self, others: Array) -> tuple[IntArray, IntArray]:
         """The rows whose partner, given as (n, 3) indices, is another measured reflection; and the partners' rows."""
         keys = unique_keys(np.rint(others).astype(np.int32), self._rotations)
         found = self._order[np.searchsorted(self._keys, keys, sorter=self._order) % max(len(keys), 1)]
@@ -178,17 +176,11 @@ def _well_measured(data: Reflections) -> Reflections:
 
 
 def _expected_intensities(data: Reflections) -> Array:
-    """<I>, (n,). Its logarithm is a broken line over resolution plus an anisotropic term, by Wilson's likelihood."""
+    """<I>, (n,), or ones where there is too little to fit it to."""
     if len(data.hkl) < _FEWEST_PAIRS or not data.amplitudes.any():
         return np.ones(len(data.hkl))
-    s2, mean = data.resolutions() ** -2.0, np.mean(data.amplitudes**2)
-    intensities, knots = data.amplitudes**2 / mean, np.linspace(s2.min(), s2.max(), 8)
-    terms = np.column_stack([*(np.interp(s2, knots, row) for row in np.eye(8)), anisotropy_terms(data) / s2.max()])
-    solver = np.linalg.solve(terms.T @ terms + 1e-3 * np.eye(terms.shape[1]), terms.T)
-    weights = solver @ np.log(intensities + 1e-6)
-    for _ in range(8):
-        weights += solver @ (np.minimum(intensities / np.exp(terms @ weights), _LARGEST_E2) - 1)
-    return mean * np.exp(terms @ weights)
+    vectors = data.hkl @ point_group(data.spacegroup) @ np.linalg.inv(orthogonalization(data.cell))
+    return expected_intensities(data.amplitudes, vectors)
 
 
 def _point_group_name(generators: list[Array]) -> str:

@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, BoolArray
 from convrot.crystal.indices import lattice_rotations, unique_keys
 from convrot.files.reflections import Reflections
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 _SETS = 20  # each holds 5% of the reflections
 
 
-def is_free(flags: Array) -> NDArray[np.bool_]:
+def is_free(flags: Array) -> BoolArray:
     """Which reflections are free, (n,). CCP4 numbers many sets and frees set 0; of two sets, the smaller is free."""
     values, counts = np.unique(flags[flags >= 0], return_counts=True)
     if len(values) < 2:

@@ -5,11 +5,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, BoolArray, ComplexArray
 from convrot.errors import ConvrotError, note
 from convrot.files.maps import Map
 from convrot.files.mtz_writing import Column, mtz_bytes
@@ -17,9 +17,6 @@ from convrot.files.reflections import Reflections
 from convrot.mr.free_set import is_free, new_free_flags
 from convrot.mr.scaling import scaled_model
 from convrot.needs_gemmi import gemmi
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 WEIGHTED, DIFFERENCE, OMIT = "2mFo-DFc", "mFo-DFc", "omit"
 LABELS = {WEIGHTED: ("FWT", "PHWT"), DIFFERENCE: ("DELFWT", "PHDELWT"), OMIT: ("FOMIT", "PHOMIT")}
@@ -34,7 +31,7 @@ class MapCoefficients(NamedTuple):
     """The three maps that a model phases, with the data that they were made from."""
 
     data: Reflections  # in the final space group, and always with free flags
-    coefficients: dict[str, NDArray[np.complex128]]  # by kind of map, (n,), in the order of data.hkl
+    coefficients: dict[str, ComplexArray]  # by kind of map, (n,), in the order of data.hkl
     has_new_flags: bool
 
     def map(self, kind: str = WEIGHTED) -> Map:
@@ -133,7 +130,7 @@ def omit_coefficients(
     return map_coefficients(data, together, spacegroup)
 
 
-def figure_of_merit(x: Array, is_centric: NDArray[np.bool_]) -> Array:
+def figure_of_merit(x: Array, is_centric: BoolArray) -> Array:
     """The expected cosine of the phase error, I1(x)/I0(x) or if centric tanh(x/2), for x = 2 σA Eo Ec / (1 - σA²)."""
     ratio = x / (6.5 + np.sqrt(x**2 + 7.5**2))  # close to I7/I6; the recurrence shrinks its error on the way down
     for order in range(6, 0, -1):
@@ -156,7 +153,7 @@ class _Shells:
         return (np.bincount(self._shell, self._weights * values) / self._totals)[self._shell]
 
 
-def _sigma_a(products: Array, is_centric: NDArray[np.bool_], shells: _Shells) -> Array:
+def _sigma_a(products: Array, is_centric: BoolArray, shells: _Shells) -> Array:
     """The likeliest σA of each reflection's shell, from Eo Ec, (n,). It solves σA = <m Eo Ec>, here by bisection."""
     low, high = (np.full(len(products), limit) for limit in _SIGMA_A_RANGE)
     for _ in range(9):

@@ -7,20 +7,17 @@ This is the flat-solvent model of Jiang and Brünger (1994), J. Mol. Biol. 243, 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, BoolArray, ComplexArray
 from convrot.crystal.cell import orthogonalization
 from convrot.crystal.groups import proper_rotations
 from convrot.files.maps import refuse_if_huge
 from convrot.files.reflections import Reflections
 from convrot.mr.numerics.model_density import structure_factors
 from convrot.needs_gemmi import gemmi
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 _MASK_RESOLUTION = 3.0  # Å; the solvent adds next to nothing beyond it
 _SOLVENT_START, _SOLVENT_LEAST, _SOLVENT_MOST = (0.35, 46.0), (0.0, 10.0), (0.6, 300.0)  # k_sol in e/Å³, B_sol in Å²
@@ -31,16 +28,16 @@ _CYCLES = 12
 class ScaledModel(NamedTuple):
     """Each array is (n,), in the order of the data's reflections."""
 
-    factors: NDArray[np.complex128]  # F_model
+    factors: ComplexArray  # F_model
     anisotropy: Array  # the part of the scale that depends on direction; its geometric mean on a sphere is 1
 
 
-def scaled_model(data: Reflections, model: gemmi.Model, is_fitted: NDArray[np.bool_] | None = None) -> ScaledModel:
+def scaled_model(data: Reflections, model: gemmi.Model, is_fitted: BoolArray | None = None) -> ScaledModel:
     """F_model in the data's space group, scaled by least squares to all reflections or to those of `is_fitted`."""
     d = data.resolutions()
     refuse_if_huge(data.title, np.ceil(3 * data.cell[:3] / d.min()).astype(int))
     atoms = structure_factors(data.cell, data.spacegroup, float(d.min()), model, data.hkl).astype(complex)
-    mask, s2, directional = _mask_factors(data, model, d), d**-2.0, anisotropy_terms(data)
+    mask, s2, directional = _mask_factors(data, model, d), d**-2.0, _anisotropy_terms(data)
     terms = np.column_stack([np.ones(len(d)), s2, directional])
     rows = np.arange(len(d)) if is_fitted is None else np.flatnonzero(is_fitted)
     rows = rows[:: 1 + len(rows) // _MOST_FITTED]
@@ -49,7 +46,7 @@ def scaled_model(data: Reflections, model: gemmi.Model, is_fitted: NDArray[np.bo
     return ScaledModel(factors, np.exp(directional @ weights[2:]))
 
 
-def anisotropy_terms(data: Reflections) -> Array:
+def _anisotropy_terms(data: Reflections) -> Array:
     """The traceless quadratic forms in s that have the crystal's symmetry: (n, 0 to 5), in 1/Å²."""
     frame = orthogonalization(data.cell)
     to_fractional = np.linalg.inv(frame)
@@ -62,7 +59,7 @@ def anisotropy_terms(data: Reflections) -> Array:
     return (s[:, :, None] * s[:, None, :]).reshape(-1, 9) @ basis[sizes > 0.5].T
 
 
-def _mask_factors(data: Reflections, model: gemmi.Model, d: Array) -> NDArray[np.complex128]:
+def _mask_factors(data: Reflections, model: gemmi.Model, d: Array) -> ComplexArray:
     """The transform of a mask that is 1 in the solvent, (n,). `d` is each reflection's resolution in Å."""
     grid = gemmi.FloatGrid()
     grid.spacegroup = gemmi.SpaceGroup(data.spacegroup)
@@ -79,7 +76,7 @@ def _mask_factors(data: Reflections, model: gemmi.Model, d: Array) -> NDArray[np
 
 
 def _fitted_scale(
-    observed: Array, atoms: NDArray[np.complex128], mask: NDArray[np.complex128], s2: Array, terms: Array
+    observed: Array, atoms: ComplexArray, mask: ComplexArray, s2: Array, terms: Array
 ) -> tuple[Array, Array]:
     """The weights of `terms` (n, m) in the logarithm of the scale, and (k_sol, B_sol), by Levenberg and Marquardt."""
 

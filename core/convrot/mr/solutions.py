@@ -11,7 +11,6 @@ from convrot.arrays import Array
 from convrot.conventions import names
 from convrot.crystal.cell import Crystal, cell_text, orthogonalization
 from convrot.crystal.groups import space_group
-from convrot.crystal.lattices import is_same_lattice
 from convrot.crystal.operators import differ_only_in_screws
 from convrot.errors import ConvrotError, note
 from convrot.files.maps import Map
@@ -22,9 +21,11 @@ from convrot.mr.chirality import is_mirror_image
 from convrot.mr.diagnostics import data_notes, in_space_group
 from convrot.mr.rigid_bodies import rigid_bodies
 from convrot.mr.search_models import Copy, SearchModel, paired
+from convrot.mr.settings import lattice_matches
 from convrot.rotation_list import RotationList
 
 _SAME_CELL = 0.02  # how far each length and angle may differ between crystals of one form, as a fraction
+_SAME_AXES = 0.05  # cells within this, with their edges in one order of length, have the same axes
 _NOTICEABLE = 0.005  # a smaller difference gets no note
 
 
@@ -122,7 +123,7 @@ class Solutions:
         if density is None or given.cell is None or _cells_agree(given.cell, density.cell):
             return False
         own, theirs = f"the solutions' cell {cell_text(given.cell)}", f"{density.title}: {cell_text(density.cell)}"
-        if not is_same_lattice(given, Crystal(density.cell, density.spacegroup), _SAME_CELL):
+        if not _is_same_lattice(given.cell, given.spacegroup, density):
             raise ConvrotError(f"{own} does not match {theirs}")
         note(f"{own} has other axes than {theirs}, but is the same lattice")
         return True
@@ -153,8 +154,7 @@ class Solutions:
         if not _cells_agree(cell, density.cell, _NOTICEABLE):
             own, theirs = f"{cell_text(cell)} {name or ''}".strip(), f"{cell_text(density.cell)} {density.spacegroup}"
             words = f"{model.name} has the cell {own}, but {density.title} has {theirs}, which is used"
-            crystal = Crystal(density.cell, density.spacegroup)
-            if not _cells_agree(cell, density.cell) and is_same_lattice(model.crystal, crystal, _SAME_CELL):
+            if _is_same_lattice(cell, name, density):
                 words += "; they are one lattice on other axes"
             note(words)
         elif name and _full_name(name, cell) != density.spacegroup:
@@ -166,6 +166,13 @@ class Solutions:
 
 def _cells_agree(one: Array | None, other: Array | None, tolerance: float = _SAME_CELL) -> bool:
     return one is not None and other is not None and bool(np.abs(one / other - 1).max() <= tolerance)
+
+
+def _is_same_lattice(cell: Array, spacegroup: str | None, density: Map | Reflections) -> bool:
+    """Whether a cell that differs from the data's is their lattice on other axes, and not just a little larger."""
+    if _cells_agree(cell, density.cell, _SAME_AXES) and np.array_equal(cell[:3].argsort(), density.cell[:3].argsort()):
+        return False
+    return bool(lattice_matches(cell, spacegroup or density.spacegroup, density.cell, density.spacegroup))
 
 
 def _full_name(spacegroup: str, cell: Array) -> str:

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from convrot.crystal.cell import Crystal
-from convrot.crystal.lattices import is_same_lattice
 from convrot.errors import ConvrotError, collected_notes
 from convrot.files.models.reading import read_model
 from convrot.files.readers import rotations_given
 from convrot.files.reflections import read_density
 from convrot.mr.search_models import SearchModel
+from convrot.mr.settings import lattice_matches
 from convrot.mr.solutions import Solutions
 from support.data import shared
 from support.mtz_files import faulty_crystal
@@ -68,15 +68,15 @@ def test_a_list_on_other_axes_keeps_its_own_cell_for_fractional_shifts():
     assert solutions.copies(1)[0].motion.shift == pytest.approx([20.5, 19.1, 7.95]) and "other axes" in notes[0]
     assert solutions.groups == {1: "P 21 21 21"} and solutions.own_crystal.spacegroup == "P 21 21 2"
     with pytest.raises(ConvrotError, match="does not match"):
-        Solutions(rotations, models, Crystal(np.array([44, 76.4, 79.5, 90, 90, 90])), data)
+        Solutions(rotations, models, Crystal(np.array([76.4, 79.5, 42.3, 90, 90, 90])), data)
 
 
 @pytest.mark.parametrize("change", ["z,x,y", "x+z,y,z", "x-y,y,z+y", "-x,z,y"])
 def test_a_lattice_is_known_on_any_axes(change):
     cell = np.array([41, 52, 67, 80, 101, 95.0])
     other = np.array(gemmi.UnitCell(*cell).changed_basis_forward(gemmi.Op(change), False).parameters)
-    assert is_same_lattice(Crystal(cell, "P 1"), Crystal(other, "P 1"), 0.001)
-    assert not is_same_lattice(Crystal(cell + np.array([0, 0, 0, 0, 6, 0]), "P 1"), Crystal(other, "P 1"), 0.02)
+    assert lattice_matches(cell, "P 1", other, "P 1")
+    assert not lattice_matches(cell + np.array([0, 0, 0, 0, 6, 0]), "P 1", other, "P 1")
 
 
 def test_a_subgroup_expands_the_data():

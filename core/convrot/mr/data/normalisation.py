@@ -15,7 +15,12 @@ _SHORTEST_NCS_VECTOR = 12.0  # Å; shorter vectors are those inside a helix or a
 
 
 def normalised_amplitudes(amplitudes: Array, vectors: Array) -> Array:
-    """Return E, (n,). `vectors` is (operators, n, 3), in 1/Å: the scattering vectors of each reflection's mates.
+    """Return E, (n,). `vectors` is (operators, n, 3), in 1/Å: the scattering vectors of each reflection's mates."""
+    return np.minimum(amplitudes / np.sqrt(expected_intensities(amplitudes, vectors)), _LARGEST_E)
+
+
+def expected_intensities(amplitudes: Array, vectors: Array) -> Array:
+    """Return <F²>, (n,), for amplitudes and scattering vectors as `normalised_amplitudes` takes them.
 
     ln <F²> is fitted, by Wilson's likelihood, as a broken line over resolution plus a tensor with the crystal's
     symmetry.
@@ -30,7 +35,7 @@ def normalised_amplitudes(amplitudes: Array, vectors: Array) -> Array:
     parameters = solver @ np.log(intensities + 1e-3)
     for _ in range(25):
         parameters += solver @ (np.minimum(intensities / np.exp(design @ parameters), _LARGEST_E**2) - 1) * 0.8
-    return np.minimum(np.sqrt(intensities / np.exp(design @ parameters)), _LARGEST_E)
+    return np.mean(amplitudes**2) * np.exp(design @ parameters)
 
 
 def ncs_translations(e_obs: Array, indices: IntArray, frame: Array, centring: Array) -> Array:
