@@ -21,6 +21,8 @@ from support.oracle import ccp4
 
 RUNS = (
     (hosts.with_pymol, "pymol", "screenshots:figures", hosts.SCREEN),
+    (hosts.with_pymol, "pymol", "screenshots:animation", hosts.SCREEN),
+    (hosts.with_pymol, "pymol", "screenshots:misreading", hosts.SCREEN),
     (hosts.with_pymol, "pymol", "screenshots:dialog_in_pymol", hosts.SCREEN),
     (hosts.with_coot, "coot", "screenshots:dialog_in_coot", hosts.SCREEN),
     (hosts.with_pymol, "pymol", "screenshots_domains:in_pymol", hosts.SCREEN),
@@ -69,6 +71,44 @@ def figures():
     for side in (1, 2):
         cmd.set("label_size", 13, f"convrot.preview{side}.labels")
     render("comparison.png", "white", (1520, 780))
+
+
+def animation():
+    """Write the Demo as an animated GIF, from the frames that PyMOL's own mpng writes."""
+    host = this_host()
+    cmd, frames = host.cmd, Path("frames")
+    load_protein(cmd)
+    cmd.bg_color("white")
+    cmd.viewport(440, 420)
+    host.spin(1)
+    cmd.convrot_demo(VALUES, "ccp4", "1hpv", frames=46)
+    cmd.mstop()
+    cmd.set("label_size", 14, "convrot.movie.labels")
+    cmd.set("ray_trace_frames", 1)
+    frames.mkdir()
+    cmd.mpng(str(frames / "demo"), modal=0, width=440, height=420)
+    first, *middle, last = sorted(frames.iterdir())
+    timed = ["-delay", "80", first, "-delay", "11", *middle, "-delay", "200", last]  # in hundredths of a second
+    smaller = ["-alpha", "off", "+dither", "-remap", "palette.gif", "-layers", "Optimize"]
+    subprocess.run(["convert", first, last, "-append", "+dither", "-colors", "96", "palette.gif"], check=True)
+    subprocess.run(["convert", *timed, *smaller, "-loop", "0", "demo.gif"], check=True)
+    Path("palette.gif").unlink()
+
+
+def misreading():
+    host = this_host()
+    cmd = host.cmd
+    load_protein(cmd)
+    cmd.bg_color("white")
+    cmd.viewport(900, 520)
+    host.spin(1)
+    host.session.room_in_view = lambda: (900 / 520, 1)
+    cmd.convrot_demo(VALUES, "ccp4", "1hpv", misread="cns", frames=2)
+    cmd.mstop()
+    cmd.frame(2)
+    cmd.set("label_size", 13, "convrot.movie.labels")
+    cmd.png("misread.png", 1350, 780, ray=1)
+    subprocess.run(["mogrify", "-trim", "-bordercolor", "white", "-border", "20", "+repage", "misread.png"], check=True)
 
 
 def end_of_demo(host, name):
@@ -128,8 +168,9 @@ def main():
                 status, log = hosts.call_inside(machine, host, function, screen=screen)
                 if status:
                     sys.exit(log[-3000:])
-                for picture in machine.home.glob("*.png"):
-                    subprocess.run(["mogrify", "-strip", "-depth", "8", picture], check=True)
+                for picture in [*machine.home.glob("*.png"), *machine.home.glob("*.gif")]:
+                    if picture.suffix == ".png":
+                        subprocess.run(["mogrify", "-strip", "-depth", "8", picture], check=True)
                     print("wrote", shutil.copy(picture, PROJECT / "screenshots"))
 
 

@@ -2,6 +2,7 @@
 
 import doctest
 import re
+from pathlib import Path
 
 import pytest
 
@@ -21,7 +22,10 @@ def among_the_files(tmp_path, monkeypatch):
 @pytest.mark.parametrize("block", examples("console"), ids=lambda block: block[10:50])
 def test_a_shell_example_prints_what_it_shows(block, shell, among_the_files):
     for command, shown in re.findall(r"^\$ convrot (.*)\n((?:[^$].*\n)*)", block.replace("\\\n", ""), re.M):
+        command, _, redirected_to = command.partition(" > ")
         status, out, notes = shell(command)
+        if redirected_to:
+            Path(redirected_to).write_text(out, "utf-8")
         assert status == 0, notes
         assert not shown or doctest.OutputChecker().check_output(shown, out, doctest.ELLIPSIS), out
 

@@ -10,12 +10,12 @@ from convrot.cli import apply, convert
 from convrot.cli.arguments import Parser
 from convrot.crystal.cell import Crystal, choose_crystal
 from convrot.files.motions import OPTION_HELP
-from convrot_plugin.actions import converting, rotating
+from convrot_plugin.actions import converting, explaining, rotating
 from convrot_plugin.actions.commands import help_parts
 from support.data import ANISOTROPIC_PDB
 from support.oracle import ccp4
 
-ACTIONS = [converting.convert, rotating.rotate, rotating.show]
+ACTIONS = [converting.convert, rotating.rotate, rotating.show, explaining.demo]
 
 
 @pytest.mark.parametrize("function", [convrot.apply, *ACTIONS])

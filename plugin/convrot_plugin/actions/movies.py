@@ -37,9 +37,12 @@ def film_steps(session: Session, rotations: Sequence[Motion], place: InViewer, c
     layout = DemoLayout(place.centre, place.radius, viewer.view_axes(), apart)
     resting = int(_RESTING * count)
     frames = [layout.moments(rotations, at) for at in [*np.linspace(0, STAGES, count - resting), *[STAGES] * resting]]
-    scenes = [_joined([now.scene for _, now in frame]) for frame in frames]
     if not aim and len(rotations) == 1:
-        bring_into_view(viewer, scenes[-1], _outline(place))
+        bring_into_view(viewer, layout.moments(rotations, STAGES)[0][1].scene, _outline(place))
+    for frame in frames:
+        for _, now in frame:
+            separate_labels(viewer, now.scene)
+    scenes = [_joined([now.scene for _, now in frame]) for frame in frames]
     films = [[frame[side][0] for frame in frames] for side in range(len(rotations))]
     _show(session, place, films, scenes)
     if place.selection is not None:
@@ -99,8 +102,6 @@ def _show(session: Session, place: InViewer, films: Sequence[Sequence[Motion]], 
     viewer = session.viewer
     session.begin(PREVIEW, lambda: erase_axes(session))
     erase_axes(session)
-    for scene in scenes:
-        separate_labels(viewer, scene)
     if place.selection is None:
         shape = built_in_model(viewer, place, "itself")
         for frame, scene in enumerate(scenes):
