@@ -1,4 +1,4 @@
-"""The array types, and the one door through which a caller's numbers become an array."""
+"""The types of arrays, the conversion of a caller's numbers into one, and two small helpers."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ ComplexArray = np.ndarray
 
 
 def real_array(values: Any, what: str) -> Array:
-    """`values` as float64, not copied if it already is."""
+    """Return `values` as an array of float64, without a copy if it is one. `what` names them in a refusal."""
     try:
         array = np.asarray(values)
         if array.dtype.kind in "fiuOUS" and values is not None:
@@ -33,10 +33,11 @@ def real_array(values: Any, what: str) -> Array:
 
 
 def unit(vector: Array) -> Array:
+    """Return the vector, (3,), scaled to the length 1."""
     return vector / np.linalg.norm(vector)
 
 
 def shortened(text: str, length: int = 60) -> str:
-    """Users' text, fit for a one-line message."""
+    """Return a user's text as one printable line of at most `length` characters, for use in a message."""
     line = "".join(letter if letter.isprintable() else "?" for letter in " ".join(text[: 4 * length].split()))
     return line if len(line) <= length else line[: length - 3] + "..."

@@ -1,4 +1,4 @@
-"""Refusals, and notes: what the user should know about a result that is still delivered."""
+"""Refusals and notes. A refusal stops the work; a note tells the user something about a result that is delivered."""
 
 from __future__ import annotations
 
@@ -9,15 +9,15 @@ from contextvars import ContextVar
 
 
 class ConvrotError(ValueError):
-    """Every refusal. The message is one line that names the cause."""
+    """The base of every refusal. Its message is one line that names the cause."""
 
 
 class ConvrotWarning(UserWarning):
-    """A note on a result, as Python callers receive it."""
+    """A note on a result, in the form in which Python callers receive it."""
 
 
 class RowError(ConvrotError):
-    """A refusal of one rotation among several, so that a file's reader can name its line."""
+    """A refusal of one rotation among several, counted from 0, so that a file's reader can name its line."""
 
     def __init__(self, reason: str, row: int, among_many: bool = False) -> None:
         super().__init__(f"rotation {row + 1}: {reason}" if among_many else reason)
@@ -59,7 +59,7 @@ def collected_notes() -> Iterator[list[str]]:
 
 @contextmanager
 def system_refusals() -> Iterator[None]:
-    """Running out of memory or disk, and whatever else the system denies, becomes a refusal."""
+    """Turn running out of memory or disk, and whatever else the operating system denies, into a refusal."""
     try:
         yield
     except MemoryError:

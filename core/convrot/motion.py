@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -11,32 +11,38 @@ from convrot.conventions import Convention, from_matrix, names, to_matrix
 from convrot.conventions.matrix import turn
 from convrot.errors import ConvrotError
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
 NO_TURN = 0.005  # degrees: what is printed as 0.00
 
 
 class Screw(NamedTuple):
     """A motion as a turn by `angle` degrees about a line, and a slide in Å along it. A pure shift has the angle 0."""
 
-    direction: Array
-    point: Array
+    direction: Array  # (3,), of length 1
+    point: Array  # (3,), in Å: one point of the line
     angle: float
     slide: float
 
 
 class Applied(NamedTuple):
-    """x' = rotation x + shift, which turned the atoms about `origin`."""
+    """The motion that was applied, x' = rotation x + shift, and the point that the atoms were turned about."""
 
-    rotation: Array
-    shift: Array
-    origin: Array
+    rotation: Array  # (3, 3)
+    shift: Array  # (3,), in Å
+    origin: Array  # (3,), in Å
 
 
 class Motion(NamedTuple):
-    """x' = rotation x + shift, with the convention that it came in. Its algebra also takes a stack of n motions."""
+    """A rigid motion, x' = rotation x + shift, with the convention that it was given in.
 
-    rotation: Array
-    shift: Array
-    is_bare: bool = False  # no shift came with it, so what it turns about is still open
+    Products, `inverse` and `screw` also work on a stack of n motions, of the shapes (n, 3, 3) and (n, 3).
+    """
+
+    rotation: Array  # (3, 3)
+    shift: Array  # (3,), in Å
+    is_bare: bool = False  # it is a rotation only: no shift came with it, so its centre is still to be chosen
     convention: Convention = names.convention("matrix")
     own_values: Array | None = None  # as they were given, which may be outside the convention's ranges
 
@@ -44,19 +50,22 @@ class Motion(NamedTuple):
     def written(
         cls, convention: Convention, values: Array, rotation: Array | None = None, shift: Array | None = None
     ) -> Motion:
-        """`rotation` spares converting `values` again."""
+        """Make a motion from its values, (k,), in a convention. Giving `rotation` spares converting them."""
         rotation = to_matrix(values, convention) if rotation is None else rotation
         return cls(rotation, np.zeros(3) if shift is None else shift, shift is None, convention, values)
 
     @property
     def values(self) -> Array:
+        """The rotation's values, (k,), in the motion's convention."""
         return from_matrix(self.rotation, self.convention) if self.own_values is None else self.own_values
 
     @property
     def own_shift(self) -> Array | None:
+        """The shift in Å, (3,), or None if the motion is a rotation only."""
         return None if self.is_bare else self.shift
 
     def written_in(self, other: Convention) -> Motion:
+        """Return the same motion with its values in another convention."""
         return self._replace(convention=other, own_values=from_matrix(self.rotation, other))
 
     @classmethod
@@ -65,11 +74,12 @@ class Motion(NamedTuple):
 
     @classmethod
     def about(cls, rotation: Array, origin: Array, shift: Array | float = 0.0) -> Motion:
-        """x' = R (x - origin) + origin + shift."""
+        """Make the motion x' = R (x - origin) + origin + shift."""
         return cls(rotation, origin - rotation @ origin + shift)
 
     @classmethod
-    def from_homogeneous(cls, numbers: Any) -> Motion:
+    def from_homogeneous(cls, numbers: ArrayLike) -> Motion:
+        """Make a motion from the 12 or 16 numbers of a matrix whose rows each end with their t."""
         matrix = np.array(numbers, float).reshape(-1, 4)
         return cls(matrix[:3, :3], matrix[:3, 3])
 
@@ -79,19 +89,23 @@ class Motion(NamedTuple):
         return np.vstack([np.column_stack([self.rotation, self.shift]), (0, 0, 0, 1)])
 
     def __matmul__(self, first: Motion) -> Motion:
-        """(A @ B) x = A (B x)."""
+        """Return the motion that does `first`, and then this one: (A @ B) x = A (B x)."""
         return Motion(self.rotation @ first.rotation, _times(self.rotation, first.shift) + self.shift)
 
     def inverse(self) -> Motion:
+        """Return the opposite motion: x = Rᵀ (x' - t)."""
         back = self.rotation.swapaxes(-1, -2)
         return Motion(back, -_times(back, self.shift), self.is_bare, self.convention)
 
     def apply(self, points: Array) -> Array:
-        """(..., 3) -> (..., 3)."""
+        """Return the moved points, (..., 3), in Å."""
         return points @ self.rotation.T + self.shift
 
     def screw(self, near: Array, no_turn: float = NO_TURN) -> Screw:
-        """The screw axis, with its point nearest to `near`. Under `no_turn` degrees it is a shift, along itself."""
+        """Return the screw axis, with the point of it that is nearest to `near`.
+
+        A motion that turns by less than `no_turn` degrees counts as a pure shift, whose axis lies along the shift.
+        """
         cosines = from_matrix(self.rotation, "cosines")
         travel = _times(self.rotation, near) + self.shift - near
         length = np.linalg.norm(travel, axis=-1, keepdims=True)
@@ -106,28 +120,31 @@ class Motion(NamedTuple):
 
 
 def _times(matrices: Array, vectors: Array) -> Array:
+    """Multiply matrices, (..., 3, 3), by vectors, (..., 3)."""
     return (matrices @ vectors[..., None])[..., 0]
 
 
 class Pivot(NamedTuple):
-    """A point to turn about. Where it is the mean of atoms, a `share` of them may move with the model."""
+    """A point to turn about. If it is the mean position of atoms, a `share` of those may move with the model."""
 
-    point: Array
-    share: float = 0.0
-    riders: Array = np.zeros(3)  # the mean of those that move
+    point: Array  # (3,), in Å
+    share: float = 0.0  # from 0 to 1
+    moving_mean: Array = np.zeros(3)  # (3,), in Å: the mean position of the atoms that move
 
     @classmethod
     def riding(cls, point: Array) -> Pivot:
+        """Make a pivot that moves with the model, as the model's own centre does."""
         return cls(point, 1.0, point)
 
     def after(self, motion: Motion) -> Pivot:
+        """Return the pivot as it lies once the model has made this motion."""
         if not self.share:
             return self
-        riders = motion.apply(self.riders)
-        return Pivot(self.point + self.share * (riders - self.riders), self.share, riders)
+        moved_mean = motion.apply(self.moving_mean)
+        return Pivot(self.point + self.share * (moved_mean - self.moving_mean), self.share, moved_mean)
 
     def before(self, rotation: Array, shift: Array) -> Array:
-        """Where it lay before this turn about it, and this shift, brought the atoms to where they are."""
+        """Return where the pivot lay before this turn about it, and this shift, brought the atoms where they are."""
         if not self.share:
             return self.point
         back = rotation.T
@@ -136,7 +153,7 @@ class Pivot(NamedTuple):
             raise ConvrotError(
                 "half of the origin's atoms move, so this half turn has no inverse: give origin as x y z"
             )
-        wanted = self.point + self.share * (back @ (self.riders - shift) - self.riders)
+        wanted = self.point + self.share * (back @ (self.moving_mean - shift) - self.moving_mean)
         return np.asarray(np.linalg.solve(mixing, wanted), float)
 
 
@@ -161,22 +178,24 @@ class Request(NamedTuple):
 
     @property
     def first_shift(self) -> Array | None:
+        """The shift of the first step in Å, (3,), or None if it has none."""
         return self.given.own_shift if self.shift is None else self.shift
 
     @property
     def is_shifted(self) -> bool:
+        """Whether any step has a shift."""
         return self.first_shift is not None or not all(step.is_bare for step in self.then)
 
     @property
     def pivot(self) -> Array:
-        """The origin of the first step."""
+        """The point that the first step turns about, (3,), in Å."""
         pivot = self.hinge or self.origin or (self.home if self.first_shift is None else ZERO)
         shift = np.zeros(3) if self.first_shift is None else self.first_shift
         return pivot.before(self.given.rotation, shift) if self.inverse else pivot.point
 
     @property
     def motion(self) -> Motion:
-        """All of it in one, in the convention of `given`. It is bare only if neither shift nor origin came in."""
+        """All the steps as one motion, in the convention of `given`. It is bare if no shift or origin was given."""
         whole = Motion.about(self.given.rotation, self.pivot, 0.0 if self.first_shift is None else self.first_shift)
         whole = whole.inverse() if self.inverse else whole
         for step in self.then:
@@ -208,6 +227,9 @@ class Request(NamedTuple):
 
 
 def angle_between(first: Array, second: Array) -> Array:
-    """The angle, in degrees, of the rotation that takes each `first` to its `second`: |A - B| = 2√2 sin(κ/2)."""
+    """Return the angle in degrees, (...), between the rotations `first` and `second`, (..., 3, 3).
+
+    It comes from |A - B| = 2√2 sin(κ/2), which stays exact for small angles.
+    """
     chord = np.sqrt(((first - second) ** 2).sum(axis=(-1, -2)) / 8)
     return 2 * np.degrees(np.arcsin(np.minimum(chord, 1)))

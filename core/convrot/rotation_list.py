@@ -87,6 +87,7 @@ class RotationList:
 
     @classmethod
     def of(cls, given: Motion) -> RotationList:
+        """Make a list that holds this one motion."""
         return cls(given.convention, given.values, shifts=None if given.is_bare else given.shift[None])
 
     def set_spacegroups(self, by_row: Sequence[str | None] | None) -> None:
@@ -115,16 +116,20 @@ class RotationList:
         return list(map(str, range(1, len(self) + 1) if self.own_labels is None else self.own_labels))
 
     def mates(self, symmetry: Symmetry) -> Mates:
+        """Return the rotations that symmetry relates to these. Shifts are left out, with a note."""
         if self.shifts is not None:
             note("the shifts are left out: they hold only for the rotations as the file gives them")
         return symmetry.mates(self.matrices)
 
     def trusted_shift(self, row: int) -> Array | None:
-        """The row's shift, if it has one that places the user's own model file."""
+        """Return the row's shift, (3,), if it has one that is known to place the user's own model file."""
         return self._own_shift(row) if self.trusts_shifts else None
 
     def motion(self, row: int, frame: Array | None = None) -> Motion:
-        """Row `row`, from 0, with its shift in Å. `frame` is the B for a fractional one; by default the file's own."""
+        """Return the motion of row `row`, counted from 0, with its shift in Å.
+
+        `frame` is the orthogonalization matrix B, (3, 3), for a fractional shift. By default it is the file's own.
+        """
         shift = self.trusted_shift(row)
         if shift is None and self._own_shift(row) is not None:
             note(f"the shift is left out: what {self.convention.name}'s translations refer to is unverified")

@@ -11,7 +11,7 @@ from convrot.errors import ConvrotError
 
 
 def convert(values: Any, source: str | Convention, target: str | Convention, *, degrees: bool = True) -> Array:
-    """The same rotations in another convention: (..., k) -> (..., m). `matrix` has 9 values.
+    """Return the same rotations in another convention: (..., k) -> (..., m). `matrix` has 9 values.
 
     With `degrees=False`, angles are in radians on both sides.
     """
@@ -19,13 +19,13 @@ def convert(values: Any, source: str | Convention, target: str | Convention, *, 
 
 
 def to_matrix(values: Any, convention: str | Convention, *, degrees: bool = True) -> Array:
-    """R for each rotation: (..., k) -> (..., 3, 3)."""
+    """Return the matrix R of each rotation: (..., k) -> (..., 3, 3)."""
     elements = convert(values, convention, "matrix", degrees=degrees)
     return elements.reshape(*elements.shape[:-1], 3, 3)
 
 
 def from_matrix(matrix: Any, convention: str | Convention, *, degrees: bool = True) -> Array:
-    """The values for each R: (..., 3, 3) -> (..., k)."""
+    """Return the values of each matrix R in a convention: (..., 3, 3) -> (..., k)."""
     array = real_array(matrix, "a matrix")
     if array.shape[-2:] != (3, 3) and array.shape[-1:] != (9,):
         raise ConvrotError(f"a rotation matrix is 3×3, found an array of shape {array.shape}")

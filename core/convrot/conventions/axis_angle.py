@@ -27,7 +27,7 @@ _NO_LENGTH = 1e-100
 
 
 def canonical(q: Quaternion) -> Quaternion:
-    """The unit quaternion with w >= 0. A half-turn has w = 0, and then the first of z, x, y that counts is positive."""
+    """Return the unit quaternion that has w >= 0. At a half-turn, the first of z, x, y that is not 0 is positive."""
     w, x, y, z = q
     length = np.sqrt(w * w + x * x + y * y + z * z)
     noise = NOISE * length
@@ -42,7 +42,7 @@ def canonical(q: Quaternion) -> Quaternion:
 
 
 def axis_and_angle(q: Quaternion) -> Columns:
-    """lx, ly, lz and κ in [0, 180], from q = (cos κ/2, l sin κ/2). Without a turn, l is z."""
+    """Return lx, ly, lz, and κ in [0, 180] degrees, from q = (cos κ/2, l sin κ/2). Without a turn, l is z."""
     w, x, y, z = canonical(q)
     sine = np.sqrt(x * x + y * y + z * z)
     kappa = np.arctan2(sine, w) * (2 * DEGREES)
@@ -54,17 +54,19 @@ def axis_and_angle(q: Quaternion) -> Columns:
 
 
 def turn_about(x: Column, y: Column, z: Column, length: Column, kappa: Column) -> Quaternion:
-    """q = (1, l tan κ/2), for l = (x, y, z) / length."""
+    """Return q = (1, l tan κ/2), for l = (x, y, z) / length and κ in degrees."""
     scale = np.tan(kappa * (RADIANS / 2)) / np.maximum(length, _NO_LENGTH)
     return np.ones_like(scale), x * scale, y * scale, z * scale
 
 
 def single_turn(q: Quaternion) -> Step:
+    """Return one rotation as a single step, by κ about l."""
     *axis, kappa = map(float, axis_and_angle(q))
     return Step("κ", kappa, np.array(axis), kappa, "object")
 
 
 def turn_singularity(name: str, kappa: float) -> str | None:
+    """Return a sentence on what is undetermined if the angle `kappa`, called `name`, is 0 or 180 degrees."""
     if is_multiple(kappa, 360):
         return f"{name} is 0: nothing turns, so every axis gives the same rotation."
     if is_multiple(kappa, 180):
@@ -73,6 +75,8 @@ def turn_singularity(name: str, kappa: float) -> str | None:
 
 
 class Cosines(Form):
+    """The direction cosines of the axis l, and the angle κ about it."""
+
     parameters = (*(Parameter(name, -1, 1, is_angle=False) for name in ("lx", "ly", "lz")), Parameter("κ", 0, 180))
 
     @property
@@ -102,6 +106,8 @@ class Cosines(Form):
 
 
 class UnitQuaternion(Form):
+    """The quaternion (cos κ/2, l sin κ/2), with its scalar first or last."""
+
     def __init__(self, scalar_last: bool = False) -> None:
         names = ("qx", "qy", "qz", "q0") if scalar_last else ("q0", "qx", "qy", "qz")
         self.parameters = tuple(Parameter(name, 0 if name == "q0" else -1, 1, is_angle=False) for name in names)
@@ -132,6 +138,8 @@ class UnitQuaternion(Form):
 
 
 class RotationVector(Form):
+    """The vector along l whose length is κ."""
+
     def __init__(self, inverse: bool = False, always_radians: bool = False) -> None:
         self.sense = -1 if inverse else 1
         self.always_radians = always_radians
@@ -154,7 +162,7 @@ class RotationVector(Form):
         return [part * length for part in axis]
 
     def equivalent(self, values: Columns) -> Columns:
-        """The long way round: 360° - κ about -l."""
+        """Return the same rotation the long way round: by 360° - κ about -l."""
         x, y, z = values
         length = np.sqrt(x * x + y * y + z * z)
         scale = 1 - 360 / self._degrees_per_unit / np.maximum(length, _NO_LENGTH)

@@ -39,32 +39,34 @@ class Convention:
         return self.form.formula
 
     def steps(self, values: Any) -> list[Step]:
-        """The turns that one rotation's values describe, in order, in degrees."""
+        """Return the turns that one rotation's values describe, in order, with angles in degrees."""
         return self.form.steps(self.single(values).tolist())
 
     def equivalent(self, values: Any, *, degrees: bool = True) -> Array:
-        """The second set of values that gives the same rotation: (..., k) -> (..., k)."""
+        """Return the second set of values that gives the same rotation: (..., k) -> (..., k)."""
         recast(values, self, self, degrees)  # refuses what is no rotation
-        return _blockwise(self.form.equivalent, self.checked(values), self, self, degrees)
+        return _in_blocks(self.form.equivalent, self.checked(values), self, self, degrees)
 
     def second_solution(self, values: Array) -> Array:
-        """`equivalent` for one rotation that is known to be valid."""
+        """Return what `equivalent` does, for one rotation, (k,), that is known to be valid."""
         return np.array(self.form.equivalent(values))
 
     @property
     def trusts_shifts(self) -> bool:
+        """Whether the shifts that come with this convention are known to place the user's own model file."""
         return self.program is None or self.program.trusted_shift
 
     def note_caveat(self, shifted: bool) -> None:
-        """Pass on what someone must know who is about to move a model by this program's numbers."""
+        """Tell the user what they must know before they move a model by this program's numbers."""
         if self.program and self.program.caveat and (shifted or self.trusts_shifts):
             note(self.program.caveat)
 
     def wrong_count(self, found: int) -> str:
+        """Return the reason for refusing `found` values."""
         return f"{self.name} takes {len(self.parameters)} values ({' '.join(self.parameters)}), found {found}"
 
     def checked(self, values: Any) -> Array:
-        """`values` with the shape (..., k). A matrix may also come as (..., 3, 3)."""
+        """Return `values` as an array (..., k), or refuse them. A matrix may also be given as (..., 3, 3)."""
         array = real_array(values, f"the values for {self.name}")
         if len(self.parameters) == 9 and array.shape[-2:] == (3, 3):
             array = array.reshape(*array.shape[:-2], 9)
@@ -73,7 +75,7 @@ class Convention:
         return array
 
     def single(self, values: Any) -> Array:
-        """The values of exactly one valid rotation."""
+        """Return the values, (k,), of exactly one valid rotation, or refuse them."""
         array = self.checked(values)
         if array.ndim != 1:
             raise ConvrotError(f"one rotation is wanted here, found an array of shape {array.shape}")
@@ -82,22 +84,22 @@ class Convention:
 
 
 def recast(values: Any, source: Convention, target: Convention, degrees: bool = True) -> Array:
-    """(..., k) in `source` -> (..., m) in `target`."""
+    """Convert values (..., k) in `source` to values (..., m) in `target`."""
     into, out_of = source.form.quaternion, target.form.values
-    return _blockwise(lambda columns: out_of(into(columns)), source.checked(values), source, target, degrees)
+    return _in_blocks(lambda columns: out_of(into(columns)), source.checked(values), source, target, degrees)
 
 
-def _blockwise(
+def _in_blocks(
     work: Callable[[Columns], Columns], array: Array, source: Convention, target: Convention, degrees: bool
 ) -> Array:
-    """Run `work` on contiguous columns in degrees, a block at a time."""
+    """Run `work` on the rows of `array`, a block at a time. It gets contiguous columns, with angles in degrees."""
     rows = array.reshape(-1, array.shape[-1])
     result = np.empty((len(rows), len(target.parameters)))
     for start in range(0, len(rows), _BLOCK):
         # A lone rotation goes through as plain numbers, which cost a tenth of what arrays of one do.
         block: Any = start if len(rows) == 1 else slice(start, start + _BLOCK)
         try:
-            columns = _finite(rows[block], source)
+            columns = _checked_finite(rows[block], source)
             if not degrees:
                 columns = columns * _angle_scale(source, DEGREES)
             result[block].T[...] = work(np.ascontiguousarray(columns.T))
@@ -109,7 +111,7 @@ def _blockwise(
     return result.reshape(*array.shape[:-1], len(target.parameters))
 
 
-def _finite(rows: Array, convention: Convention) -> Array:
+def _checked_finite(rows: Array, convention: Convention) -> Array:
     if np.abs(rows).max() <= _LARGEST_VALUE:  # false for NaN too
         return rows
     row, column = divmod(int(np.argmin(np.abs(rows) <= _LARGEST_VALUE)), rows.shape[-1])
@@ -120,4 +122,5 @@ def _finite(rows: Array, convention: Convention) -> Array:
 
 
 def _angle_scale(convention: Convention, factor: float) -> Array:
+    """Return, for each of the k values, `factor` if it is an angle and 1 if it is not."""
     return np.array([factor if parameter.is_angle else 1.0 for parameter in convention.form.parameters])

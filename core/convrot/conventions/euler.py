@@ -39,6 +39,8 @@ FRAMES = ("fixed", "moving", "system")
 
 
 class Euler(Form):
+    """Three turns about the coordinate axes `axes`, in the `frame` fixed, moving or system."""
+
     def __init__(
         self, axes: str, frame: str, signs: str = "+++", names: Sequence[str] = (), positive: bool = False
     ) -> None:
@@ -55,7 +57,7 @@ class Euler(Form):
 
     @property
     def factors(self) -> list[tuple[str, int, int]]:
-        """R as a product, left to right: each factor's axis, the sign of its angle, and that angle's index."""
+        """The factors of R from left to right, each as its axis, the sign of its angle, and that angle's index."""
         flip = -1 if self.frame == "system" else 1
         factors = [(self.axes[n], flip * self.senses[n], n) for n in range(3)]
         return factors if self.frame == "moving" else factors[::-1]
@@ -65,21 +67,21 @@ class Euler(Form):
         return " ".join(f"R{axis}({'-' if sign < 0 else ''}{self.names[n]})" for axis, sign, n in self.factors)
 
     def quaternion(self, values: Columns) -> Quaternion:
-        """The product of (1, axis tan κ/2) for the three turns."""
+        """Multiply the quaternions (1, axis tan κ/2) of the three turns."""
         t1, t2, t3 = np.tan(np.multiply(values, RADIANS / 2))
         t3 = signed(self._third_sense, t3)
         x, y, z = t1, t2, t1 * t2
         if self.repeats_axis:
-            return self._basis.outward((1 - x * t3, x + t3, y + z * t3, z - y * t3))
-        return self._basis.outward((1 - z * t3, x + y * t3, y - x * t3, z + t3))
+            return self._basis.from_basis((1 - x * t3, x + t3, y + z * t3, z - y * t3))
+        return self._basis.from_basis((1 - z * t3, x + y * t3, y - x * t3, z + t3))
 
     def values(self, q: Quaternion) -> Columns:
-        """Two complex numbers carry the half-angles: S has the argument (κ1 + κ3)/2, and D has (κ1 - κ3)/2.
+        """Find the angles from two complex numbers: S has the argument (κ1 + κ3)/2, and D has (κ1 - κ3)/2.
 
         So κ1 = arg(S D) and κ3 = arg(S D*), and |D| / |S| gives κ2. Near gimbal lock one of S and D is mostly noise,
         but the noise cancels in the sum or difference that R then depends on.
         """
-        w, x, y, z = self._basis.inward(q)
+        w, x, y, z = self._basis.to_basis(q)
         sr, si, dr, di = (w, x, y, z) if self.repeats_axis else (w + y, x + z, w - y, x - z)
         s, d = np.sqrt(sr * sr + si * si), np.sqrt(dr * dr + di * di)
         only_sum, only_difference = d < NOISE * s, s < NOISE * d
@@ -119,18 +121,18 @@ class Euler(Form):
         )
 
     def locked_sign(self, second: float) -> str:
-        """Whether the first and third angles add or subtract, at a singular value of the second."""
+        """Return '+' if the outer angles add at this singular value of the second, and '-' if they subtract."""
         adds = is_multiple(second - (0 if self.repeats_axis else 90), 360) == (self._third_sense > 0)
         return "+" if adds else "-"
 
 
 def _argument(real: Column, imaginary: Column) -> Column:
-    """Of a complex number other than 0, in degrees from -90 to 270. It takes half the time of arctan2."""
+    """Return the argument of a complex number other than 0, from -90 to 270°. This is twice as fast as arctan2."""
     return np.arctan(imaginary / real) * DEGREES + 180.0 * np.signbit(real)
 
 
 class Lattman(Form):
-    """θ+ = θ1 + θ3, θ2, θ- = θ1 - θ3. Adding 360 to one of θ+ and θ- alone gives another rotation."""
+    """Lattman's angles: θ+ = θ1 + θ3, θ2, and θ- = θ1 - θ3. Adding 360 to θ+ or θ- alone gives another rotation."""
 
     parameters = (Parameter("θ+", 0, 720), Parameter("θ2", 0, 180), Parameter("θ-", -360, 360))
 
@@ -142,29 +144,29 @@ class Lattman(Form):
         return f"{self.euler.formula}, θ± = θ1 ± θ3"
 
     def quaternion(self, values: Columns) -> Quaternion:
-        return self.euler.quaternion(_separated(values))
+        return self.euler.quaternion(_lattman_to_euler(values))
 
     def values(self, q: Quaternion) -> Columns:
-        return _combined(self.euler.values(q))
+        return _euler_to_lattman(self.euler.values(q))
 
     def equivalent(self, values: Columns) -> Columns:
-        return _combined(self.euler.equivalent(_separated(values)))
+        return _euler_to_lattman(self.euler.equivalent(_lattman_to_euler(values)))
 
     def wrapped(self, values: Columns) -> Columns:
-        return _combined(self.euler.wrapped(_separated(values)))
+        return _euler_to_lattman(self.euler.wrapped(_lattman_to_euler(values)))
 
     def steps(self, values: Sequence[float]) -> list[Step]:
-        return self.euler.steps(_separated(values))
+        return self.euler.steps(_lattman_to_euler(values))
 
     def singularity(self, values: Sequence[float]) -> str | None:
-        return self.euler.singularity(_separated(values))
+        return self.euler.singularity(_lattman_to_euler(values))
 
 
-def _separated(values: Columns) -> Columns:
+def _lattman_to_euler(values: Columns) -> Columns:
     plus, second, minus = values
     return (plus + minus) / 2, second, (plus - minus) / 2
 
 
-def _combined(values: Columns) -> Columns:
+def _euler_to_lattman(values: Columns) -> Columns:
     first, second, third = values
     return first + third, second, first - third

@@ -19,8 +19,9 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.errors import RowError
 
-Column = Any  # an array with one number per rotation, or one number
-Columns = Any  # a sequence of them, or an array with one row per parameter
+# The same formulas serve one rotation and a block of them, which no single type says.
+Column = Any  # an array (n,) with one number for each rotation, or one plain number
+Columns = Any  # a sequence of k of them, or an array (k, n)
 Quaternion = Any  # the four columns w, x, y, z
 
 RADIANS = math.pi / 180
@@ -34,7 +35,7 @@ _ANGLE_NOISE = 1.2e-13
 
 
 class Parameter(NamedTuple):
-    """One of a form's numbers, and the range that results lie in."""
+    """One of a form's values, with its name and the range that results lie in."""
 
     name: str
     low: float
@@ -48,7 +49,7 @@ class Parameter(NamedTuple):
         return f"{opening}{self.low:g}, {self.high:g}{closing}"
 
     def wrap(self, angle: Column) -> Column:
-        """The same angle in [0, 360) or (-180, 180], if it is periodic."""
+        """Return the same angle within [0, 360) or (-180, 180], if this parameter is periodic."""
         if not self.periodic:
             return angle
         if self.low == 0:
@@ -57,6 +58,7 @@ class Parameter(NamedTuple):
 
 
 def full_circle(name: str, positive: bool = False) -> Parameter:
+    """Make an angle that runs from 0 to 360 degrees if `positive`, and else from -180 to 180."""
     return Parameter(name, 0, 360, periodic=True) if positive else Parameter(name, -180, 180, periodic=True)
 
 
@@ -82,45 +84,51 @@ class Form(ABC):
     @property
     @abstractmethod
     def formula(self) -> str:
-        """R in terms of the parameters."""
+        """The matrix R, written in terms of the parameters."""
 
     @abstractmethod
-    def quaternion(self, values: Columns) -> Quaternion: ...
+    def quaternion(self, values: Columns) -> Quaternion:
+        """Return a quaternion, of any length, of the rotation that these values describe."""
 
     @abstractmethod
     def values(self, q: Quaternion) -> Columns:
-        """The solution that lies in the parameters' ranges."""
+        """Return the values of this quaternion's rotation that lie within the parameters' ranges."""
 
     @abstractmethod
     def equivalent(self, values: Columns) -> Columns:
-        """The second solution."""
+        """Return the second set of values that gives the same rotation."""
 
     @abstractmethod
-    def steps(self, values: Sequence[float]) -> list[Step]: ...
+    def steps(self, values: Sequence[float]) -> list[Step]:
+        """Return the turns that one rotation's values describe, in order."""
 
     def singularity(self, values: Sequence[float]) -> str | None:
-        """One line on what is undetermined at these values, if anything is."""
+        """Return a sentence on what is undetermined at these values, or None if nothing is."""
         return None
 
     def wrapped(self, values: Columns) -> Columns:
+        """Return the values with each periodic angle brought into its range."""
         return [parameter.wrap(value) for parameter, value in zip(self.parameters, values)]
 
 
 def anywhere(condition: Column) -> bool:
+    """Return whether the condition holds for any rotation. For a plain number this is faster than np.any."""
     return bool(np.count_nonzero(condition))
 
 
 def refuse_where(bad: Column, reason: str) -> None:
+    """Raise a RowError for the first rotation that is `bad`."""
     if anywhere(bad):
         raise RowError(reason, int(np.argmax(bad)))
 
 
 def is_multiple(angle: float, period: float) -> bool:
-    """Whether `angle` is a whole number of periods, as far as it would be printed."""
+    """Return whether `angle` is a whole number of periods, to the precision with which it would be printed."""
     return abs(math.remainder(angle, period)) < 1e-6
 
 
 def signed(sign: float, column: Column) -> Column:
+    """Return the column, negated if `sign` is negative."""
     return column if sign > 0 else -column
 
 
@@ -135,10 +143,12 @@ class Basis:
         self._indices = [1 + int(np.argmax(np.abs(vector))) for vector in self.vectors]
         self._signs = [float(vector.sum()) * (-1 if inverse else 1) for vector in self.vectors]
 
-    def inward(self, q: Quaternion) -> Quaternion:
+    def to_basis(self, q: Quaternion) -> Quaternion:
+        """Return the quaternion with its vector part along the three vectors of this basis."""
         return [q[0], *(signed(sign, q[index]) for index, sign in zip(self._indices, self._signs))]
 
-    def outward(self, q: Quaternion) -> Quaternion:
+    def from_basis(self, q: Quaternion) -> Quaternion:
+        """Return the quaternion with its vector part along x, y and z again."""
         result = [q[0]] * 4
         for index, sign, part in zip(self._indices, self._signs, q[1:]):
             result[index] = signed(sign, part)

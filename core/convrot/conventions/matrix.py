@@ -19,6 +19,8 @@ _EXACT_BELOW = 4e-15
 
 
 class Matrix(Form):
+    """The nine elements of R, row by row or column by column."""
+
     def __init__(self, by_columns: bool = False) -> None:
         self.by_columns = by_columns
         self._order = (0, 3, 6, 1, 4, 7, 2, 5, 8) if by_columns else tuple(range(9))
@@ -44,7 +46,7 @@ class Matrix(Form):
 
 
 def matrix_elements(q: Quaternion) -> Columns:
-    """R = I + 2 (w [v]× + [v]×²) / |q|², row by row."""
+    """Return the nine elements of R = I + 2 (w [v]× + [v]×²) / |q|², row by row, for q = (w, v)."""
     w, x, y, z = q
     scale = 2 / (w * w + x * x + y * y + z * z)
     sx, sy, sz = scale * x, scale * y, scale * z
@@ -57,24 +59,24 @@ def matrix_elements(q: Quaternion) -> Columns:
 
 
 def turn(axis: Array, angle: float) -> Array:
-    """The 3×3 matrix of a right-handed turn by `angle` degrees about the unit vector `axis`."""
+    """Return the matrix, (3, 3), of a right-handed turn by `angle` degrees about the unit vector `axis`."""
     half = angle * RADIANS / 2
     return np.array(matrix_elements([math.cos(half), *(math.sin(half) * axis)])).reshape(3, 3)
 
 
 def deviation_of(matrices: Array) -> Array:
-    """(..., 3, 3) -> the largest element of each |RᵀR - I|."""
+    """Return how far matrices, (..., 3, 3), are from orthogonal: the largest element of each |RᵀR - I|, (...)."""
     bounded = matrices.clip(-1e9, 1e9)
     return np.abs(bounded.swapaxes(-1, -2) @ bounded - np.eye(3)).max(axis=(-1, -2))
 
 
 def are_rotations(matrices: Array) -> Column:
-    """(..., 3, 3) -> whether each would be accepted."""
+    """Return whether each of the matrices, (..., 3, 3), would be accepted as a rotation."""
     return (deviation_of(matrices) <= REFUSED_ABOVE) & (np.linalg.det(matrices.clip(-2, 2)) > 0)
 
 
 def _checked_deviation(elements: Columns) -> float:
-    """The largest element of |RᵀR - I| in the block, once shears and mirrors are refused."""
+    """Refuse shears and mirrors, and return the largest element of |RᵀR - I| in the block."""
     x, y, z = elements[0::3], elements[1::3], elements[2::3]
     gram = [_dot(x, x) - 1, _dot(y, y) - 1, _dot(z, z) - 1, _dot(x, y), _dot(x, z), _dot(y, z)]
     deviation = np.abs(gram).max(axis=0)
@@ -98,7 +100,10 @@ def _dot(a: Columns, b: Columns) -> Column:
 
 
 def _nearest_quaternion(elements: Columns, deviation: float) -> Quaternion:
-    """For a rotation, K below is 4 q qᵀ. For any matrix, its main eigenvector is the nearest rotation's q."""
+    """Return the quaternion of the rotation that is nearest to each matrix.
+
+    For a rotation, K below is 4 q qᵀ. For any other matrix, the main eigenvector of K is the nearest rotation's q.
+    """
     r11, r12, r13, r21, r22, r23, r31, r32, r33 = elements
     wx, wy, wz, xy, xz, yz = r32 - r23, r13 - r31, r21 - r12, r12 + r21, r13 + r31, r23 + r32
     k = (

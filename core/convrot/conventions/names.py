@@ -38,16 +38,16 @@ _EXAMPLES = "such as ccp4, cns, relion, euler:zyz:moving, polar:zx or matrix; 'c
 
 
 class NoConvention(ConvrotError):
-    """Numbers that do not say their convention, and none was named."""
+    """A refusal of numbers that do not say their convention, when none was named for them either."""
 
 
 def convention(name: str | Convention | None) -> Convention:
-    """The convention with this name, in any letter case."""
+    """Return the convention that has this name, in any letter case."""
     if isinstance(name, Convention):
         return name
     if not isinstance(name, str) or not name.strip():
         raise NoConvention(f"a convention is never guessed: name one, {_EXAMPLES}")
-    return _named(name)
+    return _convention_called(name)
 
 
 def is_name(word: str) -> bool:
@@ -56,7 +56,7 @@ def is_name(word: str) -> bool:
 
 
 def targets(name: str | None, source: Convention) -> list[Convention]:
-    """The convention asked for, or else the common ones other than `source`."""
+    """Return the convention that was asked for, or else the common ones other than `source`."""
     return [convention(each) for each in ([name] if name is not None else [n for n in _COMMON if n != source.name])]
 
 
@@ -65,11 +65,11 @@ def euler_name(axes: str, frame: str, signs: str) -> str:
 
 
 def polar_name(axes: str, reverse: bool, system: bool) -> str:
-    return f"polar:{axes}" + ":-" * reverse + ":system" * system
+    return f"polar:{axes}" + (":-" if reverse else "") + (":system" if system else "")
 
 
 def built_names() -> list[str]:
-    """The 288 Euler and 24 polar conventions, those without a minus sign first."""
+    """Return the names of the 288 Euler and 24 polar conventions, those without a minus sign first."""
     signs = ["".join(choice) for choice in product("+-", repeat=3)]
     return [
         *(euler_name(axes, frame, sign) for sign, frame, axes in product(signs, FRAMES, TRIPLES)),
@@ -78,13 +78,13 @@ def built_names() -> list[str]:
 
 
 def suggested_names() -> list[str]:
-    """What tab completion and a misspelling are offered."""
+    """Return the names that are offered by tab completion, and for a misspelt name."""
     return [*_PRESETS, *PLAIN, *(name for name in built_names() if "-" not in name)]
 
 
 @lru_cache(maxsize=1024)
 def meaning(found: Convention) -> tuple[str, str]:
-    """Equal for conventions that read the same numbers as the same rotation, under whatever name."""
+    """Return a key that is equal for conventions that read the same numbers as the same rotation."""
     name, variant = (found.program.equals, found.program.variant) if found.program else (found.name, "")
     form = found.form
     if isinstance(form, Euler):
@@ -93,21 +93,22 @@ def meaning(found: Convention) -> tuple[str, str]:
 
 
 def programs_using(name: str) -> list[str]:
+    """Return the names of the programs whose convention means the same as this one."""
     wanted = meaning(convention(name))
     return [program.name for program in PROGRAMS if meaning(convention(program.name)) == wanted]
 
 
 @lru_cache(maxsize=1024)
-def _named(typed: str) -> Convention:
+def _convention_called(typed: str) -> Convention:
     name = typed.strip().lower().replace("−", "-")
     program = _PRESETS.get(name)
     if program:
-        return Convention(name, VARIANTS[program.variant](_parsed(program.equals, program)[1]), program)
-    return Convention(*_parsed(name))
+        return Convention(name, VARIANTS[program.variant](_name_and_form(program.equals, program)[1]), program)
+    return Convention(*_name_and_form(name))
 
 
-def _parsed(name: str, program: Program | None = None) -> tuple[str, Form]:
-    """The name as it is written in results, and its form."""
+def _name_and_form(name: str, program: Program | None = None) -> tuple[str, Form]:
+    """Return the name as it is written in results, and the form that it stands for."""
     angles = program.angles.split() if program else ()
     kind, *parts = name.split(":")
     if name in PLAIN:
@@ -118,7 +119,7 @@ def _parsed(name: str, program: Program | None = None) -> tuple[str, Form]:
     if kind == "polar":
         axes, reverse, system = _polar_parts(name, parts)
         return polar_name(axes, reverse, system), Polar(axes, reverse, system, angles)
-    raise ConvrotError(f"unknown convention '{shortened(name)}': {_nearest(name)}")
+    raise ConvrotError(f"unknown convention '{shortened(name)}': {_suggestion(name)}")
 
 
 def _euler_parts(name: str, parts: list[str]) -> tuple[str, str, str]:
@@ -147,7 +148,8 @@ def _polar_parts(name: str, parts: list[str]) -> tuple[str, bool, bool]:
     return axes, "-" in flags, "system" in flags
 
 
-def _nearest(name: str) -> str:
+def _suggestion(name: str) -> str:
+    """Return the end of a refusal, which offers the names nearest to an unknown one."""
     from difflib import get_close_matches
 
     known = suggested_names()

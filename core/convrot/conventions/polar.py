@@ -28,6 +28,8 @@ PAIRS = ("zx", "xy", "yz", "zy", "xz", "yx")
 
 
 class Polar(Form):
+    """The direction of the axis l as two angles, and the angle κ about it. `axes` names the zenith and azimuth axes."""
+
     def __init__(self, axes: str, reverse: bool = False, system: bool = False, names: Sequence[str] = ()) -> None:
         self.axes, self.reverse, self.system = axes, reverse, system
         self.sense = -1 if reverse != system else 1
@@ -37,7 +39,7 @@ class Polar(Form):
 
     @property
     def normal(self) -> str:
-        """The axis p×h, as in 'y' or '-z'."""
+        """The name of the axis p×h, such as 'y' or '-z'."""
         vector = self.basis.vectors[2]
         return ("-" if vector.sum() < 0 else "") + "xyz"[int(np.argmax(np.abs(vector)))]
 
@@ -51,10 +53,10 @@ class Polar(Form):
 
     def quaternion(self, values: Columns) -> Quaternion:
         p, h, n = _axis(values[0], values[1])
-        return self.basis.outward(turn_about(p, h, n, 1.0, signed(self.sense, values[2])))
+        return self.basis.from_basis(turn_about(p, h, n, 1.0, signed(self.sense, values[2])))
 
     def values(self, q: Quaternion) -> Columns:
-        w, p, h, n = self.basis.inward(canonical([q[0], *(signed(self.sense, part) for part in q[1:])]))
+        w, p, h, n = self.basis.to_basis(canonical([q[0], *(signed(self.sense, part) for part in q[1:])]))
         off_zenith = np.sqrt(h * h + n * n)
         on_pole = off_zenith < NOISE
         if anywhere(on_pole):
@@ -68,7 +70,7 @@ class Polar(Form):
         return self.wrapped((180 - zenith, azimuth + 180, -kappa))
 
     def steps(self, values: Sequence[float]) -> list[Step]:
-        """l starts on the zenith axis, tilts towards the azimuth axis, and swings about the zenith; then the turn."""
+        """Return three steps: l tilts from the zenith axis, l swings about that axis, and the object turns about l."""
         zenith, azimuth, kappa = values
         p, _, n = self.basis.vectors
         axis = np.array(_axis(zenith, azimuth)) @ self.basis.vectors
@@ -87,7 +89,7 @@ class Polar(Form):
 
 
 def _axis(zenith: Columns, azimuth: Columns) -> Columns:
-    """l along p, h and p×h."""
+    """Return the components of l along p, h and p×h, from two angles in degrees."""
     zeta, eta = zenith * RADIANS, azimuth * RADIANS
     sine = np.sin(zeta)
     return np.cos(zeta), sine * np.cos(eta), sine * np.sin(eta)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 
 class Evidence(Enum):
+    """How a program's convention is known."""
+
     OUTPUT = "checked against numbers that the program printed"
     SOURCE = "read in the program's source code"
     DOCS = "read in the program's documentation"
@@ -17,23 +19,23 @@ class Evidence(Enum):
 
 
 class Program(NamedTuple):
+    """A program, and the convention in which it writes rotations."""
+
     name: str
     title: str
-    equals: str
-    angles: str  # its own names, between spaces
+    equals: str  # the name of the convention that it uses
+    angles: str  # the program's own names for them, with spaces between
     evidence: Evidence
     positive: bool = False  # its outer Euler angles run from 0 to 360
     variant: str = ""  # a key of names.VARIANTS, where it writes `equals` in a way of its own
     remark: str = ""  # shown by `explain`
     caveat: str = ""  # said whenever its rotation is applied to a model
     trusted_shift: bool = True  # whether its shifts place the user's own model file
-
-    @property
-    def is_cryo_em(self) -> bool:
-        return self.remark.startswith(_CRYO_EM)
+    is_cryo_em: bool = False  # its angles are those of particles
 
     @property
     def definition(self) -> str:
+        """The convention that the program's one equals, in words."""
         return ", ".join(filter(None, (self.equals, self.variant)))
 
 
@@ -70,18 +72,23 @@ PROGRAMS = (
     Program("phenix-xyz", "phenix.pdbtools xyz", "euler:zyx:fixed", "phi psi the", Evidence.OUTPUT),
     Program("phenix-zyz", "phenix.pdbtools zyz", "euler:zyz:fixed", "phi psi the", Evidence.OUTPUT),
     Program("o-matrix", "O and the Uppsala programs", "matrix", "", Evidence.DOCS, variant="column by column"),
-    Program("relion", "RELION", "euler:zyz:system", "rot tilt psi", Evidence.OUTPUT,
+    Program("relion", "RELION", "euler:zyz:system", "rot tilt psi", Evidence.OUTPUT, is_cryo_em=True,
             remark=f"{_CRYO_EM} {_LATTICE} Projecting with R matches RELION's images at 0.999, the transpose at 0.35."),
-    Program("warp", "Warp and M", "euler:zyz:system", "rot tilt psi", Evidence.OUTPUT, remark=f"{_CRYO_EM} {_LATTICE}"),
-    Program("xmipp", "Xmipp", "euler:zyz:system", "rot tilt psi", Evidence.SOURCE, remark=_CRYO_EM,
+    Program("warp", "Warp and M", "euler:zyz:system", "rot tilt psi", Evidence.OUTPUT, is_cryo_em=True,
+            remark=f"{_CRYO_EM} {_LATTICE}"),
+    Program("xmipp", "Xmipp", "euler:zyz:system", "rot tilt psi", Evidence.SOURCE, is_cryo_em=True, remark=_CRYO_EM,
             caveat="Xmipp's own output confirms rot and tilt; the sense of its psi is unverified"),
-    Program("spider", "SPIDER", "euler:zyz:system", "phi theta psi", Evidence.SOURCE, remark=_CRYO_EM),
-    Program("frealign", "Frealign", "euler:zyz:moving:---", "psi theta phi", Evidence.SOURCE, remark=_CRYO_EM),
-    Program("cistem", "cisTEM", "euler:zyz:moving:---", "psi theta phi", Evidence.SOURCE, remark=_TRANSPOSED),
-    Program("eman2", "EMAN2 xform.projection", "euler:zxz:system", "az alt phi", Evidence.SOURCE, remark=_CRYO_EM),
-    Program("dynamo", "Dynamo", "euler:zxz:moving:---", "tdrot tilt narot", Evidence.OUTPUT,
+    Program("spider", "SPIDER", "euler:zyz:system", "phi theta psi", Evidence.SOURCE, is_cryo_em=True, remark=_CRYO_EM),
+    Program("frealign", "Frealign", "euler:zyz:moving:---", "psi theta phi", Evidence.SOURCE, is_cryo_em=True,
+            remark=_CRYO_EM),
+    Program("cistem", "cisTEM", "euler:zyz:moving:---", "psi theta phi", Evidence.SOURCE, is_cryo_em=True,
+            remark=_TRANSPOSED),
+    Program("eman2", "EMAN2 xform.projection", "euler:zxz:system", "az alt phi", Evidence.SOURCE, is_cryo_em=True,
+            remark=_CRYO_EM),
+    Program("dynamo", "Dynamo", "euler:zxz:moving:---", "tdrot tilt narot", Evidence.OUTPUT, is_cryo_em=True,
             remark=f"{_TRANSPOSED} {_LATTICE}"),
-    Program("cryosparc", "cryoSPARC pose", "rotvec", "", Evidence.SECOND_HAND, variant="inverse, in radians",
+    Program("cryosparc", "cryoSPARC pose", "rotvec", "", Evidence.SECOND_HAND, is_cryo_em=True,
+            variant="inverse, in radians",
             remark=f"{_CRYO_EM} pyem and cryoDRGN agree, and only so are real poses' in-plane angles uniform."),
 )
 # fmt: on

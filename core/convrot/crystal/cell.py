@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,9 +22,14 @@ FRAMES = {
     7: ("a*", "y", "b"),
 }
 
+_NEAR_DIRECTION = 2.0  # degrees: an axis this near to a simple lattice direction is named after it
+_EDGES: dict[tuple[int, ...], str] = {(1, 0, 0): "a", (0, 1, 0): "b", (0, 0, 1): "c"}
+# Lattice directions [u v w], the simplest first. Of two opposite ones, the one that starts positive is kept.
+_SIMPLE = sorted((each for each in product(range(-2, 3), repeat=3) if each > (0, 0, 0)), key=lambda u: np.abs(u).sum())
+
 
 class Crystal(NamedTuple):
-    """What a file or a loaded object knows of its crystal."""
+    """What a file or a loaded object knows of its crystal. The cell is a b c α β γ, in Å and degrees."""
 
     cell: Array | None = None
     spacegroup: str | None = None
@@ -31,6 +37,7 @@ class Crystal(NamedTuple):
 
     @property
     def orthogonalization(self) -> Array | None:
+        """The matrix B, (3, 3), from fractional coordinates to Å; None without a cell."""
         return self.own_frame if self.own_frame is not None or self.cell is None else orthogonalization(self.cell)
 
 
@@ -47,18 +54,20 @@ def choose_crystal(named: Crystal, of_file: Crystal | None = None, of_model: Cry
 
 
 def frame_name(code: int) -> str:
+    """Return an orthogonalization code in words."""
     along_x, axis, along = FRAMES[code]
     return f"x along {along_x}, {axis} along {along}"
 
 
-def frame_code(code: Any) -> int:
+def frame_code(code: int | str) -> int:
+    """Return an orthogonalization code, 1 to 7, as a number, or refuse it."""
     if str(code).strip() not in map(str, FRAMES):
         raise ConvrotError(f"the orthogonalization code is 1 (as in PDB files) to 7, found '{shortened(str(code))}'")
     return int(code)
 
 
 def checked_cell(values: Array) -> Array:
-    """a b c α β γ, unless no cell can have them."""
+    """Return a b c α β γ, (6,), or refuse values that no cell can have."""
     lengths, angles = values[:3], values[3:]
     if not (np.all((lengths > 1e-6) & (lengths < 1e9)) and np.all((angles > 0) & (angles < 180))):
         raise ConvrotError(f"impossible cell {cell_text(values)}: lengths are positive, angles between 0 and 180°")
@@ -68,7 +77,10 @@ def checked_cell(values: Array) -> Array:
 
 
 def real_cell(cell: Any) -> Array | None:
-    """Six numbers or a gemmi.UnitCell, checked. None for what programs write for no cell: zeros, or 1 1 1 90 90 90."""
+    """Return the checked cell, (6,), from six numbers or a gemmi.UnitCell.
+
+    Returns None for what programs write when there is no cell: zeros, or 1 1 1 90 90 90.
+    """
     if cell is None:
         return None
     values = np.array(getattr(cell, "parameters", cell), float)
@@ -81,14 +93,14 @@ def cell_text(cell: Array) -> str:
 
 
 def metric(cell: Array) -> Array:
-    """G: the dot products of a, b and c."""
+    """Return the metric tensor G, (3, 3), in Å²: the dot products of a, b and c."""
     cos_alpha, cos_beta, cos_gamma = np.sin(np.radians(90 - cell[3:]))  # exactly 0 for a right angle
     cosines = np.array([[1, cos_gamma, cos_beta], [cos_gamma, 1, cos_alpha], [cos_beta, cos_alpha, 1]])
     return cosines * np.outer(cell[:3], cell[:3])
 
 
 def orthogonalization(cell: Array, code: int = 1) -> Array:
-    """B, which takes fractional coordinates to Cartesian ones. Its columns are a, b and c."""
+    """Return the matrix B, (3, 3), from fractional coordinates to Cartesian ones in Å. Its columns are a, b and c."""
     return _frame_of(tuple(np.asarray(cell, float).tolist()), code).copy()
 
 
@@ -98,7 +110,7 @@ def _frame_of(cell: tuple[float, ...], code: int) -> Array:
 
 
 def frame_matrix(metric_tensor: Array, code: int) -> Array:
-    """B, built from the frame's definition: the cell's edges, projected on its three axes."""
+    """Build B, (3, 3), from the definition of its frame, by projecting the cell's edges on the frame's three axes."""
     edges = np.linalg.cholesky(metric_tensor)  # rows a, b, c in one right-handed Cartesian frame
     a, b, c = edges
     vectors = {"a": a, "b": b, "c": c, "a+b": a + b, "a*": np.cross(b, c), "b*": np.cross(c, a), "c*": np.cross(a, b)}
@@ -109,7 +121,7 @@ def frame_matrix(metric_tensor: Array, code: int) -> Array:
 
 
 def own_frame(cell: Array, frame: Array, owner: str) -> Array | None:
-    """`frame`, the inverse of a model's SCALE, if it is a valid B other than code 1."""
+    """Return `frame`, the inverse of a model's SCALE, if it is a valid B other than that of code 1; else None."""
     turn = frame @ np.linalg.inv(orthogonalization(cell))
     if not np.abs(turn.T @ turn - np.eye(3)).max() < 0.01 or np.linalg.det(turn) < 0:
         note(f"{owner}: SCALE does not fit the cell, and is ignored")
@@ -117,3 +129,15 @@ def own_frame(cell: Array, frame: Array, owner: str) -> Array | None:
         note(f"{owner}: SCALE defines a frame other than code 1, and that frame is used")
         return frame
     return None
+
+
+def lattice_direction(direction: Array, frame: Array) -> str:
+    """Name the simple lattice direction near `direction`, as in 'c [0 0 1], 0.3° off'. `frame` is the cell's B.
+
+    Returns an empty string if none is near.
+    """
+    vectors = np.vstack([_SIMPLE @ frame.T, np.linalg.inv(frame)])
+    names = [f"{_EDGES.get(each, '')} [{' '.join(map(str, each))}]".lstrip() for each in _SIMPLE] + ["a*", "b*", "c*"]
+    off = np.degrees(np.arctan2(np.linalg.norm(np.cross(vectors, direction), axis=1), np.abs(vectors @ direction)))
+    nearest = int(np.argmin(off.round(3)))
+    return f"{names[nearest]}, {off[nearest]:.1f}° off" if off[nearest] <= _NEAR_DIRECTION else ""

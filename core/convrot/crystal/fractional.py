@@ -21,15 +21,20 @@ _SAMPLE = 200  # rows that decide for a list: more than any space group has
 
 
 def crystal_now(crystal: CrystalIfNeeded) -> Crystal:
+    """Return the crystal, and call for it now if it was given as a function."""
     return (crystal() if callable(crystal) else crystal) or Crystal()
 
 
 def orthogonalized(matrices: Array, frame: Array) -> Array:
+    """Return B M B⁻¹ for fractional matrices M, (..., 3, 3), and the orthogonalization matrix B, `frame`."""
     return frame @ matrices @ np.linalg.inv(frame)
 
 
 def as_cartesian(matrices: Array, shifts: Array | None, crystal: CrystalIfNeeded) -> tuple[Array, Array | None]:
-    """Matrices (n, 3, 3) that do not say which they are. They are Cartesian, unless only fractional ones fit."""
+    """Return matrices, (n, 3, 3), and shifts, (n, 3), in Cartesian coordinates, when they do not say which they are in.
+
+    They are taken to be Cartesian already, unless they are rotations only as fractional matrices.
+    """
     sample = matrices[:_SAMPLE]
     off = deviation_of(sample).max()
     are_whole = bool(np.abs(sample - sample.round()).max() < 1e-6)
@@ -60,13 +65,13 @@ def as_cartesian(matrices: Array, shifts: Array | None, crystal: CrystalIfNeeded
 
 
 def _could_be_symmetry(matrices: Array) -> bool:
-    """A lattice's rotations have the order 1, 2, 3, 4 or 6."""
+    """Return whether all could be symmetry operators of a lattice, whose rotations have the order 1, 2, 3, 4 or 6."""
     bounded = matrices.round().clip(-9, 9)
     return np.allclose(np.linalg.matrix_power(bounded, 12), np.eye(3)) and bool((np.linalg.det(bounded) > 0).all())
 
 
 def operator_text(matrix: Array, shift: Array) -> str:
-    """As in -y,x-y,z+1/3."""
+    """Write a fractional matrix, (3, 3), and its shift, (3,), as an operator such as -y,x-y,z+1/3."""
     rows = ("".join(map(_term, [*row, last], ("x", "y", "z", ""))) for row, last in zip(matrix, shift))
     return ",".join(row.removeprefix("+") or "0" for row in rows)
 
@@ -74,4 +79,4 @@ def operator_text(matrix: Array, shift: Array) -> str:
 def _term(factor: float, letter: str) -> str:
     fraction = Fraction(abs(factor)).limit_denominator(12)
     size = str(fraction) if abs(fraction - abs(factor)) < 1e-4 else f"{abs(factor):.6f}".rstrip("0")
-    return "" if size == "0" else "+-"[int(factor < 0)] + ("" if size == "1" and letter else size) + letter
+    return "" if size == "0" else ("-" if factor < 0 else "+") + ("" if size == "1" and letter else size) + letter

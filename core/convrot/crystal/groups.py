@@ -16,7 +16,7 @@ _METRIC_TOLERANCE = 0.0035
 
 
 def space_group(name: Any, cell: Array) -> gemmi.SpaceGroup:
-    """The group with this name or number. The cell tells H 3 from R 3, and must fit the group."""
+    """Return the space group with this name or number. The cell tells H 3 from R 3, and must fit the group."""
     text = name.xhm() if isinstance(name, gemmi.SpaceGroup) else str(name).strip()
     group = gemmi.find_spacegroup_by_name(text) if text.isascii() and text.strip("0") else None
     if group is None:
@@ -35,13 +35,13 @@ def space_group(name: Any, cell: Array) -> gemmi.SpaceGroup:
 
 
 def proper_rotations(group: gemmi.SpaceGroup) -> tuple[Array, list[str]]:
-    """Each distinct proper rotation S in fractional coordinates, the identity first, and its operator's name."""
+    """Return the group's proper rotations S in fractional coordinates, (n, 3, 3), identity first, and their names."""
     operators = [operator for operator in group.operations().sym_ops if operator.det_rot() > 0]
     return _rotation_parts(operators), [operator.triplet() for operator in operators]
 
 
 def protein_group_names() -> list[str]:
-    """The 65 groups that chiral molecules crystallise in."""
+    """Return the names of the 65 space groups that chiral molecules can crystallise in."""
     groups = (gemmi.find_spacegroup_by_number(number) for number in range(1, 231))
     return [group.hm for group in groups if group.is_sohncke()]
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, Union
 
 import numpy as np
 
-from convrot.arrays import Array, shortened
+from convrot.arrays import Array, IntArray, shortened
 from convrot.crystal.cell import Crystal, frame_code, frame_matrix, metric, real_cell
 from convrot.crystal.groups import proper_rotations, space_group
 from convrot.errors import ConvrotError
+
+FrameCode = Union[int, str, None]  # an orthogonalization code from 1 to 7, as a number or as typed
 
 MODES = {
     "crystal": "the model lies in the crystal's frame before and after",
@@ -22,11 +24,11 @@ _PAIRS_AT_ONCE = 2_000_000
 
 
 class Mates(NamedTuple):
-    """The related rotations of a list, each source's own first."""
+    """The rotations that symmetry relates to those of a list. Each rotation of the list comes before its mates."""
 
     matrices: Array  # (n, 3, 3)
-    sources: Any  # (n,) which rotation each came from
-    operators: Any  # (n,) index into Symmetry.operator_names
+    sources: IntArray  # (n,) which rotation each came from
+    operators: IntArray  # (n,) index into Symmetry.operator_names
 
 
 class Symmetry:
@@ -39,7 +41,9 @@ class Symmetry:
         self      B_out S1 A_in R^±1 B_in S2 A_out
     """
 
-    def __init__(self, crystal: Crystal, orth_in: Any = None, orth_out: Any = None, mode: str = "crystal") -> None:
+    def __init__(
+        self, crystal: Crystal, orth_in: FrameCode = None, orth_out: FrameCode = None, mode: str = "crystal"
+    ) -> None:
         """A frame that is not named is the crystal's own, which is code 1 unless SCALE says otherwise."""
         self.mode = str(mode).strip().lower()
         if self.mode not in MODES:
@@ -54,7 +58,7 @@ class Symmetry:
 
         # Averaging the metric over the group takes the rounding out of a printed cell, so that mates are exact.
         g = (rotations.transpose(0, 2, 1) @ metric(checked) @ rotations).mean(axis=0)
-        (b_in, name_in), (b_out, name_out) = (_frame(g, code, crystal) for code in (orth_in, orth_out))
+        (b_in, name_in), (b_out, name_out) = (_frame_and_name(g, code, crystal) for code in (orth_in, orth_out))
         self._frames = name_in if name_in == name_out else f"{name_in} to {name_out}"
         self._left = b_out @ rotations @ np.linalg.inv(b_in)
         self._right = b_in @ rotations @ np.linalg.inv(b_out)
@@ -63,7 +67,7 @@ class Symmetry:
             self.operator_names = [f"({a}) {r} ({b})" for r in ("R", "R^-1") for a in names for b in names]
 
     def related(self, matrices: Array) -> Array:
-        """(..., 3, 3) -> (..., operators, 3, 3). In `self` mode some may coincide."""
+        """Return every mate of each matrix: (..., 3, 3) -> (..., operators, 3, 3). In `self` mode some may be equal."""
         if self.mode != "self":
             turned = self._left @ matrices[..., None, :, :]
             return turned if self.mode == "cross" else turned @ self._right[0]
@@ -72,7 +76,7 @@ class Symmetry:
         return products.reshape(*matrices.shape[:-2], len(self.operator_names), 3, 3)
 
     def mates(self, matrices: Array) -> Mates:
-        """The distinct related rotations of each of (n, 3, 3)."""
+        """Return the distinct mates of each of the matrices, (n, 3, 3)."""
         related = self.related(matrices)
         distinct = np.ones(related.shape[:2], bool)
         if self.mode == "self":
@@ -87,7 +91,8 @@ class Symmetry:
         return f"{self.spacegroup}, orthogonalization {self._frames}, mode {self.mode}"
 
 
-def _frame(g: Array, code: Any, crystal: Crystal) -> tuple[Array, str]:
+def _frame_and_name(g: Array, code: FrameCode, crystal: Crystal) -> tuple[Array, str]:
+    """Return the orthogonalization matrix B for the metric tensor `g`, and what that frame is called in a title."""
     if code is not None or crystal.own_frame is None:
         number = frame_code(1 if code is None else code)
         return frame_matrix(g, number), str(number)

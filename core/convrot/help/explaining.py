@@ -13,6 +13,7 @@ _WIDTH = 88
 
 
 def explanation(convention: Convention) -> str:
+    """Return the whole help page of a convention."""
     program = convention.program
     title = f"{convention.name}: {' '.join(convention.parameters)}" + (f" ({program.title})" if program else "")
     parts = [f"{name}\n" + "\n".join(f"    {line}" for line in lines) for name, lines in sections(convention).items()]
@@ -20,6 +21,7 @@ def explanation(convention: Convention) -> str:
 
 
 def sections(convention: Convention) -> dict[str, list[str]]:
+    """Return the lines of a convention's help page, by their heading."""
     found, program = formulas(convention.form), convention.program
     users = [name for name in names.programs_using(convention.name) if name != convention.name]
     parameters = convention.form.parameters
@@ -28,7 +30,7 @@ def sections(convention: Convention) -> dict[str, list[str]]:
         "The rotation": [convention.formula],
         "The matrix R": [
             *aligned(found.matrix, range(3), gap=4),
-            *(["where", *_packed(found.symbols)] * bool(found.symbols)),
+            *(["where", *_packed(found.symbols)] if found.symbols else []),
         ],
         "The values, back from R": found.back,
         "Ranges of results": _packed([f"{each.name} in {each.range}" for each in parameters], ",  "),
@@ -45,7 +47,7 @@ def sections(convention: Convention) -> dict[str, list[str]]:
 
 
 def program_rows() -> list[tuple[str, str, str, str]]:
-    """Each program's name, its values' names, what it equals, and its evidence."""
+    """Return, for each program, its name, the names of its values, what it equals, and the evidence."""
     values = (names.convention(program.name).parameters for program in PROGRAMS)
     return [
         (program.name, " ".join(own) if len(own) < 9 else "nine", program.definition, str(program.evidence))
@@ -54,10 +56,13 @@ def program_rows() -> list[tuple[str, str, str, str]]:
 
 
 def _wrapped(text: str) -> list[str]:
-    return textwrap.wrap(text, _WIDTH) if len(text) > _WIDTH else [text.strip()] * bool(text)
+    if len(text) > _WIDTH:
+        return textwrap.wrap(text, _WIDTH)
+    return [text.strip()] if text else []
 
 
 def _packed(items: list[str], separator: str = ";  ") -> list[str]:
+    """Put as many of the items on each line as fit."""
     lines = items[:1]
     for item in items[1:]:
         if len(lines[-1]) + len(separator + item) > _WIDTH:

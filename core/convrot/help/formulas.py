@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from functools import singledispatch
+from collections.abc import Iterable
+from functools import reduce, singledispatch
 from typing import NamedTuple
 
 from convrot.conventions.axis_angle import Cosines, RotationVector, UnitQuaternion
@@ -10,10 +11,14 @@ from convrot.conventions.euler import Euler, Lattman
 from convrot.conventions.form import Form
 from convrot.conventions.matrix import Matrix
 from convrot.conventions.polar import Polar
-from convrot.help.algebra import element_equal_to, elemental, product, written
+
+Term = tuple[int, tuple[str, ...]]  # a sign, and symbols such as c1 and s2
+Symbolic = list[list[list[Term]]]  # 3×3 sums of terms
 
 
 class Formulas(NamedTuple):
+    """The parts of a form's help page."""
+
     meaning: str
     symbols: list[str]  # equations that define what `matrix` is written in
     matrix: list[list[str]]
@@ -24,6 +29,7 @@ class Formulas(NamedTuple):
 
 @singledispatch
 def formulas(form: Form) -> Formulas:
+    """Return the formulas of a form, worked out from the form itself."""
     raise NotImplementedError(type(form))
 
 
@@ -43,17 +49,17 @@ def _euler(form: Euler) -> Formulas:
         "system": "The object stays, and the coordinate system turns three times about its own axes",
     }[form.frame] + f": first {turns[0]}; then {turns[1]}{carried}; then {turns[2]}{carried}. {_SEEN}"
 
-    matrix = product(elemental(axis, sign, n + 1) for axis, sign, n in form.factors)
+    matrix = _multiplied(_elemental_matrix(axis, sign, n + 1) for axis, sign, n in form.factors)
     lone, beside = ("c2", "s2") if form.repeats_axis else ("s2", "c2")
-    outer = {n: [element_equal_to(matrix, f"{part}{n}", beside) for part in "sc"] for n in (1, 3)}
-    tilt = [f"hypot({', '.join(each.lstrip('-') for each in outer[1])})", element_equal_to(matrix, lone)]
-    two_turns = product(elemental(axis, sign, n + 1) for axis, sign, n in form.factors if n < 2)
-    locked = f"{first} = atan2({element_equal_to(two_turns, 's1')}, {element_equal_to(two_turns, 'c1')})"
+    outer = {n: [_element_equal_to(matrix, f"{part}{n}", beside) for part in "sc"] for n in (1, 3)}
+    tilt = [f"hypot({', '.join(each.lstrip('-') for each in outer[1])})", _element_equal_to(matrix, lone)]
+    two_turns = _multiplied(_elemental_matrix(axis, sign, n + 1) for axis, sign, n in form.factors if n < 2)
+    locked = f"{first} = atan2({_element_equal_to(two_turns, 's1')}, {_element_equal_to(two_turns, 'c1')})"
     poles = (0, 180) if form.repeats_axis else (90, -90)
     return Formulas(
-        meaning + f" {_SYSTEM}" * (form.frame == "system"),
+        f"{meaning} {_SYSTEM}" if form.frame == "system" else meaning,
         [f"{part[0]}{n} = {part}({name})" for n, name in enumerate(form.names, 1) for part in ("cos", "sin")],
-        [[written(terms) for terms in row] for row in matrix],
+        [[_sum_text(terms) for terms in row] for row in matrix],
         [
             f"{first} = atan2({', '.join(outer[1])})",
             f"{second} = atan2({', '.join(tilt if form.repeats_axis else tilt[::-1])})",
@@ -91,10 +97,11 @@ _HALF_TURN = (
 
 
 def _turn_symbols(angle: str, sense: int) -> list[str]:
-    return [f"c = cos({angle})", f"s = {'-' * (sense < 0)}sin({angle})", "v = 1 - c"]
+    return [f"c = cos({angle})", f"s = {'-' if sense < 0 else ''}sin({angle})", "v = 1 - c"]
 
 
 def _turn_back(angle: str, sense: int) -> list[str]:
+    """Return the equations that give the angle and the axis from R."""
     pairs = zip("xyz", (("r32", "r23"), ("r13", "r31"), ("r21", "r12")))
     return [
         *(f"a{axis} = {' - '.join(pair[::sense])}" for axis, pair in pairs),
@@ -111,7 +118,7 @@ def _polar(form: Polar) -> Formulas:
     return Formulas(
         f"The {what} turns once, by {kappa} {sense} about the axis l. {zenith} is the angle from {p} to l. "
         f"{azimuth} is the angle from {h}, towards {form.normal}, to the shadow that l casts on the plane of those "
-        f"two axes. {_SEEN}" + f" {_SYSTEM}" * form.system,
+        f"two axes. {_SEEN}" + (f" {_SYSTEM}" if form.system else ""),
         [
             *sorted(
                 [
@@ -196,4 +203,44 @@ def _matrix(form: Matrix) -> Formulas:
         [],
         [],
         "",
+    )
+
+
+def _elemental_matrix(axis: str, sign: int, index: int) -> Symbolic:
+    """Return, in sines and cosines, the turn about a coordinate axis by `sign` times the angle number `index`."""
+    fixed = "xyz".index(axis)
+    a, b = (fixed + 1) % 3, (fixed + 2) % 3
+    matrix: Symbolic = [[[] for _ in range(3)] for _ in range(3)]
+    matrix[fixed][fixed] = [(1, ())]
+    matrix[a][a] = matrix[b][b] = [(1, (f"c{index}",))]
+    matrix[a][b], matrix[b][a] = [(-sign, (f"s{index}",))], [(sign, (f"s{index}",))]
+    return matrix
+
+
+def _multiplied(matrices: Iterable[Symbolic]) -> Symbolic:
+    """Multiply matrices of sines and cosines out."""
+
+    def entry(left: Symbolic, right: Symbolic, i: int, j: int) -> list[Term]:
+        pairs = ((a, b) for k in range(3) for a in left[i][k] for b in right[k][j])
+        return [(a[0] * b[0], tuple(sorted(a[1] + b[1], key=lambda symbol: symbol[1]))) for a, b in pairs]
+
+    return reduce(lambda left, right: [[entry(left, right, i, j) for j in range(3)] for i in range(3)], matrices)
+
+
+def _sum_text(terms: list[Term]) -> str:
+    """Write a sum of terms, the positive ones first."""
+    ordered = sorted(terms, key=lambda term: -term[0])
+    text = "".join((" + " if sign > 0 else " - ") + (" ".join(symbols) or "1") for sign, symbols in ordered)
+    if not text:
+        return "0"
+    return f"-{text[3:]}" if text.startswith(" -") else text[3:]
+
+
+def _element_equal_to(matrix: Symbolic, *symbols: str) -> str:
+    """Return the name of the element, such as 'r13' or '-r31', that is just the product of these symbols."""
+    return next(
+        f"{'-' if terms[0][0] < 0 else ''}r{i + 1}{j + 1}"
+        for i, row in enumerate(matrix)
+        for j, terms in enumerate(row)
+        if len(terms) == 1 and set(terms[0][1]) == set(symbols)
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from convrot.arrays import Array, shortened, unit
 from convrot.conventions.matrix import turn
-from convrot.crystal.directions import lattice_direction
+from convrot.crystal.cell import lattice_direction
 from convrot.errors import ConvrotError, note, system_refusals
 from convrot.files.inputs import protected_inputs
 from convrot.motion import Motion

@@ -22,15 +22,18 @@ TTT_FORMULA = "x' = R (x + last row) + last column"
 
 
 def split_matrices(numbers: Array, convention: Convention, crystal: CrystalIfNeeded = None) -> tuple[Array, Array]:
-    """(n, 12) or (n, 16) -> the nine values in `convention`, (n, 9), and t, (n, 3). A RowError refuses a row."""
+    """Split rows of 12 or 16 numbers into the nine values in `convention`, (n, 9), and t, (n, 3).
+
+    A RowError refuses a row.
+    """
     if numbers.shape[1] == 16:
-        return _of_sixteen(numbers.reshape(-1, 4, 4))
+        return _split_four_by_four(numbers.reshape(-1, 4, 4))
     by_row = convention.name == "matrix"
     readings = {name: numbers[:, order] for name, order in _ARRANGEMENTS.items() if by_row or "nine" in name}
     usual = next(iter(readings))
-    fitting = _fitting(readings, np.eye(3), by_row)
+    fitting = _arrangements_that_fit(readings, np.eye(3), by_row)
     if usual not in fitting and (frame := crystal_now(crystal).orthogonalization) is not None:
-        fractional = _fitting(readings, frame, by_row)
+        fractional = _arrangements_that_fit(readings, frame, by_row)
         fitting = fractional if usual in fractional or not fitting else fitting
     if not fitting and len(numbers) == 1:
         raise RowError(f"no arrangement of these twelve numbers makes a rotation; tried: {'; '.join(readings)}", 0)
@@ -43,7 +46,7 @@ def split_matrices(numbers: Array, convention: Convention, crystal: CrystalIfNee
 
 
 def is_view(numbers: Array) -> bool:
-    """Whether they are PyMOL's get_view (R, camera, origin, and a slab from near to far), and not two matrices."""
+    """Return whether these are the 18 numbers of PyMOL's get_view (R, camera, origin, slab), and not two matrices."""
     return (
         len(numbers) == 18
         and bool(are_rotations(numbers[:9].reshape(3, 3)))
@@ -52,8 +55,8 @@ def is_view(numbers: Array) -> bool:
     )
 
 
-def _fitting(readings: dict[str, Array], frame: Array, by_row: bool) -> list[str]:
-    """The arrangements that make most rows rotations, so that one bad row is refused as such."""
+def _arrangements_that_fit(readings: dict[str, Array], frame: Array, by_row: bool) -> list[str]:
+    """Return the arrangements that make most rows rotations, so that one bad row is later refused by its line."""
     squares = {name: values[:, :9].reshape(-1, 3, 3) for name, values in readings.items()}
     return [
         name
@@ -62,8 +65,8 @@ def _fitting(readings: dict[str, Array], frame: Array, by_row: bool) -> list[str
     ]
 
 
-def _of_sixteen(squares: Array) -> tuple[Array, Array]:
-    """A 4×4 matrix ends with 0 0 0 1. PyMOL's TTT has a shift there, which comes before the turn."""
+def _split_four_by_four(squares: Array) -> tuple[Array, Array]:
+    """Split matrices, (n, 4, 4). Their last row is 0 0 0 1, or in PyMOL's TTT a shift that comes before the turn."""
     rotations, after, before = squares[:, :3, :3], squares[:, :3, 3], squares[:, 3, :3]
     is_ttt = np.abs(before).max(axis=1) > 1e-6
     for bad, reason in (

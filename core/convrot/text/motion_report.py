@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from convrot.arrays import Array
 from convrot.conventions import Convention, from_matrix
-from convrot.crystal.directions import lattice_direction
+from convrot.crystal.cell import lattice_direction
 from convrot.motion import Motion, Request, Screw
 from convrot.rotation_list import RotationList
 from convrot.text.lines import conversion_lines, exact, motion_lines, number, numbers, result_lines
@@ -17,9 +16,9 @@ from convrot.text.tables import Field, Table, value_fields
 
 
 def screw_line(screw: Screw, frame: Array | None = None) -> str:
-    """With a cell's B, a simple lattice direction is named."""
+    """Describe a screw axis in one line. With a cell's matrix B as `frame`, a simple lattice direction is named."""
     named = "" if frame is None else lattice_direction(screw.direction, frame)
-    along = numbers(screw.direction, 4) + f" (along {named})" * bool(named)
+    along = numbers(screw.direction, 4) + (f" (along {named})" if named else "")
     if screw.angle:
         return (
             f"screw axis: direction {along}, through {numbers(screw.point, 2)}, "
@@ -31,7 +30,7 @@ def screw_line(screw: Screw, frame: Array | None = None) -> str:
 
 
 def meaning_lines(rotations: RotationList | None, request: Request | None = None) -> list[str]:
-    """What the file or paste moves onto what, and what has been made of it."""
+    """Return lines that say what the file or paste moves onto what, and what the options have made of that."""
     lines = [rotations.meaning] if rotations and rotations.meaning else []
     if request and (request.inverse or request.then):
         return [*(f"as given, {line}" for line in lines), f"in all: {in_words(request)}"]
@@ -39,15 +38,19 @@ def meaning_lines(rotations: RotationList | None, request: Request | None = None
 
 
 def in_words(request: Request) -> str:
+    """Describe the steps of a request, as in 'the inverse of ccp4 30 40 50, then a matrix'."""
     steps = [
         f"{step.convention.name} {exact(step.values.round(4))}" if len(step.values) < 9 else "a matrix"
         for step in (request.given, *request.then)
     ]
-    return "the inverse of " * request.inverse + ", then ".join(steps)
+    return ("the inverse of " if request.inverse else "") + ", then ".join(steps)
 
 
 def request_lines(request: Request, targets: Sequence[Convention], near: Array, digits: int | None = None) -> list[str]:
-    """The rotation in `targets`, and R and t where those do not say it all. `near` picks the screw axis's point."""
+    """Return the rotation's lines in `targets`, and R and t if those do not say it all.
+
+    The point that is printed for the screw axis is the one nearest to `near`.
+    """
     motion = request.motion
     if not targets or (motion.own_values is None and motion.convention.name in [each.name for each in targets]):
         lines = result_lines(motion.rotation, targets, digits)
@@ -64,17 +67,20 @@ def request_lines(request: Request, targets: Sequence[Convention], near: Array, 
 
 
 def vector_fields(name: str, vectors: Array, digits: int, in_plain: bool = False) -> list[Field]:
+    """Return the three columns name_x, name_y and name_z of vectors, (n, 3)."""
     return [
         number_field(f"{name}_{axis}", column, digits, in_plain)
         for axis, column in zip("xyz", np.reshape(vectors, (-1, 3)).T)
     ]
 
 
-def number_field(name: str, data: Any, digits: int, in_plain: bool = False) -> Field:
-    return Field(name, np.round(np.atleast_1d(data), digits) + 0.0, digits, in_plain=in_plain)
+def number_field(name: str, data: Array | float | Sequence[float | None], digits: int, in_plain: bool = False) -> Field:
+    """Return a column of numbers, rounded to `digits` decimals."""
+    return Field(name, np.round(np.atleast_1d(np.asarray(data, float)), digits) + 0.0, digits, in_plain=in_plain)
 
 
 def screw_fields(screw: Screw) -> list[Field]:
+    """Return the columns of one screw axis, or of a stack of them."""
     return [
         *vector_fields("direction", screw.direction, 6),
         *vector_fields("point", screw.point, 4),
@@ -86,13 +92,13 @@ def screw_fields(screw: Screw) -> list[Field]:
 def motion_table(
     motion: Motion, screw: Screw, target: Convention, more: Sequence[Field], digits: int | None = None
 ) -> Table:
-    """One row for programs to read: the rotation's values, the shift, `more`, and the screw axis."""
+    """Return one row for programs to read: the rotation's values, the shift, the fields `more`, and the screw axis."""
     values = value_fields(from_matrix(motion.rotation[None], target), target, digits, "csv")
     return Table([*values, *vector_fields("shift", motion.shift, 6, True), *more, *screw_fields(screw)], target)
 
 
 def with_screws(table: Table, rotations: RotationList) -> Table:
-    """The screw axis of each row after its other columns. Those of an earlier run give way."""
+    """Return the table with each row's screw axis after its other columns, in place of any from an earlier run."""
     screws = _screws(rotations)
     if screws is None:
         return table
@@ -102,14 +108,15 @@ def with_screws(table: Table, rotations: RotationList) -> Table:
 
 
 def screw_remarks(rotations: RotationList, frame: Array | None, most: int = 200) -> list[str]:
-    """To follow a table, as comments."""
-    screws: Any = _screws(rotations) if len(rotations) <= most else None
-    rows = [] if screws is None else zip(rotations.labels, map(Screw._make, zip(*screws)))
+    """Return comment lines, to follow a table, on what its rows move and on each one's screw axis."""
+    screws = _screws(rotations) if len(rotations) <= most else None
+    rows = [] if screws is None else zip(rotations.labels, map(Screw._make, zip(*map(np.asarray, screws))))
     lines = [*meaning_lines(rotations), *(f"{label}: {screw_line(screw, frame)}" for label, screw in rows)]
     return [f"# {' '.join(line.split())}" for line in lines]
 
 
 def _screws(rotations: RotationList) -> Screw | None:
+    """Return the stacked screw axes of all rows, or None unless each has a trusted shift in Å."""
     shifts = rotations.shifts
     if shifts is None or rotations.fractional or not rotations.trusts_shifts or np.isnan(shifts).any():
         return None

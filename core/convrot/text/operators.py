@@ -28,21 +28,22 @@ _TERM = re.compile(r"([-+]|^)(?:([0-9]{1,9}\.?[0-9]*|\.[0-9]+)(?:/([1-9][0-9]{0,
 _LOOKS_LIKE = re.compile(r"(?=[^x]*x)(?=[^y]*y)[-+*/.,;:\s0-9xyz]+")
 
 
-def _plain_lines(text: str) -> list[str]:
+def _operator_lines(text: str) -> list[str]:
+    """Return the lines that hold operators, in lower case and without keywords, numbering and brackets."""
     text = text if "," in text or text.count(";") != 2 else text.replace(";", ",")
     lines = re.split(r"[\n;]|\s\*\s", text.lower().translate(_PLAIN))
     return [line for line in (_OPENING.sub(" ", line).strip(" \t,") for line in lines) if line]
 
 
 def looks_like_operators(text: str) -> bool:
-    """A table whose header is x y z does not."""
-    lines = _plain_lines(text)
+    """Return whether the text is symmetry operators. A table whose header is x y z is not."""
+    lines = _operator_lines(text)
     return bool(_LOOKS_LIKE.fullmatch("\n".join(lines))) and all(re.search("[xyz]", line) for line in lines)
 
 
 def operator_list(text: str, crystal: CrystalIfNeeded) -> RotationList:
-    """The operators as Cartesian motions in the crystal's frame."""
-    wide = np.array([row for line in _plain_lines(text) for row in _rows(line)]).reshape(-1, 3, 4)
+    """Read symmetry operators as Cartesian motions in the crystal's frame."""
+    wide = np.array([row for line in _operator_lines(text) for row in _coefficient_rows(line)]).reshape(-1, 3, 4)
     labels = [operator_text(each[:, :3], each[:, 3]) for each in wide]
     known = crystal_now(crystal)
     frame = known.orthogonalization
@@ -69,17 +70,18 @@ def operator_list(text: str, crystal: CrystalIfNeeded) -> RotationList:
     return found
 
 
-def _rows(line: str) -> list[Array]:
-    """Spaces part the expressions only where commas do not: in a shell, or between operators on one line."""
-    for parts in (line.split(","), re.split(r"[\s,]+", line))[:: 1 if line.count(",") == 2 else -1]:
-        rows = [row for row in map(_row, parts) if row is not None]
+def _coefficient_rows(line: str) -> list[Array]:
+    """Return a row, (4,), for each expression. Spaces part them where commas do not, as in a shell's words."""
+    at_commas, at_spaces = line.split(","), re.split(r"[\s,]+", line)
+    for parts in (at_commas, at_spaces) if line.count(",") == 2 else (at_spaces, at_commas):
+        rows = [row for row in map(_coefficients, parts) if row is not None]
         if len(rows) == len(parts) and len(rows) % 3 == 0:
             return rows
     raise ConvrotError(f"an operator is three expressions in x, y and z, as in -y,x-y,z+1/3; found '{shortened(line)}'")
 
 
-def _row(expression: str) -> Array | None:
-    """The factors of x, y and z, and the constant."""
+def _coefficients(expression: str) -> Array | None:
+    """Return the factors of x, y and z and the constant, (4,), or None if this is no such expression."""
     if re.search(r"[0-9.xyz]\s+[0-9.]", expression):
         return None
     text, row, at = "".join(expression.split()), np.zeros(4), 0

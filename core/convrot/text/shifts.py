@@ -17,7 +17,7 @@ _BETWEEN_ENDS = (r"\s+to\s+", ";", ",", '"\\s+"', r"\s+")
 
 
 def is_point(given: Any) -> bool:
-    """Whether this is a list of numbers, and no name. A lone number may be a molecule's, as may 0:lysozyme."""
+    """Return whether this is coordinates, and no name. A lone number may be a molecule's, as 0:lysozyme is."""
     if not isinstance(given, (str, int)):
         return True
     words = words_in(str(given))
@@ -25,7 +25,7 @@ def is_point(given: Any) -> bool:
 
 
 def axis_ends(given: Any) -> list[Any]:
-    """Two points or selections; or one direction, which is x, y, z or three numbers."""
+    """Return the two points or selections that an axis joins, or its one direction: x, y, z or three numbers."""
     if not isinstance(given, str):
         if isinstance(given, (list, tuple)) and len(given) == 2:
             return list(given)
@@ -40,6 +40,7 @@ def axis_ends(given: Any) -> list[Any]:
 
 
 def _two_ends(text: str) -> list[str]:
+    """Split the text in two at the first kind of separator that does so in only one way."""
     depths = np.cumsum([(letter in "([") - (letter in ")]") for letter in text])
     for separator in _BETWEEN_ENDS:
         gaps = [gap for gap in re.finditer(separator, text) if not depths[gap.start()]]
@@ -54,7 +55,7 @@ def _two_ends(text: str) -> list[str]:
 
 
 def take_shift(rotations: RotationList, shift: Any, frac: Any) -> None:
-    """One that the user gives for a single bare rotation, in Å or in fractions of the cell."""
+    """Give a list of one rotation the shift that the user typed: `shift` in Å, or `frac` in fractions of the cell."""
     if shift is None and frac is None:
         return
     if len(rotations) > 1 or rotations.shifts is not None or (shift is not None and frac is not None):

@@ -15,7 +15,7 @@ from convrot.motion import Motion
 from convrot.text.lines import numbers, value_words
 
 
-def _listed(values: object, separator: str = ", ") -> str:
+def _listed(values: Array, separator: str = ", ") -> str:
     return numbers(values, 7).replace(" ", separator)
 
 
@@ -24,6 +24,7 @@ def _euler(motion: Motion, name: str) -> str:
 
 
 def _phaser(motion: Motion, frame: Array | None = None, ensemble: str = "NAME") -> str:
+    """Write a line for Phaser. `frame` is the cell's matrix B, which turns the shift into fractions."""
     if motion.is_bare:
         return f"SOLU TRIAL ENSEMBLE {ensemble} EULER {_euler(motion, 'phaser')}"
     if frame is None and motion.shift.any():
@@ -33,6 +34,8 @@ def _phaser(motion: Motion, frame: Array | None = None, ensemble: str = "NAME") 
 
 
 class Snippet(NamedTuple):
+    """How to write a motion for one program, and what the user must change in that line."""
+
     line: Callable[..., str]  # of a Motion; Phaser's also uses the cell's B and the ensemble's name, if they follow
     advice: str
 
@@ -59,6 +62,7 @@ SNIPPETS = {
 
 
 def snippet(program: str) -> Snippet:
+    """Return the way to write a motion for this program, or refuse an unknown one."""
     if program.lower() not in SNIPPETS:
         raise ConvrotError(f"no line to paste for '{shortened(program)}': choose one of {', '.join(SNIPPETS)}")
     return SNIPPETS[program.lower()]

@@ -16,18 +16,19 @@ _SPELT = str.maketrans(
 
 
 def spelt_out(text: str) -> str:
+    """Return the text with Greek letters and signs written in ASCII."""
     return text.translate(_SPELT)
 
 
 def name_key(name: str) -> str:
-    """What 'θ1', 'Theta_1' and 'THETA 1 (deg)' have in common."""
+    """Return the key by which names are compared: 'θ1', 'Theta_1' and 'THETA 1 (deg)' all give 'theta1'."""
     spelt = spelt_out(name.replace("°", "").lower()).split("(")[0].split("[")[0]
     key = "".join(letter for letter in spelt if letter.isalnum() or letter in "+-")
     return key.removesuffix("degrees").removesuffix("deg").replace("plus", "+").replace("minus", "-")
 
 
 def fit_for(stream: TextIO, text: str) -> str:
-    """`text` as it is where the stream can encode it, and else spelt out."""
+    """Return the text as it is if the stream can encode it, and else spelt out."""
     encoding = getattr(stream, "encoding", None) or "utf-8"
     try:
         text.encode(encoding)
@@ -37,5 +38,6 @@ def fit_for(stream: TextIO, text: str) -> str:
 
 
 def say(text: str, stream: TextIO | None = None) -> None:
+    """Print text in a form that the stream can encode."""
     stream = stream or sys.stdout
     print(fit_for(stream, text), file=stream)

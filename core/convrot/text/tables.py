@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, IntArray
 from convrot.conventions import Convention, convert, from_matrix
 from convrot.crystal.symmetry import Mates, Symmetry
 from convrot.rotation_list import RotationList
@@ -25,7 +25,7 @@ _ROWS_PER_CHUNK = 5000
 
 
 class Field(NamedTuple):
-    """One column: an array of numbers, or a sequence of text."""
+    """One column of a table. Its data are an array of numbers, (n,), or a sequence of text."""
 
     name: str
     data: Any
@@ -47,6 +47,8 @@ class Field(NamedTuple):
 
 
 class Table(NamedTuple):
+    """Columns of equal length, the convention of the values among them, and a remark for the title."""
+
     fields: list[Field]
     convention: Convention | None = None
     remark: str = ""
@@ -56,7 +58,7 @@ class Table(NamedTuple):
         return len(self.fields[0].data)
 
     def cells(self, start: int, stop: int) -> list[tuple[str, ...]]:
-        """Some rows as text, for a dialog."""
+        """Return the rows from `start` to `stop` as text, for a dialog."""
         return list(zip(*(_words(field, slice(start, stop), "") for field in self.fields)))
 
 
@@ -68,6 +70,7 @@ def joined_rows(tables: Sequence[Table]) -> Table:
 
 
 def value_fields(values: Array, convention: Convention, digits: int | None = None, style: str = "table") -> list[Field]:
+    """Return a column for each of the convention's values, (n, k), rounded as `style` prints them."""
     places = digits_of(convention, digits, ANGLE_DIGITS if style == "table" else _MACHINE_DIGITS)
     columns = rounded(values, convention, places).T
     return [Field(name, column, n, True) for name, column, n in zip(convention.parameters, columns, places)]
@@ -81,7 +84,10 @@ def converted_table(
     style: str = "table",
     mates: Mates | None = None,
 ) -> Table:
-    """The list in `target`, expanded by `symmetry`, with each row's label and scores. `mates` spares finding them."""
+    """Return the list in `target`, expanded by `symmetry`, with each row's label and scores.
+
+    If `mates` is given, the related rotations are not computed again.
+    """
     before = [
         Field("label", np.arange(1, len(rotations) + 1) if rotations.own_labels is None else rotations.own_labels)
     ]
@@ -112,7 +118,7 @@ def converted_table(
 
 
 def _as_given(name: str, data: Any) -> Field:
-    """A column of the input, with the fewest decimals that lose nothing."""
+    """Return a column of the input, with the fewest decimals that lose nothing."""
     field = Field(name, data)
     if field.is_text or not np.abs(np.nan_to_num(data)).max() < 1e9:
         return field
@@ -120,39 +126,46 @@ def _as_given(name: str, data: Any) -> Field:
     return Field(name, data + 0.0, digits)
 
 
-def _repeated(field: Field, rows: Any) -> Field:
+def _repeated(field: Field, rows: IntArray) -> Field:
+    """Return the column with the rows that the indices `rows` pick."""
     return field._replace(data=(np.array(field.data, object) if field.is_text else field.data)[rows])
 
 
 def render(tables: Sequence[Table], style: str, progress: Callable[[float], None] | None = None) -> Iterator[str]:
-    """The text of `tables` in one of STYLES. JSON is one list, with an object for each row."""
+    """Yield the text of `tables` in one of STYLES, a chunk at a time. JSON is one list, with an object for each row."""
     for n, table in enumerate(tables):
         heading, template, columns_of = _LAYOUTS[style](table)
         joint = ",\n" if style == "json" else "\n"
-        yield (joint if n else "[\n" * (style == "json")) + heading
+        opening = "[\n" if style == "json" else ""
+        yield (joint if n else opening) + heading
         for start in range(0, table.length, _ROWS_PER_CHUNK):
             cells = tuple(chain.from_iterable(zip(*columns_of(slice(start, start + _ROWS_PER_CHUNK)))))
-            yield joint * (start > 0) + joint.join([template] * min(_ROWS_PER_CHUNK, table.length - start)) % cells
+            rows = joint.join([template] * min(_ROWS_PER_CHUNK, table.length - start)) % cells
+            yield joint + rows if start else rows
             if progress:
                 progress(start / table.length)
     yield "\n]\n" if style == "json" else "\n"
 
 
 def table_records(table: Table) -> list[dict[str, Any]]:
+    """Return each row as a dictionary, with the values that JSON would hold."""
     return list(json.loads("".join(render([table], "json"))))
 
 
 def table_lines(table: Table, most: int = 200) -> list[str]:
-    """For a console: the first rows, and a count of the rest."""
+    """Return the lines that a console shows: the first `most` rows, and a count of the rest."""
     head = table._replace(fields=[field._replace(data=field.data[:most]) for field in table.fields])
-    rest = [f"... and {table.length - most} more; 'convrot convert' in a shell writes them all"] * (table.length > most)
-    return "".join(render([head], "table")).splitlines() + rest
+    lines = "".join(render([head], "table")).splitlines()
+    if table.length > most:
+        lines.append(f"... and {table.length - most} more; 'convrot convert' in a shell writes them all")
+    return lines
 
 
 _Layout = tuple[str, str, Callable[[slice], list[Any]]]  # heading, % template of a row, its columns
 
 
-def _spec(field: Field, room: int = 0) -> str:
+def _percent_format(field: Field, room: int = 0) -> str:
+    """Return the % format of one cell of the column, at least `room` wide."""
     width = room or ""
     if field.is_regular:
         return f"%{width}d" if field.digits is None else f"%{width}.{field.digits}f"
@@ -160,6 +173,7 @@ def _spec(field: Field, room: int = 0) -> str:
 
 
 def _words(field: Field, rows: slice, missing: str) -> list[str]:
+    """Return some cells of the column as text, with `missing` for those that are empty."""
     if field.is_text:
         return [word or missing for word in field.data[rows]]
     spec = "%.12g" if field.digits is None else f"%.{field.digits}f"
@@ -169,6 +183,8 @@ def _words(field: Field, rows: slice, missing: str) -> list[str]:
 def _columns(
     fields: list[Field], missing: str, quote: Callable[[str], str] | None = None
 ) -> Callable[[slice], list[Any]]:
+    """Return a function that gives, for some rows, each column's cells ready for its % format."""
+
     def column(field: Field, is_regular: bool, rows: slice) -> Any:
         if is_regular:
             return field.data[rows].tolist()
@@ -186,13 +202,14 @@ def _table_layout(table: Table) -> _Layout:
     ]
     about = [f"{table.convention.name}: {table.convention.formula}"] if table.convention else []
     title = "; ".join(filter(None, [*about, table.remark]))
-    heading = f"# {title}\n" * bool(title) + "  ".join(names).rstrip() + "\n"
-    widths[-1] *= not table.fields[-1].is_text  # no spaces at the ends of lines
-    return heading, "  ".join(map(_spec, table.fields, widths)), _columns(table.fields, "-")
+    heading = (f"# {title}\n" if title else "") + "  ".join(names).rstrip() + "\n"
+    if table.fields[-1].is_text:
+        widths[-1] = 0  # so that no line ends in spaces
+    return heading, "  ".join(map(_percent_format, table.fields, widths)), _columns(table.fields, "-")
 
 
 def _on_one_line(field: Field, opens_line: bool) -> Field:
-    """Text with no line end in it, and in quotes where its row would pass for a comment."""
+    """Return the column without line ends, and in quotes where a row would otherwise pass for a comment."""
     if not field.is_text or not re.search(r"[\n\r]|\0\s*([#!%]|//)", "\0" + "\0".join(field.data)):
         return field
     flat = (" ".join(text.split()) for text in field.data)
@@ -203,21 +220,27 @@ def _on_one_line(field: Field, opens_line: bool) -> Field:
 
 def _widest(field: Field) -> int:
     if field.is_regular:
-        return max(len(_spec(field) % extreme) for extreme in (field.data.min(initial=0), field.data.max(initial=0)))
+        return max(
+            len(_percent_format(field) % extreme) for extreme in (field.data.min(initial=0), field.data.max(initial=0))
+        )
     return max(map(len, field.data if field.is_text else _words(field, slice(10 * _ROWS_PER_CHUNK), "")), default=0)
 
 
 def _plain_layout(table: Table) -> _Layout:
-    """The rotation's values, and the other columns that ask for it. A table that has neither gives all."""
+    """Lay out the rotation's values, and the other columns that ask for it. A table with neither shows all."""
     fields = [field for field in table.fields if field.is_value]
     fields += [field for field in table.fields if field.in_plain and not field.is_value]
     fields = fields or table.fields
-    return "", " ".join(map(_spec, fields)), _columns(fields, "nan", lambda text: "_".join(text.split()) or "-")
+    return (
+        "",
+        " ".join(map(_percent_format, fields)),
+        _columns(fields, "nan", lambda text: "_".join(text.split()) or "-"),
+    )
 
 
 def _csv_layout(table: Table) -> _Layout:
     fields = sorted(table.fields, key=lambda field: field.is_late)
-    names, specs = [_csv_text(spelt_out(field.name)) for field in fields], list(map(_spec, fields))
+    names, specs = [_csv_text(spelt_out(field.name)) for field in fields], list(map(_percent_format, fields))
     if table.convention:
         place = sum(not field.is_late for field in fields)
         names.insert(place, "convention")
@@ -229,14 +252,18 @@ _CSV_SPECIAL = re.compile(r'^\s*(?:[-+=@#!%]|//)|^\t|[",;\n\r]')
 
 
 def _csv_text(text: str) -> str:
+    """Return text as a CSV cell, in quotes where it needs them."""
     if not _CSV_SPECIAL.search(text) or is_number(text):
         return text
-    formula = text.lstrip().startswith(tuple("=+-@")) or text.startswith(("\t", "\r"))
-    return '"' + "'" * formula + text.replace('"', '""') + '"'
+    if text.lstrip().startswith(tuple("=+-@")) or text.startswith(("\t", "\r")):
+        text = "'" + text  # so that no spreadsheet takes it for a formula
+    return '"' + text.replace('"', '""') + '"'
 
 
 def _json_layout(table: Table) -> _Layout:
-    pairs = [f"{json.dumps(spelt_out(field.name)).replace('%', '%%')}: {_spec(field)}" for field in table.fields]
+    pairs = [
+        f"{json.dumps(spelt_out(field.name)).replace('%', '%%')}: {_percent_format(field)}" for field in table.fields
+    ]
     if table.convention:
         pairs.insert(1, f'"convention": "{table.convention.name}"')
     return "", "  {" + ", ".join(pairs) + "}", _columns(table.fields, "null", json.dumps)
