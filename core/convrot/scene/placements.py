@@ -27,7 +27,7 @@ VERDICT_COLOURS = {"fits": BLUE, "misplaced": ORANGE, "unclear": GREY, "": GREY}
 
 _RAMP = {1: UNSUPPORTED, 5: DOUBTFUL, 10: SUPPORTED}  # by support in tenths of σ
 _LONGEST_LINK = 8.0  # Å between P atoms; a longer step is a gap in the chain
-_SPIKES = 1.1 * np.array([(1, 1, 1), (1, 1, -1), (1, -1, 1), (-1, 1, 1)])
+_SPIKES = 0.75 * np.array([(1, 1, 1), (1, 1, -1), (1, -1, 1), (-1, 1, 1)])
 
 
 class Caption(NamedTuple):
@@ -56,7 +56,7 @@ def support_colour(sigmas: float) -> Colour:
 
 def clash_scene(points: Array) -> Scene:
     """Draw stars at (n, 3) points. They differ from the model in shape as well as in colour."""
-    stars: list[Shape] = [segment(point - spike, point + spike, CLASH, 0.2) for point in points for spike in _SPIKES]
+    stars: list[Shape] = [segment(point - spike, point + spike, CLASH, 0.13) for point in points for spike in _SPIKES]
     return Scene({"stars": stars}, [(CLASH, "clash")] if stars else [])
 
 

@@ -15,6 +15,7 @@ from convrot.mr.maps import DIFFERENCE, OMIT
 from convrot.mr.nudging import ResidueId, residues_in
 from convrot.mr.packing import neighbours
 from convrot.mr.search_models import assembled
+from convrot.needs_gemmi import gemmi
 from convrot.scene import placements as colours
 from convrot.scene.landmarks import atoms_in_range, helix_in, missing_density
 from convrot.scene.placements import Caption, axis_scene, clash_scene, support_colour, traces_scene
@@ -76,7 +77,7 @@ class SolutionPicture:
         if not self.is_on_show:
             self._begin()
         self._evidence = evidence
-        atoms = self._draw_model(evidence.checked)
+        atoms = positions(self._draw_model(evidence.checked)[0])
         self._is_close = self._viewer.view_radius() < CLOSE_UP
         centre, radius = extent(atoms)
         if self._centre is None and not keeps_camera:
@@ -153,12 +154,11 @@ class SolutionPicture:
             self._fixed_residues = [where for where, _ in residues_in(fixed)]
             self._display.draw_model(FIXED, fixed)
 
-    def _draw_model(self, checked: Checked) -> Array:
-        """Returns its (n, 3) atoms."""
+    def _draw_model(self, checked: Checked) -> gemmi.Structure:
         structure = assembled(checked.copies, self._check.cell, checked.spacegroup)
         self._residues = [where for where, _ in residues_in(structure)]
         self._display.draw_model(SOLUTION, structure)
-        return positions(structure[0])
+        return structure
 
     def _colour_models(self) -> None:
         assert self._evidence is not None
@@ -234,10 +234,10 @@ class SolutionPicture:
             if shown and contour and contour.is_shown:
                 line = map_line(shown.kind, contour.level)
                 if layer == "density":
-                    legend.append((shown.colour, "#", line))
+                    legend.append((shown.colour, "▦", line))
                 else:
-                    legend.append((colours.POSITIVE_MESH, "#", f"{line}: missing from the model"))
-                    legend.append((colours.NEGATIVE_MESH, "#", "in the model, but not in the data"))
+                    legend.append((colours.POSITIVE_MESH, "▦", f"{line}: missing from the model"))
+                    legend.append((colours.NEGATIVE_MESH, "▦", f"-{contour.level:.1f}σ: too much in the model"))
         return legend
 
     # Going to a place
@@ -249,11 +249,7 @@ class SolutionPicture:
     def go_to_helix(self) -> None:
         """Look at the longest helix from the side."""
         points = helix_in(assembled(self._checked.copies)[0])
-        along = np.linalg.svd(points - points.mean(axis=0))[2][0]
-        _, up, towards = self._viewer.view_axes()
-        towards = np.cross(along, up if abs(along @ up) < 0.9 else towards)
-        towards /= np.linalg.norm(towards)
-        self._viewer.turn_view(np.array([along, np.cross(towards, along), towards]))
+        self._turn_to_the_right(np.linalg.svd(points - points.mean(axis=0))[2][0])
         self._look_closely(points)
 
     def go_to_range(self, chain: str, first: int, last: int) -> None:
@@ -267,7 +263,9 @@ class SolutionPicture:
         difference = self.layers()["difference"]
         if difference is None or self._centre is None:
             raise ConvrotError("missing density shows only with measured data and a placed solution")
-        self._display.centre_on(missing_density(difference.density, self._centre), _MISSING_RADIUS)
+        place = missing_density(difference.density, self._centre)
+        self._turn_to_the_right(place - self._centre)  # so that the model does not stand before it
+        self._display.centre_on(place, _MISSING_RADIUS)
         self._display.set_slab(0.8 * _MISSING_RADIUS)
         self.look.contours["difference"] = self.look.contours["difference"]._replace(is_shown=True)
         self._display.set_contour("difference", self.look.contours["difference"])
@@ -278,6 +276,15 @@ class SolutionPicture:
     def _checked(self) -> Checked:
         assert self._evidence is not None
         return self._evidence.checked
+
+    def _turn_to_the_right(self, direction: Array) -> None:
+        """Turn the view so that a direction points to the right of the screen."""
+        if np.linalg.norm(direction) < 0.1:
+            return
+        right, (_, up, towards) = direction / np.linalg.norm(direction), self._viewer.view_axes()
+        towards = np.cross(right, up if abs(right @ up) < 0.9 else towards)
+        towards /= np.linalg.norm(towards)
+        self._viewer.turn_view(np.array([right, np.cross(towards, right), towards]))
 
     def _look_at_whole(self, centre: Array, radius: float) -> None:
         lowered = centre + _LOWERED * radius * self._viewer.view_axes()[1]  # clear of the caption

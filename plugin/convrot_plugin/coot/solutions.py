@@ -18,7 +18,8 @@ from convrot.errors import ConvrotError, collected_notes
 from convrot.motion import Motion
 from convrot.scene.placements import MODEL_COLOURS, POSITIVE_MESH, Caption
 from convrot.scene.shapes import Colour
-from convrot_plugin.coot import files, hiding, internals, listing
+from convrot_plugin.coot import files, hiding, listing
+from convrot_plugin.coot.colours import ColourTable
 from convrot_plugin.coot.drawing import ZOOM_PER_ANGSTROM, Canvas
 from convrot_plugin.coot.live_maps import GivenMap, LiveMap, contour_of, load_given_map, set_contour
 from convrot_plugin.coot.selections import Zone, number_in, numbers_of
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
     from convrot.needs_gemmi import gemmi
 
 _OVERLAY = "main_window_graphics_overlay"
-_FIRST_COLOUR = 61  # in Coot's table of user-defined colours; it draws lower numbers in colours of its own
 _ATOM_RADIUS = 0.25  # with user-defined colours, Coot would draw fat spheres
 _STICKS, _TRACE = 5, 9  # bond thickness
 _ONE_ATOM = "ATOM      1  CA  GLY A   1       0.000   0.000   0.000  1.00 20.00           C\nEND\n"
@@ -44,7 +44,7 @@ class Solutions:
         self._as_sticks: dict[int, bool] = {}
         self._last_seen = ""  # the solution, as Coot writes it
         self._is_edited = False
-        self._first_colour: int | None = None
+        self._colours = ColourTable(MODEL_COLOURS)
         self._hidden_maps: set[int] = set()
         self._users_choices: tuple[int, int] | None = None  # the refinement map, and that of the wheel
         self._label: Any = None
@@ -94,10 +94,10 @@ class Solutions:
     def colour_model(self, picture: str, colours: Mapping[ResidueId, Colour], as_sticks: bool) -> None:
         if (imol := self._model(picture)) is None:
             return
-        first, selections = self._define_colours(), []
+        selections = []
         for (chain, colour), run in groupby(colours, lambda residue: (residue.chain, colours[residue])):
             numbers = [f"{each.number}.{each.insertion}".rstrip(".") for each in run]
-            selections.append((f"//{chain}/{numbers[0]}-{numbers[-1]}", first + MODEL_COLOURS.index(colour)))
+            selections.append((f"//{chain}/{numbers[0]}-{numbers[-1]}", self._colours.number_of(colour)))
         coot.set_user_defined_atom_colour_by_selection_py(imol, selections)
         if self._as_sticks.get(imol) != as_sticks:
             self._as_sticks[imol] = as_sticks
@@ -106,14 +106,6 @@ class Solutions:
             coot.graphics_to_user_defined_atom_colours_all_atoms_representation(imol)
         else:
             coot.graphics_to_user_defined_atom_colours_representation(imol)
-
-    def _define_colours(self) -> int:
-        """Add ours to Coot's one table of colours, after the user's. Returns the number of the first."""
-        table, ours = internals.user_defined_colours(), [list(colour.rgb) for colour in MODEL_COLOURS]
-        if self._first_colour is None or len(table) != self._first_colour + len(ours):
-            self._first_colour = max(_FIRST_COLOUR, len(table))
-            coot.set_user_defined_colours_py([*enumerate(table), *enumerate(ours, self._first_colour)])
-        return self._first_colour
 
     def has_model(self) -> bool:
         return self._model(SOLUTION) is not None
@@ -226,6 +218,7 @@ class Solutions:
         self._slab.put_back()
 
     def put_back(self) -> None:
+        self._colours.put_back()
         ours = self.own_numbers() | {each.imol for each in self._maps.values()}
         settings: list[tuple[int, Callable[[int], object]]] = []
         if self._users_choices:
@@ -308,7 +301,7 @@ def _markup(caption: Caption) -> str:
         *map(escape, caption.details),
         "    ".join(legend),
     ]
-    return f'<span color="{ink}" background="{paper}" bgalpha="85%">' + "\n".join(lines) + "</span>"
+    return f'<span color="{ink}" background="{paper}" bgalpha="92%">' + "\n".join(lines) + "</span>"
 
 
 def graphics_overlay() -> Any:

@@ -39,17 +39,17 @@ _LARGEST_BOX = 45.0  # Å from the centre of view
 _MESH_WIDTH = 0.5
 
 _CHAIN_COLOURS = ("0x35b58a", "0xb86bc7", "0x9bc53d", "0x8d7be0")  # none is a colour of support
-_FRONT, _BACK = -6, -7  # PyMOL's colours that contrast with the background, and that match it
+_FRONT = -6  # PyMOL's colour that contrasts with the background
 _PLAIN, _BOLD = 5, 7  # fonts
 _HEADLINE_SIZE, _TEXT_SIZE = 22, 14  # pixels
-_LETTER_WIDTH, _LINE_HEIGHT = 0.58, 1.5  # of the size
+_LETTER_WIDTH, _LINE_HEIGHT = 0.58, 1.4  # of the size
+_IN_FRONT = -0.99  # of all else, on a scale that runs from -1 to 1 through the slab
 _ONLY_LABEL = 8  # as a mask of representations
 _PINNED = {
     "label_relative_mode": 1,
-    "label_multiline_justification": 1,
     "float_labels": 1,
     "label_bg_color": "back",
-    "label_bg_transparency": 0.15,
+    "label_bg_transparency": 0.0,
     "label_padding": (0.15, 0.15, 0.0),
 }
 
@@ -134,6 +134,7 @@ class Solutions:
             self._atom_names[name] = list(atoms)
             self._as_sticks.pop(name, None)
             cmd.set("stick_radius", 0.17, name)
+            cmd.set("valence", 0, name)
             if cmd.count_atoms(name) == cmd.count_atoms(f"{name} and name CA+P"):
                 cmd.set("cartoon_trace_atoms", 1, name)
             self._canvas.adopt(name)
@@ -241,7 +242,7 @@ class Solutions:
 
     def _looks_at_model(self, centre: Array) -> bool:
         low, high = np.array(self.cmd.get_extent(MODEL))
-        return bool((np.abs(centre - (low + high) / 2) < 0.4 * (high - low)).all())
+        return bool(np.linalg.norm(centre - (low + high) / 2) < 0.2 * np.linalg.norm(high - low))
 
     def _isomesh(self, mesh: str, name: str, shown: ShownMap, level: float, around: str, reach: float) -> None:
         """PyMOL repeats a map from cell to cell only around a molecule that has a cell."""
@@ -267,23 +268,22 @@ class Solutions:
             self.write(self._caption)
 
     def write(self, caption: Caption) -> None:
-        """A label has one colour, so each sign of the legend is a label of its own."""
+        """A label has one colour and one background, so each line and each sign of the legend is a label."""
         cmd, (width, height) = self.cmd, self.cmd.get_viewport()
-        centre = self._view()[0]  # the slab would clip labels that lay anywhere else
-        wanted = caption, width, height, centre.round().tolist()
+        wanted = caption, width, height
         if wanted == self._written_for and all(map(self._exists, CAPTIONS)):
             return
         self._caption, self._written_for = caption, wanted
+        centre = np.mean(cmd.get_extent(MODEL), axis=0)  # where the labels' atoms do not mislead `zoom`
         letters = max(24, min(70, round((width - 20) / (_LETTER_WIDTH * _TEXT_SIZE))))
-        details = "\n".join(line for text in caption.details for line in textwrap.wrap(text, letters))
-        line = _LINE_HEIGHT * _TEXT_SIZE
-        labels = [(details, _FRONT, 10, height - 14 - _LINE_HEIGHT * _HEADLINE_SIZE)]
+        details = [part for text in caption.details for part in textwrap.wrap(text, letters)]
+        line, top = _LINE_HEIGHT * _TEXT_SIZE, height - 10 - _LINE_HEIGHT * _HEADLINE_SIZE
+        labels = [(text, _FRONT, 10, top - row * line) for row, text in enumerate(details)]
         for row, (colour, sign, meaning) in enumerate(reversed(caption.legend), 1):
             labels += [(sign, colour_index(colour), 10, 6 + row * line), (meaning, _FRONT, 30, 6 + row * line)]
         headline = [(caption.headline, colour_index(caption.colour), 10, height - 10)]
         self._pin(CAPTIONS[0], headline, centre, _BOLD, _HEADLINE_SIZE)
         self._pin(CAPTIONS[1], labels, centre, _PLAIN, _TEXT_SIZE)
-        cmd.order(" ".join(CAPTIONS))
 
     def _pin(self, name: str, labels: Sequence[tuple[str, int, float, float]], at: Array, font: int, size: int) -> None:
         """Each label is a text, a colour, and its top left corner in pixels from the view's bottom left."""
@@ -304,7 +304,9 @@ class Solutions:
             self._enable(name, not was_off)
         cmd.alter(name, "label, s.label_color = labels[resv][:2]", space={"labels": labels})
         width, height = np.maximum(cmd.get_viewport(), 1).tolist()
-        places = [(at.tolist(), (2 * x / width - 1, 2 * y / height - 1, 0.0), (1.0, -1.0, 0.0)) for *_, x, y in labels]
+        places = [
+            (at.tolist(), (2 * x / width - 1, 2 * y / height - 1, _IN_FRONT), (1.0, -1.0, 0.0)) for *_, x, y in labels
+        ]
         cmd.alter_state(
             1, name, "(x, y, z), s.label_screen_point, s.label_position = places[resv]", space={"places": places}
         )
@@ -359,6 +361,7 @@ class Solutions:
         cmd = self.cmd
         cmd.show_as("sticks", f"%{model} and rep cartoon")
         cmd.set("stick_radius", 0.14, model)
+        cmd.set("valence", 0, model)
         cmd.color("atomic", f"%{model} and not elem C")
         view = cmd.get_view()
         for shown, contour in maps:
