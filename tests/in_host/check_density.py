@@ -10,11 +10,10 @@ from convrot import ConvrotError
 from support.beta_blip import BETA, BETA_FRAC, BLIP, blip_as_placed, solution_file
 from support.data import rmsd, shared
 from support.simulation import boxed_map
-from support.small_crystal import FIRST, PLACES, SECOND, WRONG, SmallCrystal
+from support.small_crystal import FIRST, PLACES, SECOND, SmallCrystal
+from support.solutions import ASTRAY, RIGHT, on_show
 
 RUNS = "pymol-tk debian-pymol-tk coot"
-RIGHT = [(FIRST, PLACES[FIRST]), (SECOND, PLACES[SECOND])]
-ASTRAY = [(WRONG, PLACES[FIRST])]
 
 
 class Pixels(NamedTuple):
@@ -55,12 +54,7 @@ def search(host, crystal):
 
 
 def words_in_view(host):
-    if hasattr(host, "coot"):
-        label = host.session.viewer.solutions._label
-        return label.get_text() if label and label.get_mapped() else ""
-    found = []
-    host.cmd.iterate("?convrot.mr.* and rep labels", "found.append(label)", space={"found": found})
-    return "\n".join(found)
+    return on_show(host).words()
 
 
 def kept_centre(host):
@@ -122,7 +116,7 @@ def test_rows_fill_in_while_the_viewer_lives_and_the_best_ends_up_on_show(host, 
     fixed = host.load(crystal.placed_file(SECOND))
     records = host.api.convrot_mr(str(crystal.peaks(6)), search, "ccp4", data=str(crystal.data), fixed=fixed)
     assert len(records) == 1
-    host.wait_for(lambda: not host.session.review.is_scoring)
+    host.wait_for(lambda: not (host.session.review.is_scoring or host.session.review.side_work))
     assert [record["solution"] for record in records if record["verdict"] == "fits"] == [4]
     assert len(records) == 6 and all(record["supported"] is not None for record in records)
     assert "Solution 4 fits" in words_in_view(host) and "fixed part" in words_in_view(host)

@@ -14,9 +14,9 @@ from convrot.files.maps import Map
 from convrot.files.models.reading import as_transform, empty_model
 from convrot.motion import Motion
 from convrot.mr.search_models import Copy, assembled, chain_names
+from convrot.mr.support import SUPPORTED_ABOVE
 from convrot.needs_gemmi import gemmi
 
-SUPPORTED_ABOVE = 0.5  # σ
 _WINDOW = 5  # residues that are averaged
 _OUT_OF_DENSITY = 3.5  # Å; so far from its place, an atom has left its own density
 _MOST_GAIN = 1.3  # more would make the noise of a wrong solution look like support

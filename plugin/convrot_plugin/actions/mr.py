@@ -12,7 +12,6 @@ import numpy as np
 from convrot.arrays import shortened
 from convrot.conventions import to_matrix
 from convrot.errors import ConvrotError
-from convrot.text.shifts import take_shift
 from convrot.text.typed import is_number, parse_integer, words_in
 from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.session import Session
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     from convrot.mr.checking import ResidueRange
     from convrot_plugin.actions.review import Review
 
-_MOST_COPIES = 60
 _RANGE = re.compile(r"([^/\s]+)/(-?[0-9]{1,7})(?:-(-?[0-9]{1,7}))?")
 
 
@@ -69,10 +67,10 @@ def mr(
                 on show
     refine      1 moves a misplaced solution to where it belongs, and refines each copy as a rigid body {default: 0}
     search      1 finds the models' orientations and places from the data alone; give no solutions {default: 0}
-    copies      how many copies of each model to search for {default: 1}
+    copies      how many copies to search for: one number for all the models, or one for each {default: 1}
     """
-    from convrot.files.readers import rotations_given
-    from convrot_plugin.actions.mr_inputs import MrOptions, model_words, names_models
+    from convrot.questions.placing import MrOptions, solutions_given
+    from convrot_plugin.actions.mr_inputs import TypedSolutions, model_words, names_models
     from convrot_plugin.actions.mr_start import Wait, start
 
     searches, waits = flag(search, "search"), flag(wait, "wait")
@@ -89,8 +87,7 @@ def mr(
             raise ConvrotError("convention, columns, shift and frac describe solutions, and none are given")
         rotations = None
     else:
-        rotations = rotations_given(solutions, convention, columns)
-        take_shift(rotations, shift, frac)
+        rotations = solutions_given(solutions, convention, columns, shift, frac)
     options = MrOptions(
         models=model_words(models),
         data=data,
@@ -101,12 +98,10 @@ def mr(
         cell=cell,
         spacegroup=spacegroup,
         search=searches,
-        copies=parse_copies(copies),
-        solutions=_as_text(solutions),
-        convention=_as_text(convention),
-        columns=_as_text(columns),
+        copies=copies,
     )
-    return start(session, rotations, options, Wait.FOR_ALL if waits else Wait.FOR_THE_FIRST)
+    typed = TypedSolutions(_as_text(solutions), _as_text(convention), _as_text(columns))
+    return start(session, rotations, options, Wait.FOR_ALL if waits else Wait.FOR_THE_FIRST, typed=typed)
 
 
 def _as_text(given: Any) -> str:
@@ -114,10 +109,6 @@ def _as_text(given: Any) -> str:
     if isinstance(given, (list, tuple, np.ndarray)):
         return " ".join(map(str, np.ravel(given)[:16]))
     return os.fspath(given) if isinstance(given, (str, os.PathLike)) else ""
-
-
-def parse_copies(given: Any) -> int:
-    return 1 if given is None else parse_integer(given, "copies", 1, _MOST_COPIES)
 
 
 def _review(session: Session) -> Review:

@@ -1,4 +1,4 @@
-"""What a check or a search is given: its options, and its models and density, loaded or in files."""
+"""What a check or a search is given: its models and density, loaded or in files."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from convrot.files.source import is_file, names_file, path_of
 from convrot.motion import Motion
 from convrot.mr.search_models import SearchModel
 from convrot.needs_gemmi import gemmi
-from convrot.questions.placing import density_in, models_in, split_ensemble
+from convrot.questions.placing import MrOptions, density_in, models_in, split_ensemble
 from convrot.text.typed import words_in
 from convrot_plugin.actions.history import note_if_moved_on_loading
 from convrot_plugin.actions.session import Session
@@ -36,22 +36,10 @@ _BYTES_SUMMED = 2**26  # all of any MTZ file, and the start of a large map
 _RIGID = 0.02  # Å
 
 
-@dataclass(frozen=True)
-class MrOptions:
-    """The options of a check or a search, which the consoles and the dialog both fill. convrot_mr describes each."""
+class TypedSolutions(NamedTuple):
+    """How the solutions were named at the console, for the dialog to show."""
 
-    models: Sequence[str]
-    data: str | None = None
-    map: str | None = None
-    labels: str | Sequence[str] | None = None
-    fixed: Sequence[str] = ()
-    refine: bool = False
-    cell: Any = None  # six numbers in any form, a file, or something loaded
-    spacegroup: str | None = None
-    search: bool = False
-    copies: int = 1
-    # How the solutions were given, only for the dialog to show: they have been read by now.
-    solutions: str = ""
+    text: str = ""
     convention: str = ""
     columns: str = ""
 
@@ -200,3 +188,4 @@ class MrInputs:
     crystal: Crystal  # that the user or the solutions name
     in_the_way: list[str]  # the loaded models that are hidden while a solution shows
     files: list[str]  # all that were read, which Save must not write over
+    typed: TypedSolutions

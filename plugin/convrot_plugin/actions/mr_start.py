@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from enum import Enum, auto
@@ -11,10 +11,12 @@ from typing import Any
 from convrot.errors import ConvrotError
 from convrot.files.maps import Map
 from convrot.mr.checking import Check, Checked
+from convrot.mr.searching import SearchProgress
+from convrot.questions.placing import MrOptions, prepare_check
 from convrot.rotation_list import RotationList
 from convrot_plugin.actions.arguments import PREVIEW, crystal_of
 from convrot_plugin.actions.background import work_through
-from convrot_plugin.actions.mr_inputs import DensitySource, Models, MrInputs, MrOptions
+from convrot_plugin.actions.mr_inputs import DensitySource, Models, MrInputs, TypedSolutions
 from convrot_plugin.actions.review import Review
 from convrot_plugin.actions.session import Session
 from convrot_plugin.actions.solution_evidence import SolutionEvidence, given_map, phased_maps, solution_evidence
@@ -30,7 +32,12 @@ class Wait(Enum):
 
 
 def start(
-    session: Session, rotations: RotationList | None, options: MrOptions, wait: Wait, hides_all: bool = False
+    session: Session,
+    rotations: RotationList | None,
+    options: MrOptions,
+    wait: Wait,
+    hides_all: bool = False,
+    typed: TypedSolutions | None = None,
 ) -> list[dict[str, Any]]:
     """Check solutions, or search for them. Returns the list that their records are added to.
 
@@ -47,22 +54,14 @@ def start(
     crystal = crystal_of(session.viewer, None, options.cell, options.spacegroup, own_crystal)
     in_the_way = session.viewer.molecules() if hides_all else [*searched.selections, *fixed.selections]
     files = [*searched.files, *fixed.files, *filter(None, [source.file])]
-    inputs = MrInputs(options, searched, source, crystal, in_the_way, files)
+    inputs = MrInputs(options, searched, source, crystal, in_the_way, files, typed or TypedSolutions())
     records: list[dict[str, Any]] = []
     ready: list[tuple[Check, SolutionEvidence]] = []
 
     def steps() -> Iterator[str]:
         yield "Reading the data"
         density = source.read()
-        if options.search:
-            from convrot.mr.searching import Search
-
-            search = Search(searched.all, density, crystal, fixed.all, options.copies)
-            with closing(search.run()) as run:
-                yield from (f"{progress.text} ({progress.fraction:.0%})" for progress in run)
-            check = search.check()
-        else:
-            check = Check(rotations, searched.all, density, crystal, fixed.all, options.refine)
+        check = yield from _in_words(prepare_check(rotations, searched.all, density, crystal, fixed.all, options))
         yield "Judging the first solution"
         first = check.evaluate(check.numbers[0])
         yield "Making its maps"
@@ -97,6 +96,18 @@ def start(
     return records
 
 
+def _in_words(search: Generator[SearchProgress, None, Check]) -> Generator[str, None, Check]:
+    """Pass on a search's progress as text, and return its result."""
+    with closing(search):
+        while True:
+            try:
+                progress = next(search)
+            except StopIteration as end:
+                check: Check = end.value
+                return check
+            yield f"{progress.fraction:.0%}. {progress.text}"
+
+
 def first_evidence(
     check: Check, checked: Checked, inputs: MrInputs, phasing: Checked | None = None
 ) -> SolutionEvidence:
@@ -115,5 +126,5 @@ def search_beside(session: Session, review: Review, models: list[str], wait: Wai
     fixed = kept if kept in session.viewer.molecules() and not review.is_on_show else SOLUTIONS_MODEL
     before = review.inputs.options
     data = review.inputs.density.file if before.data else None
-    options = replace(before, models=models, data=data, map=None, fixed=[str(fixed)], search=True, copies=1)
+    options = replace(before, models=models, data=data, map=None, fixed=[str(fixed)], search=True, copies=None)
     return start(session, None, replace(options, spacegroup=review.checked.spacegroup), wait, hides_all=True)

@@ -23,7 +23,7 @@ from convrot_plugin.actions.mr_inputs import MrInputs
 from convrot_plugin.actions.rotating import erase_axes
 from convrot_plugin.actions.session import Session
 from convrot_plugin.actions.solution_evidence import SolutionEvidence, phased_maps, solution_evidence
-from convrot_plugin.actions.solution_list import SolutionList, is_same_place
+from convrot_plugin.actions.solution_list import SolutionList, is_same_place, with_verdict_of
 from convrot_plugin.actions.solution_picture import Look, SolutionPicture
 from convrot_plugin.actions.solution_words import figures_line, verdict_line
 from convrot_plugin.solution_display import GIVEN
@@ -32,6 +32,7 @@ REVIEW = "mr"  # the activity
 _PROGRESS_EVERY = 3.0  # seconds
 _WATCH_EVERY, _WATCH_RESTS = 0.25, 10  # seconds; and at least so many times as long as a look took
 _AT_REST = 0.7  # seconds after the last move, when the solution is judged again
+_SAME_MAPS = 0.3  # Å; a smaller move would hardly change them
 _NOT_JUDGED = "It is judged again when it rests."
 
 
@@ -71,6 +72,7 @@ class Review:
         self._session.say(filter(None, [self.check.rotations.meaning, *self.check.summary()]))
         self.is_scoring = True
         if len(self.check.numbers) == 1:
+            self._take(self.check.finished([self.checked])[0])
             self._finish(True, wait=True)
             return
         work_through(self._session, self._others(self.checked), self._take, lambda done: self._finish(done, wait), wait)
@@ -287,7 +289,11 @@ class Review:
         self.close()
 
     def _note_if_maps_are_older(self) -> None:
-        if self.is_moved and self.evidence.maps and GIVEN not in self.evidence.maps:
+        before = self.solutions.before_moving.get(self.shown)
+        if before is None or not self.evidence.maps or GIVEN in self.evidence.maps:
+            return
+        then, now = np.vstack(before.traces), np.vstack(self.checked.traces)
+        if then.shape != now.shape or np.abs(then - now).max() > _SAME_MAPS:
             note("the maps are those that were on show, phased before the model was moved; Refine makes new ones")
 
     def _changed(self) -> None:
@@ -344,6 +350,9 @@ class Review:
 
         def take(evidence: SolutionEvidence) -> None:
             self.notice_edits()
+            latest = self.results.get(number)
+            if latest is not None and latest is not known:  # the long check has compared it with the others meanwhile
+                evidence = evidence._replace(checked=with_verdict_of(latest, evidence.checked))
             self._take_evidence(evidence)
             then()
 
@@ -407,15 +416,19 @@ class Review:
     # The long check
 
     def _others(self, first: Checked) -> Iterator[Checked]:
-        """Yield the other solutions, and then the best once more, with their support. It runs in a thread."""
+        """Yield the other solutions, and then all once more, compared with each other. It runs in a thread."""
         found = [first]
         for checked in self.check.results(skip=[first.solution]):
             found.append(checked)
             yield checked
-        yield from self.check.finished(found)[:WITH_SUPPORT]
+        yield from self.check.finished(found)
 
     def _take(self, checked: Checked) -> None:
         self.solutions.add(checked)
+        if checked.solution == self.shown and self.evidence.checked is not self.checked:
+            self.evidence = self.evidence._replace(checked=self.checked)
+            if self.is_on_show:
+                self.picture.update(self.evidence, self.advice, self.is_moved)
         is_first_to_fit = checked.verdict == FITS and self.results[self.chosen].verdict != FITS
         if self._ends_on_best and self.is_on_show and is_first_to_fit:
             self._bring_on_show(checked.solution, False, lambda: None)

@@ -10,9 +10,8 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.files.maps import Map
 from convrot.mr.checking import Check, Checked
-from convrot.mr.maps import DIFFERENCE, OMIT, WEIGHTED, map_coefficients
+from convrot.mr.maps import DIFFERENCE, OMIT, WEIGHTED
 from convrot.mr.nudging import QuickSupport, ResidueId, residues_in
-from convrot.mr.search_models import scatterers
 from convrot.scene.placements import MAP_MESH, OMIT_MESH, POSITIVE_MESH
 from convrot_plugin.solution_display import GIVEN, ShownMap
 
@@ -25,6 +24,7 @@ class SolutionEvidence(NamedTuple):
     clash_points: Array  # (n, 3)
     maps: Mapping[str, ShownMap]  # by kind
     quick_support: QuickSupport | None  # for when it is moved by hand
+    room: str  # how many more copies the cell has room for, as a sentence
 
 
 def solution_evidence(
@@ -38,14 +38,14 @@ def solution_evidence(
     unbiased, quick = maps.get(OMIT) or maps.get(GIVEN), earlier
     if not (quick and quick.suits(checked.copies)):
         quick = QuickSupport(unbiased.density, checked.copies, support) if unbiased and support else None
-    return SolutionEvidence(evidence.checked, support, evidence.clash_points, maps, quick)
+    return SolutionEvidence(evidence.checked, support, evidence.clash_points, maps, quick, check.room(checked))
 
 
 def phased_maps(check: Check, checked: Checked) -> dict[str, ShownMap]:
     """Return the maps that a solution and the fixed part phase; none without measured data or a place."""
     if check.density is None or isinstance(check.density, Map) or not (checked.is_placed and checked.spacegroup):
         return {}
-    coefficients = map_coefficients(check.density, scatterers([*check.fixed, *checked.copies]), checked.spacegroup)
+    coefficients = check.map_coefficients(checked)
     return {
         kind: ShownMap(kind, coefficients.map(kind).in_sigma(), colour, coefficients)
         for kind, colour in _COLOURS.items()

@@ -26,10 +26,12 @@ class SolutionList:
         return dict(self._record_of[number])
 
     def add(self, checked: Checked) -> None:
-        """Take a result of the long check, unless more is known of that solution or the user has changed it."""
+        """Take a result of the long check, unless the user has moved that solution. Figures that are known stay."""
         known = self.results.get(checked.solution)
-        if known is None or (np.isnan(known.supported) and is_same_place(known, checked)):
+        if known is None:
             self.replace(checked)
+        elif checked.solution not in self.before_moving and is_same_place(known, checked):
+            self.replace(checked if np.isfinite(checked.supported) else with_verdict_of(checked, known))
 
     def replace(self, checked: Checked) -> None:
         number = checked.solution
@@ -57,6 +59,9 @@ class SolutionList:
 
     def value(self, number: int, column: str) -> Any:
         """Return one field of a solution's record, which may be a number, text or None."""
+        unrounded = getattr(self.results[number], column, None)
+        if isinstance(unrounded, float):  # rounding twice would make the table differ from the caption
+            return unrounded if np.isfinite(unrounded) else None
         return self._record_of[number].get(column)
 
     def sort_by(self, column: str) -> None:
@@ -75,6 +80,13 @@ class SolutionList:
         verdicts = ", ".join(f"{counts[each]} {each}" for each in VERDICTS if counts[each])
         done = f"Checked {len(self.results)} of {len(self._check.numbers)}"
         return f"{done}: {verdicts}" if verdicts else done
+
+
+def with_verdict_of(compared: Checked, measured: Checked) -> Checked:
+    """Join two results for one place: the verdict after comparing the solutions, and the figures of its picture."""
+    if measured.verdict == compared.verdict and measured.advice.startswith(compared.advice):
+        return measured
+    return measured._replace(verdict=compared.verdict, advice=compared.advice)
 
 
 def is_same_place(first: Checked, second: Checked) -> bool:

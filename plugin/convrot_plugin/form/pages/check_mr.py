@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from convrot.errors import ConvrotError
 from convrot.motion import ZERO
 from convrot.rotation_list import RotationList
-from convrot_plugin.actions import background, mr
+from convrot_plugin.actions import background
 from convrot_plugin.form.controls import Button, Check, Choice, Column, Entry, Row, Text
 from convrot_plugin.form.fields import filled
 from convrot_plugin.form.pages.list_input import ListInput
@@ -65,7 +65,9 @@ class CheckMrPage(Part):
             labelled("" if n else "Search model", name, menu, self.opener(menu, "Open the search model."))
             for n, (name, menu) in enumerate(zip(self._names, self.models))
         ]
-        self.copies = self.field(fields, "copies", Entry("How many copies of each model to search for.", 3))
+        self.copies = self.field(
+            fields, "copies", Entry("How many copies to search for: one number, or one for each model.", 5)
+        )
         self._copies_row = labelled("Copies", self.copies, Text("of each model", style="quiet"))
         tip = "Your measured data, as an MTZ or mmCIF file; or a map, loaded or in a file."
         self.data = self.loaded(fields, "data", tip, lambda: state.maps)
@@ -129,15 +131,18 @@ class CheckMrPage(Part):
 
     def _fill_from(self, review: Review) -> None:
         """Show the input of a review that began elsewhere: at the console, in a session, or beside another."""
-        fields, options = self.fields, review.inputs.options
+        fields, options, typed = self.fields, review.inputs.options, review.inputs.typed
         fields.filled_from = review
         if options is fields.asked_for or SOLUTIONS_MODEL in options.fixed:
             return
-        fields.solutions = SEARCH if options.search else options.solutions or AS_THEY_LIE
-        fields.convention, fields.columns, fields.copies = options.convention, options.columns, str(options.copies)
+        fields.solutions = SEARCH if options.search else typed.text or AS_THEY_LIE
+        fields.convention, fields.columns, fields.copies = (
+            typed.convention,
+            typed.columns,
+            _as_typed(options.copies) or "1",
+        )
         fields.data, fields.data_as_map = str(options.data or options.map or ""), options.map is not None
-        labels = options.labels or ""
-        fields.data_labels = labels if isinstance(labels, str) else " ".join(labels)
+        fields.data_labels = _as_typed(options.labels)
         fields.fixed, fields.refine = next(iter(options.fixed), ""), options.refine
         words = review.inputs.searched.words
         if options.search:
@@ -211,7 +216,7 @@ class CheckMrPage(Part):
         return [*(f"{ensemble}={model}" for ensemble, model in picked.items()), *beyond_menus]
 
     def _check(self) -> None:
-        from convrot_plugin.actions.mr_inputs import MrOptions
+        from convrot.questions.placing import MrOptions
         from convrot_plugin.actions.mr_start import Wait, start
 
         state, fields, data = self.state, self.fields, filled(self.fields.data)
@@ -230,12 +235,16 @@ class CheckMrPage(Part):
             cell=None if data else filled(state.crystal.cell),
             spacegroup=None if data else filled(state.crystal.spacegroup),
             search=self._searches,
-            copies=mr.parse_copies(filled(fields.copies) if self._searches else None),
+            copies=filled(fields.copies) if self._searches else None,
         )
         fields.asked_for = options
         if state.on_show != "solution":
             state.show("nothing")
         start(state.session, rotations, options, Wait.FOR_NOTHING, hides_all=True)
+
+
+def _as_typed(given: object) -> str:
+    return " ".join(map(str, given)) if isinstance(given, (list, tuple)) else str(given or "")
 
 
 def _progress(review: Review | None) -> str:

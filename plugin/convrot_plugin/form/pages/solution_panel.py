@@ -34,6 +34,7 @@ _GATHER = 0.01  # seconds in which a pad's pushes are added up, so that a drag n
 class PanelFields:
     moving: str = _ALL_COPIES
     next_model: str | None = None  # None until the user has chosen one
+    placed: tuple[str, ...] = ()  # the models of the solutions that later searches have held fixed
     first_range: int = 0  # of those that have a button
 
 
@@ -43,9 +44,9 @@ class SolutionPanel(Part):
         self.fields = state.fields_of(PanelFields)
         self._turn, self._shift, self._is_gathering = np.zeros(3), np.zeros(3), False  # along the screen's axes
         self.headline, self.advice = Text(style="strong", lines=1), Text(lines=1)
-        self.layout = Column(
-            self.headline, self.advice, self._actions(), *self._places(), *self._maps(), self._pads(), self._next()
-        )
+        # What changes in height stands on top, so that the buttons stay under the pointer from step to step.
+        tools = self._actions(), self._places(), *self._maps(), self._pads(), self._next()
+        self.layout = Column(self.headline, self.advice, self._ranges_row, *tools)
 
     @property
     def _review(self) -> Review:
@@ -67,7 +68,7 @@ class SolutionPanel(Part):
         self.save = FileButton("Save...", lambda path: self.state.attempt(lambda: self._save(path)), tip, save=True)
         return Row(self.previous, self.next, self.refine, self.put_back, self.keep, self.save)
 
-    def _places(self) -> list[Row]:
+    def _places(self) -> Row:
         self.whole = self.button("Whole", partial(self._go, "whole"), "See the whole solution.")
         self.helix = self.button("A helix", partial(self._go, "helix"), "See the longest helix close up.")
         tip = (
@@ -80,7 +81,7 @@ class SolutionPanel(Part):
         self._ranges_row = Row(Text("Not in density"), *self.ranges, self.more_ranges)
         tip = "Draw only the path of the chain, or every bond; or the path from afar and every bond close up."
         self.style = self.handled(Choice(list(_STYLES), tip), lambda name: self._set_look(style=_STYLES[name]))
-        return [Row(Text("Look at", _LABEL_WIDTH), self.whole, self.helix, self.missing, self.style), self._ranges_row]
+        return Row(Text("Look at", _LABEL_WIDTH), self.whole, self.helix, self.missing, self.style)
 
     def _maps(self) -> list[Row]:
         tip = (
@@ -114,13 +115,14 @@ class SolutionPanel(Part):
         self.moving = self.field(self.fields, "moving", Choice([_ALL_COPIES], "Which copies to move by hand.", 8))
         return Row(self.turn, self.shift, self.moving)
 
-    def _next(self) -> Row:
+    def _next(self) -> Column:
         tip = "The model of the next molecule to place: one that is loaded, or a file."
         self.next_model = self.handled(Choice([], tip, typed=True), partial(setattr, self.fields, "next_model"))
         tip = "Search for this molecule, with the solution on show held where it is."
         self.search_next = self.button("Search beside it", self._search_next, tip)
+        self.room = Text(style="quiet", lines=2)
         opener = self.opener(self.next_model, "Open the next molecule's model.")
-        self._next_row = Row(Text("Next molecule"), self.next_model, opener, self.search_next)
+        self._next_row = Column(Row(Text("Next molecule"), self.next_model, opener, self.search_next), self.room)
         return self._next_row
 
     # Showing the state
@@ -145,6 +147,7 @@ class SolutionPanel(Part):
             self.fields.moving = _ALL_COPIES
         self.moving.update(options=[_ALL_COPIES, *copies], value=self.fields.moving, visible=len(copies) > 1)
         self._next_row.update(visible=bool(maps) and GIVEN not in maps)
+        self.room.say(review.evidence.room)
         self.next_model.update(options=self.state.molecules, value=self._next_model(review))
 
     def _show_maps(self, review: Review) -> None:
@@ -177,7 +180,7 @@ class SolutionPanel(Part):
         if self.fields.next_model is not None:
             return self.fields.next_model
         inputs, title = review.inputs, self.state.viewer.title
-        placed = [*inputs.options.models, *inputs.options.fixed]
+        placed = [*inputs.options.models, *inputs.options.fixed, *self.fields.placed]
         unused = (
             each for each in self.state.molecules if each not in placed and not title(each).startswith("solution_")
         )
@@ -258,4 +261,5 @@ class SolutionPanel(Part):
         model = self._next_model(self._review).strip()
         if not model:
             raise ConvrotError("choose the next molecule's model, or press Open... beside it")
+        self.fields.placed += tuple(self._review.inputs.options.models)
         search_beside(self.state.session, self._review, [model], Wait.FOR_NOTHING)
