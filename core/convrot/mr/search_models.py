@@ -40,13 +40,14 @@ class SearchModel:
     scatterers  what structure factors are calculated from
     centre      the mean of the atoms, (3,), in Å
     trace       its reliable Cα and P atoms, (n, 3), in Å
+    source      the structure as it was given
     whole       the model that this one is a part of, or else itself
     """
 
     def __init__(self, name: str, structure: gemmi.Structure, ensemble: str | None = None) -> None:
         self.name, self.ensemble, self.whole = name, ensemble, self
         self.crystal = Crystal(real_cell(structure.cell), structure.spacegroup_hm.strip() or None)
-        self.records = Records(structure)
+        self.source, self.records = structure, Records(structure)
         members = [model.clone() for model in structure if model.count_atom_sites()]
         for member in members:
             _restore_occupancies(member, name)

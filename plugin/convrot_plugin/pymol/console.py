@@ -17,8 +17,10 @@ from convrot.errors import ConvrotError
 from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.commands import Action, command_name, help_parts, named_arguments, parameters_of
 from convrot_plugin.actions.session import Session
+from convrot_plugin.pymol import sessions
 from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.dialog import dialog_of
+from convrot_plugin.pymol.mr_sessions import restore_review, store_review
 from convrot_plugin.pymol.typed_line import rejoin, typed_arguments
 from convrot_plugin.pymol.viewer import PymolViewer
 from convrot_plugin.pymol.window import has_window
@@ -50,6 +52,10 @@ def session_of(instance: Cmd | None = None) -> Session:
             has_window() and instance._call_in_gui_thread(lambda: dialog_of(session).play(*demo))
         )
     return _sessions[instance]
+
+
+sessions.after_saving.append(lambda saved, instance: store_review(session_of(instance), saved))
+sessions.after_loading.append(lambda loaded, instance: restore_review(session_of(instance), loaded))
 
 
 class Commands:

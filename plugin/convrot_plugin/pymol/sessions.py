@@ -6,6 +6,7 @@ to PyMOL before it has drawn anything, because a session can bring a picture wit
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,10 @@ _LABEL_STATES = "convrot_label_states"  # and that for the labels of a movie, in
 _LETTER_HEIGHT = 0.02  # of a capital, as a fraction of the window's height
 _SUCCESS = 1
 
+# Each is called with a session and its PyMOL. They keep what is no picture, such as the MR solutions.
+after_saving: list[Callable[[SessionData, Any], None]] = []
+after_loading: list[Callable[[SessionData, Any], None]] = []
+
 
 def watch_sessions(cmd: Cmd) -> None:
     """Have PyMOL tell us when it loads a session, and look at what is loaded already."""
@@ -45,7 +50,7 @@ def guard_saving(cmd: Cmd) -> None:
     tasks = cmd._pymol._session_save_tasks
     if _drop_previews not in tasks:
         guard_exports(cmd)
-        tasks += [_drop_previews, _replace_labels_by_strokes]
+        tasks += [_drop_previews, _replace_labels_by_strokes, _add_records]
 
 
 def _drop_previews(session: SessionData, _self: Cmd) -> int:
@@ -62,6 +67,12 @@ def _drop_previews(session: SessionData, _self: Cmd) -> int:
         for index_type_value in session["settings"]:
             if index_type_value[0] == setting._get_index("orthoscopic"):
                 index_type_value[2] = 0
+    return _SUCCESS
+
+
+def _add_records(session: SessionData, _self: Any) -> int:
+    for add in after_saving:
+        add(session, _self)
     return _SUCCESS
 
 
@@ -109,6 +120,8 @@ def _restore_pictures(session: SessionData, _self: Cmd) -> int:
             cmd.disable(name)
     if picture_molecules(cmd):
         guard_saving(cmd)
+    for read in after_loading if session else ():
+        read(session, cmd)
     return _SUCCESS
 
 
