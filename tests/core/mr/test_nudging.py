@@ -63,7 +63,8 @@ def test_a_model_pushed_out_of_density_is_not_flattered_even_where_all_density_i
     density = Map.of(density_of(assembled(copies)), "", 3)
     support = {where: 1.5 for where, _ in residues_in(assembled(copies))}
     quick = QuickSupport(density._replace(values=density.values + plateau), copies, support)
-    assert np.mean(list(quick.at(copies).values())) == pytest.approx(1.5, abs=0.01) and share_supported(quick.at(copies)) == 1
+    assert np.mean(list(quick.at(copies).values())) == pytest.approx(1.5, abs=0.01)
+    assert share_supported(quick.at(copies)) == 1
     assert share_supported(quick.at(nudged(copies, np.eye(3), np.array([2.0, 1.5, 1])))) < 0.1
     half = quick.at(nudged(copies, np.eye(3), np.array([2.0, 1.5, 1]), only=1))
     assert all(value > 0.5 for where, value in half.items() if where.chain == "A") and share_supported(half) < 0.55
