@@ -14,6 +14,7 @@ import convrot
 from support.data import pdb_coordinates, rmsd
 from support.made_crystals import MadeCrystal, degrees_from_a_mate, made_chain, pdb_text, peak_list
 from support.simulation import boxed_map
+from support.speed import slow_but_every
 
 pytestmark = pytest.mark.filterwarnings("ignore::convrot.ConvrotWarning")
 
@@ -43,7 +44,7 @@ def shift_of(record):
     return np.array([record[f"shift_{axis}"] for axis in "xyz"])
 
 
-@pytest.mark.parametrize("group", CELLS)
+@pytest.mark.parametrize("group", slow_but_every(4, CELLS))
 def test_the_true_rotation_is_the_one_that_fits_and_refines_to_the_truth(tmp_path, group):
     crystal = MadeCrystal(tmp_path, CELLS[group], group)
     peaks = peak_list(tmp_path / "peaks.txt", crystal.angles(off=3), wrong=6)
@@ -77,13 +78,16 @@ def other_indexing(crystal, n):
 
 @pytest.mark.parametrize(
     ("copies", "group", "words"),
-    [
-        (lambda c: [right(c, 0), (1, c.angles(1), c.frac(1) + 0.2)], None, "chain2 is right"),
-        (lambda c: [right(c, 0), (1, c.angles(1), c.frac(1) + np.array([0, 0, 0.5]))], None, "another place"),
-        (lambda c: [right(c, 0), right(c, 1)], "P 31 2 1", "space group P 32 2 1"),
-        (lambda c: [other_indexing(c, 0), other_indexing(c, 1)], None, "another indexing"),
-        (lambda c: [other_indexing(c, 0), other_indexing(c, 1)], "P 3 2 1", "P 32 2 1 and in another indexing"),
-    ],
+    slow_but_every(
+        5,
+        [
+            (lambda c: [right(c, 0), (1, c.angles(1), c.frac(1) + 0.2)], None, "chain2 is right"),
+            (lambda c: [right(c, 0), (1, c.angles(1), c.frac(1) + np.array([0, 0, 0.5]))], None, "another place"),
+            (lambda c: [right(c, 0), right(c, 1)], "P 31 2 1", "space group P 32 2 1"),
+            (lambda c: [other_indexing(c, 0), other_indexing(c, 1)], None, "another indexing"),
+            (lambda c: [other_indexing(c, 0), other_indexing(c, 1)], "P 3 2 1", "P 32 2 1 and in another indexing"),
+        ],
+    ),
 )
 def test_a_misplaced_solution_is_told_why_and_refinement_mends_it(pair, copies, group, words):
     path = pair.solution(*copies(pair), group=group)
@@ -101,6 +105,7 @@ def test_a_solution_has_its_weakest_copys_verdict(pair):
     assert 0.3 < record["supported"] < 0.65
 
 
+@pytest.mark.slow
 def test_a_data_file_with_the_wrong_screw_axes_is_found_out_from_a_bare_rotation(pair):
     data = pair.write_data("p321.mtz", "P 3 2 1")
     (record,) = convrot.place(pair.angles(off=2), pair.models[0], "ccp4", data=data)
@@ -131,6 +136,7 @@ def test_a_copy_on_top_of_the_fixed_part_clashes_and_does_not_fit(pair, tmp_path
     assert given["clashes"] >= 90 and (given["verdict"], searched["verdict"]) == ("unclear", "unclear")
 
 
+@pytest.mark.slow
 def test_nothing_fits_beside_a_fixed_part_in_the_wrong_space_group(pair, tmp_path):
     (tmp_path / "fixed.pdb").write_text(pdb_text(pair.placed[0]))
     with pytest.warns(convrot.ConvrotWarning, match="fixed part is misplaced"):
@@ -140,6 +146,7 @@ def test_nothing_fits_beside_a_fixed_part_in_the_wrong_space_group(pair, tmp_pat
     assert record["verdict"] != "fits"
 
 
+@pytest.mark.slow
 def test_a_model_is_checked_as_it_lies_chain_by_chain(pair, tmp_path):
     turned = (pair.placed[1] - pair.placed[1].mean(axis=(0, 1)))[..., [1, 2, 0]] + pair.placed[1].mean(axis=(0, 1))
     for second, verdict in ((pair.placed[1], "fits"), (turned, "unclear")):
@@ -157,6 +164,7 @@ def test_on_another_origin_a_solution_fits_the_amplitudes_and_is_misplaced_in_th
     assert convrot.place(path, pair.models[0], map=pair.data, refine=True)[0]["score"] > 0.7
 
 
+@pytest.mark.slow
 def test_strong_anisotropy_neither_hides_the_truth_nor_lifts_the_rest(tmp_path):
     crystal = MadeCrystal(tmp_path, CELLS["P 2 21 21"], "P 2 21 21")
     data = crystal.write_data("flat.mtz", change=lambda hkl, f: f * np.exp(-150 * (hkl[:, 2] / 62) ** 2 / 4))
@@ -166,6 +174,7 @@ def test_strong_anisotropy_neither_hides_the_truth_nor_lifts_the_rest(tmp_path):
     assert uneven[0]["peak"] > 0.9 * even[0]["peak"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("beside", [(0.5, 0.5, 0.02), (0.43, 0.12, 0.5)])
 def test_translational_ncs_does_not_make_any_two_parallel_copies_fit(tmp_path, beside):
     crystal = MadeCrystal(tmp_path, (58, 60, 54, 90, 104, 90), "P 1 21 1", (1, 1), beside=np.array(beside))
@@ -250,6 +259,7 @@ def test_a_cryo_em_box_does_not_repeat(tmp_path):
     assert [each["verdict"] for each in found] == ["fits"] + ["unclear"] * 10
 
 
+@pytest.mark.slow
 def test_the_table_fits_100_columns_and_new_fields_follow_the_old(shell, pair):
     line = f"place {pair.solution(right(pair, 0), right(pair, 1))} --data {pair.data} --refine --model"
     _, table, _ = shell(line, *pair.models)
@@ -259,6 +269,7 @@ def test_the_table_fits_100_columns_and_new_fields_follow_the_old(shell, pair):
     assert list(row)[12:16] == ["spacegroup", "verdict", "advice", "supported"]
 
 
+@pytest.mark.slow
 def test_only_the_ten_best_and_the_chosen_get_their_support(shell, pair, tmp_path):
     line = f"place {peak_list(tmp_path / 'p.txt', None, 13)} --from ccp4 --model {pair.models[0]} --data {pair.data}"
     rows = json.loads(shell(f"{line} --format json")[1])

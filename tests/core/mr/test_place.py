@@ -34,6 +34,7 @@ def partial_map(tmp_path_factory):
     return case.beta_phased_map(tmp_path_factory.mktemp("map"))
 
 
+@pytest.mark.slow
 def test_amplitudes_give_the_known_correlations(place, tmp_path):
     def score(path, models="{beta} {blip}"):
         return place(f"{path} --model {models} --data {{mtz}}")[0]["score"]

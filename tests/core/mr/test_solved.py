@@ -14,7 +14,7 @@ from support.made_crystals import degrees_from_a_mate, peak_list
 from support.oracle import ccp4
 from support.solved import CRYSTALS, TURN, search_model, slightly_off, solved
 
-pytestmark = pytest.mark.filterwarnings("ignore::convrot.ConvrotWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::convrot.ConvrotWarning")]
 
 
 @pytest.fixture
