@@ -30,17 +30,48 @@ _LOOSEST = 3.0  # degrees; beyond this, chance fits would crowd in
 _CLEAR_LEAD = 1.3  # a peak must stand this many times as high as the best of another orientation
 _ONE_ORIENTATION = 12.0  # degrees within which two readings slide into the same peak
 _AS_HIGH = 0.9  # of a peak, within what the grid and the model's errors change
-_SHOWN = 8
-_AS_GIVEN = "as given"
+_SHOWN = 8  # rows of a ranking
 
 
-class Match(NamedTuple):
-    """Conventions that read the numbers alike, programs first, and how well they fit."""
+class Proviso(NamedTuple):
+    """What it takes, besides the convention, for the numbers to be the known rotation."""
 
+    in_radians: bool = False
+    inverse: bool = False
+    mate: str = ""  # the symmetry operator
+
+    def __str__(self) -> str:
+        needs = {"radians": self.in_radians, "inverse": self.inverse, f"symmetry mate {self.mate}": bool(self.mate)}
+        return ", ".join(word for word, is_needed in needs.items() if is_needed) or "as given"
+
+
+class _Fit(NamedTuple):
     names: tuple[str, ...]
-    how: str  # "as given", or what else it takes: "inverse", "radians", "symmetry mate (...)", joined by commas
-    error: float = math.nan  # degrees from the known rotation
-    peak: float = math.nan  # of the translation search, in σ
+    how: str
+    error: float = math.nan
+    peak: float = math.nan
+
+
+class Match(_Fit):
+    """Conventions that read the numbers alike, and how well they fit.
+
+    names  of the conventions, those of programs first
+    how    "as given", or what else it takes: "inverse", "radians", "symmetry mate (...)", joined by commas
+    error  in degrees from the known rotation
+    peak   of the translation search, in σ
+    """
+
+    # What `how` says, as data. These are no items of the tuple, so that a program that unpacks one keeps working.
+    proviso = Proviso()
+    from_best: float | None = None  # in degrees, if the search found nearly the orientation of the best match
+
+    @property
+    def is_as_given(self) -> bool:
+        return self.proviso == Proviso()
+
+    @property
+    def has_program(self) -> bool:
+        return names.convention(self.names[0]).program is not None
 
 
 class Known(NamedTuple):
@@ -79,7 +110,7 @@ def identify(
     spacegroup: Any = None,
     data: Any = None,
 ) -> list[Match]:
-    """The conventions in which `values` are a known rotation, best first; empty if there is none.
+    """Return the conventions in which `values` are a known rotation, best first. The list is empty if none fits.
 
     Give the rotation as `matrix`, as `same_as` in `convention`, or as the model files `moving` and `fixed`. They fit
     within the precision that the numbers are written to. With `cell` and `spacegroup`, or a file as `cell`,
@@ -99,7 +130,7 @@ def identify(
         cell=cell,
         spacegroup=spacegroup,
     )
-    return identify_with(Loader(), values, clues, by_peak)
+    return identify_with(Loader(), values, clues, rank_by_peak)
 
 
 def identify_with(
@@ -122,59 +153,57 @@ def identify_with(
     if clues.model is not None:
         read = loader.density(clues.data, clues.map)
         assert read is not None
-        return rank(searches(values, loader.search_models(clues.model)[0], read))
+        return rank(_search_each_reading(values, loader.search_models(clues.model)[0], read))
     if clues.moving is not None:
         measured = loader.measurement(clues.moving, clues.fixed)
         known = Known(measured.rotation, measured.uncertainty)
     elif clues.matrix is not None:
-        known = known_as(clues.matrix, "matrix")
+        known = _known_rotation(clues.matrix, "matrix")
     else:
-        known = known_as(clues.same_as, clues.convention)
+        known = _known_rotation(clues.same_as, clues.convention)
     crystal = loader.crystal(clues.cell, clues.spacegroup)
     is_unusable = clues.cell is None and crystal.spacegroup is None  # a loaded model may have a cell and no group
-    return fitting(values, known, Crystal() if is_unusable else crystal)
+    return _fitting_conventions(values, known, Crystal() if is_unusable else crystal)
 
 
-def known_as(values: Any, convention: str | Convention | None) -> Known:
+def _known_rotation(values: Any, convention: str | Convention | None) -> Known:
     given = parse_rotation(values, names.convention(convention))
-    return Known(given.rotation, _precision(values, given.convention))
+    return Known(given.rotation, _rounding_error(values, given.convention))
 
 
-def fitting(values: Any, known: Known, crystal: Crystal) -> list[Match]:
-    """What fits as given. Failing a program that does, also what fits as the inverse, in radians or as a mate."""
-    references = {"": known.rotation, "inverse": known.rotation.T}
+def _fitting_conventions(values: Any, known: Known, crystal: Crystal) -> list[Match]:
+    """Return what fits as given. If no program does, also what fits as the inverse, in radians or as a mate."""
+    references = _references(known.rotation, crystal)
+    matrices, matches = np.array(list(references.values())), []
+    for in_radians in (False, True):
+        for group, reading in _readings(values, in_radians):
+            rounding = _rounding_error(values, names.convention(group[0]), in_radians)
+            for proviso, error in zip(references, angle_between(reading, matrices).tolist()):
+                if error <= min(_LOOSEST, known.uncertainty + rounding):
+                    needed = proviso._replace(in_radians=in_radians)
+                    matches.append(Match(group, str(needed), error))
+                    matches[-1].proviso = needed
+                    break
+    shown = [match for match in matches if match.is_as_given]
+    if not any(match.has_program for match in shown):
+        shown += [match for match in matches if not match.is_as_given and (match.has_program or not shown)]
+    return sorted(shown, key=lambda m: (not m.is_as_given, not m.has_program, m.proviso.inverse, round(m.error, 6)))
+
+
+def _references(rotation: Array, crystal: Crystal) -> dict[Proviso, Array]:
+    """Return the rotation (3, 3), its inverse, and those of its symmetry mates, in the order of trying them."""
+    references = {Proviso(): rotation, Proviso(inverse=True): rotation.T}
     if crystal.cell is not None or crystal.spacegroup is not None:
         if crystal.cell is None or crystal.spacegroup is None:
             raise ConvrotError("symmetry mates need both the cell and the space group")
         symmetry = Symmetry(crystal, mode="cross")
-        for operator, mate in zip(symmetry.operator_names[1:], symmetry.related(known.rotation)[1:]):
-            references |= {f"symmetry mate {operator}": mate, f"inverse, symmetry mate {operator}": mate.T}
-    matches = []
-    for in_radians in (False, True):
-        for group, reading in _readings(values, in_radians):
-            tolerance = min(_LOOSEST, known.uncertainty + _precision(values, names.convention(group[0]), in_radians))
-            errors = dict(zip(references, angle_between(reading, np.array(list(references.values()))).tolist()))
-            how = next((how for how, error in errors.items() if error <= tolerance), None)
-            if how is not None:
-                matches.append(
-                    Match(group, ", ".join(filter(None, ["radians" * in_radians, how])) or _AS_GIVEN, errors[how])
-                )
-    direct = [match for match in matches if match.how == _AS_GIVEN]
-    if not any(map(_has_program, direct)):
-        direct += [match for match in matches if match not in direct and (_has_program(match) or not direct)]
-    return sorted(
-        direct,
-        key=lambda match: (
-            match.how != _AS_GIVEN,
-            not _has_program(match),
-            "inverse" in match.how,
-            round(match.error, 6),
-        ),
-    )
+        for operator, mate in zip(symmetry.operator_names[1:], symmetry.related(rotation)[1:]):
+            references |= {Proviso(mate=operator): mate, Proviso(inverse=True, mate=operator): mate.T}
+    return references
 
 
-def searches(values: Any, model: SearchModel, density: Map | Reflections) -> Iterator[tuple[Match, Array]]:
-    """One translation search for each orientation that the numbers can mean, with its mates, which share it.
+def _search_each_reading(values: Any, model: SearchModel, density: Map | Reflections) -> Iterator[tuple[Match, Array]]:
+    """Run a translation search for each orientation that the numbers can mean, and yield it with its symmetry mates.
 
     Against amplitudes every choice of screw axes is searched, since the file may name the wrong one.
     """
@@ -193,27 +222,34 @@ def searches(values: Any, model: SearchModel, density: Map | Reflections) -> Ite
             turned = Copy(model, Motion(reading, np.zeros(3)))
             peak = max(data.search_translations([turned])[0].tfz for data in in_each_setting)
             searched.append((symmetry.related(reading), peak))
-        yield Match(group, _AS_GIVEN, peak=peak), symmetry.related(reading)
+        yield Match(group, str(Proviso()), peak=peak), symmetry.related(reading)
 
 
-def by_peak(searched: Iterable[tuple[Match, Array]]) -> list[Match]:
-    """A reading that lies close to the best is no rival to it, and says so. Among such, a program's is likelier."""
-    ranking = sorted(searched, key=lambda each: -each[0].peak)
-    top, mates = ranking[0]
-    ranking.sort(
-        key=lambda each: (
-            not (
-                _has_program(each[0])
-                and each[0].peak > _AS_HIGH * top.peak
-                and angle_between(mates, each[1][0]).min() < _ONE_ORIENTATION
-            )
-        )
-    )
-    apart = [float(angle_between(ranking[0][1], mates[0]).min()) for _, mates in ranking]
-    return [
-        match._replace(how=f"{_AS_GIVEN}, {angle:.1f}° from the best") if 0.01 <= angle < _ONE_ORIENTATION else match
-        for (match, _), angle in zip(ranking, apart)
-    ]
+def rank_by_peak(searched: Iterable[tuple[Match, Array]]) -> list[Match]:
+    """Return the matches, the highest peak first. Each comes with the mates (n, 3, 3) of its orientation.
+
+    A reading that lies close to the best is no rival to it, and says so. Among such, a program's is put first.
+    """
+    by_height = sorted(searched, key=lambda each: -each[0].peak)
+    highest, its_mates = by_height[0]
+
+    def is_preferred(match: Match, mates: Array) -> bool:
+        is_close = angle_between(its_mates, mates[0]).min() < _ONE_ORIENTATION
+        return match.has_program and match.peak > _AS_HIGH * highest.peak and bool(is_close)
+
+    ranking = sorted(by_height, key=lambda each: not is_preferred(*each))
+    matches = []
+    for match, mates in ranking:
+        angle = float(angle_between(ranking[0][1], mates[0]).min())
+        if 0.01 <= angle < _ONE_ORIENTATION:
+            match = Match(match.names, f"{match.how}, {_distance_from_best(angle)}", peak=match.peak)
+            match.from_best = angle
+        matches.append(match)
+    return matches
+
+
+def _distance_from_best(angle: float | None) -> str:
+    return "" if angle is None else f"{angle:.1f}° from the best"
 
 
 def match_table(matches: Sequence[Match]) -> Table:
@@ -229,39 +265,43 @@ def match_table(matches: Sequence[Match]) -> Table:
 
 
 def match_lines(matches: Sequence[Match]) -> list[str]:
+    """Return the verdict in a sentence, and a small table of the matches."""
     if not matches:
         return [
             "No convention fits: not as given, as the inverse, or in radians.",
             "With a cell and a space group, symmetry mates are tried too.",
         ]
-    if math.isnan(matches[0].peak):
-        rows = [(f"{match.error:.3f}°", match.how, " = ".join(match.names)) for match in matches]
-        verdict = "These fit:" if matches[0].how == _AS_GIVEN else f"Nothing fits as given, only as: {matches[0].how}."
-        if matches[0].how == _AS_GIVEN and not _has_program(matches[0]) and any(map(_has_program, matches)):
-            verdict = "These fit; no program does as given:"
-        if sum(match.how == _AS_GIVEN for match in matches) > 1:
-            verdict = "Several fit, and these numbers cannot tell them apart; try a more general rotation:"
-        return [verdict, *aligned([("off by", "how", "conventions"), *rows], (1, 2))]
+    return _lines_by_angle(matches) if math.isnan(matches[0].peak) else _lines_by_peak(matches)
+
+
+def _lines_by_angle(matches: Sequence[Match]) -> list[str]:
+    best = matches[0]
+    if sum(match.is_as_given for match in matches) > 1:
+        verdict = "Several fit, and these numbers cannot tell them apart; try a more general rotation:"
+    elif not best.is_as_given:
+        verdict = f"Nothing fits as given, only as: {best.how}."
+    elif not best.has_program and any(match.has_program for match in matches):
+        verdict = "These fit; no program does as given:"
+    else:
+        verdict = "These fit:"
+    rows = [(f"{match.error:.3f}°", match.how, " = ".join(match.names)) for match in matches]
+    return [verdict, *aligned([("off by", "how", "conventions"), *rows], (1, 2))]
+
+
+def _lines_by_peak(matches: Sequence[Match]) -> list[str]:
     top = matches[0].peak
-    rival = next((match.peak for match in matches if match.peak < top and match.how == _AS_GIVEN), 0.0)
-    near = [match.names[0] for match in matches if match.how != _AS_GIVEN and match.peak > top / _CLEAR_LEAD]
+    rival = next((match.peak for match in matches if match.peak < top and match.from_best is None), 0.0)
+    near = [match.names[0] for match in matches if match.from_best is not None and match.peak > top / _CLEAR_LEAD]
     verdict = f"{matches[0].names[0]} stands out" if top > _CLEAR_LEAD * rival else "No convention stands out"
-    rows = [
-        (f"{match.peak:.1f}σ", " = ".join(match.names), match.how[len(_AS_GIVEN) + 2 :]) for match in matches[:_SHOWN]
-    ]
-    return [
-        f"{verdict}: {top:.1f}σ, against {rival:.1f}σ for the next orientation.",
-        *([f"These numbers give nearly the same orientation in {', '.join(near)}: try others to tell."] * bool(near)),
-        *aligned([("peak", "conventions", ""), *rows], (1, 2)),
-    ]
-
-
-def _has_program(match: Match) -> bool:
-    return names.convention(match.names[0]).program is not None
+    lines = [f"{verdict}: {top:.1f}σ, against {rival:.1f}σ for the next orientation."]
+    if near:
+        lines.append(f"These numbers give nearly the same orientation in {', '.join(near)}: try others to tell.")
+    rows = [(f"{m.peak:.1f}σ", " = ".join(m.names), _distance_from_best(m.from_best)) for m in matches[:_SHOWN]]
+    return [*lines, *aligned([("peak", "conventions", ""), *rows], (1, 2))]
 
 
 def _readings(values: Any, in_radians: bool) -> Iterator[tuple[tuple[str, ...], Array]]:
-    """Each group of identical conventions that can read the numbers, and the rotation that it reads."""
+    """Return each group of identical conventions that can read the numbers, and the rotation that it reads."""
     numbers = parse_numbers(values, "a rotation is 3, 4 or 9 numbers")
     if len(numbers) not in (3, 4, 9):
         raise ConvrotError(f"a rotation is 3, 4 or 9 numbers, found {len(numbers)}")
@@ -285,8 +325,8 @@ def _readings(values: Any, in_radians: bool) -> Iterator[tuple[tuple[str, ...], 
     return iter(readings)
 
 
-def _precision(values: Any, convention: Convention, in_radians: bool = False) -> float:
-    """How far, in degrees, rounding to the decimals written can have moved the rotation."""
+def _rounding_error(values: Any, convention: Convention, in_radians: bool = False) -> float:
+    """Return how far, in degrees, rounding to the decimals written can have moved the rotation."""
     words = filter(is_number, words_in(values) if isinstance(values, str) else np.ravel(values).astype(str).tolist())
     exponents = [
         int(Decimal(word if isinstance(values, str) else word.removesuffix(".0")).as_tuple().exponent) for word in words

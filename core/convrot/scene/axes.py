@@ -47,13 +47,13 @@ _DASH = 0.09  # in radii of the model
 
 
 def picture_centre(request: Request, centre: Array) -> Array:
-    """On the axis: the origin, or else beside the middle of the path that the model's `centre` takes."""
+    """Return the point of the axis to draw around: the origin, or else that beside the path of the model's `centre`."""
     motion = request.motion
     return request.pivot if _is_about_origin(request) else motion.screw((centre + motion.apply(centre)) / 2).point
 
 
 def motion_scene(request: Request, centre: Array, radius: float, riding: bool = False) -> Scene:
-    """What the numbers mean, drawn where the axis lies. `centre` is the model's, before it moves."""
+    """Draw what the numbers mean, where the axis lies. `centre` is the model's, before it moves."""
     motion, at = request.motion, picture_centre(request, centre)
     screw = motion.screw(at)
     if request.is_shifted and not screw.angle:
@@ -102,7 +102,7 @@ def _slide(screw: Screw) -> str:
 
 
 def _path(screw: Screw, start: Array, radius: float) -> list[Shape]:
-    """The helix that a point follows, with a spoke to the axis from each end."""
+    """Return the dashed helix that a point follows, with a spoke to the axis from each end."""
     foot = screw.point + screw.direction * ((start - screw.point) @ screw.direction)
     length = np.hypot(np.radians(screw.angle) * np.linalg.norm(start - foot), screw.slide)
     if length < _DASH * radius:

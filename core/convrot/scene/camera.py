@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from convrot.arrays import Array, unit
-from convrot.scene.shapes import Label, Line, Scene
+from convrot.scene.shapes import Label, Line, Role, Scene
 
 LINE_HEIGHT = 0.085  # of a label, in radii of the view, on a laptop's screen
 _LETTER_WIDTH = 0.62  # in heights of a line
@@ -21,7 +21,7 @@ _STRAIGHT = 3  # points of an arrow that is no arc
 
 
 def clearest_view(scenes: Sequence[Scene], centre: Array) -> Array:
-    """With z up and a little from above: where no arrow points at the user, and the arrows lie furthest apart."""
+    """Return the view, with z up, in which no arrow points at the user and the arrows lie furthest apart."""
     azimuth, height = (np.radians(each).ravel() for each in np.meshgrid(np.arange(0, 360, 5), (12, 20, 28, 36)))
     towards = np.column_stack([np.cos(azimuth) * np.cos(height), np.sin(azimuth) * np.cos(height), np.sin(height)])
     right = np.column_stack([-np.sin(azimuth), np.cos(azimuth), 0 * azimuth])
@@ -31,8 +31,7 @@ def clearest_view(scenes: Sequence[Scene], centre: Array) -> Array:
         labels = [label for label in _labels(scene) if label.text]
         spokes = np.array([label.position - centre for label in labels])
         spokes /= np.linalg.norm(spokes, axis=1, keepdims=True)
-        # Arrows with their angles matter most, then arcs, then the names of axes.
-        weights = np.array([1.0 if "\n" in label.text else 0.4 if len(label.text) > 1 else 0.15 for label in labels])
+        weights = np.array([label.role.value for label in labels])
         flat = spokes @ views[:, :2].swapaxes(1, 2)
         gaps = np.linalg.norm(flat[:, :, None] - flat[:, None], axis=-1)
         cost += (np.exp(-((gaps / 0.35) ** 2)) * np.outer(weights, weights)).sum(axis=(1, 2))
@@ -55,6 +54,7 @@ def bounds(scenes: Sequence[Scene], view: Array, line_height: float, model: floa
 
 
 def half_size(label: Label, line_height: float) -> tuple[float, float]:
+    """Return half the width and half the height of a label, in the units of `line_height`."""
     lines = label.text.split("\n")
     return line_height * _LETTER_WIDTH * max(map(len, lines)) / 2, line_height * len(lines) / 2
 
@@ -69,7 +69,7 @@ def spread_labels(scene: Scene, view: Array, line_height: float) -> None:
     ]
     for part, n, label in sorted((place for place in places if place[2].text), key=lambda place: -len(place[2].text)):
         wide, high = half_size(label, line_height)
-        if "\n" in label.text and label.colour in tips:
+        if label.role is Role.ARROW and label.colour in tips:
             across, up = gap = view[:2] @ (label.position - tips[label.colour])
             if 0.05 < (clear := max(abs(across) / wide, abs(up) / high)) < 1:
                 part[n] = label = label._replace(position=label.position + (1 / clear - 1) * gap @ view[:2])
@@ -103,7 +103,7 @@ def move_labels_off(scene: Scene, view: Array, line_height: float, atoms: Array)
     flat = in_perspective(obstacles)
     for part in scene.parts.values():
         for n, label in enumerate(part):
-            if isinstance(label, Label) and len(label.text) > 1:  # the name of x, y or z stays at its tip
+            if isinstance(label, Label) and label.role is not Role.AXIS_NAME:
                 position, room = label.position, np.add(half_size(label, line_height), 0.3 * line_height)
                 step = (
                     max(0.25 * line_height, 0.002 * float(np.ptp(flat)))
@@ -116,6 +116,7 @@ def move_labels_off(scene: Scene, view: Array, line_height: float, atoms: Array)
 
 
 def _covers(x: float, y: float, wide: float, high: float, taken: list[tuple[float, float, float, float]]) -> bool:
+    """Return whether a box overlaps any of those `taken`. Each is its centre, half its width and half its height."""
     return any(abs(x - tx) < wide + tw and abs(y - ty) < high + th for tx, ty, tw, th in taken)
 
 

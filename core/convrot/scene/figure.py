@@ -14,5 +14,5 @@ _STROKES = (
 
 
 def built_in_shape(centre: Array, radius: float, colour: Colour, thickness: float) -> list[Shape]:
-    """It reads from the tip of x, with z up."""
+    """Return the letter's strokes. It reads correctly from the tip of x, with z up."""
     return [Line(centre + radius * np.array(stroke), colour, thickness * radius) for stroke in _STROKES]

@@ -37,12 +37,13 @@ _WEIGHT = 0.075  # a stroke's radius, in heights of a capital
 
 
 def lettering(label: Label, axes: Array, height: float) -> list[Line]:
-    """Centred on its position, in the plane of the first two `axes`, with capitals of this height."""
+    """Return the label as lines in the plane of the first two `axes`, with capitals that are `height` Å high."""
     plane = axes[:2] * (height / _CAPITAL)
-    return [Line(label.position + stroke @ plane, label.colour, _WEIGHT * height) for stroke in _set(label.text)]
+    return [Line(label.position + stroke @ plane, label.colour, _WEIGHT * height) for stroke in _typeset(label.text)]
 
 
-def _set(text: str) -> list[Array]:
+def _typeset(text: str) -> list[Array]:
+    """Return the strokes (n, 2) of the text, centred on 0 0, in the units of a glyph."""
     strokes, rows = [], text.split("\n")
     for n, row in enumerate(rows):
         glyphs = [_glyph(character) for character in row]
@@ -62,7 +63,7 @@ def _glyph(character: str) -> list[Array]:
 
 def _stroke(word: str) -> Array:
     points = np.array([int(digit, 16) for digit in word.lstrip("~")], float).reshape(-1, 2)
-    for _ in range(2 * word.startswith("~")):  # Chaikin's cutting of corners
+    for _ in range(2 if word.startswith("~") else 0):  # Chaikin's cutting of corners
         cuts = np.stack([0.75 * points[:-1] + 0.25 * points[1:], 0.25 * points[:-1] + 0.75 * points[1:]], 1)
         points = np.vstack([points[0], cuts.reshape(-1, 2)[1:-1], points[-1]])
     return points

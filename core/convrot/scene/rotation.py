@@ -21,7 +21,7 @@ STAGES = 3  # progress runs from 0 to this; a single turn takes all of it
 
 
 class Pose(NamedTuple):
-    """How far the object and the coordinate system have turned. Against the axes, the object has frameᵀ object."""
+    """The rotations (3, 3) of the object and of the coordinate system. In that system, the object has frameᵀ object."""
 
     object: Array
     frame: Array
@@ -36,7 +36,7 @@ class Moment(NamedTuple):
 
 
 def steps_so_far(rotation: Motion, progress: float = STAGES) -> list[Step]:
-    """The steps that have begun, the last one cut short."""
+    """Return the steps that have begun, the last one cut short."""
     steps = rotation.convention.form.steps(rotation.values.tolist())
     done = progress * len(steps) / STAGES
     return [step._replace(angle=step.angle * min(done - n, 1)) for n, step in enumerate(steps) if done > n]
@@ -62,7 +62,7 @@ def pose_after(steps: list[Step]) -> Pose:
 def rotation_scene(
     rotation: Motion, centre: Array, radius: float, progress: float = STAGES, riding: bool = False
 ) -> Scene:
-    """The fixed axes, the steps and the axis l. With `riding`, also the object's own axes."""
+    """Draw the fixed axes, the steps and the axis l. With `riding`, also the object's own axes."""
     return moment(rotation, centre, radius, progress, riding).scene
 
 
@@ -75,16 +75,16 @@ def moment(
     steps = as_turns_of_object(steps) if turns_object else steps
     scene = Scene({"axes": [], "steps": [], "l": [], "turned_axes": []}, [(GREY, "the fixed axes x, y, z")])
     if isinstance(form, (Euler, Lattman)):
-        _euler_steps(scene, stage, steps, form.euler if isinstance(form, Lattman) else form)
+        _add_euler_steps(scene, stage, steps, form.euler if isinstance(form, Lattman) else form)
         if progress >= STAGES:
             *axis, kappa = from_matrix(rotation.rotation, "cosines").tolist()
             if kappa > 0.005:
-                _axis_l(scene, stage, Step("κ", kappa, np.array(axis), kappa, "object"))
+                _add_axis_l(scene, stage, Step("κ", kappa, np.array(axis), kappa, "object"))
     else:
         if isinstance(form, Polar):
-            _polar_angles(scene, stage, steps, form)
+            _add_polar_angles(scene, stage, steps, form)
         if steps and steps[-1].moves != "axis":
-            _axis_l(scene, stage, steps[-1])
+            _add_axis_l(scene, stage, steps[-1])
 
     scene.parts["axes"] += stage.triad(np.eye(3), ("x", "y", "z"))
     for label in stage.labels():
@@ -99,15 +99,15 @@ def moment(
     return Moment(scene, pose, steps)
 
 
-def sentence(rotation: Motion, steps: list[Step]) -> tuple[Colour | None, str]:
-    """What the last of `steps` is doing, and its colour in the picture."""
+def describe_step(rotation: Motion, steps: list[Step]) -> tuple[Colour | None, str]:
+    """Return the colour of the last of `steps` in the picture, and a sentence that says what it is doing."""
     form, n = rotation.convention.form, len(steps) - 1
     form = form.euler if isinstance(form, Lattman) else form
     if not steps:
         return None, "This is the start: nothing has turned yet."
     step = steps[-1]
     who = "the coordinate system" if step.moves == "frame" else "the object"
-    turns = f"{who} turns {'backwards by' if step.angle * step.value < 0 else 'by'} {_amount(step)}"
+    turns = f"{who} turns {'backwards by' if step.angle * step.value < 0 else 'by'} {_name_and_angle(step)}"
     stays = " The object stays." if step.moves == "frame" else ""
     if isinstance(form, Euler):
         axis = form.axes[n]
@@ -118,8 +118,8 @@ def sentence(rotation: Motion, steps: list[Step]) -> tuple[Colour | None, str]:
         return RED, f"There is one step: {turns} about the axis l.{stays}"
     zenith, azimuth = form.axes[0], form.axes[1]
     doing = (
-        f"the axis l tilts by {_amount(step)} from {zenith} towards {azimuth}. Nothing turns yet.",
-        f"the axis l swings by {_amount(step)} around {zenith}. Nothing turns yet.",
+        f"the axis l tilts by {_name_and_angle(step)} from {zenith} towards {azimuth}. Nothing turns yet.",
+        f"the axis l swings by {_name_and_angle(step)} around {zenith}. Nothing turns yet.",
         f"{turns} about l.{stays}",
     )
     return (*STEP_COLOURS[:2], RED)[n], f"Step {n + 1} of 3: {doing[n]}"
@@ -129,40 +129,40 @@ def _is_about_fixed_axis(step: Step, form: Euler) -> bool:
     return form.frame == "fixed" or (form.frame == "system" and step.moves == "object")
 
 
-def _amount(step: Step) -> str:
+def _name_and_angle(step: Step) -> str:
     return f"{step.name} {round(step.value, 1) + 0.0:g}°"
 
 
-def _euler_steps(scene: Scene, stage: Stage, steps: list[Step], form: Euler) -> None:
+def _add_euler_steps(scene: Scene, stage: Stage, steps: list[Step], form: Euler) -> None:
     for n, (step, axis, colour) in enumerate(zip(steps, form.axes, STEP_COLOURS)):
         name = axis + ("" if _is_about_fixed_axis(step, form) else ("", "′", "″")[n])
-        text = f"{_amount(step)} about {name}"
-        scene.parts["steps"] += stage.turn_arrow(step.axis, step.angle, f"{name}\n{_amount(step)}", colour)
+        text = f"{_name_and_angle(step)} about {name}"
+        scene.parts["steps"] += stage.turn_arrow(step.axis, step.angle, f"{name}\n{_name_and_angle(step)}", colour)
         scene.legend.append((colour, f"step {n + 1} of the {'axes' if step.moves == 'frame' else 'object'}, {text}"))
 
 
-def _axis_l(scene: Scene, stage: Stage, step: Step) -> None:
-    text = f"{_amount(step)} about l"
+def _add_axis_l(scene: Scene, stage: Stage, step: Step) -> None:
+    text = f"{_name_and_angle(step)} about l"
     scene.parts["l"] += stage.turn_arrow(
-        step.axis, step.angle, f"{_AXIS_LABEL}\n{_amount(step)}", RED, THICK, through=True
+        step.axis, step.angle, f"{_AXIS_LABEL}\n{_name_and_angle(step)}", RED, THICK, through=True
     )
     scene.legend.append((RED, f"the whole turn of the {'axes' if step.moves == 'frame' else 'object'}, {text}"))
 
 
-def _polar_angles(scene: Scene, stage: Stage, steps: list[Step], form: Polar) -> None:
-    """ζ as an arc from the zenith axis to l, and η from the azimuth axis to the shadow of l."""
-    p, h, n = form.basis.vectors
+def _add_polar_angles(scene: Scene, stage: Stage, steps: list[Step], form: Polar) -> None:
+    """Draw ζ as an arc from the zenith axis to l, and η from the azimuth axis to the shadow of l."""
+    zenith, azimuth, third = form.basis.vectors
     zeta, eta = [*(step.angle for step in steps), 0.0, 0.0][:2]
-    (shadow,) = swept(p, h, np.array([eta]))
-    (normal,) = swept(p, n, np.array([eta]))
-    (axis,) = swept(normal, p, np.array([zeta]))
+    (shadow,) = swept(zenith, azimuth, np.array([eta]))
+    (normal,) = swept(zenith, third, np.array([eta]))
+    (axis,) = swept(normal, zenith, np.array([zeta]))
     shapes: list[Shape] = scene.parts["steps"]
-    for step, about, start, name, colour in zip(steps, (normal, p), (p, h), form.axes, STEP_COLOURS):
+    for step, about, start, name, colour in zip(steps, (normal, zenith), (zenith, azimuth), form.axes, STEP_COLOURS):
         if abs(step.angle) > 0.05:
             shapes.append(arc(stage.centre, about, start * stage.radius, step.angle, colour, MEDIUM * stage.radius))
         (middle,) = swept(about, start, np.array([step.angle / 2]))
-        shapes.append(Label(stage.at(middle, 1.3), _amount(step), colour))
-        scene.legend.append((colour, f"{_amount(step)}, from {name}"))
+        shapes.append(Label(stage.at(middle, 1.3), _name_and_angle(step), colour))
+        scene.legend.append((colour, f"{_name_and_angle(step)}, from {name}"))
     if len(steps) > 1:
         shapes += dashes(stage.centre, stage.at(shadow, 1.12), STEP_COLOURS[1], THIN * stage.radius, 12)
         shapes += dashes(stage.at(axis, 1), stage.at(shadow, float(axis @ shadow)), GREY, THIN * stage.radius)

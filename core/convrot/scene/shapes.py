@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from enum import Enum
 from typing import NamedTuple, Union
 
 import numpy as np
@@ -36,7 +37,7 @@ _DEGREES_PER_SEGMENT = 9
 
 
 class Line(NamedTuple):
-    """A tube through `points`. With `head` above 0, the last segment is a cone of that radius."""
+    """A tube through `points` (n, 3), in Å. With `head` above 0, the last segment is a cone of that radius."""
 
     points: Array
     colour: Colour
@@ -44,10 +45,21 @@ class Line(NamedTuple):
     head: float = 0.0
 
 
+class Role(Enum):
+    """What a label belongs to. Its value is how much it matters that a view shows the label clearly."""
+
+    ARROW = 1.0  # the name and angle at the tip of a rotation's arrow
+    REMARK = 0.4
+    AXIS_NAME = 0.15  # x, y or z
+
+
 class Label(NamedTuple):
+    """Text that is centred on `position` (3,) and faces the user."""
+
     position: Array
     text: str
     colour: Colour
+    role: Role = Role.REMARK
 
 
 Shape = Union[Line, Label]
@@ -88,7 +100,7 @@ def dashes(start: Array, end: Array, colour: Colour, radius: float, count: int =
 
 
 def swept(axis: Array, spoke: Array, angles: Array) -> Array:
-    """Where `spoke`, at right angles to the unit vector `axis`, lies after each of `angles` degrees about it."""
+    """Return where `spoke`, at right angles to the unit vector `axis`, lies (n, 3) after each of n turns in degrees."""
     (ax, ay, az), (sx, sy, sz) = axis.tolist(), spoke.tolist()
     quarter_turned = (ay * sz - az * sy, az * sx - ax * sz, ax * sy - ay * sx)
     radians = np.radians(angles)[:, None]
@@ -98,16 +110,18 @@ def swept(axis: Array, spoke: Array, angles: Array) -> Array:
 def arc(
     centre: Array, axis: Array, spoke: Array, angle: float, colour: Colour, radius: float, head: bool = True
 ) -> Line:
-    """From centre + spoke, right-handed by `angle` degrees about `axis`."""
+    """Return an arc that starts at centre + spoke, and runs right-handed by `angle` degrees about `axis`."""
     head_angle = min(math.degrees(_HEAD_LENGTH * radius / math.hypot(*spoke)), 0.6 * abs(angle)) if head else 0.0
     neck = angle - math.copysign(head_angle, angle)
     count = 1 + int(abs(neck) / _DEGREES_PER_SEGMENT)
-    angles = [neck * n / count for n in range(count + 1)] + [angle] * head
-    return Line(centre + swept(axis, spoke, np.array(angles)), colour, radius, _HEAD_RADIUS * radius * head)
+    angles = [neck * n / count for n in range(count + 1)]
+    if not head:
+        return Line(centre + swept(axis, spoke, np.array(angles)), colour, radius)
+    return Line(centre + swept(axis, spoke, np.array([*angles, angle])), colour, radius, _HEAD_RADIUS * radius)
 
 
 def perpendicular(axis: Array) -> Array:
-    """A unit vector at right angles to `axis`: the next coordinate axis, for a coordinate axis."""
+    """Return a unit vector at right angles to `axis`. For x, y or z, that is the next of them."""
     other = np.zeros(3)
     other[(int(np.argmax(np.abs(axis))) + 1) % 3] = 1
     across = other - (other @ axis) * axis

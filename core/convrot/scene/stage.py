@@ -7,19 +7,19 @@ import math
 import numpy as np
 
 from convrot.arrays import Array
-from convrot.scene.shapes import GREY, Colour, Label, Line, Shape, arc, arrow, perpendicular, segment, swept
+from convrot.scene.shapes import GREY, Colour, Label, Line, Role, Shape, arc, arrow, perpendicular, segment, swept
 
 # All in radii of the model. Arcs and labels lie outside it, where nothing hides them.
 THIN, MEDIUM, THICK = 0.005, 0.013, 0.02
 _RING_AT, _RING_RADIUS, _TIP_AT, _LABEL_GAP = 1.1, 0.25, 1.4, 0.3
-_LABEL_ROW = 0.36
+_TAIL_AT, _LABEL_ROW = 1.15, 0.36
 _STAGGER = 0.5  # how much further an arrow reaches when it lies near an earlier one
 _NEAR, _ALONG = 20, 4  # degrees
 REACH = 1.95  # of a picture's labels
 
 
 def extent(points: Array) -> tuple[Array, float]:
-    """A model's centre, and a radius that a few stray atoms do not inflate."""
+    """Return the centre (3,) of the atoms (n, 3), and a radius in Å that a few stray ones do not inflate."""
     centre = points.mean(axis=0)
     distances = np.linalg.norm(points[:: 1 + len(points) // 20_000] - centre, axis=1)
     return centre, max(float(np.percentile(distances, 97)), 2.0)
@@ -34,24 +34,30 @@ class Stage:
         self._captions: list[tuple[Array, int, str, Colour]] = []
 
     def at(self, direction: Array, radii: float) -> Array:
+        """Return the point that lies so many radii of the model from its centre, in this direction."""
         return self.centre + direction * (radii * self.radius)
 
-    def _beside(self, direction: Array, within: float) -> list[float]:
-        """How much further than usual each arrow reaches that lies within so many degrees."""
+    def _extra_reaches(self, direction: Array, within: float) -> list[float]:
+        """Return how much further than usual each arrow reaches that lies `within` so many degrees of `direction`."""
         chord, point = 2 * math.sin(math.radians(within) / 2), direction.tolist()
         return [further for other, further in self._arrows if math.dist(point, other) < chord]
 
     def turn_arrow(
         self, axis: Array, angle: float, text: str, colour: Colour, weight: float = MEDIUM, through: bool = False
     ) -> list[Shape]:
-        """An arrow along `axis`, and around it a dial whose arc shows the angle and its sense."""
-        covered, further = self._beside(axis, _ALONG), max(self._beside(axis, _NEAR), default=-_STAGGER) + _STAGGER
+        """Return an arrow along `axis`, and around it a dial whose arc shows the angle and its sense.
+
+        The arrow starts at the centre, or with `through` on the far side of the model.
+        """
+        covered = self._extra_reaches(axis, _ALONG)
+        further = max(self._extra_reaches(axis, _NEAR), default=-_STAGGER) + _STAGGER
+        tail = self.at(axis, -_TAIL_AT) if through else self.centre
         self._arrows.append((axis.tolist(), further))
         tube = weight * self.radius
-        start = self.at(axis, _TIP_AT + max(covered) if covered else -1.15 * through)
+        start = self.at(axis, _TIP_AT + max(covered)) if covered else tail
         shapes: list[Shape] = [arrow(start, self.at(axis, _TIP_AT + further), colour, tube)]
         if covered:  # the shared stretch stays the earlier arrow's
-            shapes.append(segment(self.at(axis, -1.15 * through), start, colour, 0.6 * MEDIUM * self.radius))
+            shapes.append(segment(tail, start, colour, 0.6 * MEDIUM * self.radius))
         hub, spoke = self.at(axis, _RING_AT + further), perpendicular(axis) * (_RING_RADIUS * self.radius)
         shapes.append(arc(hub, axis, spoke, 360, colour, 0.6 * THIN * self.radius, head=False))
         shown = math.copysign(abs(angle) % 360 or min(abs(angle), 360), angle)
@@ -63,22 +69,20 @@ class Stage:
         return shapes
 
     def labels(self) -> list[Shape]:
-        """Those of the arrows, once all are drawn. Arrows along one line have theirs in a row beyond the last tip."""
-        return [
-            Label(
-                self.at(axis, _TIP_AT + max(self._beside(axis, _ALONG)) + _LABEL_GAP + rank * _LABEL_ROW), text, colour
-            )
-            for axis, rank, text, colour in self._captions
-        ]
+        """Return the arrows' labels, once all are drawn. Arrows along one line have theirs in a row beyond the tips."""
+        labels: list[Shape] = []
+        for axis, rank, text, colour in self._captions:
+            reach = _TIP_AT + max(self._extra_reaches(axis, _ALONG)) + _LABEL_GAP + rank * _LABEL_ROW
+            labels.append(Label(self.at(axis, reach), text, colour, Role.ARROW))
+        return labels
 
     def triad(
         self, matrix: Array, names: tuple[str, ...], colour: Colour = GREY, reach: float = 1.3, weight: float = THIN
     ) -> list[Shape]:
-        """Three axes, the columns of `matrix`. One that lies under an arrow leaves the label to that arrow."""
+        """Return three arrows, the columns of `matrix`. One that lies under a rotation's arrow gets no name."""
         shapes: list[Shape] = []
         for direction, name in zip(matrix.T, names):
             shapes.append(arrow(self.centre, self.at(direction, reach), colour, weight * self.radius))
-            shapes.append(
-                Label(self.at(direction, reach + 0.11), "" if self._beside(direction, 2 * _ALONG) else name, colour)
-            )
+            text = "" if self._extra_reaches(direction, 2 * _ALONG) else name
+            shapes.append(Label(self.at(direction, reach + 0.11), text, colour, Role.AXIS_NAME))
         return shapes

@@ -15,7 +15,7 @@ from convrot.crystal.cell import Crystal, choose_crystal
 from convrot.files.source import is_file
 from convrot.motion import Motion
 from convrot.questions.comparing import Comparison, compare_with, read_lists
-from convrot.questions.identifying import Clues, Match, by_peak, identify_with, match_lines
+from convrot.questions.identifying import Clues, Match, identify_with, match_lines, rank_by_peak
 from convrot.questions.loading import Loader
 from convrot.rotation_list import InputKind, RotationList
 from convrot.scene.axes import self_rotation_scene
@@ -120,7 +120,7 @@ def _rank_in_background(session: Session, wait: bool, pending: Iterator[tuple[Ma
     matches: list[Match] = []
 
     def finish(complete: bool) -> None:
-        matches.extend(by_peak(found))
+        matches.extend(rank_by_peak(found))
         if not complete:
             session.say([f"Stopped after {len(found)} conventions."])
         session.say(match_lines(matches))

@@ -12,7 +12,7 @@ from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
 from convrot.rotation_list import RotationList
 from convrot.scene.demo import misread, misreading_sentence
-from convrot.scene.rotation import STAGES, sentence
+from convrot.scene.rotation import STAGES, describe_step
 from convrot.scene.shapes import RED, STEP_COLOURS
 from convrot_plugin.actions.arguments import PREVIEW
 from convrot_plugin.actions.framing import bring_into_view
@@ -196,7 +196,7 @@ class Display:
         showing.demonstrate(rotations, state.demo.progress)
         state.demo.captions, state.demo.legend = [], []
         for side, rotation, now in zip(("Left", "Right"), rotations, showing.moments):
-            colour, text = sentence(rotation, now.steps)
+            colour, text = describe_step(rotation, now.steps)
             state.demo.captions.append(
                 (colour, f"{side}, {rotation.convention.name}. {text}" if len(rotations) > 1 else text)
             )

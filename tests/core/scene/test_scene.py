@@ -9,7 +9,7 @@ import convrot
 from convrot.conventions.names import PLAIN
 from convrot.conventions.programs import PROGRAMS
 from convrot.scene.camera import clearest_view, half_size, spread_labels
-from convrot.scene.rotation import pose_after, rotation_scene, sentence, steps_so_far
+from convrot.scene.rotation import describe_step, pose_after, rotation_scene, steps_so_far
 from convrot.scene.shapes import RED, STEP_COLOURS, Label, Line
 from convrot.text.typed import parse_rotation
 from support.oracle import ALL_312, built, random_rotations
@@ -103,4 +103,4 @@ def test_from_the_demos_view_no_step_points_at_the_user_and_no_labels_overlap(na
 )
 def test_a_sentence_says_what_the_step_under_way_is_doing(name, progress, expected):
     rotation = parse_rotation(VALUES, convrot.convention(name))
-    assert sentence(rotation, steps_so_far(rotation, progress))[1] == expected
+    assert describe_step(rotation, steps_so_far(rotation, progress))[1] == expected
