@@ -76,9 +76,7 @@ def demo(
     model = InViewer(viewer, chosen, cell, ALL_STATES if frames is None else CURRENT_STATE)
     source, hinge = rotations_meant(values, convention, model, options)
     if frames is None and (source.shifts is not None or any(each is not None for each in (shift, frac, origin))):
-        note(
-            "the Demo plays the rotation alone, about the model's centre; add frames=60 for a movie of the whole motion"
-        )
+        note("the Demo turns the model about its centre, without its shift; add frames=60 for a movie of it all")
         source.shifts = None
     refuse_several(source)
     request = request_in(source, model, options, hinge)
