@@ -50,7 +50,7 @@ class Motion(NamedTuple):
     def written(
         cls, convention: Convention, values: Array, rotation: Array | None = None, shift: Array | None = None
     ) -> Motion:
-        """Make a motion from its values, (k,), in a convention. Giving `rotation` spares converting them."""
+        """Return the motion that `values` mean in this convention. If `rotation` is known, they are not converted."""
         rotation = to_matrix(values, convention) if rotation is None else rotation
         return cls(rotation, np.zeros(3) if shift is None else shift, shift is None, convention, values)
 
@@ -74,7 +74,7 @@ class Motion(NamedTuple):
 
     @classmethod
     def about(cls, rotation: Array, origin: Array, shift: Array | float = 0.0) -> Motion:
-        """Make the motion x' = R (x - origin) + origin + shift."""
+        """Return the motion x' = R (x - origin) + origin + shift."""
         return cls(rotation, origin - rotation @ origin + shift)
 
     @classmethod
@@ -89,7 +89,7 @@ class Motion(NamedTuple):
         return np.vstack([np.column_stack([self.rotation, self.shift]), (0, 0, 0, 1)])
 
     def __matmul__(self, first: Motion) -> Motion:
-        """Return the motion that does `first`, and then this one: (A @ B) x = A (B x)."""
+        """Return the motion that makes `first` and then this one: (A @ B) x = A (B x)."""
         return Motion(self.rotation @ first.rotation, _times(self.rotation, first.shift) + self.shift)
 
     def inverse(self) -> Motion:
@@ -98,13 +98,13 @@ class Motion(NamedTuple):
         return Motion(back, -_times(back, self.shift), self.is_bare, self.convention)
 
     def apply(self, points: Array) -> Array:
-        """Return the moved points, (..., 3), in Å."""
+        """Return the points (..., 3) after this motion."""
         return points @ self.rotation.T + self.shift
 
     def screw(self, near: Array, no_turn: float = NO_TURN) -> Screw:
-        """Return the screw axis, with the point of it that is nearest to `near`.
+        """Return the screw axis, through its point nearest to `near`.
 
-        A motion that turns by less than `no_turn` degrees counts as a pure shift, whose axis lies along the shift.
+        A turn of under `no_turn` degrees counts as a pure shift, whose direction is that of the axis.
         """
         cosines = from_matrix(self.rotation, "cosines")
         travel = _times(self.rotation, near) + self.shift - near
@@ -137,14 +137,14 @@ class Pivot(NamedTuple):
         return cls(point, 1.0, point)
 
     def after(self, motion: Motion) -> Pivot:
-        """Return the pivot as it lies once the model has made this motion."""
+        """Return the point once the atoms that move with the model have made this motion."""
         if not self.share:
             return self
         moved_mean = motion.apply(self.moving_mean)
         return Pivot(self.point + self.share * (moved_mean - self.moving_mean), self.share, moved_mean)
 
     def before(self, rotation: Array, shift: Array) -> Array:
-        """Return where the pivot lay before this turn about it, and this shift, brought the atoms where they are."""
+        """Return where the point lay before the atoms were turned about it by `rotation`, and moved by `shift`."""
         if not self.share:
             return self.point
         back = rotation.T
@@ -188,14 +188,17 @@ class Request(NamedTuple):
 
     @property
     def pivot(self) -> Array:
-        """The point that the first step turns about, (3,), in Å."""
+        """The point (3,) that the first step turns about."""
         pivot = self.hinge or self.origin or (self.home if self.first_shift is None else ZERO)
         shift = np.zeros(3) if self.first_shift is None else self.first_shift
         return pivot.before(self.given.rotation, shift) if self.inverse else pivot.point
 
     @property
     def motion(self) -> Motion:
-        """All the steps as one motion, in the convention of `given`. It is bare if no shift or origin was given."""
+        """The whole request as one motion, in the convention of `given`.
+
+        It is bare only if neither a shift nor an origin was given.
+        """
         whole = Motion.about(self.given.rotation, self.pivot, 0.0 if self.first_shift is None else self.first_shift)
         whole = whole.inverse() if self.inverse else whole
         for step in self.then:
@@ -227,9 +230,9 @@ class Request(NamedTuple):
 
 
 def angle_between(first: Array, second: Array) -> Array:
-    """Return the angle in degrees, (...), between the rotations `first` and `second`, (..., 3, 3).
+    """Return the angle, in degrees, of the rotation that takes each `first` (..., 3, 3) to its `second`.
 
-    It comes from |A - B| = 2√2 sin(κ/2), which stays exact for small angles.
+    It follows from |A - B| = 2√2 sin(κ/2).
     """
     chord = np.sqrt(((first - second) ** 2).sum(axis=(-1, -2)) / 8)
     return 2 * np.degrees(np.arcsin(np.minimum(chord, 1)))

@@ -37,30 +37,38 @@ class Atoms(Protocol):
 
     @property
     def molecule(self) -> str:
-        """What it is called now, or was last called."""
+        """The molecule's name now, or its last name if it has been deleted."""
 
     def places(self) -> dict[int, Places]:
-        """By state, of those that are held; none if the atoms are gone. A few points stand for a map."""
+        """Return the coordinates of each state that is held, or nothing if the atoms are gone.
+
+        A map is represented by a few points.
+        """
 
     def move(self, motion: Motion) -> None:
-        """Move them in place, and make a note of anything that cannot follow."""
+        """Move the atoms in place, and make a note of anything that cannot follow."""
 
-    def move_back(self, motion: Motion) -> None: ...
+    def move_back(self, motion: Motion) -> None:
+        """Undo `move` with this same motion."""
 
     def release(self) -> None:
-        """They will not be moved again."""
+        """Let go of the atoms, which will not be moved again."""
 
 
 class Figure(Protocol):
     """A stand-in that is shown turned, while the user's own molecule stays as it is."""
 
     def pose(self, motion: Motion) -> None:
-        """Show it moved by `motion` from where it started."""
+        """Show the stand-in moved by `motion` from where it started."""
 
     def is_stale(self) -> bool:
-        """Whether it is gone, or its model has been renamed, moved or edited since. Quick enough to poll."""
+        """Return whether the stand-in is gone, or its model has been renamed, moved or edited.
 
-    def remove(self) -> None: ...
+        This is quick enough to be asked every second.
+        """
+
+    def remove(self) -> None:
+        """Remove the stand-in, and show the user's molecule again."""
 
 
 class Actor(NamedTuple):
@@ -72,6 +80,8 @@ class Actor(NamedTuple):
 
 
 class Viewer(Protocol):
+    """PyMOL or Coot, as the actions and the dialog see it."""
+
     movie_advice: str  # a sentence on how to save a movie in this host
 
     @property
@@ -80,15 +90,16 @@ class Viewer(Protocol):
     # The user's molecules and maps
 
     def molecules(self) -> list[str]:
-        """Each as a selection, the most likely one first."""
+        """Return the loaded models as selections, with the one that the user most likely means first."""
 
-    def maps(self) -> list[str]: ...
+    def maps(self) -> list[str]:
+        """Return the names of the loaded maps."""
 
     def molecules_in(self, selection: str) -> list[str]:
-        """A map that is named counts as one."""
+        """Return the molecules that have atoms in the selection. A map that it names counts as one."""
 
     def parts(self, selection: str) -> list[str]:
-        """The selection, molecule by molecule."""
+        """Return the selection split into one selection for each molecule."""
 
     def residues_of(self, selection: str, ranges: Sequence[ResidueRange] | None = None) -> str:
         """Return a selection of these residues in the selection's molecules; without `ranges`, of the whole of them."""
@@ -100,34 +111,41 @@ class Viewer(Protocol):
         """Return the state that the selection names, or else the one on show, and how many states its molecule has."""
 
     def moved_on_loading(self, selection: str) -> list[str]:
-        """The molecules that the host has put into another frame than their file's."""
+        """Return the molecules that the host has put into another frame than their file's."""
 
     def title(self, selection: str) -> str:
-        """The name that the user knows it by."""
+        """Return the name that the user knows the selection by."""
 
     def coordinates(self, selection: str, state: int = ALL_STATES) -> Array:
-        """(n, 3), as they are seen; for a map alone, points around its centre. An empty selection is refused."""
+        """Return the positions (n, 3) in Å, as they are seen.
+
+        For a map alone, these are points around its centre. An empty selection is refused.
+        """
 
     def hold(self, selection: str, state: int = ALL_STATES, maps: bool = False) -> list[Atoms]:
-        """The selection, molecule by molecule. What cannot be moved is refused here, before anything moves.
+        """Return the selection's atoms, ready to move, molecule by molecule. Refuses what cannot be moved.
 
-        A map that is named is held too. One that only goes with the selection is held with `maps`, or gets a note.
+        A map that the selection names is held too. One that only belongs with it is held with `maps`, and otherwise
+        gets a note.
         """
 
     def crystal(self, name: str) -> Crystal:
-        """That of a selection or a map."""
+        """Return the cell and the space group of a selection or a map."""
 
     def model_text(self, selection: str, state: int = CURRENT_STATE) -> str:
-        """The atoms as they are seen, as a PDB or mmCIF file."""
+        """Return the atoms, as they are seen, as the text of a PDB or mmCIF file."""
 
     def map_bytes(self, name: str) -> bytes:
-        """A loaded map, as a CCP4 or MRC file."""
+        """Return a loaded map as a CCP4 or MRC file."""
 
     def add_model(self, name: str, mmcif: str) -> str:
         """Load a model that is the user's from now on. Returns it as a selection."""
 
     def add_copies(self, selection: str, wanted: Sequence[tuple[str, Motion]]) -> list[str]:
-        """For each name and motion, a moved copy of the atoms on show, with their names and ANISOU, as a selection."""
+        """Add a moved copy of the atoms on show for each name and motion, and return the copies as selections.
+
+        They keep their atom names, and their ANISOU turns with them.
+        """
 
     # Pictures. None of these moves the camera or touches the user's objects.
 
@@ -135,9 +153,13 @@ class Viewer(Protocol):
         """Refuse if nothing can be drawn."""
 
     def draw(self, picture: str, scene: Scene) -> None:
-        """Replace the picture of this name."""
+        """Draw the scene, in place of any picture of this name."""
 
-    def figure(self, picture: str, selection: str, look: Look) -> Figure: ...
+    def figure(self, picture: str, selection: str, look: Look) -> Figure:
+        """Add a stand-in for the selection as the picture of this name.
+
+        With the look 'itself', it may hide the model.
+        """
 
     def colour_residues(
         self, picture: str, selection: str, state: int, parts: Sequence[tuple[Sequence[ResidueRange], Colour]]
@@ -159,29 +181,34 @@ class Viewer(Protocol):
     def mend_saved_preview(self) -> None:
         """Take back what a preview has left in a session that was saved in the middle of it."""
 
-    def pictures(self) -> list[str]: ...
+    def pictures(self) -> list[str]:
+        """Return the names of the pictures on show."""
 
-    def erase(self, picture: str) -> None: ...
+    def erase(self, picture: str) -> None:
+        """Remove the picture, and put back whatever it had hidden or changed."""
 
     # The window and the console
 
-    def view_centre(self) -> Array: ...
+    def view_centre(self) -> Array:
+        """Return the point (3,) in the middle of the window, in Å."""
 
     def view_radius(self) -> float:
-        """That of the largest sphere that the window shows whole."""
+        """Return the radius, in Å, of the largest sphere that the window shows whole."""
 
     def view_axes(self) -> Array:
-        """Rows: the screen's right, its up, and towards the user."""
+        """Return the view (3, 3), whose rows are the screen's right, its up, and the direction towards the user."""
 
     def turn_view(self, axes: Array) -> None:
         """Give the view these axes, about the same centre."""
 
-    def look_at(self, centre: Array, radius: float) -> None: ...
+    def look_at(self, centre: Array, radius: float) -> None:
+        """Centre the view on this point, and zoom so that a sphere of this radius fills the window."""
 
     def repeat(self, seconds: float, tick: Callable[[], bool]) -> bool:
         """Call `tick` from the event loop until it returns False. Returns False if there is no event loop."""
 
-    def say(self, text: str) -> None: ...
+    def say(self, text: str) -> None:
+        """Print text in the host's console."""
 
     def command_line(self, name: str, selection: str, arguments: Sequence[str], keywords: Mapping[str, str]) -> str:
-        """A command that does the same when it is typed. It is only ever shown."""
+        """Return a command as the user would type it in this host. It is only shown, and never run."""

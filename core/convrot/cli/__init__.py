@@ -32,6 +32,7 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return the exit status."""
     try:
         with collected_notes() as notes, protected_inputs(), system_refusals():
             if sys.stdout is None:
@@ -61,7 +62,7 @@ def _flush() -> None:
 
 
 def _tell(message: str) -> None:
-    """A file's name may hold line ends, or a terminal's control codes."""
+    """Print one line to standard error, without any line ends or control codes that a file's name may hold."""
     if sys.stderr is not None:
         with suppress(OSError):
             say(re.sub("[\0-\x09\x0b-\x1f]", "?", message).replace("\n", " "), sys.stderr)

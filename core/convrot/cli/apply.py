@@ -14,7 +14,7 @@ Without --origin the model turns about 0 0 0, as it does in other programs. Atom
 
 from __future__ import annotations
 
-from typing import Any
+from argparse import Namespace
 
 from convrot.cli.arguments import Parser, values_of
 from convrot.cli.delivery import deliver
@@ -45,7 +45,7 @@ def declare(parser: Parser) -> None:
                         help="write N models along the screw axis. With MODEL:PART, the rest stays")  # fmt: skip
 
 
-def run(arguments: Any) -> None:
+def run(arguments: Namespace) -> None:
     values, file = values_of(arguments), movable(arguments.model, arguments.cell, arguments.box)
     options = MotionOptions.from_arguments(vars(arguments))
     rotations, requests = move_file(file, values, arguments.source, arguments.output, options, arguments.frames)

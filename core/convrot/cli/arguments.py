@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 import re
 import sys
-from typing import Any, NoReturn
+from argparse import Namespace
+from typing import NoReturn
 
 from convrot.errors import ConvrotError, note
 from convrot.files.motions import OPTION_HELP
@@ -66,7 +67,8 @@ class Parser(argparse.ArgumentParser):
     def add_columns(self) -> None:
         self.add_motion_options("columns")
 
-    def parse(self, words: list[str]) -> Any:
+    def parse(self, words: list[str]) -> Namespace:
+        """Parse the words, after joining those that make up one option's value."""
         joined: list[str] = []
         for word in words:
             flag, value = [*["", ""], *joined][-2:]
@@ -81,7 +83,7 @@ class Parser(argparse.ArgumentParser):
         return self.parse_intermixed_args(joined)
 
 
-def values_of(arguments: Any) -> str:
+def values_of(arguments: Namespace) -> str:
     """Return the values as one text: numbers, a paste, a file's name, or - for standard input."""
     text = " ".join(arguments.values).strip(" ")
     if arguments.source is None and arguments.axis is None and looks_numeric(text) and len(words_in(text)) < 9:
@@ -89,7 +91,7 @@ def values_of(arguments: Any) -> str:
     return text
 
 
-def style_of(arguments: Any) -> str:
+def style_of(arguments: Namespace) -> str:
     """Return the style that --format names, or else the one that the output's name asks for."""
     ending = (arguments.output or "").lower().removesuffix(".gz").rpartition(".")[2]
     if ending in ("star", "tbl", "par", "sol", "rlist", "xlsx"):

@@ -7,8 +7,8 @@ convrot compare first.sol second.sol --model search.pdb --cell data.mtz
 
 from __future__ import annotations
 
+from argparse import Namespace
 from functools import partial
-from typing import Any
 
 from convrot.cli.arguments import Parser, style_of
 from convrot.cli.crystal import add_crystal
@@ -37,7 +37,7 @@ def declare(parser: Parser) -> None:
                         help="the search models, to tell which placed solutions are one crystal structure")  # fmt: skip
 
 
-def run(arguments: Any) -> None:
+def run(arguments: Namespace) -> None:
     style = style_of(arguments)
     with Progress() as progress:
         compared = compare_with(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from argparse import Namespace
 
 from convrot.cli.arguments import Parser
 from convrot.cli.delivery import deliver
@@ -29,7 +29,7 @@ def declare(parser: Parser) -> None:
     parser.add_style(STYLES)
 
 
-def run(arguments: Any) -> None:
+def run(arguments: Namespace) -> None:
     forms = map(convention, [*PLAIN, *(built_names() if arguments.all else ())])
     plain = [(form.name, " ".join(form.parameters), form.formula) for form in forms]
     if arguments.style in (None, "table"):

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import os
 import sys
+from argparse import Namespace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -49,7 +50,7 @@ def declare(parser: Parser) -> None:
     parser.add_digits()
 
 
-def run(arguments: Any) -> None:
+def run(arguments: Namespace) -> None:
     if arguments.program and (arguments.to or arguments.style not in (None, "table")):
         raise ConvrotError("--as writes the program's own syntax: leave out --to and --format")
     if arguments.to in SNIPPETS and arguments.to not in names.suggested_names():
@@ -85,11 +86,11 @@ def _is_whole_table(values: Any, conversion: Conversion, options: MotionOptions)
 
 
 def _file(name: str) -> Any:
-    """A name that looks like numbers is a file's all the same. One with a colon may ask for a model's assembly."""
+    """Return --input as a path, even if it looks like numbers. A name with a colon may ask for an assembly."""
     return name if name == "-" or ":" in name else Path(name)
 
 
-def _symmetry(arguments: Any, conversion: Conversion) -> Symmetry | None:
+def _symmetry(arguments: Namespace, conversion: Conversion) -> Symmetry | None:
     """Return the symmetry that is asked for. --cell alone asks for it, unless it is there for a shift or an axis."""
     for_shift = any(getattr(arguments, name) is not None for name in ("shift", "frac", "origin", "axis"))
     has_shift = conversion.given.shifts is not None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from argparse import Namespace
 
 from convrot.cli.arguments import Parser
 from convrot.crystal.cell import FRAMES, frame_name
@@ -29,7 +29,7 @@ def add_crystal(parser: Parser, mode: str | None = "crystal", frames: bool = Tru
         parser.add_argument("--orth-out", metavar="N", help="the result's orthogonalization (default 1)")
 
 
-def requested_symmetry(arguments: Any, conversion: Conversion, cell_is_used: bool = False) -> Symmetry | None:
+def requested_symmetry(arguments: Namespace, conversion: Conversion, cell_is_used: bool = False) -> Symmetry | None:
     """Return the symmetry that the crystal options ask for, or None if they ask for none.
 
     A file's own cell and group never switch symmetry on. Nor does --cell alone, where it is used for something else.

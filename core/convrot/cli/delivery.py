@@ -14,7 +14,7 @@ _PATIENCE = 0.5  # seconds before progress is worth showing
 
 
 def deliver(chunks: Iterable[str], path: str | None = None, may_replace: PathName | None = None) -> None:
-    """Write a result to `path`, or else to standard output. `may_replace` is the one input that `path` may be."""
+    """Write the pieces of a result to the file at `path`, or else to standard output."""
     if path and path != "-":
         write_whole(path, (chunk.encode(errors="backslashreplace") for chunk in chunks), may_replace=may_replace)
     else:

@@ -5,7 +5,7 @@ convrot explain euler:zxz:system
 
 from __future__ import annotations
 
-from typing import Any
+from argparse import Namespace
 
 from convrot.cli.arguments import Parser
 from convrot.cli.delivery import deliver
@@ -21,7 +21,7 @@ def declare(parser: Parser) -> None:
     parser.add_style(STYLES)
 
 
-def run(arguments: Any) -> None:
+def run(arguments: Namespace) -> None:
     named = convention(arguments.name)
     if arguments.style in (None, "table", "plain"):
         return say(f"{explanation(named)}\n\nThe illustrated handbook: {HANDBOOK}")

@@ -7,7 +7,7 @@ convrot identify 43.9 80.9 117.3 --model blip.pdb --data data.mtz
 
 from __future__ import annotations
 
-from typing import Any
+from argparse import Namespace
 
 from convrot.cli.arguments import Parser
 from convrot.cli.crystal import add_crystal
@@ -32,7 +32,7 @@ def declare(parser: Parser) -> None:
     parser.add_style(STYLES)
 
 
-def run(arguments: Any) -> None:
+def run(arguments: Namespace) -> None:
     matches = identify(
         " ".join(arguments.values),
         arguments.matrix,

@@ -10,9 +10,9 @@ The host uses this copy of convrot, with its own numpy and gemmi.
 from __future__ import annotations
 
 import re
+from argparse import Namespace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 from convrot.cli.arguments import Parser
 from convrot.errors import note
@@ -29,7 +29,7 @@ def declare(parser: Parser) -> None:
     parser.add_argument("--remove", action="store_true", help="take it out again")
 
 
-def run(arguments: Any) -> None:
+def run(arguments: Namespace) -> None:
     host, is_pymol = arguments.host, arguments.host == "pymol"
     families = start_up.pymol_families(start_up.pymol_folders()) if is_pymol else [start_up.coot_files()]
     names = {path.resolve(): path for family in families[::-1] for path in family[::-1] if path.is_file()}  # each once
@@ -51,7 +51,7 @@ def run(arguments: Any) -> None:
         say(
             f"removed {path}, which kept PyMOL from reading your own settings" if hid else f"took convrot out of {path}"
         )
-    say(f"{target} loads convrot: start {'PyMOL' if is_pymol else 'Coot'} anew")
+    say(f"{target} loads convrot: now restart {'PyMOL' if is_pymol else 'Coot'}")
     if is_pymol:
         _note_hidden_files(target)
 
@@ -68,6 +68,7 @@ def _write(before: dict[Path, bytes], after: dict[Path, bytes]) -> None:
 
 
 def _note_hidden_files(target: Path) -> None:
+    """Warn of start-up files that PyMOL will not read, or will read in place of ours."""
     hidden = {path.resolve() for family in start_up.pymol_families(start_up.pymol_folders()) for path in family}
     read_here = start_up.pymol_families([Path.cwd()])[:1]
     hidden -= {path.resolve() for path in start_up.pymol_families([target.parent])[0]}
@@ -78,10 +79,11 @@ def _note_hidden_files(target: Path) -> None:
 
 
 def _start_line(host: str) -> str:
-    """One line of Python, in ASCII. In .pymolrc a slash marks it as Python."""
+    """Return the one line of Python, in ASCII, that loads convrot. In a pymolrc, a slash marks it as Python."""
     spec = find_spec("convrot_plugin")
     assert spec and spec.origin
     script = ascii(str(Path(spec.origin).with_name("startup.py")))
     gone = f"convrot has moved or is gone: run convrot install {host} again"
     start = f"runpy.run_path({script})['start']('{host}') if os.path.isfile({script}) else print('{gone}')"
-    return "/" * (host == "pymol") + f"import os, runpy; {start}  {_MARK}"
+    line = f"import os, runpy; {start}  {_MARK}"
+    return f"/{line}" if host == "pymol" else line

@@ -22,7 +22,15 @@ from convrot.files.models.frames import frame_count, frames_of
 from convrot.files.models.parts import part_of, split_part
 from convrot.files.models.reading import Model, positions, read_model
 from convrot.files.models.writing import moved_text, structure_text, wants_mmcif
-from convrot.files.motions import MotionOptions, Surroundings, is_centre, is_convention, requests_given
+from convrot.files.motions import (
+    Columns,
+    MotionOptions,
+    Numbers,
+    Surroundings,
+    is_centre,
+    is_convention,
+    requests_given,
+)
 from convrot.files.safe_writing import check_outputs, write_whole
 from convrot.files.source import is_file, path_of, type_of_file
 from convrot.motion import Applied, Motion, Pivot, Request
@@ -40,15 +48,15 @@ def apply(
     convention: str | Convention | None = None,
     output: Any = None,
     *,
-    shift: Any = None,
-    frac: Any = None,
-    origin: Any = None,
+    shift: Numbers | None = None,
+    frac: Numbers | None = None,
+    origin: Numbers | None = None,
     cell: Any = None,
-    row: Any = None,
+    row: int | str | None = None,
     inverse: bool = False,
     then: Any = None,
     axis: Any = None,
-    columns: Any = None,
+    columns: Columns | None = None,
     frames: int | None = None,
     box: str | None = None,
 ) -> Applied:

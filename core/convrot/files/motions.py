@@ -28,6 +28,7 @@ _MOST_LISTED = 12
 
 
 Numbers = Union[str, Sequence[float], Array]  # as text, such as "1 2 3", or as they come from Python
+Columns = Union[str, Sequence[Union[int, str]]]  # as text, such as "2-4", or as a list of numbers or names
 
 
 class OptionHelp(NamedTuple):
@@ -51,7 +52,7 @@ class MotionOptions:
     This is their one declaration. The shell's flags, the consoles' help and the dialog's fields are made from it.
     """
 
-    columns: str | Sequence[int | str] | None = field(default=None, metadata=_help(
+    columns: Columns | None = field(default=None, metadata=_help(
         "which columns of a table hold the rotation, by number from 1 or by name, as in 2-4",
         "LIST", most_numbers=16, changes_motion=False))  # fmt: skip
     row: str | int | None = field(default=None, metadata=_help(

@@ -16,7 +16,7 @@ from convrot.text.tables import Field, Table, value_fields
 
 
 def screw_line(screw: Screw, frame: Array | None = None) -> str:
-    """Describe a screw axis in one line. With a cell's matrix B as `frame`, a simple lattice direction is named."""
+    """Return a screw axis in words. With `frame`, a cell's matrix B, a simple lattice direction is named."""
     named = "" if frame is None else lattice_direction(screw.direction, frame)
     along = numbers(screw.direction, 4) + (f" (along {named})" if named else "")
     if screw.angle:
@@ -30,7 +30,7 @@ def screw_line(screw: Screw, frame: Array | None = None) -> str:
 
 
 def meaning_lines(rotations: RotationList | None, request: Request | None = None) -> list[str]:
-    """Return lines that say what the file or paste moves onto what, and what the options have made of that."""
+    """Return lines that say what the file moves onto what, and how the options have changed that."""
     lines = [rotations.meaning] if rotations and rotations.meaning else []
     if request and (request.inverse or request.then):
         return [*(f"as given, {line}" for line in lines), f"in all: {in_words(request)}"]
@@ -38,7 +38,7 @@ def meaning_lines(rotations: RotationList | None, request: Request | None = None
 
 
 def in_words(request: Request) -> str:
-    """Describe the steps of a request, as in 'the inverse of ccp4 30 40 50, then a matrix'."""
+    """Return the request's steps in a few words, as in 'the inverse of ccp4 30 40 50'."""
     steps = [
         f"{step.convention.name} {exact(step.values.round(4))}" if len(step.values) < 9 else "a matrix"
         for step in (request.given, *request.then)
@@ -47,9 +47,9 @@ def in_words(request: Request) -> str:
 
 
 def request_lines(request: Request, targets: Sequence[Convention], near: Array, digits: int | None = None) -> list[str]:
-    """Return the rotation's lines in `targets`, and R and t if those do not say it all.
+    """Return the rotation in each of `targets`, with R and t if those do not say it all.
 
-    The point that is printed for the screw axis is the one nearest to `near`.
+    The screw axis is given by its point nearest to `near`.
     """
     motion = request.motion
     if not targets or (motion.own_values is None and motion.convention.name in [each.name for each in targets]):
@@ -92,13 +92,13 @@ def screw_fields(screw: Screw) -> list[Field]:
 def motion_table(
     motion: Motion, screw: Screw, target: Convention, more: Sequence[Field], digits: int | None = None
 ) -> Table:
-    """Return one row for programs to read: the rotation's values, the shift, the fields `more`, and the screw axis."""
+    """Return one row for programs to read: the rotation's values, the shift, `more`, and the screw axis."""
     values = value_fields(from_matrix(motion.rotation[None], target), target, digits, "csv")
     return Table([*values, *vector_fields("shift", motion.shift, 6, True), *more, *screw_fields(screw)], target)
 
 
 def with_screws(table: Table, rotations: RotationList) -> Table:
-    """Return the table with each row's screw axis after its other columns, in place of any from an earlier run."""
+    """Return the table with each row's screw axis after its other columns, in place of any that it had."""
     screws = _screws(rotations)
     if screws is None:
         return table
@@ -108,7 +108,7 @@ def with_screws(table: Table, rotations: RotationList) -> Table:
 
 
 def screw_remarks(rotations: RotationList, frame: Array | None, most: int = 200) -> list[str]:
-    """Return comment lines, to follow a table, on what its rows move and on each one's screw axis."""
+    """Return comment lines to follow a table, with each row's screw axis if there are at most `most` rows."""
     screws = _screws(rotations) if len(rotations) <= most else None
     rows = [] if screws is None else zip(rotations.labels, map(Screw._make, zip(*map(np.asarray, screws))))
     lines = [*meaning_lines(rotations), *(f"{label}: {screw_line(screw, frame)}" for label, screw in rows)]

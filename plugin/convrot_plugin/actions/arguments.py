@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, Union
 
 import numpy as np
 
@@ -24,9 +24,11 @@ from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Viewer
 PREVIEW = "preview"  # the activity, and the picture, of a model that is shown turned but has not moved
 ROTATION = "rotation"  # the picture of the last rotation
 SCREW, SYMMETRY = "screw", "symmetry"  # those of axes that were found from the atoms
+Switch = Union[bool, int, str]  # an argument that is on or off, as Python or a console gives it
 
 
 def flag(given: Any, name: str) -> bool:
+    """Return an argument that is on or off as a bool. It may be given as 1, 0, on, off, yes or no."""
     text = str(given).strip().lower()
     if text not in ("1", "true", "on", "yes", "0", "false", "off", "no"):
         raise ConvrotError(f"{name} is 1 or 0, found '{shortened(text)}'")
@@ -40,6 +42,7 @@ def motion_options(arguments: Mapping[str, Any]) -> MotionOptions:
 
 
 def target_or(name: Any, default: str) -> Convention:
+    """Return the convention of this name, or the default one if the name is None."""
     return convention(default if name is None else name)
 
 
@@ -79,7 +82,7 @@ class WithoutModel(Surroundings):
         self.viewer, self.selection = viewer, selection
 
     def named_point(self, name: str, what: str) -> Pivot:
-        """'view' (the centre of view), or the centre of a selection."""
+        """Return the centre of view for 'view', or else the centre of a selection."""
         if is_centre(name):
             raise ConvrotError(f"no model is named here, so {what} is x y z, view or a selection")
         viewer = self.viewer
@@ -96,7 +99,10 @@ class WithoutModel(Surroundings):
 
 
 class InViewer(WithoutModel):
-    """A selection that is to move, with the `centre` and `radius` of its pictures. For None, the view stands in."""
+    """The atoms that are to move, with a `centre` and a `radius` for their pictures.
+
+    If there is no selection, the centre and the size of the view are used.
+    """
 
     def __init__(self, viewer: Viewer, selection: str | None, cell: Any = None, state: int = ALL_STATES) -> None:
         super().__init__(viewer, selection, cell)
@@ -108,6 +114,7 @@ class InViewer(WithoutModel):
         self.home = Pivot.riding(self.centre)
 
     def named_point(self, name: str, what: str) -> Pivot:
+        """Return the point that a name stands for, with the share of its atoms that move with the model."""
         if is_centre(name):
             return self.home
         viewer, moving, pivot = self.viewer, self.selection, super().named_point(name, what)
@@ -119,12 +126,12 @@ class InViewer(WithoutModel):
 
 
 def _keys(points: Array) -> Array:
-    """One number for each position, by which an atom is known in two selections."""
+    """Return one number (n,) for each position (n, 3), by which an atom is recognised in two selections."""
     return points[:, 0] + np.pi * points[:, 1] + np.e**3 * points[:, 2]
 
 
 def convention_and_selection(viewer: Viewer, convention: Any, selection: str | None) -> tuple[Any, str | None]:
-    """A file needs no convention, so the model may follow it at once."""
+    """Return these two arguments in their right places. A file needs no convention, so a model may stand there."""
     if selection is None and convention is not None and not is_convention(convention):
         with suppress(ConvrotError):
             viewer.molecules_in(str(convention))
@@ -133,4 +140,5 @@ def convention_and_selection(viewer: Viewer, convention: Any, selection: str | N
 
 
 def likeliest(viewer: Viewer, selection: str | None) -> str | None:
+    """Return the selection or, if there is none, the model that the user most likely means."""
     return selection if selection is not None else next(iter(viewer.molecules()), None)

@@ -18,12 +18,12 @@ def command_name(action: Action) -> str:
 
 
 def parameters_of(action: Action) -> list[inspect.Parameter]:
-    """Those that users give: all but the session."""
+    """Return the parameters that users give, which are all but the session."""
     return [each.replace(annotation=each.empty) for each in inspect.signature(action).parameters.values()][1:]
 
 
 def named_arguments(action: Action, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments by name. One that is None or blank counts as not given."""
+    """Return a call's arguments by name, or refuse the call. An argument that is None or blank is left out."""
     name, parameters = command_name(action), parameters_of(action)
     positional = [parameter.name for parameter in parameters if parameter.kind is not parameter.KEYWORD_ONLY]
     known = [parameter.name for parameter in parameters]

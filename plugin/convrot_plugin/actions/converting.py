@@ -9,9 +9,11 @@ from convrot.conventions import from_matrix
 from convrot.crystal.particles import particle_symmetry
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError
+from convrot.files.motions import Columns, Numbers
 from convrot.questions.converting import Conversion
 from convrot.text.motion_report import meaning_lines
 from convrot_plugin.actions.arguments import (
+    Switch,
     WithoutModel,
     convention_and_selection,
     crystal_of,
@@ -27,13 +29,13 @@ def convert(
     convention: str | None = None,
     to: str | None = None,
     *,
-    columns: Any = None,
-    row: Any = None,
-    inverse: Any = 0,
+    columns: Columns | None = None,
+    row: int | str | None = None,
+    inverse: Switch = 0,
     then: Any = None,
-    shift: Any = None,
-    frac: Any = None,
-    origin: Any = None,
+    shift: Numbers | None = None,
+    frac: Numbers | None = None,
+    origin: Numbers | None = None,
     cell: Any = None,
     axis: Any = None,
     symmetry: str | None = None,
@@ -67,12 +69,12 @@ def sym(
     cell: Any = None,
     spacegroup: str | None = None,
     mode: str = "crystal",
-    orth_in: Any = None,
-    orth_out: Any = None,
-    row: Any = None,
-    inverse: Any = 0,
+    orth_in: int | str | None = None,
+    orth_out: int | str | None = None,
+    row: int | str | None = None,
+    inverse: Switch = 0,
     then: Any = None,
-    columns: Any = None,
+    columns: Columns | None = None,
     symmetry: str | None = None,
 ) -> Array:
     """Print the rotations that crystal symmetry relates to one. Returns their values, one row each.

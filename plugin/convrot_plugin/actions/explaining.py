@@ -8,7 +8,7 @@ from convrot.arrays import Array
 from convrot.conventions import names
 from convrot.errors import ConvrotError, note
 from convrot.files.models.frames import frame_count
-from convrot.files.motions import note_caveat, refuse_several, request_in, rotations_meant
+from convrot.files.motions import Columns, Numbers, note_caveat, refuse_several, request_in, rotations_meant
 from convrot.files.safe_writing import check_outputs
 from convrot.motion import Motion
 from convrot.rotation_list import RotationList
@@ -18,6 +18,7 @@ from convrot_plugin.actions import movies
 from convrot_plugin.actions.arguments import (
     PREVIEW,
     InViewer,
+    Switch,
     convention_and_selection,
     likeliest,
     motion_options,
@@ -34,16 +35,16 @@ def demo(
     selection: str | None = None,
     compare: str | None = None,
     *,
-    row: Any = None,
-    inverse: Any = 0,
+    row: int | str | None = None,
+    inverse: Switch = 0,
     then: Any = None,
-    columns: Any = None,
-    frames: Any = None,
+    columns: Columns | None = None,
+    frames: int | str | None = None,
     output: Any = None,
     misread: str | None = None,
-    shift: Any = None,
-    frac: Any = None,
-    origin: Any = None,
+    shift: Numbers | None = None,
+    frac: Numbers | None = None,
+    origin: Numbers | None = None,
     axis: Any = None,
     cell: Any = None,
 ) -> Array:
@@ -55,7 +56,7 @@ def demo(
     values      the rotation's numbers, a program's file or pasted lines, an operator, or view; or measured, for the
                 motion that convrot_measure found last
     convention  what the numbers are in
-    selection   what to turn {default: the likeliest model, or else a built-in shape}
+    selection   what to turn {default: the first model on show or Coot's active one, or else a letter F}
     compare     a second convention, which reaches the same orientation beside the first
     misread     a second convention, in which the same numbers are read beside the first, to show the difference
     frames      make a movie of so many frames, in place of playing it in the dialog

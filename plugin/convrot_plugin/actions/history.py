@@ -17,7 +17,7 @@ _SLANT = np.array([0.48, 0.6, 0.64])  # a direction along which even a flat mode
 _GONE = "deleted or replaced"
 
 
-class _Left(NamedTuple):
+class _LastSeen(NamedTuple):
     """Where atoms were left: `points` after `motion`, so that a long run of turns shares one array."""
 
     points: Array
@@ -27,7 +27,7 @@ class _Left(NamedTuple):
         return now.shape == self.points.shape and bool(np.abs(self.motion.apply(self.points) - now).max() < within)
 
     def includes(self, now: Array) -> bool:
-        """Whether each of these lies where one was left. Others may have been deleted since, and all sorted anew."""
+        """Return whether each of the points (n, 3) lies where an atom was left, in whatever order."""
         if self.is_at(now, _STILL_THERE):
             return True
         left = self.motion.apply(self.points)
@@ -40,26 +40,31 @@ class _Left(NamedTuple):
 
 
 class _Move:
+    """One motion of one molecule, with where it left the atoms."""
+
     def __init__(self, command: int, atoms: Atoms, motion: Motion, previous: _Move | None) -> None:
         self.command = command  # molecules that moved together are taken back together
         self.atoms, self.motion = atoms, motion
-        self.left: dict[int, _Left] = {}
+        self.left: dict[int, _LastSeen] = {}
         for state, (points, held) in atoms.places().items():
             before = previous.left.get(state) if previous else None
             shared = before and before._replace(motion=motion @ before.motion)
             is_shared = shared and shared.is_at(points[held], _STILL_THERE / 10)
             self.left[state] = (
-                shared if shared and is_shared else _Left(points[held].astype(np.float32), Motion.identity())
+                shared if shared and is_shared else _LastSeen(points[held].astype(np.float32), Motion.identity())
             )
 
 
-def _rehearsed(moves: list[_Move]) -> Iterator[tuple[_Move, str]]:
-    """Take them back on paper, the last first. Each comes with what stands in its way, if anything does."""
-    paper: dict[tuple[str, int], Array] = {}
+def _trial_undo(moves: list[_Move]) -> Iterator[tuple[_Move, str]]:
+    """Undo the moves on copies of the coordinates, the last first.
+
+    Yields each move with the reason why it cannot be undone, or with an empty text if it can.
+    """
+    copies: dict[tuple[str, int], Array] = {}
     for move in reversed(moves):
         molecule = move.atoms.molecule
         places = {
-            state: (paper.setdefault((molecule, state), points), held)
+            state: (copies.setdefault((molecule, state), points), held)
             for state, (points, held) in move.atoms.places().items()
         }
         if not places:
@@ -73,6 +78,8 @@ def _rehearsed(moves: list[_Move]) -> Iterator[tuple[_Move, str]]:
 
 
 class History:
+    """The moves that convrot has made, in order."""
+
     def __init__(self) -> None:
         self._moves: list[_Move] = []
         self.revision = 0  # it grows whenever atoms are moved, or moved back
@@ -82,7 +89,7 @@ class History:
         return len(self._moves)
 
     def move(self, held: list[Atoms], motion: Motion) -> None:
-        """Maps go first, since only they can still be refused."""
+        """Move the atoms and record that. Maps go first, since only they can still be refused."""
         command = self._moves[-1].command + 1 if self._moves else 0
         self.revision += 1
         previous = {move.atoms.molecule: move for move in self._moves[-len(held) :]}
@@ -91,7 +98,8 @@ class History:
             self._moves.append(_Move(command, atoms, motion, previous.get(atoms.molecule)))
 
     def has_moved(self, molecules: Collection[str]) -> bool:
-        return any(not obstacle for _, obstacle in _rehearsed(self._of(molecules)))
+        """Return whether convrot has moved any of these molecules, and can still undo that."""
+        return any(not obstacle for _, obstacle in _trial_undo(self._of(molecules)))
 
     def undo(self, molecules: Collection[str] | None = None, everything: bool = False) -> list[str]:
         """Take back the last command, or all, on these molecules or on any. Returns those that moved.
@@ -102,15 +110,15 @@ class History:
         if not known:
             raise ConvrotError("nothing to undo" + (f" for {', '.join(molecules)}" if molecules else ""))
         moves = [move for move in known if everything or move.command == known[-1].command]
-        obstacles = dict(_rehearsed(moves))
+        obstacles = dict(_trial_undo(moves))
         present = [move for move, obstacle in obstacles.items() if obstacle != _GONE]
         blocked = [move for move in present if obstacles[move]] if present else moves
         if blocked:
             names = dict.fromkeys(move.atoms.molecule for move in blocked)
-            self._forget([move for move, obstacle in _rehearsed(self._of(names)) if obstacle] + blocked)
+            self._forget([move for move, obstacle in _trial_undo(self._of(names)) if obstacle] + blocked)
+            reason = f"{', '.join(names)} was {obstacles[blocked[0]]}, so that turn cannot be undone: nothing has moved"
             raise ConvrotError(
-                f"{', '.join(names)} was {obstacles[blocked[0]]}, so that turn cannot be undone: nothing has moved"
-                + "; repeat the command to take back the other turns" * bool(self._of(molecules))
+                f"{reason}; repeat the command to undo the other turns" if self._of(molecules) else reason
             )
         undone = list(dict.fromkeys(move.atoms.molecule for move in present))
         self.revision += 1
@@ -120,7 +128,7 @@ class History:
         return undone
 
     def _of(self, molecules: Collection[str] | None) -> list[_Move]:
-        """A map goes back with the models that it was turned with."""
+        """Return the recorded moves of these molecules, with those of the maps that were moved together with them."""
         if molecules is None:
             return list(self._moves)
         named = {move for move in self._moves if move.atoms.molecule in molecules}
@@ -136,7 +144,7 @@ class History:
 
 
 def note_if_moved_on_loading(viewer: Viewer, selection: str) -> None:
-    """Before another program's motion is applied to it."""
+    """Warn if the host has moved a model on loading it, so that another program's motion would misplace it."""
     for molecule in viewer.moved_on_loading(selection):
         note(
             f"{molecule} does not lie as in its file, so a motion that a program found for that file will misplace it. "

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from convrot.arrays import Array
 from convrot.motion import Motion, Request
 from convrot.scene.axes import motion_scene
-from convrot.scene.camera import LINE_HEIGHT, bounds, clearest_view
+from convrot.scene.camera import LINE_HEIGHT, bounds, clearest_view, spread_labels
 from convrot.scene.demo import NAMES_BELOW, DemoLayout, have_same_numbers
 from convrot.scene.figure import built_in_shape
 from convrot.scene.rotation import STAGES, Moment, moment
@@ -69,15 +70,23 @@ def aim_at_demo(viewer: Viewer, rotations: Sequence[Motion], place: InViewer, ro
     view = clearest_view([film[-1] for film in films], np.zeros(3))
     reach, apart = 2.0, 0.0
     for _ in range(4):  # labels keep their size on the screen, so the room that they need depends on the zoom
-        (low, high), *second = (bounds(film, view, LINE_HEIGHT * reach, _MODEL) for film in films)
+        line_height = LINE_HEIGHT * reach
+        labelled = [[_with_labels_spread(scene, view, line_height) for scene in film] for film in films]
+        (low, high), *second = (bounds(film, view, line_height, _MODEL) for film in labelled)
         for other_low, other_high in second:
             apart = (high[0] - other_low[0]) / 2
             low = np.array([low[0] - apart, min(low[1], other_low[1], -NAMES_BELOW - 0.15)])
             high = np.array([other_high[0] + apart, max(high[1], other_high[1])])
-        reach = _MARGIN ** len(films) * float(((high - low) / 2 / room).max())
+        reach = _MARGIN * float(((high - low) / 2 / room).max())
     viewer.turn_view(view)
     viewer.look_at(place.centre + place.radius * (low + high) / 2 @ view[:2], place.radius * reach)
     return apart
+
+
+def _with_labels_spread(scene: Scene, view: Array, line_height: float) -> Scene:
+    copy = scene._replace(parts={name: list(shapes) for name, shapes in scene.parts.items()})
+    spread_labels(copy, view, line_height)
+    return copy
 
 
 def keep_in_sight(viewer: Viewer, place: InViewer, motion: Motion) -> None:

@@ -1,4 +1,4 @@
-"""Actions that move a model, take that back, and draw what a rotation means."""
+"""Actions that move a model, undo that, and draw what a rotation means."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.conventions import Convention
 from convrot.errors import ConvrotError, note
-from convrot.files.motions import is_view, requests_given
+from convrot.files.motions import Columns, Numbers, is_view, requests_given
 from convrot.motion import Applied, Request
 from convrot.rotation_list import InputKind, RotationList
 from convrot.scene.axes import motion_scene
@@ -22,6 +22,7 @@ from convrot_plugin.actions.arguments import (
     SCREW,
     SYMMETRY,
     InViewer,
+    Switch,
     convention_and_selection,
     flag,
     likeliest,
@@ -30,6 +31,7 @@ from convrot_plugin.actions.arguments import (
 )
 from convrot_plugin.actions.history import note_if_moved_on_loading
 from convrot_plugin.actions.session import Session
+from convrot_plugin.actions.structures import turned_copies
 from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, MOVIE
 
 
@@ -40,23 +42,23 @@ def rotate(
     convention: str | None = None,
     to: str | None = None,
     *,
-    shift: Any = None,
-    frac: Any = None,
-    origin: Any = None,
+    shift: Numbers | None = None,
+    frac: Numbers | None = None,
+    origin: Numbers | None = None,
     cell: Any = None,
-    state: Any = ALL_STATES,
-    show: Any = 1,
-    copy: Any = 0,
-    row: Any = None,
-    inverse: Any = 0,
+    state: int | str = ALL_STATES,
+    show: Switch = 1,
+    copy: Switch = 0,
+    row: int | str | None = None,
+    inverse: Switch = 0,
     then: Any = None,
     axis: Any = None,
-    maps: Any = 0,
-    columns: Any = None,
+    maps: Switch = 0,
+    columns: Columns | None = None,
 ) -> Applied:
     """Move a model or a map in place, draw what the numbers mean, and print them in another convention.
 
-    It turns about its own centre. With a shift it turns about 0 0 0, as programs do: x' = R x + t.
+    The model turns about its own centre. With a shift it turns about 0 0 0, as in other programs: x' = R x + t.
     Returns the rotation R, the shift t and the origin; with row=all, those of the last row.
 
     selection   what to turn
@@ -64,33 +66,33 @@ def rotate(
                 so that the saved model opens as it is seen now
     convention  what the numbers are in, such as ccp4, phaser, relion, polar:zx or matrix
     to          the convention to print as well {default: polar:zx}
-    origin      x y z, centre, view (the centre of view), or a selection
+    origin      the point to turn about: x y z, centre, view (the centre of view), or a selection
     cell        for fractions: a b c alpha beta gamma, a file, or something loaded {default: the model's own}
     state       the state to turn, 0 for all {default: 0}
     show        0 leaves the arrows out {default: 1}
-    copy        1 leaves the model, and makes a turned copy, with ANISOU right {default: 0}
+    copy        1 leaves the model where it is, and makes a turned copy, whose ANISOU turns too {default: 0}
     row         which of a file's motions, from 1; all, with copy=1, makes a copy for each
     maps        1 turns the maps of a group, or Coot's refinement map, with the model {default: 0}
     """
     if convention is None and looks_numeric(str(selection)) and len(words_in(str(selection))) > 2:
         raise ConvrotError("name what to turn first, then the values and their convention")
-    state = parse_integer(state, "state", CURRENT_STATE, 10**9)
+    state_number = parse_integer(state, "state", CURRENT_STATE, 10**9)
     drawn, copied, with_maps = flag(show, "show"), flag(copy, "copy"), flag(maps, "maps")
     if str(row).strip().lower() == "all" and not copied:
         raise ConvrotError("row=all makes a copy for each motion: add copy=1")
     options = motion_options(locals())
     session.end(PREVIEW)
-    model = InViewer(session.viewer, selection, cell, state)
+    model = InViewer(session.viewer, selection, cell, state_number)
     rotations, requests = requests_given(values, convention, model, options, many=True)
     target = target_or(to, "ccp4" if rotations.convention.name == "polar:zx" else "polar:zx")
-    applied = move(session, model, requests, target, rotations, copy=copied, maps=with_maps, show=drawn)
+    applied = _move(session, model, requests, target, rotations, copy=copied, maps=with_maps, show=drawn)
     if is_view(values) and not (copied or options.inverse or then):
         session.viewer.turn_view(np.eye(3))
         note("the camera now looks along z, as in a new window, so the model is seen as it was")
     return applied
 
 
-def move(
+def _move(
     session: Session,
     model: InViewer,
     requests: Sequence[Request],
@@ -108,8 +110,6 @@ def move(
         raise ConvrotError("a copy is made of atoms alone: leave out maps=1 or copy=1")
     _note_frame(model, request, source)
     if copy:
-        from convrot_plugin.actions.structures import turned_copies
-
         labels = source.labels if source and len(requests) > 1 else None
         copies = turned_copies(viewer, selection, [each.motion for each in requests], model.state, labels)
         selection = f"a copy, {copies[0]}"
@@ -134,7 +134,7 @@ def erase_axes(session: Session) -> None:
 
 
 def _note_frame(model: InViewer, request: Request, source: RotationList | None) -> None:
-    """Another program's motion is meant for the coordinates in the file. An operator is for those in the cell."""
+    """Warn if a program's motion is applied to a model that the host has moved out of its file's frame."""
     is_operator, is_from_file = (
         (source.uses_cell, source.input_kind is not InputKind.NUMBERS) if source else (False, False)
     )
@@ -148,15 +148,15 @@ def show(
     convention: str | None = None,
     selection: str | None = None,
     *,
-    origin: Any = None,
-    shift: Any = None,
-    frac: Any = None,
+    origin: Numbers | None = None,
+    shift: Numbers | None = None,
+    frac: Numbers | None = None,
     cell: Any = None,
-    row: Any = None,
-    inverse: Any = 0,
+    row: int | str | None = None,
+    inverse: Switch = 0,
     then: Any = None,
     axis: Any = None,
-    columns: Any = None,
+    columns: Columns | None = None,
 ) -> Array:
     """Draw the axis l and the steps of a rotation, and move nothing. Returns the matrix R.
 
@@ -165,7 +165,7 @@ def show(
     values      the rotation's numbers, a program's file or pasted lines, an operator, or view
     convention  what the numbers are in
     selection   the model that sets the picture's place and size
-    origin      x y z, view (the centre of view), or a selection {default: the model's centre}
+    origin      the point to turn about: x y z, view (the centre of view), or a selection {default: the model's centre}
     cell        for fractions: a b c alpha beta gamma, a file, or something loaded {default: the model's own}
     """
     options = motion_options(locals())
@@ -182,7 +182,7 @@ def show(
 
 
 def undo(session: Session, selection: str | None = None) -> list[str]:
-    """Take back the last convrot_rotate. Returns the molecules that moved back.
+    """Undo the last convrot_rotate. Returns the molecules that moved back.
 
     selection   only on these molecules {default: whichever moved last}
     """
@@ -190,7 +190,7 @@ def undo(session: Session, selection: str | None = None) -> list[str]:
 
 
 def reset(session: Session, selection: str | None = None) -> list[str]:
-    """Take back every convrot_rotate. Returns the molecules that moved back.
+    """Undo every convrot_rotate. Returns the molecules that moved back.
 
     selection   only on these molecules {default: all}
     """
@@ -207,7 +207,7 @@ def _take_back(session: Session, selection: str | None, everything: bool) -> lis
 
 
 def clear(session: Session) -> list[str]:
-    """Remove everything that convrot drew, and end any preview. Models stay put. Returns what was removed."""
+    """Remove everything that convrot drew, and end any preview. No model moves. Returns what was removed."""
     drawn = session.viewer.pictures()
     session.end()
     _erase_all(session)
@@ -215,7 +215,7 @@ def clear(session: Session) -> list[str]:
 
 
 def clear_view(session: Session) -> None:
-    """Unlike `clear`, it keeps the MR results, so that a solution can be shown again."""
+    """Remove everything that convrot drew, but keep the MR results so that a solution can be shown again."""
     session.end(PREVIEW)
     if session.review:
         session.review.hide()

@@ -46,6 +46,7 @@ class Session:
         self._running: dict[str, Callable[[], None]] = {}
 
     def say(self, lines: Iterable[str]) -> None:
+        """Print lines in the console, unless the command is quiet."""
         text = "\n".join(lines)
         if text and not self._quiet:
             self.viewer.say(text)
@@ -95,7 +96,7 @@ class Session:
         self._running[activity] = stop
 
     def activity(self, name: str) -> Callable[[], None] | None:
-        """What stops it, while it runs."""
+        """Return the function that stops the activity of this name, or None if it is not running."""
         return self._running.get(name)
 
     def end(self, activity: str | None = None) -> bool:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def structure_of(viewer: Viewer, selection: str, state: int = CURRENT_STATE) -> gemmi.Structure:
+    """Return the selected atoms, as they are seen, as a gemmi structure."""
     from convrot.files.models.reading import model_in
 
     return model_in(Source(selection, viewer.model_text(selection, state))).structure
@@ -23,7 +24,7 @@ def structure_of(viewer: Viewer, selection: str, state: int = CURRENT_STATE) -> 
 def turned_copies(
     viewer: Viewer, selection: str, motions: Sequence[Motion], state: int, labels: Sequence[str] | None = None
 ) -> list[str]:
-    """Each is named after the model and its label. Returns them as selections."""
+    """Add a moved copy for each motion, named after the model and its label, and return them as selections."""
     if len(viewer.coordinates(selection)) > len(viewer.coordinates(selection, CURRENT_STATE)):
         if state not in (ALL_STATES, CURRENT_STATE):
             raise ConvrotError(f"a copy is made of the state on show: go to state {state}, and leave state out")

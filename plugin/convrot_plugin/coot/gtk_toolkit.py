@@ -252,7 +252,7 @@ def _with_margin(widget: Any, pixels: int) -> Any:
 
 
 def _deaf_to_wheel(widget: Any) -> Any:
-    """Scrolling a page must not change a value in passing."""
+    """Make the widget ignore the mouse wheel, so that scrolling a page changes no value, and return it."""
     for controller in list(widget.observe_controllers()):
         if isinstance(controller, Gtk.EventControllerScroll):
             controller.set_propagation_phase(Gtk.PropagationPhase.NONE)

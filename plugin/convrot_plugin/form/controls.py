@@ -12,24 +12,26 @@ TextStyle = Literal["plain", "strong", "fixed", "quiet", "error"]
 
 
 class Control:
+    """A part of the dialog that has a value, and that a Toolkit shows as a widget."""
+
     fills_height = False
 
     def __init__(
         self, value: Any = "", on_edit: Handler | None = None, tip: str = "", width: int = 0, grows: bool = False
     ) -> None:
-        """`width` is in characters; a control that `grows` takes the room that is left."""
+        """Make a control that is `width` characters wide. One that `grows` takes the room that is left."""
         self.value, self.on_edit, self.tip, self.width, self.grows = value, on_edit, tip, width, grows
         self.enabled = self.visible = True
         self.watcher: Handler = lambda: None
 
     def update(self, **changes: Any) -> None:
-        """A change by the program, which the widget follows."""
+        """Change the control on the program's behalf, and have the widget follow."""
         if any(getattr(self, name) != value for name, value in changes.items()):
             vars(self).update(changes)
             self.watcher()
 
     def edit(self, value: Any = None) -> None:
-        """A change, or a press, by the user."""
+        """Change the value, or press the button, on the user's behalf."""
         if value is not None:
             self.update(value=value)
         if self.on_edit:
@@ -37,7 +39,7 @@ class Control:
 
 
 class Text(Control):
-    """A label. With `lines` it wraps, and keeps room for at least so many."""
+    """A label. With `lines` its text wraps, and it keeps room for at least that many lines."""
 
     def __init__(self, value: str = "", width: int = 0, style: TextStyle = "plain", lines: int = 0) -> None:
         super().__init__(value, width=width, grows=bool(lines))
@@ -45,7 +47,7 @@ class Text(Control):
         self.colour: Colour | None = None
 
     def say(self, text: str, colour: Colour | None = None) -> None:
-        """With nothing to say, it takes no room."""
+        """Show this text, or take no room if it is empty."""
         self.update(value=text, colour=colour, visible=bool(text))
 
 
@@ -65,13 +67,17 @@ class TextBox(Control):
 
 
 class Choice(Control):
+    """A menu of options."""
+
     def __init__(self, options: Sequence[str], tip: str, width: int = 0, typed: bool = False) -> None:
-        """If `typed`, the user may also type what is not on the list; without a `width` it then grows."""
+        """Make a menu. If it is `typed`, the user may also type what is not on the list."""
         super().__init__("", None, tip, width or (8 if typed else max(map(len, options)) + 1), typed and not width)
         self.options, self.typed = list(options), typed
 
 
 class Slider(Control):
+    """A slider whose value runs from `low` to `high`."""
+
     def __init__(self, tip: str, low: float = 0, high: float = 1) -> None:
         super().__init__(low, None, tip, grows=True)
         self.low, self.high = low, high
@@ -100,7 +106,7 @@ class Pad(Control):
         self._pointer = (0.0, 0.0)
 
     def press(self, x: float, y: float) -> None:
-        """The mouse button went down at this point, in pixels from the top left."""
+        """Note that the mouse button went down at this point, in pixels from the top left."""
         self._pointer = x, y
 
     def drag_to(self, x: float, y: float) -> None:
@@ -116,13 +122,15 @@ class Pad(Control):
 
 
 class Check(Control):
+    """A box to tick, with a label."""
+
     def __init__(self, label: str, tip: str) -> None:
         super().__init__(False, None, tip)
         self.label = label
 
 
 class Button(Control):
-    """Its value is its label. The `main` one of a page stands out, and a `flat` one unfolds something."""
+    """A button whose value is its label. A page's `main` one stands out, and a `flat` one unfolds something."""
 
     def __init__(
         self, label: str, on_edit: Handler | None, tip: str, style: Literal["plain", "main", "flat"] = "plain"
@@ -132,7 +140,7 @@ class Button(Control):
 
 
 class CopyButton(Button):
-    """The toolkit puts what `text` returns on the clipboard, unless that is None."""
+    """A button that puts what `text` returns on the clipboard, unless that is None."""
 
     def __init__(self, label: str, text: Callable[[], str | None], tip: str) -> None:
         super().__init__(label, None, tip)
@@ -140,7 +148,7 @@ class CopyButton(Button):
 
 
 class FileButton(Button):
-    """The toolkit asks for a file, to open or else to `save`, and hands its path to `take`."""
+    """A button that asks for a file, to open or else to `save`, and hands its path to `take`."""
 
     def __init__(self, label: str, take: Callable[[str], None], tip: str, save: bool = False) -> None:
         super().__init__(label, None, tip)
@@ -148,7 +156,7 @@ class FileButton(Button):
 
 
 class Table(Control):
-    """Its value is the index of the chosen row, or -1. A click on a heading goes to `on_heading`."""
+    """A table whose value is the index of the chosen row, or -1. A click on a heading goes to `on_heading`."""
 
     fills_height = True
 
@@ -164,12 +172,16 @@ class Table(Control):
 
 
 class Row(Control):
+    """Controls side by side."""
+
     def __init__(self, *children: Control) -> None:
         super().__init__(grows=True)
         self.children = children
 
 
 class Column(Control):
+    """Controls one below the other."""
+
     def __init__(self, *children: Control) -> None:
         super().__init__(grows=True)
         self.children = children
@@ -177,7 +189,7 @@ class Column(Control):
 
 
 class Fold(Column):
-    """What is seldom needed, behind a line that unfolds it."""
+    """A section for what is seldom needed, which a click on its title unfolds."""
 
     def __init__(self, title: str, tip: str, *children: Control) -> None:
         self.title, self.toggle, self.body = title, Button("", None, tip, "flat"), Column(*children)
@@ -190,7 +202,7 @@ class Fold(Column):
 
 
 class Tabs(Control):
-    """Its value is the title of the page on show. A page scrolls where the window is too small for it."""
+    """The pages, with the title of the one on show as the value. A page scrolls if the window is too small."""
 
     fills_height = True
 

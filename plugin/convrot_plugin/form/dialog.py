@@ -19,6 +19,8 @@ _UNTIL_PLACED = 0.3  # seconds that a window manager is given for a new window
 
 
 class Dialog:
+    """Opens a session's dialog, and keeps its state between one window and the next."""
+
     def __init__(
         self, session: Session, make_toolkit: Callable[[Form], Toolkit], has_window: Callable[[], bool]
     ) -> None:
@@ -29,6 +31,7 @@ class Dialog:
         session.room_in_view = lambda: self.toolkit.room() if self.toolkit and self.toolkit.is_open else (1, 1)
 
     def open(self) -> Toolkit:
+        """Open the window, or raise it if it is open."""
         if not self._has_window():
             raise ConvrotError("the dialog needs a window, and this session has none; the commands work without one")
         if self.toolkit is None or not self.toolkit.is_open:

@@ -27,7 +27,7 @@ _LISTEN, _LOOK_AROUND = 0.1, 0.7  # seconds
 
 
 class Form(Part):
-    """It lasts as long as one window. Only the page on show is kept up to date."""
+    """The contents of one window, for as long as that is open. Only the page on show is kept up to date."""
 
     def __init__(self, state: State, display: Display) -> None:
         super().__init__(state)

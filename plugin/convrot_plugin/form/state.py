@@ -49,6 +49,8 @@ _UNTIL_PAINTED = 0.15  # seconds
 
 
 class State:
+    """All that the dialog knows. It outlives the window, and pages change it only inside `attempt`."""
+
     def __init__(self, session: Session) -> None:
         self.session, self.viewer = session, session.viewer
         self.watchers: list[Callable[[], None]] = []

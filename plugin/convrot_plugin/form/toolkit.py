@@ -20,14 +20,17 @@ PutRow = Callable[[int, Optional[tuple[str, ...]], Optional[str]], None]
 
 
 def place_beside(screen: Edges, host: Edges, width: int, height: int) -> tuple[int, int, int]:
-    """x and y for the dialog, at the screen's right; and the x to which the host gives way, as far as it can."""
+    """Return x and y for the dialog beside the host, and the x to which the host should move to make room."""
     x = max(screen[0], min(host[2] + 4, screen[2] - width))
     y = max(screen[1], min(host[1], screen[3] - height - 40))
     return x, y, max(screen[0], min(host[0], x - 4 - (host[2] - host[0])))
 
 
 def uncovered(view: Edges, dialog: Edges) -> tuple[float, float]:
-    """How far the host's picture can be seen from its centre, across and up, in halves of its shorter side."""
+    """Return how far the host's picture can be seen from its centre, across and up.
+
+    The unit is half of the picture's shorter side.
+    """
     middle, across, up = (view[0] + view[2]) / 2, (view[2] - view[0]) / 2, (view[3] - view[1]) / 2
     shorter = max(min(across, up), 1)
     if dialog[1] < view[3] and dialog[3] > view[1]:  # a dialog over the very centre has to be moved anyway
@@ -36,7 +39,11 @@ def uncovered(view: Edges, dialog: Edges) -> tuple[float, float]:
 
 
 class Toolkit(ABC):
-    """A subclass has a method for each kind of control, named as the kind in lower case: (node, parent) -> Built."""
+    """The window of a Form in one toolkit.
+
+    A subclass has a method for each kind of control, named as that class in lower case. The method takes the control
+    and its parent widget, and returns a Built.
+    """
 
     is_dark = False
 
@@ -47,6 +54,7 @@ class Toolkit(ABC):
         self._following = False
 
     def build(self, node: Control, parent: Any) -> Any:
+        """Make and return the widget of a control, and have it follow the control from now on."""
         kind = next(each.__name__.lower() for each in type(node).__mro__ if hasattr(self, each.__name__.lower()))
         widget, refresh = getattr(self, kind)(node, parent)
         if node.tip:
@@ -65,12 +73,12 @@ class Toolkit(ABC):
         return widget
 
     def follow_all(self) -> None:
-        """Once every widget has its place."""
+        """Make every widget show its control's state. Call this once all widgets are in place."""
         for control in self.widgets:
             control.watcher()
 
     def edited(self, control: Control, value: Any = None) -> None:
-        """Toolkits also report the changes that the program makes; only the user's count."""
+        """Pass on a change of a widget if the user made it. Toolkits also report the changes that the program makes."""
         if not self.is_open or self._following or (value is not None and value == control.value):
             return
         if isinstance(control, FileButton):
@@ -81,7 +89,7 @@ class Toolkit(ABC):
             self.copy(text)
 
     def ink(self, colour: Colour | None) -> str | None:
-        """A picture's colour for text: lighter on a dark theme, and darker on a light one."""
+        """Return a picture's colour for use in text, made lighter on a dark theme and darker on a light one."""
         if colour is None:
             return None
         red, green, blue = (0.45 + 0.55 * part if self.is_dark else 0.66 * part for part in colour.rgb)
@@ -95,7 +103,11 @@ class Toolkit(ABC):
     def table_follower(
         self, table: Table, head: Callable[[], None], put: PutRow, choose: Callable[[int | None], None]
     ) -> Callable[[], None]:
-        """Touches only what has changed. `head` empties the widget; `put` sets a row, adds it, or with None ends it."""
+        """Return a function that brings a table's widget up to date, and touches only the rows that have changed.
+
+        `head` empties the widget and sets its headings. `put` sets or adds a row, or with None removes it. `choose`
+        marks a row.
+        """
         heads: list[Any] = []
         shown: list[Any] = []
 
@@ -121,14 +133,14 @@ class Toolkit(ABC):
 
     @abstractmethod
     def show_state(self, widget: Any, control: Control) -> None:
-        """Follow `enabled` and `visible`."""
+        """Make the widget follow the control's `enabled` and `visible`."""
 
     @abstractmethod
     def set_tip(self, widget: Any, tip: str) -> None: ...
 
     @abstractmethod
     def room(self) -> tuple[float, float]:
-        """What the window leaves `uncovered`."""
+        """Return how much of the host's picture this window leaves free, as `uncovered` does."""
 
     @abstractmethod
     def present(self) -> None:
@@ -142,4 +154,4 @@ class Toolkit(ABC):
 
     @abstractmethod
     def choose_file(self, title: str, chosen: Callable[[str], None], save: bool) -> None:
-        """Calls `chosen` with a path, unless the user cancels."""
+        """Ask for a file, and call `chosen` with its path unless the user cancels."""

@@ -122,7 +122,7 @@ class QtToolkit(Toolkit):
         widget = QtWidgets.QWidget(parent)
         layout = self._holder(QtWidgets.QVBoxLayout, widget)
         for child in node.children:
-            layout.addWidget(self.build(child, widget), 1000 * child.fills_height)
+            layout.addWidget(self.build(child, widget), 1000 if child.fills_height else 0)
         return widget, lambda: None
 
     def tabs(self, node: c.Tabs, parent: Any) -> Built:
@@ -146,7 +146,7 @@ class QtToolkit(Toolkit):
             label.setFont(self._fixed)
         if node.lines:
             label.setWordWrap(node.style != "fixed")
-            label.setMinimumSize(1, 15 * node.lines * (node.lines > 1))
+            label.setMinimumSize(1, 15 * node.lines if node.lines > 1 else 0)
             if node.lines > 1:
                 label.setAlignment(_Qt.AlignmentFlag.AlignTop)
         elif node.width:

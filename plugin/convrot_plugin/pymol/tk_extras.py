@@ -16,7 +16,7 @@ _SCROLLBARS = ("Vertical.TScrollbar", "Horizontal.TScrollbar")
 
 
 def take_theme(style: ttk.Style, font: Any, bold: Any) -> None:
-    """The styles named Convrot.*, in the colours of PyMOL's window. Other plugins share the root, and keep theirs."""
+    """Define the styles named Convrot.* in the colours of PyMOL's window. Other plugins keep their own styles."""
     if style.theme_use() == "default":
         style.theme_use("clam")
     window, text, base, chosen, on_chosen = (
@@ -47,7 +47,10 @@ def take_theme(style: ttk.Style, font: Any, bold: Any) -> None:
 
 
 def edit_through_qt(widget: Any) -> None:
-    """Tk's clipboard and Qt's each wait for the other in the one thread, so Tk's is never used. And Ctrl+A."""
+    """Make cut, copy and paste use Qt's clipboard, and make Ctrl+A select all.
+
+    Tk's own clipboard and Qt's would wait for each other, since they run in one thread.
+    """
     is_box = isinstance(widget, tk.Text)
     first, last = ("1.0", "end-1c") if is_box else (0, "end")
     primary = QtGui.QClipboard.Mode.Selection
@@ -90,7 +93,7 @@ def edit_through_qt(widget: Any) -> None:
 
 
 class Tooltip:
-    """One for a window. It stands beside that, where it covers no control and takes no click."""
+    """A window's one tooltip. It stands beside the window, where it covers no control and takes no click."""
 
     def __init__(self, window: tk.Toplevel, font: Any) -> None:
         self._window, self._waiting = window, ""
@@ -131,7 +134,7 @@ class Tooltip:
 
 
 def with_scrollbars(frame: Any, widget: Any) -> None:
-    """Each bar shows only while there is something to scroll to."""
+    """Give the widget scroll bars that show only while there is something to scroll to."""
     for axis, orient, row, column, sticky in (("y", "vertical", 0, 1, "ns"), ("x", "horizontal", 1, 0, "ew")):
         bar = ttk.Scrollbar(frame, command=getattr(widget, f"{axis}view"), style=f"Convrot.{orient.title()}.TScrollbar")
         bar.configure({"orient": orient})
@@ -148,7 +151,7 @@ def with_scrollbars(frame: Any, widget: Any) -> None:
 
 
 class Scrolled(ttk.Frame):
-    """`inside` fills it, and scrolls where it needs more room."""
+    """A page that the frame `inside` fills, and that scrolls if this needs more room."""
 
     def __init__(self, parent: Any) -> None:
         super().__init__(parent, style="Convrot.TFrame")
@@ -158,7 +161,7 @@ class Scrolled(ttk.Frame):
         with_scrollbars(self, self.canvas)
 
     def fit(self) -> None:
-        """Tk sends no event when a frame of fixed size would like another."""
+        """Fit the page to its contents. It has to be called regularly, since Tk does not announce their new size."""
         canvas, inside = self.canvas, self.inside
         size = max(canvas.winfo_width(), inside.winfo_reqwidth()), max(canvas.winfo_height(), inside.winfo_reqheight())
         if size != self._size:

@@ -67,7 +67,7 @@ class TkToolkit(Toolkit):
         self._pump.start(_PUMP_MS)
 
     def _stay_above_host(self) -> None:
-        """Tk can be transient only for its own windows. X11 can be told; elsewhere it stays above all."""
+        """Keep the window above PyMOL's. Only X11 can be asked for that; elsewhere it stays above all windows."""
         self.window.update_idletasks()
         if QtWidgets.QApplication.platformName() == "xcb":
             self.window.winfo_pointerxy()  # a round trip, so that the server knows the window
@@ -146,7 +146,7 @@ class TkToolkit(Toolkit):
     def row(self, node: c.Row, parent: Any) -> Built:
         frame = _frame(parent)
         for n, child in enumerate(node.children):
-            self.build(child, frame).grid(row=0, column=n, sticky="ew", padx=(4 * (n > 0), 0))
+            self.build(child, frame).grid(row=0, column=n, sticky="ew", padx=(4 if n else 0, 0))
             frame.columnconfigure(n, weight=int(child.grows))
         return frame, lambda: None
 
@@ -154,7 +154,7 @@ class TkToolkit(Toolkit):
         frame = _frame(parent)
         frame.columnconfigure(0, weight=1)
         for n, child in enumerate(node.children):
-            self.build(child, frame).grid(row=n, column=0, sticky="nsew", pady=2 * (not isinstance(child, c.Column)))
+            self.build(child, frame).grid(row=n, column=0, sticky="nsew", pady=0 if isinstance(child, c.Column) else 2)
             self._rows[child] = n
         return frame, lambda: None
 
@@ -182,8 +182,9 @@ class TkToolkit(Toolkit):
 
         def follow() -> None:
             label.configure(text=node.value, foreground=self.ink_of(node) or self._colours["WindowText"])
-            if node.lines > 1 and label.winfo_manager():
-                parent.rowconfigure(label.grid_info()["row"], minsize=node.lines * typeface.metrics("linespace") + 4)
+            if node.lines > 1 and node in self._rows:
+                height = node.lines * typeface.metrics("linespace") + 4
+                parent.rowconfigure(self._rows[node], minsize=height if node.visible else 0)
 
         return label, follow
 

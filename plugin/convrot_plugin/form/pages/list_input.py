@@ -16,6 +16,8 @@ from convrot_plugin.form.state import State
 
 
 class ListInput(Part):
+    """The row for a file of rotations and, if that is a plain table, the row for its convention and columns."""
+
     def __init__(self, state: State, label: str, name: Control, record: object) -> None:
         """`name` holds the file's name. `record` has the fields `convention` and `columns`, for a plain table."""
         super().__init__(state)

@@ -18,6 +18,8 @@ _TURNING = ("object turns", "system turns")
 
 
 class Picker(Part):
+    """A field for a convention's name, with its formula, and with menus that put any convention together."""
+
     def __init__(
         self, state: State, label: str, tip: str, name: Callable[[], str], take: Callable[[str], None]
     ) -> None:
@@ -75,6 +77,7 @@ class Picker(Part):
                 self._describe(convention)
 
     def _built(self) -> str:
+        """Return the name of the convention that the menus describe."""
         if self.kind.value == "Euler":
             signs = "".join("+" if sign.value == "+" else "-" for sign in self.signs)
             return names.euler_name(self.axes.value, _FRAMES[self.frame.value], signs)
