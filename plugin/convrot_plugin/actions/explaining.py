@@ -7,14 +7,11 @@ from typing import Any
 from convrot.arrays import Array
 from convrot.conventions import names
 from convrot.errors import ConvrotError, note
-from convrot.files.models.frames import frame_count
-from convrot.files.motions import Columns, Numbers, note_caveat, refuse_several, request_in, rotations_meant
-from convrot.files.safe_writing import check_outputs
+from convrot.files.motions import Columns, Numbers, refuse_several, request_in, rotations_meant
 from convrot.motion import Motion
 from convrot.rotation_list import RotationList
 from convrot.scene import demo as demo_scene
 from convrot.text.motion_report import meaning_lines
-from convrot_plugin.actions import movies
 from convrot_plugin.actions.arguments import (
     PREVIEW,
     InViewer,
@@ -96,20 +93,10 @@ def demo(
     follows_screw = request.is_shifted or origin is not None or axis is not None
     if follows_screw and len(rotations) > 1:
         raise ConvrotError("two conventions are compared for a plain rotation: leave out its shift, origin and axis")
-    molecules = [] if chosen is None else viewer.molecules_in(chosen)
-    count = frame_count(frames, sum(len(viewer.coordinates(each, CURRENT_STATE)) for each in molecules))
-    paths = [] if output is None else movies.frame_paths(output, count)
-    check_outputs(*paths)
+    from convrot_plugin.actions.movies import make_movie  # here, so that the plugin loads quickly
+
+    make_movie(session, request if follows_screw else rotations, model, frames, output, after_picture=was_showing)
     session.say(lines)
-    if follows_screw:
-        note_caveat(request)
-        movies.film_screw(session, request, model, count, zoom=was_showing)
-    else:  # a view that the user has turned while a Demo was on show is kept
-        movies.film_steps(session, rotations, model, count, aim=not was_showing)
-    if paths:
-        viewer.save_movie(paths)
-        session.say([f"Saved {count} pictures, from {paths[0]} to {paths[-1].name}"])
-    session.say([f"Made a movie of {count} frames. {viewer.movie_advice} convrot_clear removes it."])
     return given.rotation
 
 

@@ -11,6 +11,9 @@ import numpy as np
 
 from convrot.arrays import Array
 from convrot.errors import ConvrotError
+from convrot.files.models.frames import frame_count
+from convrot.files.motions import note_caveat
+from convrot.files.safe_writing import check_outputs
 from convrot.files.source import path_of
 from convrot.motion import NO_TURN, Motion, Request
 from convrot.scene.axes import screw_scene
@@ -30,7 +33,35 @@ from convrot_plugin.viewer import CURRENT_STATE, MOVIE, Actor
 _RESTING = 0.1  # the share of the Demo's frames that rest on its result, so that this can be read in a loop
 
 
-def film_steps(session: Session, rotations: Sequence[Motion], place: InViewer, count: int, aim: bool) -> None:
+def make_movie(
+    session: Session,
+    what: Request | Sequence[Motion],
+    place: InViewer,
+    frames: int | str,
+    output: Any,
+    after_picture: bool,
+) -> None:
+    """Film a request along its screw axis, or the steps of one or two rotations. With `output`, save the frames.
+
+    `after_picture` says that a preview or a Demo was on show until now, so that the view was made for that.
+    """
+    viewer = session.viewer
+    molecules = [] if place.selection is None else viewer.molecules_in(place.selection)
+    count = frame_count(frames, sum(len(viewer.coordinates(each, CURRENT_STATE)) for each in molecules))
+    paths = [] if output is None else frame_paths(output, count)
+    check_outputs(*paths)
+    if isinstance(what, Request):
+        note_caveat(what)
+        _film_screw(session, what, place, count, zoom=after_picture)
+    else:
+        _film_steps(session, what, place, count, aim=not after_picture)
+    if paths:
+        viewer.save_movie(paths)
+        session.say([f"Saved {count} pictures, from {paths[0]} to {paths[-1].name}"])
+    session.say([f"Made a movie of {count} frames. {viewer.movie_advice} convrot_clear removes it."])
+
+
+def _film_steps(session: Session, rotations: Sequence[Motion], place: InViewer, count: int, aim: bool) -> None:
     """Make a movie of one rotation's steps, or of two side by side. With `aim`, the view is chosen for it."""
     viewer = session.viewer
     apart = aim_at_demo(viewer, rotations, place, session.room_in_view()) if aim or len(rotations) > 1 else 0
@@ -53,7 +84,7 @@ def film_steps(session: Session, rotations: Sequence[Motion], place: InViewer, c
     session.say(scenes[-1].legend_lines())
 
 
-def film_screw(session: Session, request: Request, place: InViewer, count: int, zoom: bool) -> None:
+def _film_screw(session: Session, request: Request, place: InViewer, count: int, zoom: bool) -> None:
     """Make a movie in which the selection follows the motion's screw axis, and the rest of its molecule stays.
 
     With `zoom` the movie is made to fill the window. Otherwise the view only widens, if it has to.

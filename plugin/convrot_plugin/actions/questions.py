@@ -1,4 +1,7 @@
-"""Actions that answer a question: which convention is this, and are these the same?"""
+"""Actions that answer a question: which convention is this, and are these the same?
+
+Their pipelines bring every file reader with them, so they are imported on first use, and the plugin loads quickly.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,6 @@ from convrot.arrays import Array
 from convrot.crystal.cell import Crystal, choose_crystal
 from convrot.files.source import is_file
 from convrot.motion import Motion
-from convrot.questions.comparing import Comparison, compare_with, read_lists
 from convrot.questions.identifying import Clues, Match, identify_with, match_lines, rank_by_peak
 from convrot.questions.loading import Loader
 from convrot.rotation_list import InputKind, RotationList
@@ -30,6 +32,8 @@ if TYPE_CHECKING:
     from convrot.files.maps import Map
     from convrot.files.reflections import Reflections
     from convrot.mr.search_models import SearchModel
+    from convrot.questions.comparing import Comparison
+    from convrot.questions.identifying import Match
     from convrot.questions.measuring import Measurement
 
 PEAKS = "peaks"  # the picture of a self-rotation function
@@ -94,6 +98,7 @@ def identify(
     wait        1 returns only when the search has ended {default: 0}
     data        amplitudes or intensities: an MTZ or mmCIF file
     """
+
     searches = data is not None or map is not None
     clues = Clues(
         matrix=matrix,
@@ -116,6 +121,7 @@ def identify(
 
 def _rank_in_background(session: Session, wait: bool, pending: Iterator[tuple[Match, Array]]) -> list[Match]:
     """Return a list that fills when the searches have ended. The first runs at once, so that bad input is refused."""
+
     found = [next(pending)]
     matches: list[Match] = []
 
@@ -159,6 +165,8 @@ def compare(
     model       the search models, to tell which placed solutions are one crystal structure
     symmetry    instead of a crystal, a particle's point group as RELION sets it, such as C4
     """
+    from convrot.questions.comparing import compare_with, read_lists
+
     paths = _paths_in(files)
     lists = read_lists(paths, (convention or "").split())
     loader = ViewerLoader(session, selection)
