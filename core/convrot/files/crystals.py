@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 import struct
+from pathlib import Path
 from typing import Any
 
 from convrot.crystal.cell import Crystal, real_cell
 from convrot.errors import ConvrotError
 from convrot.files.file_types import FileType, file_type, map_byte_order
-from convrot.files.source import Source, first_bytes, is_file, opened, path_of, read_source
+from convrot.files.source import PathName, Source, first_bytes, is_file, opened, path_of, read_source
 from convrot.needs_gemmi import gemmi
 from convrot.text.typed import cell_numbers, parse_cell
 
@@ -18,27 +19,33 @@ _BULK = re.compile(r"^(?:ATOM  |HETATM|loop_\s+_(?:diffrn_)?refln\.|(loop_\s+_at
 
 
 def crystal_given(cell: Any, spacegroup: Any = None) -> Crystal:
-    """A model, reflections or a map also bring their space group, unless one is named. A model brings its frame."""
-    own = _of_file(cell) if is_file(cell) else Crystal(parse_cell(cell))
+    """Return the crystal of six numbers, or of a model, reflection or map file.
+
+    A file also brings its space group, unless one is named, and a model brings the frame of its SCALE.
+    """
+    own = _crystal_of_file(cell) if is_file(cell) else Crystal(parse_cell(cell))
     return own if spacegroup is None else own._replace(spacegroup=spacegroup)
 
 
-def _of_file(given: Any) -> Crystal:
+def _crystal_of_file(given: PathName) -> Crystal:
     path = path_of(given)
     head = first_bytes(path, _HEADER)
     if file_type(head) is FileType.MTZ and len(head) > 80:
-        crystal = _of_mtz(path, head)
+        crystal = _crystal_of_mtz(path, head)
     elif file_type(head) is FileType.MAP:
-        crystal = _of_map(head)
+        crystal = _crystal_of_map(head)
     else:
-        crystal = _of_text(path, head.decode("latin-1"))
+        crystal = _crystal_of_text(path, head.decode("latin-1"))
     if crystal.cell is None:
         raise ConvrotError(f"{given} has no cell")
     return crystal
 
 
-def _of_mtz(path: Any, head: bytes) -> Crystal:
-    """The header is at the end, in records of 80 letters; the file's second word says where."""
+def _crystal_of_mtz(path: Path, head: bytes) -> Crystal:
+    """Read an MTZ file's cell and space group without its reflections, which gemmi 0.6.4 cannot do.
+
+    The header is at the end of the file, in records of 80 letters. The file's second word says where.
+    """
     order = ">" if head[9] >> 4 == 1 else "<"
     word, large = struct.unpack_from(order + "i4xq", head, 4)
     with opened(path) as stream:
@@ -57,14 +64,15 @@ def _of_mtz(path: Any, head: bytes) -> Crystal:
     return Crystal(cell, group.xhm() if group else name or None)
 
 
-def _of_map(head: bytes) -> Crystal:
+def _crystal_of_map(head: bytes) -> Crystal:
+    """Read a map's cell and space group without its voxels, which gemmi 0.6.4 cannot do."""
     *numbers, number = struct.unpack_from(map_byte_order(head) + "6f24xi", head, 40)
     group = gemmi.find_spacegroup_by_number(number)
     return Crystal(real_cell(cell_numbers([round(each, 5) for each in numbers])), group.xhm() if group else "P 1")
 
 
-def _of_text(path: Any, head: str) -> Crystal:
-    """A model or structure factors. Where the crystal does not all come before the bulk, the whole file is read."""
+def _crystal_of_text(path: Path, head: str) -> Crystal:
+    """Read the crystal of a model or of structure factors. All is read only if the crystal does not come first."""
     from convrot.files.models.reading import Model  # loaded late, because every conversion imports this module
 
     bulk = _BULK.search(head)

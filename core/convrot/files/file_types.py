@@ -12,7 +12,7 @@ STAMPS = {"<": b"\x44\x41\0\0", ">": b"\x11\x11\0\0"}
 
 
 class FileType(Enum):
-    """Each value names the type in a message."""
+    """A type of file. Each value is how a message names it."""
 
     MAP = "a map"
     MTZ = "an MTZ file"
@@ -23,7 +23,7 @@ class FileType(Enum):
 
 
 def file_type(header: bytes) -> FileType:
-    """The type of the file that begins with `header`. Whatever is not recognised counts as text."""
+    """Return the type of the file that begins with `header`. Whatever is not recognised counts as text."""
     if header.startswith(b"\x93NUMPY"):
         return FileType.NUMPY
     if header.startswith(b"PK\3\4"):
@@ -39,12 +39,12 @@ def file_type(header: bytes) -> FileType:
 
 
 def map_byte_order(header: bytes) -> str:
-    """The byte order of a map, '<' or '>'. Many programs leave the machine stamp empty, so it is asked last."""
+    """Return a map's byte order, '<' or '>'. Many programs leave the machine stamp empty, so it is asked last."""
     return _order_of_axis_numbers(header) or (">" if header[MAP_STAMP].startswith(b"\x11") else "<")
 
 
 def _order_of_axis_numbers(header: bytes) -> str | None:
-    """The byte order in which words 17 to 19 hold 1, 2 and 3, as they do in any map, even one too old for the mark."""
+    """Return the byte order in which words 17 to 19 hold 1, 2 and 3, as in every map, even one without the mark."""
     if len(header) < HEADER_BYTES:
         return None
     return next((order for order in "<>" if sorted(struct.unpack_from(order + "3i", header, 64)) == [1, 2, 3]), None)

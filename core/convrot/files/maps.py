@@ -3,31 +3,32 @@
 from __future__ import annotations
 
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, IntArray
 from convrot.crystal.cell import orthogonalization, real_cell
 from convrot.errors import ConvrotError, note
 from convrot.files.file_types import HEADER_BYTES, MAP_MARK, MAP_STAMP, STAMPS, FileType, file_type, map_byte_order
 from convrot.files.models.reading import gemmi_refusals
-from convrot.files.source import first_bytes, opened, path_of
+from convrot.files.source import PathName, first_bytes, opened, path_of
 from convrot.needs_gemmi import gemmi
 
 MAX_POINTS = 1024**3
 
 
 class Map(NamedTuple):
-    """`values[i, j, k]` lies at the fractional coordinates (i/nu, j/nv, k/nw), and repeats from cell to cell."""
+    """A density map. `values[i, j, k]` lies at the fractional coordinates (i/nu, j/nv, k/nw), in every cell."""
 
-    values: Any
-    cell: Array
+    values: np.ndarray  # (nu, nv, nw), mostly of float32
+    cell: Array  # a b c α β γ, in Å and degrees
     spacegroup: str
     title: str
-    box_start: Array | None = None  # in P 1: the grid point at its corner
+    box_start: Array | None = None  # (3,): the indices of the grid point at the corner, for a map in P 1
     resolution: float = 0.0  # in Å, where it is known
 
     @classmethod
@@ -36,16 +37,18 @@ class Map(NamedTuple):
 
     @property
     def is_box(self) -> bool:
-        """Whether it is cryo-EM's, and does not repeat. The voxels of a crystal in P 1 are no cubes."""
+        """Whether this is a cryo-EM box, which does not repeat. A crystal in P 1 seldom has cubic voxels."""
         voxel = self.cell[:3] / self.values.shape
         if self.box_start is None or not np.allclose(self.cell[3:], 90):
             return False
         return bool(self.box_start.any() or np.ptp(voxel) < 0.002 * voxel[0])
 
     def in_sigma(self) -> Map:
+        """Return the map scaled to the mean 0 and the standard deviation 1."""
         return self._replace(values=(self.values - self.values.mean()) / self.values.std())
 
     def ccp4_bytes(self) -> bytes:
+        """Return the content of a CCP4 file that holds the map."""
         start = np.zeros(3, int) if self.box_start is None else self.box_start.astype(int)
         ccp4 = gemmi.Ccp4Map()
         values = np.roll(self.values, tuple(-start), (0, 1, 2)).astype(np.float32)
@@ -58,15 +61,16 @@ class Map(NamedTuple):
             return Path(folder, "map.ccp4").read_bytes()
 
 
-def refuse_if_huge(name: str, shape: Any) -> None:
+def refuse_if_huge(name: str, shape: Sequence[int] | IntArray) -> None:
+    """Refuse a grid of this shape if it has more points than the limit."""
     if np.prod(shape, dtype=float) > MAX_POINTS:
         raise ConvrotError(
             f"{name}: a grid of {'×'.join(map(str, shape))} is over the limit of 1024³ points: bin or crop it"
         )
 
 
-def header_words(path: Any) -> Any:
-    """The 256 words of a map's header as integers, in the file's own byte order; None if the file is no map."""
+def header_words(path: PathName) -> IntArray | None:
+    """Return the 256 words of a map's header as integers, or None if the file is not a map."""
     header = first_bytes(path, HEADER_BYTES)
     if len(header) < HEADER_BYTES or file_type(header) is not FileType.MAP:
         return None
@@ -89,7 +93,8 @@ def _read_with_gemmi(path: Path) -> gemmi.Ccp4Map:
         return gemmi.read_ccp4_map(str(copy))
 
 
-def read_map(given: Any, title: str = "") -> Map:
+def read_map(given: PathName, title: str = "") -> Map:
+    """Read a CCP4 or MRC file, and expand it to its whole cell. `title` names it in messages."""
     path = path_of(given)
     title = title or path.name
     words = header_words(path)
@@ -98,7 +103,7 @@ def read_map(given: Any, title: str = "") -> Map:
     for shape in (words[0:3], words[7:10]):
         refuse_if_huge(title, shape)
         if shape.min() < 2:
-            raise ConvrotError(f"{title} is no three-dimensional map: its grid is {'×'.join(map(str, shape))}")
+            raise ConvrotError(f"{title} is not a three-dimensional map: its grid is {'×'.join(map(str, shape))}")
     with gemmi_refusals(title):
         ccp4 = _read_with_gemmi(path)
         cell = real_cell(ccp4.grid.unit_cell)
@@ -123,8 +128,8 @@ def read_map(given: Any, title: str = "") -> Map:
     return Map(values, cell, group.xhm(), title, start if group.number == 1 else None)
 
 
-def _shifted(values: Any, steps: Array) -> Any:
-    """Moved by so many grid points along each axis; between points, by linear interpolation."""
+def _shifted(values: np.ndarray, steps: Array) -> np.ndarray:
+    """Return the map moved by so many grid points along each axis, with linear interpolation between points."""
     for axis, step in enumerate(np.round(steps, 3).tolist()):
         whole, part = divmod(step, 1)
         values = np.roll(values, int(whole), axis)

@@ -10,17 +10,19 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from convrot.errors import ConvrotError
 from convrot.files import inputs
-from convrot.files.source import path_of
+from convrot.files.source import PathName, path_of
 
 _MOST_LINKS = 40
 
 
-def check_outputs(*paths: Any, may_replace: Any = None) -> None:
-    """Refuse now what could not all be written later. A path may be None."""
+def check_outputs(*paths: PathName | None, may_replace: PathName | None = None) -> None:
+    """Refuse now any of these paths that could not be written later. A path may be None.
+
+    `may_replace` names the one input that an output is allowed to replace.
+    """
     seen = set()
     for path in filter(None, paths):
         with _refusals(path):
@@ -46,7 +48,7 @@ def check_outputs(*paths: Any, may_replace: Any = None) -> None:
                 raise ConvrotError(f"{path} is read-only: choose another name, or make it writable")
 
 
-def write_whole(path: Any, chunks: Iterable[bytes], *, may_replace: Any = None) -> None:
+def write_whole(path: PathName, chunks: Iterable[bytes], *, may_replace: PathName | None = None) -> None:
     """Write beside `path`, then rename, so that a failure leaves what was there. A name in .gz is compressed.
 
     `may_replace` names the one input that the output is a new version of.
@@ -70,7 +72,7 @@ def write_whole(path: Any, chunks: Iterable[bytes], *, may_replace: Any = None) 
 
 
 @contextmanager
-def _refusals(path: Any) -> Iterator[None]:
+def _refusals(path: PathName) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:
@@ -80,7 +82,7 @@ def _refusals(path: Any) -> Iterator[None]:
 
 
 def _descriptor(path: Path) -> int | None:
-    """The open stream of this process that a name such as /dev/stdout leads to."""
+    """Return the open stream of this process that a name such as /dev/stdout leads to, if there is one."""
     for _ in range(_MOST_LINKS):
         name = os.path.join(os.path.realpath(path.parent), path.name)
         if found := re.fullmatch(rf"/(?:dev|proc/self|proc/{os.getpid()})/fd/([0-9]{{1,9}})", name):
@@ -92,6 +94,7 @@ def _descriptor(path: Path) -> int | None:
 
 
 def _replace(target: Path, chunks: Iterable[bytes]) -> None:
+    """Write a new file beside `target`, give it the old one's permissions, and rename it."""
     draft = target.with_name(f".convrot-{os.urandom(6).hex()}.part")
     try:
         with draft.open("xb") as stream:

@@ -22,13 +22,13 @@ from convrot.text.typed import looks_numeric
 
 MAX_BYTES = 2 * 1024**3
 MAX_LINE = 1024**2
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COPIES = 4  # of a file's size, at the least, are in memory while it is read
+_COPIES = 4  # reading a file takes at least so many times its size in memory
 
 
 PathName = Union[str, "os.PathLike[str]"]
@@ -60,12 +60,15 @@ class Source:
 
     @cached_property
     def head(self) -> str:
+        """The start of the text, which is enough to recognise most formats."""
         return self.text[:65536]
 
     def numbered(self, first: int = 1) -> Iterator[tuple[int, str]]:
+        """Yield each line with its number, from line `first` on."""
         return enumerate(self.lines[first - 1 :], first)
 
     def refusal(self, reason: str, line: int | None = None) -> ConvrotError:
+        """Return an error, to raise, that names the source and the line."""
         return ConvrotError(f"{self.name}, line {line}: {reason}" if line else f"{self.name}: {reason}")
 
     @contextmanager
@@ -81,38 +84,43 @@ class Source:
             raise self.refusal(error.reason, line_of(error.row)) from None
 
     def unreadable(self, line: int, expected: str) -> ConvrotError:
+        """Return an error, to raise, that says what was expected on a line and quotes the line."""
         return self.refusal(f"expected {expected}, found '{shortened(self.lines[line - 1], 90)}'", line)
 
     def refuse_if_cut(self, line: int, numbers: list[str]) -> None:
-        """`numbers` were printed to equal decimals. If the text ends in the last, and it has fewer, it is cut off."""
+        """Refuse a text that ends inside the last of `numbers`, which were all printed with equal decimals."""
         *others, last = [len(re.split("[.,]", word + ".")[1]) for word in numbers]
         if line == len(self.lines) and self.text.endswith(numbers[-1]) and len(set(others)) == 1 and last < others[0]:
             raise self.refusal(f"the file seems cut off in '{numbers[-1]}'; if it is whole, end its last line", line)
 
 
-def path_of(given: Any) -> Path:
+def path_of(given: object) -> Path:
+    """Return a file's name as a path, with ~ expanded. Anything else is refused."""
     if not isinstance(given, (str, os.PathLike)) or "\0" in os.fspath(given):
         raise ConvrotError(f"expected the name of a file, found {shortened(repr(given))}")
     return Path(os.path.expanduser(given))
 
 
-def is_file(given: Any) -> bool:
-    """Whether an argument that may also be numbers, or something loaded, names a file."""
+def is_file(given: object) -> bool:
+    """Return whether an argument, which may also be numbers or something loaded, is the name of a file."""
     if isinstance(given, str):
         return "\0" not in given and os.path.isfile(os.path.expanduser(given))
     return isinstance(given, os.PathLike)
 
 
-def names_file(values: Any) -> bool:
-    """A name with an extension counts even if there is no such file, so that the refusal says so."""
+def names_file(values: object) -> bool:
+    """Return whether an argument is meant as a file's name, so that a missing file can be refused as such."""
     if not isinstance(values, str):
         return is_file(values)
     return not looks_numeric(values) and (is_file(values) or bool(re.search(r"\w\.[A-Za-z]\w*$|^-$", values.strip())))
 
 
 @contextmanager
-def opened(path: Any) -> Iterator[Any]:
-    """An input's bytes, unpacked if it is gzipped; `path` may be '-'. From now on the command cannot overwrite it."""
+def opened(path: PathName) -> Iterator[Any]:
+    """Open an input for reading bytes, and unpack it if it is gzipped. `path` may be '-', for standard input.
+
+    From now on the running command cannot overwrite this file.
+    """
     if path == "-" and not hasattr(sys.stdin, "buffer"):
         raise ConvrotError("there is no standard input to read")
     try:
@@ -125,28 +133,31 @@ def opened(path: Any) -> Iterator[Any]:
         raise ConvrotError(f"cannot read {path}: {error.strerror or error}") from None
 
 
-def first_bytes(path: Any, count: int) -> bytes:
-    """Whoever hands a file's name to another library calls this first, so that it is known as an input."""
+def first_bytes(path: PathName, count: int) -> bytes:
+    """Return the first bytes of a file.
+
+    Call this before handing a file's name to another library, so that the file is protected as an input.
+    """
     with opened(path) as stream:
         return bytes(stream.read(count))
 
 
-def type_of_file(path: Any) -> FileType:
-    """The type of a file, gzipped or not, by its first bytes."""
+def type_of_file(path: PathName) -> FileType:
+    """Return the type of a file, gzipped or not, as its first bytes show it."""
     return file_type(first_bytes(path, HEADER_BYTES))
 
 
 @system_refusals()
-def read_source(path: Any, progress: Progress | None = None) -> Source:
-    """`path` may be '-', for standard input."""
+def read_source(path: PathName, progress: Progress | None = None) -> Source:
+    """Read a text file, a workbook or a numpy file. `path` may be '-', for standard input."""
     name = _name_of(path)
     with opened(path) as stream:
-        data = _read(stream, name)
+        data = _read_within_limits(stream, name)
     found = file_type(bytes(data[:HEADER_BYTES]))
     if found is FileType.NUMPY:
         return Source(name, "", progress, bytes(data))
     if found is FileType.ZIP:
-        from convrot.files.workbook import sheet_text
+        from convrot.files.workbook import sheet_text  # loaded late, as gzip is below, so that convrot starts quickly
 
         text = sheet_text(bytes(data), name, lambda size: _refuse_if_large(size, name))
     else:
@@ -154,7 +165,7 @@ def read_source(path: Any, progress: Progress | None = None) -> Source:
     return Source(name, with_plain_spacing(text), progress)
 
 
-def _name_of(path: Any) -> str:
+def _name_of(path: PathName) -> str:
     return "standard input" if path == "-" else path_of(path).name or str(path)
 
 
@@ -172,7 +183,8 @@ def _unpacked(stream: Any, name: str) -> Iterator[Any]:
         raise ConvrotError(f"{name} is a damaged or cut-off gzip file") from None
 
 
-def _read(stream: IO[bytes], name: str) -> bytearray:
+def _read_within_limits(stream: IO[bytes], name: str) -> bytearray:
+    """Read the whole stream, and stop as soon as the file or one of its lines proves too long."""
     with suppress(OSError):
         _refuse_if_large(os.fstat(stream.fileno()).st_size, name)
     data, line_start, first = bytearray(), 0, stream.read(MAX_LINE)
@@ -194,14 +206,14 @@ def _read(stream: IO[bytes], name: str) -> bytearray:
 def _refuse_if_large(size: int, name: str) -> None:
     if size > MAX_BYTES:
         raise ConvrotError(f"{name} is over the limit of 2 GB: split it")
-    if size > 16 * MAX_LINE and size > (most := _memory() / _COPIES):
+    if size > 16 * MAX_LINE and size > (most := _available_memory() / _COPIES):
         raise ConvrotError(
             f"{name} is over {most / 1e6:.0f} MB, the limit with the memory here (2 GB with more): split it"
         )
 
 
-def _memory() -> float:
-    """The bytes that this process may use, as far as the system says."""
+def _available_memory() -> float:
+    """Return the number of bytes that this process may use, as far as the system says."""
     limits = [float("inf")]
     with suppress(ImportError, ValueError, OSError):
         import resource
@@ -213,7 +225,8 @@ def _memory() -> float:
 
 
 def _decoded(data: bytearray, name: str) -> str:
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
+    """Return the text of UTF-8, UTF-16 or UTF-32, or else of a Windows code page, with a note."""
+    encoding = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if encoding == "utf-8" and max(even, odd) > len(data[:400]) / 4:
         encoding = "utf-16-be" if even > odd else "utf-16-le"
@@ -226,15 +239,18 @@ def _decoded(data: bytearray, name: str) -> str:
         if "\0" not in lenient and 2 * lenient.count("\ufffd") < len(re.findall("[^\0-\x7f]", lenient)):
             note(f"{name} is UTF-8 but for a few bytes, which are read as \ufffd")
             return lenient
-        # Lone letters from α to ω, as in a header, mark the Greek code page.
-        greek = (
-            len(set(re.findall(rb"(?<![A-Za-z\x80-\xff])[\xe1-\xf9](?![A-Za-z\x80-\xff])", bytes(data[:65536])))) > 1
-        )
-        greek = greek or bool(re.search(rb"[\xe8\xea]1\W+[\xe8\xea]2|[\xe8\xea][23]\W+[\xe8\xea][1-3]", data[:65536]))
-        encoding = "cp1253" if greek else "cp1252"
+        encoding = "cp1253" if _looks_greek(bytes(data[:65536])) else "cp1252"
         text = data.decode(encoding, "replace")
         if "\0" not in text:
             note(f"{name} is not UTF-8; its text is read as Windows code page {encoding[2:]}")
     if "\0" in text:
         raise ConvrotError(f"{name} is not a text file")
     return text
+
+
+def _looks_greek(head: bytes) -> bool:
+    """Return whether these bytes, read in Windows' Greek code page, hold names of angles: lone letters, or θ1 θ2."""
+    lone_letters = set(re.findall(rb"(?<![A-Za-z\x80-\xff])[\xe1-\xf9](?![A-Za-z\x80-\xff])", head))
+    return len(lone_letters) > 1 or bool(
+        re.search(rb"[\xe8\xea]1\W+[\xe8\xea]2|[\xe8\xea][23]\W+[\xe8\xea][1-3]", head)
+    )

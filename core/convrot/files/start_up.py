@@ -15,7 +15,10 @@ _COOT_SCRIPT = "convrot_startup.py"
 
 
 def pymol_folders() -> list[Path]:
-    """In PyMOL's order, after the working folder. It reads from the first that has any start-up file, and no other."""
+    """Return the folders in which PyMOL looks for start-up files, in its order, after the working folder.
+
+    PyMOL reads from the first folder that has any such file, and from no other.
+    """
     env = os.environ
     spec = None if env.get("PYMOL_PATH") else find_spec("pymol")  # where it is not set, PyMOL sets it
     own = env.get("PYMOL_PATH") or (spec and spec.origin and Path(spec.origin).with_name("pymol_path"))
@@ -26,12 +29,12 @@ def pymol_folders() -> list[Path]:
 
 
 def pymol_families(folders: list[Path]) -> list[list[Path]]:
-    """Only the first is read."""
+    """Return the groups of start-up files in these folders. PyMOL reads only the first group."""
     return [found for folder in folders for family in _FAMILIES if (found := sorted(folder.glob(family + "*")))]
 
 
 def pymol_file(leaving: Collection[Path]) -> Path:
-    """A file of commands that PyMOL will read and that hides nothing, once those `leaving` are gone."""
+    """Return a file of commands that PyMOL will read and that hides no other, once the files `leaving` are gone."""
     folders = pymol_folders()
     for family in pymol_families(folders):
         if staying := [path for path in family if path not in leaving]:
@@ -43,14 +46,17 @@ def pymol_file(leaving: Collection[Path]) -> Path:
 
 
 def _takes_a_line(path: Path) -> bool:
-    """A byte-order mark must stay first, and an empty file could not be told from our own on removing the line."""
+    """Return whether our line can be put at the start of this file, and later taken out again.
+
+    A byte-order mark must stay first, and an empty file could not be told from our own once the line is gone.
+    """
     if not path.exists():
         return not path.is_symlink()
     return bool(_COMMANDS.search(path.name)) and path.is_file() and path.read_bytes()[:1] not in b"\xef\xfe\xff"
 
 
 def coot_files() -> list[Path]:
-    """The one that Coot reads, and then one that may have been written before, which it does not.
+    """Return the start-up script that Coot reads, and then any that convrot once wrote where Coot does not look.
 
     With XDG_CONFIG_HOME set, Coot looks in that folder itself. Without, it ignores $HOME and asks the system.
     """

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from itertools import compress, zip_longest
-from typing import Any
 
 import numpy as np
 
@@ -52,8 +51,10 @@ _IN_THE_FRAME = re.compile(r"(?!_chem_comp|_pdbx_chem_comp|_atom_sites\.|_diffrn
                            r"_ihm_starting|_database_pdb_matrix\.).*(cartn_x|\[1\]\[1\])(_esd)?", re.I)  # fmt: skip
 
 
-def move_block(source: Source, block: Any, motion: Motion) -> None:
-    def followed(rows: Array, into_other_frame: Sequence[bool] = ()) -> Array:
+def move_block(source: Source, block: gemmi.cif.Block, motion: Motion) -> None:
+    """Move, in place, the atoms, tensors and operators of one data block."""
+
+    def moved_operators(rows: Array, into_other_frame: Sequence[bool] = ()) -> Array:
         """An operator within the model's frame becomes M S M⁻¹; one from there into another frame, P M⁻¹."""
         moved = [Motion(row[:9].reshape(3, 3), row[9:]) @ motion.inverse() for row in rows]
         moved = [each if leaves else motion @ each for each, leaves in zip_longest(moved, into_other_frame)]
@@ -65,35 +66,37 @@ def move_block(source: Source, block: Any, motion: Motion) -> None:
         _replace(source, block, [prefix + axis for axis in "xyz"], motion.apply, digits)
     for name, indices in _TENSORS.items():
         _replace(source, block, _indexed(name, indices), lambda rows: turned(rows, motion.rotation), 4)
-    _replace(source, block, _operator_tags("_struct_ncs_oper"), followed, 8)
+    _replace(source, block, _operator_tags("_struct_ncs_oper"), moved_operators, 8)
     tags = _operator_tags("_pdbx_struct_oper_list")
     whole = map(all, np.isfinite(_numbers(source, block, tags)))
     kinds = compress(block.find_values("_pdbx_struct_oper_list.type"), whole)
     leaving = ["transform to" in kind.lower() for kind in kinds]
-    changed = _replace(source, block, tags, lambda rows: followed(rows, leaving), 10)
+    changed = _replace(source, block, tags, lambda rows: moved_operators(rows, leaving), 10)
     for tag in ("name", "symmetry_operation"):  # such an operator is no longer the crystal's 2_555
         column = block.find_values(f"_pdbx_struct_oper_list.{tag}")
         for row in changed if len(column) else ():
             column[row] = "?"
 
 
-def frame_items(block: Any) -> list[str]:
-    """One tag for each point, tensor or operator that has values in the model's frame."""
+def frame_items(block: gemmi.cif.Block) -> list[str]:
+    """Return one tag for each point, tensor or operator of the block whose values depend on the model's position."""
     tags = (tag for category in block.get_mmcif_category_names() for tag in block.find_mmcif_category(category).tags)
     return [
         tag for tag in tags if _IN_THE_FRAME.fullmatch(tag) and not all(map(gemmi.cif.is_null, block.find_values(tag)))
     ]
 
 
-def left_behind(block: Any, turns: bool) -> list[str]:
-    """Uncertainties lack the covariances that it takes to turn them."""
+def left_behind(block: gemmi.cif.Block, turns: bool) -> list[str]:
+    """Return the items that cannot follow a motion. Uncertainties cannot turn, because they lack covariances."""
     tags = [tag for tag in frame_items(block) if tag.lower() not in _FOLLOWING and (turns or not tag.endswith("_esd"))]
     origx = [value for tag in _indexed(_ORIGX, GENERAL) for value in block.find_values(tag)]
-    tags += [_ORIGX] * any(gemmi.cif.as_number(value, 0) not in (0, 1) for value in origx)
+    if any(gemmi.cif.as_number(value, 0) not in (0, 1) for value in origx):
+        tags.append(_ORIGX)
     return [re.sub(r"(_x|\[1\]\[1\])(?=_esd$|$)", "*", tag) for tag in tags]
 
 
-def add_remark(block: Any, remark: Sequence[str]) -> None:
+def add_remark(block: gemmi.cif.Block, remark: Sequence[str]) -> None:
+    """Add these lines to the block as one more _pdbx_database_remark."""
     remarks = block.get_mmcif_category("_pdbx_database_remark.", raw=True) or {"id": [], "text": []}
     new = {
         "id": str(max([98, *(int(n) for n in remarks.get("id", ()) if n.isdigit())]) + 1),
@@ -104,7 +107,8 @@ def add_remark(block: Any, remark: Sequence[str]) -> None:
     )
 
 
-def ncs_operators(source: Source, block: Any) -> list[tuple[str, Motion]]:
+def ncs_operators(source: Source, block: gemmi.cif.Block) -> list[tuple[str, Motion]]:
+    """Return the name and the motion of each NCS operator."""
     rows = _numbers(source, block, _operator_tags("_struct_ncs_oper"))
     names = [gemmi.cif.as_string(name) for name in block.find_values("_struct_ncs_oper.id")]
     if not np.isfinite(rows).all() or len(names) != len(rows):
@@ -112,16 +116,18 @@ def ncs_operators(source: Source, block: Any) -> list[tuple[str, Motion]]:
     return [(name, Motion(row[:9].reshape(3, 3), row[9:])) for name, row in zip(names, rows)]
 
 
-def _numbers(source: Source, block: Any, tags: list[str]) -> Array:
-    """(rows, tags), with NaN for ? and ."""
+def _numbers(source: Source, block: gemmi.cif.Block, tags: list[str]) -> Array:
+    """Return the values of these tags, (rows, tags), with NaN for the missing values '?' and '.'."""
     columns = [list(map(gemmi.cif.as_number, block.find_values(tag))) for tag in tags]
     if len(set(map(len, columns))) > 1:
         raise source.refusal(f"{min(zip(map(len, columns), tags))[1]} is missing")
     return np.array(columns).T
 
 
-def _replace(source: Source, block: Any, tags: list[str], change: Callable[[Array], Array], digits: int) -> list[int]:
-    """Returns the rows that changed."""
+def _replace(
+    source: Source, block: gemmi.cif.Block, tags: list[str], change: Callable[[Array], Array], digits: int
+) -> list[int]:
+    """Replace the values of these tags by what `change` makes of them, and return the rows that have changed."""
     old = _numbers(source, block, tags)
     known = np.isfinite(old)
     if (known.any(axis=1) != known.all(axis=1)).any():

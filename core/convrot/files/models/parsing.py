@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from convrot.files.source import Source
 from convrot.needs_gemmi import gemmi
@@ -29,7 +28,7 @@ _NEEDED = {
 
 
 def as_one(parts: list[gemmi.Structure]) -> gemmi.Structure:
-    """The first, with the models of the others after its own."""
+    """Return the first structure, with the models of the others added after its own."""
     for part in parts[1:]:
         for model in part:
             parts[0].add_model(model)
@@ -39,7 +38,7 @@ def as_one(parts: list[gemmi.Structure]) -> gemmi.Structure:
 
 
 def pdb_structures(source: Source) -> list[gemmi.Structure]:
-    """One for each part with atoms. Frames of a trajectory and files joined together each close with END."""
+    """Return a structure for each part that has atoms. A trajectory's frames, or joined files, each end with END."""
     # Old files carry the entry's code and a line number in columns 73-80, where element and charge now are.
     old = re.search(r"\n(?:ATOM  |HETATM).{66}[0-9]\w{3}[ 0-9]{3}[0-9]$", "\n" + source.text, re.M)
     text, names = _with_short_names(source.text)
@@ -54,7 +53,7 @@ def pdb_structures(source: Source) -> list[gemmi.Structure]:
 
 
 def _with_short_names(text: str) -> tuple[str, dict[str, str]]:
-    """The text with three letters for each residue name of four, and what they stand for."""
+    """Return the text with a code of three letters for each residue name of four, and what the codes stand for."""
     found = {(name, chain) for _, name, chain in _WIDE_NAME.findall("\n" + text)}
     chains = {name[3] + chain for name, chain in found if chain != " " and not _SIMULATED.fullmatch(name)}
     wide = sorted(pair for pair in found if pair[0][3] + pair[1] not in chains)
@@ -66,12 +65,13 @@ def _with_short_names(text: str) -> tuple[str, dict[str, str]]:
     return text, {code: name for name, code in short.items()}
 
 
-def blocks_with_atoms(document: Any) -> list[Any]:
-    """A ligand's restraints may come first. Without atoms anywhere, the first block."""
+def blocks_with_atoms(document: gemmi.cif.Document) -> list[gemmi.cif.Block]:
+    """Return the data blocks that have atoms, or else the first one. A ligand's restraints may come before them."""
     return [block for block in document if len(block.find_values("_atom_site.Cartn_x"))] or [document[0]]
 
 
-def mmcif_structure(block: Any) -> gemmi.Structure:
+def mmcif_structure(block: gemmi.cif.Block) -> gemmi.Structure:
+    """Return the block's structure. Columns that gemmi needs and the file leaves out are filled in first."""
     missing = [tag for tag in _NEEDED if not len(block.find_values(f"_atom_site.{tag}"))]
     count = len(block.find_values("_atom_site.Cartn_x"))
     if not missing or not count:
@@ -84,7 +84,7 @@ def mmcif_structure(block: Any) -> gemmi.Structure:
     if "id" in missing:
         columns["id"] = list(map(str, range(1, count + 1)))
     if "auth_seq_id" in missing:  # waters and ligands have no label_seq_id
-        columns["auth_seq_id"] = _numbered(columns)
+        columns["auth_seq_id"] = _residue_numbers(columns)
     if "type_symbol" in missing:  # an ion is named like its residue
         columns["type_symbol"] = [
             atom if atom == residue else atom.lstrip("'\"0123456789")[:1] or "X"
@@ -94,8 +94,11 @@ def mmcif_structure(block: Any) -> gemmi.Structure:
     return gemmi.make_structure_from_block(copy[0])
 
 
-def _numbered(columns: dict[str, list[str]]) -> list[str]:
-    """A residue without a number takes the next one. It ends where its chain or name does, or an atom comes again."""
+def _residue_numbers(columns: dict[str, list[str]]) -> list[str]:
+    """Return a residue number for each atom. A residue that has none takes the next one.
+
+    A residue ends where its chain or its name changes, or where an atom's name comes again.
+    """
     numbers: list[str] = []
     atoms: set[tuple[str, ...]] = set()
     last, current = None, 0

@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from convrot.errors import ConvrotError
 from convrot.files.models.reading import Model, read_model
-from convrot.files.source import is_file
+from convrot.files.source import PathName, is_file
 from convrot.needs_gemmi import gemmi
 from convrot.text.residues import Piece, parse_pieces
 
 
 class Part(NamedTuple):
-    path: Any
+    """The atoms that were chosen from a model file."""
+
+    path: PathName
     model: Model  # the whole file
     structure: gemmi.Structure  # the chosen atoms
     chains: list[str]  # in the order typed, if any were
 
 
-def split_part(given: Any) -> tuple[Any, str | None]:
+def split_part(given: PathName) -> tuple[PathName, str | None]:
     """Return a file's name, and the part that follows it after a colon, if there is one."""
     if isinstance(given, str) and not is_file(given):
         colons = [colon.start() for colon in re.finditer(":", given) if colon.start() > 1 or is_file(given[:1])]
@@ -29,7 +31,7 @@ def split_part(given: Any) -> tuple[Any, str | None]:
     return given, None
 
 
-def read_part(given: Any) -> Part:
+def read_part(given: PathName) -> Part:
     """Read a model file, and choose the part that follows its name after a colon, if there is one."""
     path, part = split_part(given)
     model = read_model(path)
@@ -37,7 +39,7 @@ def read_part(given: Any) -> Part:
 
 
 def part_of(model: Model, text: str) -> tuple[gemmi.Structure, list[str]]:
-    """The chosen atoms, and their chains in the order typed."""
+    """Return the atoms that `text` chooses, and their chains in the order typed."""
     pieces, name = parse_pieces(text), Path(model.source.name).name
     structure = model.structure.clone()
     chains = list(dict.fromkeys(chain.name for chain in structure[0]))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,11 +25,28 @@ _OPERATOR = {
 _BEFORE_OUR_REMARK = re.compile(r"HEADER|OBSLTE|TITLE|SPLIT|CAVEAT|COMPND|SOURCE|KEYWDS|EXPDTA|NUMMDL|MDLTYP|AUTHOR|"
                                 r"REVDAT|SPRSDE|JRNL|REMARK(?! [1-9][0-9][0-9])")  # fmt: skip
 _COORDINATE = "(?:" + "|".join(f" {{{n}}}[-0-9][0-9]{{{3 - n}}}" for n in range(3)) + r"| {3}[0-9])\.[0-9]{3}"
-# These are searched for after a line end, which is many times quicker than at the start of a line.
+# These patterns begin with a line end, because that is found many times faster than the start of a line.
 _UNUSUAL_ATOM = re.compile(rf"\n(?=ATOM|HETATM)(?![ -~]{{30}}(?:{_COORDINATE}){{3}})", re.I)
-# Records that depend on the frame, and lack what it takes to follow a turn, or any motion.
+# Records that depend on the model's position, but hold too little to follow a turn, or any motion.
 _CANNOT_TURN = re.compile(r"\n(SIGATM|SIGUIJ|TVECT)")
 _CANNOT_MOVE = re.compile(r"\n(REMARK 285(?= +X0 )|ORIGX(?=[123].* -?[0-9]+\.0*[1-9]))")
+
+
+class _Fields(NamedTuple):
+    """A run of numbers in a record's fixed columns."""
+
+    start: int  # from 0
+    width: int
+    number: int  # of fields
+    digits: int
+
+    @property
+    def end(self) -> int:
+        return self.start + self.width * self.number
+
+
+_XYZ = _Fields(start=30, width=8, number=3, digits=3)  # in Å
+_ANISOU = _Fields(start=28, width=7, number=6, digits=0)  # U, in 10⁻⁴ Å²
 
 
 def _atom_lines(source: Source) -> list[int]:
@@ -36,13 +54,13 @@ def _atom_lines(source: Source) -> list[int]:
 
 
 def check_coordinates(source: Source) -> None:
-    """gemmi would read a damaged number as 0, or up to the damage."""
+    """Refuse a damaged coordinate, which gemmi would read as 0, or only up to the damage."""
     if _UNUSUAL_ATOM.search("\n" + source.text):
-        _check(source, _atom_lines(source), 30, 8, 3)
+        _check_fields(source, _atom_lines(source), _XYZ)
 
 
 def check_other_fields(source: Source) -> None:
-    """What need not be understood to be moved, but must be to change the format."""
+    """Refuse damage in the fields that moving a file leaves alone, but that a change of format has to read."""
     atom = ""
     for line, text in source.numbered():
         if ATOM_RECORD.match(text):
@@ -55,7 +73,7 @@ def check_other_fields(source: Source) -> None:
             ):
                 raise source.unreadable(line, "occupancy and B in columns 55 to 66")
         elif text[:6].upper() == "ANISOU":
-            _check(source, [line - 1], 28, 7, 6)
+            _check_fields(source, [line - 1], _ANISOU)
             if text[12:27] != atom:
                 raise source.refusal("this ANISOU does not follow its own atom", line)
     for kind in _OPERATOR:
@@ -63,18 +81,20 @@ def check_other_fields(source: Source) -> None:
 
 
 def left_behind(source: Source, turns: bool) -> list[str]:
+    """Return the names of the records that cannot follow a motion. `turns` is false for a pure shift."""
     patterns = (_CANNOT_TURN, _CANNOT_MOVE) if turns else (_CANNOT_MOVE,)
     return list(dict.fromkeys(name for pattern in patterns for name in pattern.findall("\n" + source.text)))
 
 
 def moved_lines(source: Source, motion: Motion) -> list[str]:
+    """Return the file's lines with the atoms, ANISOU, operators and TLS groups moved."""
     check_coordinates(source)
     lines = list(source.lines)
     atoms = _atom_lines(source)
-    _write(source, lines, atoms, 30, 8, 3, motion.apply(_read(source, atoms, 30, 8, 3)))
+    _write_fields(source, lines, atoms, _XYZ, motion.apply(_read_fields(source, atoms, _XYZ)))
     anisou = [n for n, line in enumerate(lines) if line[:6].upper() == "ANISOU"]
-    _check(source, anisou, 28, 7, 6)
-    _write(source, lines, anisou, 28, 7, 0, turned(_read(source, anisou, 28, 7, 6), motion.rotation))
+    _check_fields(source, anisou, _ANISOU)
+    _write_fields(source, lines, anisou, _ANISOU, turned(_read_fields(source, anisou, _ANISOU), motion.rotation))
     for kind in _OPERATOR:
         for numbers, _, operator in operators(source, kind):
             _write_operator(source, lines, numbers, kind, motion @ operator @ motion.inverse())
@@ -85,12 +105,13 @@ def moved_lines(source: Source, motion: Motion) -> list[str]:
 
 
 def with_remark(lines: list[str], remark: Sequence[str]) -> str:
+    """Return the text of the lines, with `remark` as REMARK 99 in its proper place."""
     place = next((n for n, line in enumerate(lines) if not _BEFORE_OUR_REMARK.match(line)), len(lines))
     return "\n".join([*lines[:place], *(f"REMARK  99 {line}" for line in remark), *lines[place:]])
 
 
 def operators(source: Source, kind: str) -> Iterator[tuple[list[int], str, Motion]]:
-    """The three line numbers, the name and the operator of each MTRIX or BIOMT."""
+    """Yield the three line numbers, the name and the motion of each operator. `kind` is MTRIX or BIOMT."""
     found = [(n, match) for n, line in source.numbered() if (match := _OPERATOR[kind].match(line))]
     for start in range(0, len(found), 3):
         group = found[start : start + 3]
@@ -122,8 +143,9 @@ def _write_operator(source: Source, lines: list[str], numbers: list[int], kind: 
         )
 
 
-def _check(source: Source, rows: list[int], start: int, width: int, count: int) -> None:
-    end = start + width * count
+def _check_fields(source: Source, rows: list[int], fields: _Fields) -> None:
+    """Refuse any of these lines, counted from 0, that lacks a number in one of the fields."""
+    start, width, count, end = fields.start, fields.width, fields.number, fields.end
     for n in rows:
         text = source.lines[n][:end]
         if len(text) < end or not all(is_number(text[at : at + width].strip()) for at in range(start, end, width)):
@@ -132,16 +154,16 @@ def _check(source: Source, rows: list[int], start: int, width: int, count: int) 
             raise source.unreadable(n + 1, "only ASCII letters before the numbers")
 
 
-def _read(source: Source, rows: list[int], start: int, width: int, count: int) -> Array:
-    fields = "".join(source.lines[n][start : start + width * count] for n in rows)
-    return np.frombuffer(fields.encode(), f"S{width}").astype(float).reshape(-1, count)
+def _read_fields(source: Source, rows: list[int], fields: _Fields) -> Array:
+    """Return the numbers in the fields of these lines, (rows, fields)."""
+    text = "".join(source.lines[n][fields.start : fields.end] for n in rows)
+    return np.frombuffer(text.encode(), f"S{fields.width}").astype(float).reshape(-1, fields.number)
 
 
-def _write(
-    source: Source, lines: list[str], rows: list[int], start: int, width: int, digits: int, values: Array
-) -> None:
-    end, template = start + width * values.shape[1], f"%{width}.{digits}f" * values.shape[1]
-    for n, row in zip(rows, (values.round(digits) + 0.0).tolist()):
+def _write_fields(source: Source, lines: list[str], rows: list[int], fields: _Fields, values: Array) -> None:
+    """Put `values`, (rows, fields), into the fields of these lines, or refuse one that is too wide."""
+    start, end, template = fields.start, fields.end, f"%{fields.width}.{fields.digits}f" * fields.number
+    for n, row in zip(rows, (values.round(fields.digits) + 0.0).tolist()):
         text = template % tuple(row)
         if len(text) > end - start:
             raise too_wide(source.name, f"{max(row, key=lambda value: len(f'{value:.0f}')):.3f}")
@@ -149,10 +171,12 @@ def _write(
 
 
 def too_wide(name: str, what: str) -> Exception:
+    """Return the refusal of something that a PDB file has no room for."""
     return ConvrotError(f"{name}: {what} would not fit a PDB file's columns: write mmCIF, with a name in .cif")
 
 
 def _move_tls_group(source: Source, lines: list[str], start: int, stop: int, motion: Motion) -> None:
+    """Move the origin and turn the tensors of the TLS group that stands in the lines from `start` to `stop`."""
     head, _, tail = lines[start].partition(":")
     origin = list(re.finditer(_DECIMAL, tail))
     block = "\n".join(lines[start + 1 : stop])

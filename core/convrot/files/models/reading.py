@@ -14,14 +14,14 @@ from convrot.arrays import Array, shortened
 from convrot.crystal.cell import Crystal, own_frame, real_cell
 from convrot.errors import ConvrotError, note
 from convrot.files.models import mmcif, parsing, pdb
-from convrot.files.source import Source, read_source
+from convrot.files.source import PathName, Source, read_source
 from convrot.motion import Motion
 from convrot.needs_gemmi import gemmi
 
 
 @contextmanager
 def gemmi_refusals(name: str) -> Iterator[None]:
-    """What gemmi cannot take becomes a refusal that names the file."""
+    """Turn an error that gemmi raises inside this block into a refusal that names the file."""
     try:
         yield
     except ConvrotError:
@@ -39,7 +39,7 @@ def gemmi_refusals(name: str) -> Iterator[None]:
 
 
 class Model:
-    """Atoms after a PDB file's END, or in further data blocks, are further models of `structure`."""
+    """A PDB or mmCIF file. Atoms after END, or in further data blocks, become further models of `structure`."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -54,20 +54,21 @@ class Model:
         self.spacegroup = (self.structure.spacegroup_hm.strip() or None) if self.cell is not None else None
 
     @cached_property
-    def document(self) -> Any:
+    def document(self) -> gemmi.cif.Document:
         return gemmi.cif.read_string(self.source.text)
 
     @property
-    def block(self) -> Any:
+    def block(self) -> gemmi.cif.Block:
         return parsing.blocks_with_atoms(self.document)[0]
 
-    def take_document(self) -> Any:
-        """The parsed mmCIF, to change. Whoever asks next gets it parsed anew."""
+    def take_document(self) -> gemmi.cif.Document:
+        """Hand over the parsed mmCIF for the caller to change. It is parsed anew when it is next needed."""
         document = self.document
         del self.document
         return document
 
     def crystal(self) -> Crystal:
+        """Return the model's cell and space group, and the frame of its SCALE if that is not the usual one."""
         if self.cell is None:
             return Crystal()
         return Crystal(
@@ -77,17 +78,21 @@ class Model:
         )
 
     def ncs_operators(self) -> list[tuple[int, str, Motion]]:
-        """Line, name and operator. gemmi's own list leaves the identity out, and the file's numbering with it."""
+        """Return the line, the name and the motion of each NCS operator.
+
+        gemmi's own list is not used, because it leaves out the identity and so changes the rows' numbers.
+        """
         if self.is_mmcif:
             return [(0, name, operator) for name, operator in mmcif.ncs_operators(self.source, self.block)]
         return [(lines[0], name, operator) for lines, name, operator in pdb.operators(self.source, "MTRIX")]
 
 
-def read_model(path: Any) -> Model:
+def read_model(path: PathName) -> Model:
     return model_in(read_source(path))
 
 
 def model_in(source: Source) -> Model:
+    """Return the model in a text, or refuse one that has no atoms or has damaged coordinates."""
     model = Model(source)
     if not len(model.structure) or not model.structure[0].count_atom_sites():
         raise source.refusal("found no atoms in PDB or mmCIF format")
@@ -105,6 +110,7 @@ def model_in(source: Source) -> Model:
 
 
 def positions(model: gemmi.Model) -> Array:
+    """Return the coordinates of all atoms, (n, 3), in Å."""
     return np.array([atom.pos.tolist() for chain in model for residue in chain for atom in residue]).reshape(-1, 3)
 
 

@@ -10,7 +10,7 @@ TLS = {"T": SYMMETRIC, "L": SYMMETRIC, "S": GENERAL}
 
 
 def turned(elements: Array, rotation: Array) -> Array:
-    """(..., 6) in the order of SYMMETRIC, or (..., 9) in that of GENERAL."""
+    """Return turned tensors. `elements` is (..., 6) in the order of SYMMETRIC, or (..., 9) in that of GENERAL."""
     if elements.shape[-1] == 9:
         return (rotation @ elements.reshape(-1, 3, 3) @ rotation.T).reshape(elements.shape)
     return turned(elements[..., [0, 3, 4, 3, 1, 5, 4, 5, 2]], rotation)[..., [0, 4, 8, 1, 2, 5]]

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from convrot.errors import ConvrotError, note
-from convrot.files.models import fitting, mmcif, pdb
+from convrot.files.models import format_limits, mmcif, pdb
 from convrot.files.models.parsing import as_one, blocks_with_atoms, mmcif_structure
 from convrot.files.models.reading import Model, gemmi_refusals
+from convrot.files.source import PathName
 from convrot.motion import Motion
 from convrot.needs_gemmi import gemmi
 
 
-def wants_mmcif(path: Any) -> bool:
+def wants_mmcif(path: PathName) -> bool:
+    """Return whether a file's name asks for mmCIF and not PDB. A name that asks for neither is refused."""
     name = os.fspath(path).lower().removesuffix(".gz")
     if not name.endswith((".pdb", ".ent", ".cif", ".mmcif")):
         raise ConvrotError(
@@ -26,6 +27,7 @@ def wants_mmcif(path: Any) -> bool:
 
 
 def moved_text(model: Model, motion: Motion, remark: Sequence[str], as_mmcif: bool) -> str:
+    """Return the text of the moved model, with `remark` in it. A note names whatever could not follow."""
     source, turns = model.source, not np.allclose(motion.rotation, np.eye(3))
     if not as_mmcif and not model.is_mmcif:
         _note_left_behind(source.name, pdb.left_behind(source, turns))
@@ -43,10 +45,14 @@ def moved_text(model: Model, motion: Motion, remark: Sequence[str], as_mmcif: bo
             text = document.as_string()
         else:
             for block in blocks:
-                fitting.check_chains_differ(block, source.name)
+                format_limits.check_chains_differ(block, source.name)
             text = structure_text(as_one(list(map(mmcif_structure, blocks))), source.name, False, remark)
         if as_mmcif != model.is_mmcif:
-            lost = fitting.lost_in_mmcif(source.text, text) if as_mmcif else fitting.lost_in_pdb(document, text)
+            lost = (
+                format_limits.lost_in_mmcif(source.text, text)
+                if as_mmcif
+                else format_limits.lost_in_pdb(document, text)
+            )
             among = f", among them {', '.join(lost)}" if lost else ""
             note(f"records that gemmi cannot carry into the other format are left out{among}")
     return text
@@ -59,10 +65,10 @@ def _note_left_behind(name: str, records: list[str]) -> None:
 
 
 def structure_text(structure: gemmi.Structure, name: str, as_mmcif: bool, remark: Sequence[str] = ()) -> str:
-    """With every atom and name, or refused."""
+    """Return the text of a structure with every atom and name, or refuse what the format cannot hold."""
     with gemmi_refusals(name):
         if not as_mmcif:
-            fitting.check_fits_pdb(structure, name)
+            format_limits.check_fits_pdb(structure, name)
             return pdb.with_remark(structure.make_pdb_string().split("\n"), remark)
         document = _document(structure, name)
         if remark:
@@ -70,9 +76,9 @@ def structure_text(structure: gemmi.Structure, name: str, as_mmcif: bool, remark
         return document.as_string()
 
 
-def _document(structure: gemmi.Structure, name: str) -> Any:
+def _document(structure: gemmi.Structure, name: str) -> gemmi.cif.Document:
     structure = structure.clone()
-    fitting.keep_segments(structure, name)
+    format_limits.keep_segments(structure, name)
     structure.setup_entities()
     structure.assign_label_seq_id()
     return structure.make_mmcif_document()

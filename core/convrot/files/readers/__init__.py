@@ -24,7 +24,6 @@ from convrot.errors import RowError, collected_notes, note
 from convrot.files.readers import (
     amore,
     assembly,
-    bare,
     cns,
     cryosparc,
     dynamo,
@@ -37,6 +36,7 @@ from convrot.files.readers import (
     own_lines,
     own_solutions,
     phaser,
+    plain_numbers,
     point_group,
     printed,
     star,
@@ -99,7 +99,7 @@ def rotations_given(
     if isinstance(values, (list, tuple)) and values and all(isinstance(item, str) for item in values):
         values = " ".join(values)
     if not isinstance(values, (str, os.PathLike)):
-        return _with_default_convention(lambda own: bare.read_array(values, own, crystal), claimed, lent)
+        return _with_default_convention(lambda own: plain_numbers.read_array(values, own, crystal), claimed, lent)
     if isinstance(values, os.PathLike) or (names_file(values) and is_file(values)) or _assembly_asked(values):
         return _read_file(values, claimed, columns, crystal, progress, lent)
     source = cleaned_source(Source("the pasted text", values + "\n", is_pasted=True))
@@ -156,20 +156,24 @@ def _read_plain_text(
     source: Source, claimed: Convention | None, columns: ColumnChoice, crystal: CrystalIfNeeded
 ) -> RotationList:
     """Read text that is no program's output."""
-    if columns is None and len(source.text) < bare.SHORT and looks_like_operators(source.text):
+    if columns is None and len(source.text) < plain_numbers.SHORT and looks_like_operators(source.text):
         return operator_list(source.text, crystal)
     with source.naming_lines():
         source = source.with_text(plain_rows(source.text))
     if columns is None and has_named_values(source.text, claimed):
-        return bare.made_cartesian(bare.read_named_values(source, claimed), crystal)
-    if columns is None and bare.is_one_rotation(source.text, claimed) and (source.text.strip() or source.is_pasted):
-        return bare.read_one_rotation(source, claimed, crystal)
+        return plain_numbers.made_cartesian(plain_numbers.read_named_values(source, claimed), crystal)
+    if (
+        columns is None
+        and plain_numbers.is_one_rotation(source.text, claimed)
+        and (source.text.strip() or source.is_pasted)
+    ):
+        return plain_numbers.read_one_rotation(source, claimed, crystal)
     if source.is_pasted and claimed is None and "\n" not in source.text.strip():
         raise names.NoConvention(
             f"'{shortened(source.text)}' is no file, and no output of a program that convrot knows. "
             "If it is a rotation's values, name their convention: it is never guessed"
         )
-    return bare.made_cartesian(read_table(source, claimed, columns, crystal), crystal)
+    return plain_numbers.made_cartesian(read_table(source, claimed, columns, crystal), crystal)
 
 
 def _read_file(
@@ -211,7 +215,7 @@ def _with_default_convention(
     with suppress(names.NoConvention):
         with collected_notes() as notes:
             found = read(None)
-        if not (bare.READ_AS_MATRIX in notes and len(names.convention(default).parameters) == 9):
+        if not (plain_numbers.READ_AS_MATRIX in notes and len(names.convention(default).parameters) == 9):
             for each in notes:
                 note(each)
             return found

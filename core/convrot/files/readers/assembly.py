@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from functools import reduce
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,8 @@ _MOST_COPIES = 100_000
 
 
 class _Copy(NamedTuple):
+    """One operator of an assembly, and the chains that it applies to."""
+
     name: str
     motion: Motion
     chains: tuple[str, ...]
@@ -40,8 +42,8 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, wanted: str = "") -> RotationList:
-    """The first assembly, unless one is named."""
-    assemblies, all_chains = _of_mmcif(source) if _CATEGORY in source.text else _of_pdb(source)
+    """Read the operators of the assembly called `wanted`, or else of the first one."""
+    assemblies, all_chains = _assemblies_of_mmcif(source) if _CATEGORY in source.text else _assemblies_of_pdb(source)
     name = wanted or next(iter(assemblies), "")
     if name not in assemblies:
         others = f" {wanted}, only {shortened(', '.join(assemblies))}" if assemblies else ""
@@ -64,7 +66,8 @@ def read(source: Source, wanted: str = "") -> RotationList:
     return listed
 
 
-def _of_pdb(source: Source) -> tuple[dict[str, list[_Copy]], set[str]]:
+def _assemblies_of_pdb(source: Source) -> tuple[dict[str, list[_Copy]], set[str]]:
+    """Return the copies of each assembly by its name, and the names of all the model's chains."""
     text = source.text
     headings = list(re.finditer(r"BIOMOLECULE: *(\w+)|APPLY THE FOLLOWING TO CHAINS:", text))
     assemblies: dict[str, list[_Copy]] = {}
@@ -82,7 +85,11 @@ def _of_pdb(source: Source) -> tuple[dict[str, list[_Copy]], set[str]]:
     return assemblies, set(re.findall(r"^ATOM  .{15}(\w)", text, re.M))
 
 
-def _of_mmcif(source: Source) -> tuple[dict[str, list[_Copy]], set[str]]:
+def _assemblies_of_mmcif(source: Source) -> tuple[dict[str, list[_Copy]], set[str]]:
+    """Return the copies of each assembly by its name, and the names of all the model's chains.
+
+    gemmi's own list of assemblies is not used, because it does not multiply out products such as (1-60)(X0).
+    """
     block = _block(source)
 
     def rows(category: str, *tags: str) -> list[list[str]]:
@@ -101,18 +108,19 @@ def _of_mmcif(source: Source) -> tuple[dict[str, list[_Copy]], set[str]]:
     assemblies: dict[str, list[_Copy]] = {}
     for name, expression, parts in rows("_pdbx_struct_assembly_gen.", "assembly_id", "oper_expression", "asym_id_list"):
         chains = tuple(dict.fromkeys(authors.get(part, part) for part in re.findall(r"[^\s,]+", parts)))
-        for names in _expanded(source, expression, operators):
+        for names in _operator_products(source, expression, operators):
             motion = reduce(Motion.__matmul__, (operators[each] for each in names))
             assemblies.setdefault(name, []).append(_Copy("x".join(names), motion, chains))
     return assemblies or {"1": [_Copy(name, motion, ()) for name, motion in operators.items()]}, set(authors.values())
 
 
-def _block(source: Source) -> Any:
-    """Lines that were cut out may lack data_ and loop_, and may have been joined."""
+def _block(source: Source) -> gemmi.cif.Block:
+    """Return the data block with the operators. Lines that were cut out may lack data_ and loop_, or be joined."""
     text = source.text
     if not re.search(r"(?im)^\s*data_", source.head):
         text = re.sub(r",(?=\s)|(?<!\S)#(?=\s+(_|loop_)|\s*$)", " ", text).lstrip()
-        text = "data_pasted " + "loop_ " * bool(re.match(r"_\S+\s+_", text)) + text
+        lacks_loop = re.match(r"_\S+\s+_", text)
+        text = f"data_pasted loop_ {text}" if lacks_loop else f"data_pasted {text}"
     try:
         blocks = list(gemmi.cif.read_string(text))
     except (ValueError, RuntimeError) as error:
@@ -120,8 +128,8 @@ def _block(source: Source) -> Any:
     return next((block for block in blocks if len(block.find_values(f"{_CATEGORY}id"))), blocks[0])
 
 
-def _expanded(source: Source, expression: str, known: dict[str, Motion]) -> list[tuple[str, ...]]:
-    """'(1-3,5)(X0)' is each of 1, 2, 3 and 5 after X0."""
+def _operator_products(source: Source, expression: str, known: dict[str, Motion]) -> list[tuple[str, ...]]:
+    """Expand an expression into products of operators: '(1-3,5)(X0)' gives each of 1, 2, 3 and 5 after X0."""
     factors: list[list[str]] = []
     for factor in re.findall(r"[^()]+", "".join(expression.split())):
         factors.append([])

@@ -17,8 +17,9 @@ from convrot.text.typed import is_number
 from convrot.text.units import OTHER_UNITS
 
 NO_SHIFT = (np.nan,) * 3
-# A number as a program prints it, where a minus sign may be all that parts it from the last; and what else parts two.
+# A number as a program prints it. In fixed columns, its minus sign may be all that parts it from the one before.
 FIELD = rf"(?:(?<![0-9.])|(?=-)){NUMBER}(?![0-9.a-z×])"
+# What may stand between two numbers of one motion.
 SEPARATOR = r"(?:[\s,;:=|()\[\]\"'\\>]|#\s){0,200}?"
 
 # What no program prints beside a rotation's numbers, and would change them: a loose sign, a factor or a unit.
@@ -60,30 +61,30 @@ def refuse_modified_rows(source: Source, found: RotationList) -> None:
 
 
 def fortran_words(text: str) -> list[str]:
-    """Words, where a minus sign may be all that parts two wide numbers."""
+    """Split a line into words, also where a minus sign is all that parts two wide numbers."""
     return re.sub(r"(?<=[0-9.])-", " -", text).split()
 
 
 def floats(source: Source, line: int, words: Sequence[str], count: int, expected: str) -> list[float]:
-    """Exactly `count` numbers, or a refusal that quotes the line."""
+    """Return exactly `count` numbers, or refuse the line and say what was `expected` on it."""
     if len(words) != count or not all(map(is_number, words)) or not np.isfinite(np.array(words, float)).all():
         raise source.unreadable(line, expected)
     return list(map(float, words))
 
 
 def score(word: str) -> float:
-    """A score that overflowed its field, and shows as stars, is missing."""
+    """Return a score, or NaN for one that has overflowed its field and shows as stars."""
     return float(word) if is_number(word) and np.isfinite(float(word)) else np.nan
 
 
 class Rows:
-    """A RotationList, gathered row by row."""
+    """Gathers a RotationList row by row."""
 
     def __init__(self) -> None:
-        self.values: list[Any] = []
+        self.values: list[Array] = []
         self.labels: list[str] = []
         self.lines: list[int] = []
-        self._shifts: list[Any] = []
+        self._shifts: list[Array] = []
         self._scores: list[dict[str, float]] = []
 
     def add(
@@ -94,13 +95,14 @@ class Rows:
         shift: Sequence[float] | Array = NO_SHIFT,
         scores: dict[str, float] | None = None,
     ) -> None:
-        self.values.append(values)
+        self.values.append(np.asarray(values, float))
         self.labels.append(label)
         self.lines.append(line)
-        self._shifts.append(shift)
+        self._shifts.append(np.asarray(shift, float))
         self._scores.append(scores or {})
 
     def finished(self, name: str, **more: Any) -> RotationList:
+        """Return the list, in the convention called `name`. Further keywords are passed on to RotationList."""
         own = convention(name)
         own.note_caveat(shifted=not np.isnan(self._shifts).all())
         keys = dict.fromkeys(key for scores in self._scores for key in scores)

@@ -15,20 +15,20 @@ from convrot.text.matrices import TTT_FORMULA
 
 class Layout(NamedTuple):
     program: str
-    sign: str  # is in every block and nowhere else, so that a damaged block is refused instead of passed over
+    marker: str  # a pattern that is in every block and nowhere else, so that a damaged block is noticed and refused
     template: str
     meaning: str  # {moving} and {fixed} are their names in brackets, where the text gives them
     evidence: Evidence
     caption: str = ""  # finds `label`, `moving` or `fixed` in the text before a block, as the template may within it
-    is_sure: bool = True  # if not, a table could have the sign too, and the first block must also be a rotation
-    is_whole: bool = False  # the text holds nothing else
+    is_sure: bool = True  # if not, a table could have the marker too, and the first block must also be a rotation
+    is_whole: bool = False  # the text must hold nothing but its blocks
     has_a_motion_a_line: bool = False  # so any other line with as many numbers is a damaged one
-    only_with: str = ""  # tells apart programs that print alike
-    even_decimals: bool = True  # so that a number that is cut off shows
+    only_with: str = ""  # a pattern that the text must also hold, to tell apart programs that print alike
+    even_decimals: bool = True  # its numbers have equal decimals, so one that is cut off can be noticed
     convention: str = "matrix"
-    also_in: tuple[str, ...] = ()  # what else users may call it
+    also_in: tuple[str, ...] = ()  # other conventions that users may name for it without being refused
     is_fractional: bool = False
-    remark: str = ""  # becomes a note
+    remark: str = ""  # is shown as a note
 
 
 _WIDE = "r11 r12 r13 t1 r21 r22 r23 t2 r31 r32 r33 t3"
@@ -58,7 +58,7 @@ _COOT = Layout(
 )
 _COOT_SHIFT = r"(?:[\s,]+Translation\W+Angstroms t1 t2 t3)?"
 _COOT_EULER = _COOT._replace(
-    sign=r"Rotation\W+euler|Translation",
+    marker=r"Rotation\W+euler|Translation",
     only_with=r"Rotation\W+euler",
     template=rf"Rotation\W+euler (?:alpha\W+beta\W+gamma)? a1 a2 a3{_COOT_SHIFT}",
     convention="coot",
@@ -113,23 +113,23 @@ LAYOUTS = (
     _TM_ALIGN._replace(program="US-align", only_with="US-align|rotate Structure_1", evidence=Evidence.SOURCE),
     _TM_ALIGN,
     _COOT,
-    _COOT._replace(sign=r"\|(?:[ ,]*-?[0-9][-+.0-9e]*\b){3} *\|", is_sure=False),
-    _COOT._replace(sign=r"[0-9]\|\s*\([^)]{0,99}\Z"),  # cut off
+    _COOT._replace(marker=r"\|(?:[ ,]*-?[0-9][-+.0-9e]*\b){3} *\|", is_sure=False),
+    _COOT._replace(marker=r"[0-9]\|\s*\([^)]{0,99}\Z"),  # cut off
     _COOT._replace(
-        sign="fractional coordinates matrix",
+        marker="fractional coordinates matrix",
         template=rf"fractional\scoordinates\smatrix {_COOT_ROWS}",
         is_fractional=True,
     ),
     _COOT_EULER._replace(only_with=r"Rotation\W+polar.*\s*Rotation\W+euler", also_in=_COOT_NAMES),
     _COOT_EULER,
     _COOT._replace(
-        sign=r"Rotation\W+polar|Polar = \(|Translation",
+        marker=r"Rotation\W+polar|Polar = \(|Translation",
         only_with=r"Rotation\W+polar|Polar = \(",
         template=rf"(?:Rotation\W+polar|Polar\s=) (?:omega\W+phi\W+kappa)? a1 a2 a3{_COOT_SHIFT}",
         convention="ccp4-polar",
     ),
     _COOT._replace(
-        sign="transform_molecule_by",
+        marker="transform_molecule_by",
         template=rf"transform_molecule_by \w+, {_BY_ROW} t1 t2 t3 \)",
         meaning="moves a molecule as transform_molecule_by does",
         even_decimals=False,
@@ -145,7 +145,7 @@ LAYOUTS = (
         convention="ccp4",
     ),
     _CHIMERA,
-    _CHIMERA._replace(sign=r"Axis +-?[01]\.", template=rf"{_WIDE} Axis n", is_sure=False),
+    _CHIMERA._replace(marker=r"Axis +-?[01]\.", template=rf"{_WIDE} Axis n", is_sure=False),
     Layout(
         "phenix",
         "rota_matrix|tran_orth",
@@ -238,7 +238,7 @@ LAYOUTS = (
     _FOLDSEEK,
     _FOLDSEEK._replace(template=f"{_CELL}{_FOLDSEEK_T}{_NEXT_CELL}{_FOLDSEEK_U}"),
     _FOLDSEEK._replace(  # aln2tmscore
-        sign=r"\A\s*(?=\S*[A-Za-z]|\S+\s+\S+\s+\S+E[-+])\S+[ \t]+\S+[ \t]+[0-9]\.[0-9]",
+        marker=r"\A\s*(?=\S*[A-Za-z]|\S+\s+\S+\s+\S+E[-+])\S+[ \t]+\S+[ \t]+[0-9]\.[0-9]",
         template=rf"(?<!\S)(?P<fixed>\S+)[\x20\t]+(?P<moving>\S+)[\x20\t]+(?=[0-9]\.) n t1 t2 t3 {_BY_ROW}",
         caption="",
         is_whole=True,
@@ -253,5 +253,5 @@ LAYOUTS = (
         is_whole=True,
         even_decimals=False,
     ),
-    _TM_ALIGN._replace(sign=r"(?<![-.\w])[0-3](?:[ \t,]+-?[0-9]+\.[0-9]+){4}", template=_TM_ROWS, is_sure=False),
+    _TM_ALIGN._replace(marker=r"(?<![-.\w])[0-3](?:[ \t,]+-?[0-9]+\.[0-9]+){4}", template=_TM_ROWS, is_sure=False),
 )

@@ -34,9 +34,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> RotationList:
     tables = [table for table in _tables(source) if table.lines]
-    peaks = [table for table in tables if "Isym_i" not in table.names] or tables
-    chosen = [table for table in peaks if "Nmon" in table.names]
-    chosen = chosen or [table for table in peaks if "alpha" in table.names][-1:] or peaks[-1:]
+    chosen = _most_useful(tables)
     has_euler = bool(chosen) and all("alpha" in table.names for table in chosen)
     if chosen and len(chosen) < len(tables):
         note(f"{source.name} has {len(tables)} tables; the one read starts on line {chosen[0].lines[0]}")
@@ -45,9 +43,9 @@ def read(source: Source) -> RotationList:
     for table in chosen:
         for line in (n for n in range(table.lines[0], table.lines[-1] + 1) if source.lines[n - 1].strip()):
             label, row = _row(source, line, table.names)
-            polar.append(_take(source, line, row, "theta phi chi"))
-            values = _take(source, line, row, "alpha beta gamma") if has_euler else polar[-1]
-            shift = _take(source, line, row, "tx ty tz") if "tx" in row else NO_SHIFT
+            polar.append(_pop_three(source, line, row, "theta phi chi"))
+            values = _pop_three(source, line, row, "alpha beta gamma") if has_euler else polar[-1]
+            shift = _pop_three(source, line, row, "tx ty tz") if "tx" in row else NO_SHIFT
             rows.add(line, label or str(len(polar)), values, shift, {name: score(word) for name, word in row.items()})
     cell = re.search(r"^ *Cell:((?: +[0-9]+\.[0-9]+){6}) *\n", source.text, re.M)
     group = re.search(r"^ *Space group *: *(\S.*?) *\n", source.text, re.M)
@@ -63,12 +61,20 @@ def read(source: Source) -> RotationList:
             to_matrix(np.fmod(rows.values, 360), "molrep"), to_matrix(np.fmod(polar, 360), "molrep-polar")
         )
         if lines := [str(line) for line, angle in zip(rows.lines, apart) if angle > _DISAGREEMENT]:
-            where = ", ".join(lines[:5]) + ", ..." * (len(lines) > 5)
+            where = ", ".join(lines[:5]) + (", ..." if len(lines) > 5 else "")
             note(f"{source.name}, line {where}: MOLREP's polar and Euler angles disagree; the Euler ones are used")
     return found
 
 
+def _most_useful(tables: list[_Table]) -> list[_Table]:
+    """Return the tables of placed solutions; or else the last table of peaks, with Euler angles if any has them."""
+    without_mates = [table for table in tables if "Isym_i" not in table.names] or tables
+    placed = [table for table in without_mates if "Nmon" in table.names]
+    return placed or [table for table in without_mates if "alpha" in table.names][-1:] or without_mates[-1:]
+
+
 def _tables(source: Source) -> list[_Table]:
+    """Return every table whose header has theta, phi and chi, with the numbers of its rows' lines."""
     tables: list[_Table] = []
     inside = False
     for number, line in source.numbered():
@@ -87,7 +93,7 @@ def _tables(source: Source) -> list[_Table]:
 
 
 def _row(source: Source, line: int, names: list[str]) -> tuple[str, dict[str, str]]:
-    """The row's number, if it has one without a heading, and its words by column."""
+    """Return the row's own number, if it begins with one, and its words by the name of their column."""
     text = _DECORATION.sub(" ", source.lines[line - 1])
     # Angles have two decimals, which tells where a wide one ends: 90.00180.00.
     words = fortran_words(re.sub(r"(\.[0-9]{2})(?=[0-9]{3}\.)", r"\1 ", text))
@@ -97,5 +103,6 @@ def _row(source: Source, line: int, names: list[str]) -> tuple[str, dict[str, st
     return words[0] if words[0].isdigit() else "", dict(zip(names, words[numbered:]))
 
 
-def _take(source: Source, line: int, row: dict[str, str], names: str) -> list[float]:
+def _pop_three(source: Source, line: int, row: dict[str, str], names: str) -> list[float]:
+    """Take three named numbers out of the row. What is left in it are the scores."""
     return floats(source, line, [row.pop(name, "") for name in names.split()], 3, f"numbers for {names}")

@@ -18,8 +18,10 @@ TITLE = "model's list of NCS operators"
 
 
 def recognises(source: Source) -> bool:
-    """MTRIX lines with no model or cell about them are a printed motion."""
-    marks = ("ATOM  ", "HETATM", "_atom_site.", "_struct_ncs_oper.", *["CRYST1"] * ("MTRIX1" in source.text))
+    """Return whether this is a model. MTRIX lines with no atoms and no cell are read as a printed motion instead."""
+    marks = ["ATOM  ", "HETATM", "_atom_site.", "_struct_ncs_oper."]
+    if "MTRIX1" in source.text:
+        marks.append("CRYST1")
     return any(mark in source.text and re.search("^" + re.escape(mark), source.text, re.M) for mark in marks)
 
 
@@ -43,5 +45,8 @@ def read(source: Source) -> RotationList:
 
 
 def _moves_anything(found: RotationList) -> bool:
-    """Most entries have the identity as their assembly, and a model given by mistake must not pass for that."""
+    """Return whether this is more than the identity, which most entries have for their assembly.
+
+    A model that was given by mistake must be refused, and not read as no motion.
+    """
     return len(found) > 1 or not np.allclose(found.values, np.eye(3).ravel()) or bool(np.any(found.shifts))

@@ -14,7 +14,7 @@ from convrot.errors import ConvrotError
 from convrot.files.source import Source
 from convrot.files.table.shifts import take_placements
 from convrot.motion import angle_between
-from convrot.rotation_list import InputKind, RotationList
+from convrot.rotation_list import InputKind, RotationList, ScoreColumn
 from convrot.text.spelling import spelt_out
 
 TITLE = "table"
@@ -55,7 +55,10 @@ def read(source: Source) -> RotationList:
 
 
 def _in_one_convention(rows: list[dict[str, Any]]) -> tuple[Convention, list[dict[str, Any]], Array]:
-    """That of the first row. Without --to, convert writes one rotation in each of several, and it counts once."""
+    """Return the first row's convention, the rows, and their values in it, (n, k).
+
+    Without --to, convert writes one rotation in each of several conventions, and that counts once.
+    """
     used = [names.convention(row["convention"]) for row in rows]
     values = [_values(row, each, n) for n, (row, each) in enumerate(zip(rows, used), 1)]
     own = used[0]
@@ -79,11 +82,11 @@ def _values(row: dict[str, Any], convention: Convention, number: int) -> list[fl
     return [row[key] for key in keys]
 
 
-def _is_number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e300
+def _is_number(value: object) -> bool:
+    return isinstance(value, (int, float)) and not isinstance(value, bool) and abs(value) < 1e300
 
 
-def _column(cells: list[Any]) -> Any:
+def _column(cells: list[object]) -> ScoreColumn:
     if all(cell is None or _is_number(cell) for cell in cells):
         return np.array([np.nan if cell is None else cell for cell in cells], float)
     return ["" if cell is None else str(cell) for cell in cells]

@@ -68,7 +68,10 @@ def read(source: Source) -> RotationList:
 
 
 def _last_list(source: Source) -> list[tuple[int, str]]:
-    """A log repeats partial solutions on its way. Its `Top` lines count only where it has no SOLU lines."""
+    """Return the numbered lines of the last list of solutions. A log repeats partial solutions on its way.
+
+    Its `Top` lines count only if it has no SOLU lines.
+    """
     lists: list[list[tuple[int, str]]] = [[]]
     for number, line in source.numbered():
         if _NEW_LIST.search(line):
@@ -82,7 +85,7 @@ def _last_list(source: Source) -> list[tuple[int, str]]:
 
 
 def _add_rotation(rows: Rows, source: Source, number: int, annotation: str) -> bool:
-    """Returns whether the line places a copy; if not, it is a rotation only."""
+    """Add the rotation on line `number`, and return whether the line places a copy and does not just turn it."""
     expected = "SOLU 6DIM ENSE name EULER α β γ FRAC x y z, or SOLU TRIAL ENSE name EULER α β γ"
     found = _ROTATION.match(source.lines[number - 1])
     if not found:
@@ -110,6 +113,7 @@ def _add_rotation(rows: Rows, source: Source, number: int, annotation: str) -> b
 
 
 def _crystal(source: Source) -> tuple[Array | None, str | None]:
+    """Return the cell and the space group, of a PDB file's CRYST1 or of a log, as far as they are given."""
     if cryst1 := re.search(r"^CRYST1(.{9})(.{9})(.{9})(.{7})(.{7})(.{7}) ?(.{0,11})", source.text, re.M):
         return parse_cell(list(cryst1.groups()[:6])), cryst1[7].strip() or None
     cells = re.findall(r"^\s*Unit Cell:((?: +[0-9]+\.[0-9]+){6}) *\n", source.text, re.M)

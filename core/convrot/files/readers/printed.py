@@ -1,4 +1,4 @@
-"""Reads the motions that `layouts` describes."""
+"""The reader of motions as programs print them. The module `layouts` has one row for each program's way."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ TITLE = "printed motion"
 _ELEMENTS = [f"r{row}{column}" for row in "123" for column in "123"]
 _NUMBER_NAME = re.compile("[rtpa][1-3]+")
 _NINE_OR_MORE = re.compile(r"(?<![\w.])(?:-?[0-9]+\.[0-9]+[\s,;|()\[\]]+){9,}")
-_REACH = 65536  # of a long text, only so much at each end is searched for a sign
+_REACH = 65536  # of a long text, only so much at each end is searched for a marker
 
 
 def recognises(source: Source) -> bool:
@@ -34,18 +34,19 @@ def read(source: Source) -> RotationList:
     layout = layout_of(source)
     assert layout is not None
     others = (each for each in LAYOUTS if each.is_sure and not each.program.startswith(layout.program))
-    if other := next((each for each in others if each.sign != layout.sign and _is_signed(source, each)), None):
+    if other := next((each for each in others if each.marker != layout.marker and _has_marker(source, each)), None):
         note(f"{source.name} also holds output of {other.program}, which is not read: give it by itself")
     return read_as(source, layout)
 
 
 def layout_of(source: Source) -> Layout | None:
-    signed = (layout for layout in LAYOUTS if _is_signed(source, layout))
-    return next((layout for layout in signed if layout.is_sure or _fits(source.text, layout)), None)
+    """Return the first layout that the text is in, or None."""
+    marked = (layout for layout in LAYOUTS if _has_marker(source, layout))
+    return next((layout for layout in marked if layout.is_sure or _first_block_fits(source.text, layout)), None)
 
 
 def read_as(source: Source, layout: Layout, start: int = 0, stop: int | None = None) -> RotationList:
-    """Every block between two places in the text."""
+    """Read every block of this layout between two positions in the text. A block is the lines of one motion."""
     rows, names = Rows(), []
     line, counted = 1, 0
     for gap, block in _blocks(source, layout, start, len(source.text) if stop is None else stop):
@@ -73,17 +74,19 @@ def read_as(source: Source, layout: Layout, start: int = 0, stop: int | None = N
 
 @cache
 def _pattern(template: str) -> re.Pattern[str]:
+    """Turn a layout's template into a regular expression with a named group for each number."""
     words = SEPARATOR.join(FIELD if word == "n" else word for word in template.split())
     return re.compile(re.sub(r"\b[rtpa][1-3]{1,2}\b", lambda name: f"(?P<{name[0]}>{FIELD})", words))
 
 
-def _is_signed(source: Source, layout: Layout) -> bool:
+def _has_marker(source: Source, layout: Layout) -> bool:
     text = source.text
     ends = text if len(text) <= 4 * _REACH else f"{text[:_REACH]}\n{text[-_REACH:]}"
-    return bool(re.search(layout.only_with, ends) and re.search(layout.sign, ends))
+    return bool(re.search(layout.only_with, ends) and re.search(layout.marker, ends))
 
 
-def _fits(text: str, layout: Layout) -> bool:
+def _first_block_fits(text: str, layout: Layout) -> bool:
+    """Return whether the first block is a rotation and, if the layout demands it, whether there is nothing else."""
     pattern = _pattern(layout.template)
     first = next((block for block in pattern.finditer(text[: 4 * _REACH]) if not block.groupdict().get("skip")), None)
     if first is None or not are_rotations(_values(first)[0].reshape(3, 3)):
@@ -92,11 +95,11 @@ def _fits(text: str, layout: Layout) -> bool:
 
 
 def _blocks(source: Source, layout: Layout, start: int, stop: int) -> Iterator[tuple[str, re.Match[str]]]:
-    """Each block, with the text before it. A sign outside them is refused."""
-    sign, text = re.compile(layout.sign), source.text
+    """Yield each block with the text before it. A marker outside the blocks is a damaged one, and is refused."""
+    marker, text = re.compile(layout.marker), source.text
     for block in [*_pattern(layout.template).finditer(text, start, stop), None]:
         gap_end = stop if block is None else block.start()
-        if not layout.is_whole and (stray := sign.search(text, start, gap_end)):
+        if not layout.is_whole and (stray := marker.search(text, start, gap_end)):
             raise _damaged(source, layout, stray.start(), stray.end() - 1)
         _check_for_other_rows(source, layout, start, gap_end)
         if block is not None:
@@ -149,7 +152,7 @@ def _first_number(block: re.Match[str]) -> int:
 
 
 def _values(block: re.Match[str]) -> tuple[Array, Array]:
-    """The rotation's numbers, and t."""
+    """Return the rotation's values, (3,) or (9,), and the shift, (3,), which is NaN if the block has none."""
     found = block.groupdict()
 
     def numbers(*keys: str) -> Array:
@@ -161,5 +164,5 @@ def _values(block: re.Match[str]) -> tuple[Array, Array]:
 
 
 def _short_name(name: str) -> str:
-    """Without its folders."""
+    """Return a structure's name without its folders."""
     return shortened(re.sub(r"^\S*[/\\](?=[^/\\]*\.)", "", name), 80)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,8 @@ TITLE = "STAR file"
 
 
 class _Dialect(NamedTuple):
+    """The tags under which one program keeps its particles' angles, names and scores."""
+
     title: str
     convention: str
     angles: tuple[str, ...]  # in the convention's order
@@ -72,22 +75,23 @@ def read(source: Source) -> RotationList:
     if dialect.unread and dialect.unread in source.head:
         note(f"{source.name} gives each particle's pose at several times, and the first is read")
 
-    def everywhere(tags: tuple[str, ...]) -> dict[str, list[Any]]:
+    def in_every_block(tags: tuple[str, ...]) -> dict[str, list[gemmi.cif.Column]]:
         found = {tag: [block.find_values(tag) for block in blocks] for tag in tags}
         return {tag[1:]: columns for tag, columns in found.items() if sum(map(len, columns)) == len(values)}
 
-    names = next(iter(everywhere(dialect.labels).values()), [])
+    names = next(iter(in_every_block(dialect.labels).values()), [])
     labels = list(chain.from_iterable(names))
     if labels and ("'" in source.text or '"' in source.text):
         labels = list(map(gemmi.cif.as_string, labels))
-    scores = {name: np.concatenate(list(map(_numbers, each))) for name, each in everywhere(dialect.scores).items()}
+    scores = {name: np.concatenate(list(map(_numbers, each))) for name, each in in_every_block(dialect.scores).items()}
     found = RotationList(convention(dialect.convention), values, labels=labels or None, scores=scores)
     found.described_as(InputKind.PROGRAM, dialect.title)
     found.convention.note_caveat(shifted=False)
     return found
 
 
-def _document(source: Source) -> Any:
+def _document(source: Source) -> gemmi.cif.Document:
+    """Parse the text with gemmi, after mending what M and Xmipp write against the rules of STAR."""
     text = source.text
     if "_wrp" in source.head:  # M's hashes may begin like a tag
         text = re.sub(r"(?<=[^\s_])([ \t]+)(_(?!wrp)[-\w]+)(?!\S)", r"\1'\2'", text)
@@ -99,7 +103,8 @@ def _document(source: Source) -> Any:
         raise _syntax_refusal(source, str(error)) from None
 
 
-def _orientations(source: Source, block: Any, tags: tuple[str, ...]) -> Array:
+def _orientations(source: Source, block: gemmi.cif.Block, tags: tuple[str, ...]) -> Array:
+    """Return each particle's angles, (n, 3), in degrees, combined with its subtomogram's if it has any."""
     if not any(len(block.find_values(tag)) for tag in _SUBTOMOGRAM):
         return _angles(source, block, tags)
     subtomogram = _angles(source, block, _SUBTOMOGRAM)
@@ -109,7 +114,8 @@ def _orientations(source: Source, block: Any, tags: tuple[str, ...]) -> Array:
     return from_matrix(to_matrix(subtomogram, "relion") @ to_matrix(_angles(source, block, tags), "relion"), "relion")
 
 
-def _angles(source: Source, block: Any, tags: tuple[str, ...]) -> Array:
+def _angles(source: Source, block: gemmi.cif.Block, tags: tuple[str, ...]) -> Array:
+    """Return the three columns `tags`, (n, 3), or refuse a missing or damaged angle with its line."""
     columns = [block.find_values(tag) for tag in tags]
     for tag, words in zip(tags, columns):
         if len(words) < max(map(len, columns)):
@@ -128,14 +134,14 @@ def _angles(source: Source, block: Any, tags: tuple[str, ...]) -> Array:
     return angles
 
 
-def _numbers(words: Any) -> Array:
-    """NaN for what is no number."""
+def _numbers(words: gemmi.cif.Column) -> Array:
+    """Return a column as numbers, (n,), with NaN for each word that is not a number."""
     numbers = np.fromiter(map(gemmi.cif.as_number, words), float, len(words))
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
-def _data_lines(source: Source, loop: int) -> Any:
-    """The numbers of the lines that hold the rows of the loop that starts on line `loop`."""
+def _data_lines(source: Source, loop: int) -> Iterator[int]:
+    """Yield the numbers of the lines that hold the rows of the loop that starts on line `loop`."""
     for number, line in source.numbered(loop + 1):
         if line.lstrip().startswith(("data_", "loop_")):
             return
@@ -144,6 +150,7 @@ def _data_lines(source: Source, loop: int) -> Any:
 
 
 def _syntax_refusal(source: Source, message: str) -> Exception:
+    """Turn gemmi's message into a refusal that names the line at fault."""
     found = re.match(r"\w+:([0-9]+)\S*:? *(.*)", message)
     line, reason = (int(found[1]), found[2]) if found else (None, message)
     if line and "number of values" in reason:  # gemmi names the loop; the user needs the row

@@ -17,7 +17,7 @@ from convrot.conventions.matrix import are_rotations
 from convrot.crystal.fractional import CrystalIfNeeded
 from convrot.errors import ConvrotError, note
 from convrot.files.source import Source
-from convrot.files.table.cells import bare, is_numeric, with_whole_rows
+from convrot.files.table.cells import is_numeric, unwrapped, with_whole_rows
 from convrot.files.table.columns import ColumnChoice, Columns, aligned_header, value_columns
 from convrot.files.table.layout import Layout, find_layout
 from convrot.files.table.remarks import values_as_meant
@@ -108,7 +108,7 @@ def _check_one_convention(source: Source, convention: Convention, cells: ScoreCo
 
 def _label_column(layout: Layout, header: list[str], taken: list[int]) -> int | None:
     """Return the column that the header calls a label or the like, or else the first one with text."""
-    others = [n for n in range(layout.width) if n not in taken and any(bare(row[n]) for row in layout.rows)]
+    others = [n for n in range(layout.width) if n not in taken and any(unwrapped(row[n]) for row in layout.rows)]
     called_label = [n for n in others if header_key(header[n]) == "label"]
     called_alike = [n for n in others if header_key(header[n]) in _LABEL_NAMES or header[n] == "#"]
     with_text = [n for n in others if not any(is_numeric(row[n]) for row in layout.rows)]
@@ -130,7 +130,7 @@ def _scores(columns: Columns, body: Body, label: int | None) -> dict[str, ScoreC
     """Return the other columns that hold anything, by name. One without a name of its own is called by its number."""
     scores: dict[str, ScoreColumn] = {}
     for n, column in body.others.items():
-        is_filled = any(map(bare, column)) if isinstance(column, list) else not np.isnan(column).all()
+        is_filled = any(map(unwrapped, column)) if isinstance(column, list) else not np.isnan(column).all()
         if n != label and is_filled:
             name = columns.header[n]
             scores[name if name and name not in scores else f"column{n + 1}"] = column

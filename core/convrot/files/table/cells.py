@@ -36,13 +36,17 @@ _MAYBE_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
 def with_whole_rows(source: Source) -> Source:
-    """A quoted cell may hold line ends. Its row becomes one line, and empty lines keep the others' numbers."""
-    text, pieces, done, owed = source.text, [], 0, 0
+    """Return the source with each row on one line, although a quoted cell may hold line ends.
+
+    Empty lines follow such a row, so that the other lines keep their numbers.
+    """
+    text, pieces, done = source.text, [], 0
+    owed = 0  # line ends that were taken out of the current row, and are put back after it
     for cell in _QUOTED.finditer(text) if '"' in text else ():
         if "\n" in cell[0]:
             between = text[done : cell.start()]
             pieces += [between.replace("\n", "\n" * (1 + owed), 1), cell[0].replace("\n", LINE_END_IN_CELL)]
-            done, owed = cell.end(), owed * ("\n" not in between) + cell[0].count("\n")
+            done, owed = cell.end(), (0 if "\n" in between else owed) + cell[0].count("\n")
             if re.search(r"([,;\t|] *-?[0-9.]+){3}", cell[0]):
                 line = text.count("\n", 0, cell.start()) + 1
                 note(f"{source.name}, line {line}: a quotation mark makes one cell of what looks like rows")
@@ -55,12 +59,13 @@ def with_whole_rows(source: Source) -> Source:
 
 
 def is_comment(line: str) -> bool:
-    """A spreadsheet puts quotes round a comment that has commas; one with cells after it is a label."""
+    """Return whether the line is a comment, even in the quotes that a spreadsheet adds. A quoted label is not."""
     text = line.lstrip(' \t"')
     return text.startswith(COMMENT_MARKS) and not SPREADSHEET_ERROR.match(text) and not _QUOTED_FIRST.match(line)
 
 
 def is_empty(line: str) -> bool:
+    """Return whether the line is an empty row or a rule."""
     return not line.strip(_FILLER)
 
 
@@ -69,7 +74,7 @@ def has_empty_line(text: str) -> bool:
 
 
 def without_remark(line: str) -> str:
-    """The line without a comment at its end. In 'peak #1', in #N/A and in a cell before others the sign starts none."""
+    """Return the line without the comment at its end. The # of 'peak #1', #N/A or a label starts no comment."""
     if "#" not in line and "!" not in line and "//" not in line:
         return line
     for found in re.finditer(r'\s(?=(#|!|//)(\s|[^\W0-9]|$)[^"]*$)', line):
@@ -82,7 +87,7 @@ def without_remark(line: str) -> str:
     return line
 
 
-def _at(delimiter: str, line: str) -> list[str]:
+def _split_at(delimiter: str, line: str) -> list[str]:
     if '"' not in line:
         return line.split(delimiter)
     try:
@@ -91,33 +96,33 @@ def _at(delimiter: str, line: str) -> list[str]:
         return [line]
 
 
-def _at_spaces(line: str) -> list[str]:
+def _split_at_spaces(line: str) -> list[str]:
     if not _NOT_PLAIN.search(line):
         return line.split()
-    return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', _LOOSE_SIGNS.sub(" ", line))]
+    return [quoted or word for quoted, word in re.findall(r'"([^"]*)"|(\S+)', _LOOSE_SIGNS.sub(" ", line))]
 
 
-def _at_gaps(line: str) -> list[str]:
-    """Aligned columns, whose text holds single spaces."""
+def _split_at_gaps(line: str) -> list[str]:
+    """Split aligned columns, whose cells may hold single spaces."""
     cells = re.split(r"\s{2,}|\t", line.strip())
     return [re.sub(r'^"(.*)"$', r"\1", cell) for cell in cells] if '"' in line else cells
 
 
 # Tried in this order; a later one wins only if it makes more sense of the file.
 SPLITTERS: tuple[Splitter, ...] = (
-    *(partial(_at, delimiter) for delimiter in "\t;|,"),
-    _at_spaces,
-    _at_gaps,
-    lambda line: _at_spaces(re.sub("[;,]", " ", line)),
+    *(partial(_split_at, delimiter) for delimiter in "\t;|,"),
+    _split_at_spaces,
+    _split_at_gaps,
+    lambda line: _split_at_spaces(re.sub("[;,]", " ", line)),
 )
 
 
 def split_all(split: Splitter, lines: list[str], text: str) -> list[list[str]]:
-    """`text` is the lines together: one look at it can spare each line's own."""
-    return list(map(str.split if split is _at_spaces and not _NOT_PLAIN.search(text) else split, lines))
+    """Split all the lines. `text` is the same lines joined, in which one search can spare one for each line."""
+    return list(map(str.split if split is _split_at_spaces and not _NOT_PLAIN.search(text) else split, lines))
 
 
-def bare(cell: str) -> str:
+def unwrapped(cell: str) -> str:
     """Return a cell without the brackets around it and its unit. (50) keeps them: spreadsheets write -50 so."""
     if re.fullmatch(r"\s*\([0-9.,]+\)\s*", cell):
         return cell
@@ -126,32 +131,39 @@ def bare(cell: str) -> str:
 
 
 def is_numeric(cell: str) -> bool:
-    return is_number(ungrouped(bare(cell)).replace(",", "."))
+    """Return whether the cell is a number, in any of the ways that people and spreadsheets write one."""
+    return is_number(ungrouped(unwrapped(cell)).replace(",", "."))
 
 
 def ungrouped(word: str, separator: str = "") -> str:
-    """1.204,5 as 1204,5. `separator` is the sign that parts the thousands where it stands alone."""
+    """Return a number without its thousands separators, as 1204,5 for 1.204,5.
+
+    A lone point or comma before three digits is taken out only if it is `separator`.
+    """
     found = _GROUPED.fullmatch(word) or _MAYBE_GROUPED.fullmatch(word)
     return word.replace(found[1], "") if found and (found.re is _GROUPED or found[1] == separator) else word
 
 
 def decimal_marks(cells: Sequence[str], sure: bool) -> set[str]:
-    """Those that the numbers use. With `sure`, not one that may part thousands."""
-    words = [word for word in map(bare, cells) if is_numeric(word) and not (sure and _MAYBE_GROUPED.fullmatch(word))]
+    """Return the decimal signs that these numbers use. With `sure`, one that may part thousands does not count."""
+    words = [
+        word for word in map(unwrapped, cells) if is_numeric(word) and not (sure and _MAYBE_GROUPED.fullmatch(word))
+    ]
     return {mark for word in map(ungrouped, words) for mark in ".," if mark in word}
 
 
 def may_be_grouped(cell: str, separator: str) -> bool:
-    return bool((found := _MAYBE_GROUPED.fullmatch(bare(cell))) and found[1] == separator)
+    """Return whether the cell, such as 1,204, could have `separator` before its last three digits."""
+    return bool((found := _MAYBE_GROUPED.fullmatch(unwrapped(cell))) and found[1] == separator)
 
 
 def as_numbers(cells: Sequence[str]) -> Array:
-    """NaN for a cell that is no finite number."""
+    """Return the cells as numbers, (n,), with NaN for each that is not a finite number."""
     try:
         if "_" in "".join(cells):  # float() would read 1_0 as 10
             raise ValueError
         numbers = np.fromiter(map(float, cells), float, len(cells))
     except ValueError:
-        words = (bare(cell).replace(",", ".") for cell in cells)
+        words = (unwrapped(cell).replace(",", ".") for cell in cells)
         numbers = np.array([float(word) if is_number(word) else np.nan for word in words])
     return np.where(np.isfinite(numbers), numbers, np.nan)

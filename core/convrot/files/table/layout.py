@@ -27,6 +27,8 @@ _HAS_VALUE = re.compile(rf"\b[0-9]|\b(nan|NaN|NA)\b|{SPREADSHEET_ERROR.pattern}"
 
 
 class Layout(NamedTuple):
+    """What the first lines of a table show about all of it. Lines are counted from 1."""
+
     split: Splitter
     first_line: int
     rows: list[list[str]]  # the first few, as wide as most are
@@ -39,21 +41,21 @@ class Layout(NamedTuple):
 
 
 def find_layout(source: Source, convention: Convention | None) -> Layout | None:
-    """The reading that makes the most sense of the first lines; None if none of them holds numbers."""
+    """Return the layout that makes the most sense of the first lines, or None if none of them holds numbers."""
     filled = ((number, line) for number, line in enumerate(source.lines, 1) if not is_empty(line))
     last = max(
         (number for number, _ in islice((each for each in filled if not is_comment(each[1])), _SAMPLE)), default=0
     )
     sample = [(number, line) for number, line in enumerate(source.lines[:last], 1) if not is_empty(line)]
     wanted = [set(keys) for keys in spellings(convention)] if convention else []
-    best = max((_reading(sample, split, wanted) for split in SPLITTERS), key=lambda reading: reading[0])
+    best = max((_layout_and_fit(sample, split, wanted) for split in SPLITTERS), key=lambda reading: reading[0])
     return best[1]
 
 
-def _reading(
+def _layout_and_fit(
     sample: list[tuple[int, str]], split: Splitter, wanted: list[set[str]]
 ) -> tuple[tuple[int, ...], Layout | None]:
-    """A layout under one splitter, and how well it fits."""
+    """Return how well the lines fit one way of splitting them, as a tuple to compare, and the layout that results."""
     cells = {number: split(without_remark(line)) for number, line in sample if not is_comment(line)}
     counts = {number: _numbers_in(row) for number, row in cells.items()}
     full = [number for number in cells if counts[number] >= 3]
@@ -108,13 +110,14 @@ def _numbers_in(cells: list[str]) -> int:
 
 
 def _is_row(cells: list[str], numbers: int) -> bool:
+    """Return whether these cells, of which so many are numbers, are a row rather than a title."""
     filled = sum(bool(cell.strip()) for cell in cells)
     numbers += sum(bool(SPREADSHEET_ERROR.match(cell.strip())) for cell in cells)
     return numbers == filled > 0 or (numbers >= 2 and 2 * numbers >= filled)
 
 
 def _header_cells(line: str, split: Splitter, width: int) -> list[str]:
-    """A header may be a comment, but its '#' may also be the name of the first column."""
+    """Return the names in a header, without units. It may be a comment, or its # may name the first column."""
     line = _TWO_WORDS.sub(r"\1", UNIT.sub("", line))
     readings = [split(text) for text in (line.lstrip("#!%/ ") if is_comment(line) else line, line)]
     return [cell.strip() for cell in next((cells for cells in readings if len(cells) == width), readings[0])]

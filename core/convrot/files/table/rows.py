@@ -16,7 +16,6 @@ from convrot.files.source import Source
 from convrot.files.table.cells import (
     SPREADSHEET_ERROR,
     as_numbers,
-    bare,
     decimal_marks,
     has_empty_line,
     is_comment,
@@ -25,6 +24,7 @@ from convrot.files.table.cells import (
     may_be_grouped,
     split_all,
     ungrouped,
+    unwrapped,
     without_remark,
 )
 from convrot.files.table.layout import Layout
@@ -62,7 +62,9 @@ def read_body(source: Source, layout: Layout, convention: Convention, picked: li
     for numbers, rows in _chunks(source, layout, convention, picked, comments):
         columns = list(zip(*rows))
         lines.append(np.array(numbers))
-        values.append(np.column_stack([_values(source, numbers, columns[n], convention, marks) for n in picked]))
+        values.append(
+            np.column_stack([_column_of_values(source, numbers, columns[n], convention, marks) for n in picked])
+        )
         units.append(np.column_stack([_units(columns[n]) for n in picked]))
         for n, parts in others.items():
             parts.append(_texts(columns[n]) if n == as_text else _numbers_or_texts(source, columns[n], separators[n]))
@@ -89,7 +91,7 @@ def _units(cells: Sequence[str]) -> IntArray:
 
 
 def _refuse_if_cut(source: Source, layout: Layout, picked: list[int], line: int, last_row: list[str]) -> None:
-    """The cells above the file's last, and the angles beside it, show how many decimals it should have."""
+    """Refuse a file that ends inside a number. The cells above and beside it show how many decimals are due."""
     last = max(n for n, cell in enumerate(last_row) if cell.strip())
     above = [row[last] for row in layout.rows if row != last_row]
     beside = [last_row[n] for n in sorted(picked)[:-1]] if last in picked else []
@@ -138,7 +140,9 @@ def _chunks(
                     comments.setdefault(remark, number)
         rows = split_all(layout.split, lines, text)
         if set(map(len, rows)) != {layout.width}:
-            rows = [_squared(source, layout, convention, picked, number, row) for number, row in zip(numbers, rows)]
+            rows = [
+                _to_full_width(source, layout, convention, picked, number, row) for number, row in zip(numbers, rows)
+            ]
         if rows:
             yield numbers, rows
 
@@ -155,20 +159,20 @@ def _refuse_if_a_damaged_row(source: Source, number: int, line: str) -> None:
 
 
 def _note_if_like_a_row(source: Source, layout: Layout, picked: list[int], number: int, line: str) -> None:
-    """A label such as #1 starts like a comment, and a badly broken first row looks like a title."""
+    """Point out a skipped line that looks like a row. A label such as #1 starts as a comment does."""
     if len(re.findall(NUMBER, line)) >= len(picked) and len(layout.split(line)) == layout.width:
         note(f"{source.name}, line {number}: skipped as a comment or a title, although it looks like a row")
     else:
         note_if_shift_is_skipped(source, number, line)
 
 
-def _squared(
+def _to_full_width(
     source: Source, layout: Layout, convention: Convention, picked: list[int], number: int, row: list[str]
 ) -> list[str]:
-    """A row may differ from the others only by empty cells at its end."""
+    """Return the row as wide as the others. It may differ from them only by empty cells at its end."""
     surplus = row[layout.width :] + [cell for other in layout.rows for cell in other[len(row) :]]
-    if any(map(bare, surplus)):
-        found = sum(bool(bare(cell)) for cell in row)
+    if any(map(unwrapped, surplus)):
+        found = sum(bool(unwrapped(cell)) for cell in row)
         only_values = layout.width == len(picked) == len(convention.parameters)
         reason = (
             convention.wrong_count(found)
@@ -179,10 +183,10 @@ def _squared(
     return (row + [""] * layout.width)[: layout.width]
 
 
-def _values(
+def _column_of_values(
     source: Source, numbers: Sequence[int], cells: Sequence[str], convention: Convention, marks: set[str]
 ) -> Array:
-    """`marks` gathers the decimal signs met so far."""
+    """Return a column of values, (n,), or refuse a cell. `marks` gathers the decimal signs met so far."""
     values = as_numbers(cells)
     if np.isnan(values).any():
         row = int(np.argmax(np.isnan(values)))
@@ -206,19 +210,20 @@ def _texts(cells: Sequence[str]) -> list[str]:
 
 
 def _thousands_separator(source: Source, layout: Layout, picked: list[int], n: int) -> str:
-    """Whether 1,204 or 1.204 is over a thousand in column n. Its other cells tell, or else the rotations do."""
+    """Return the sign that parts thousands in column n, if any. Its other cells show that, or else the values do."""
     cells = [row[n] for row in layout.rows]
     own = decimal_marks(cells, sure=True)
     marks = own or decimal_marks([row[column] for row in layout.rows for column in picked], sure=False)
     separator = ({".", ","} - marks).pop() if len(marks) == 1 else ""
     doubtful = next((cell for cell in cells if may_be_grouped(cell, separator or ",")), None)
     if doubtful and not own:
-        read = ungrouped(bare(doubtful), separator).replace(",", ".")
+        read = ungrouped(unwrapped(doubtful), separator).replace(",", ".")
         note(f"{source.name}: '{doubtful.strip()}' in column {n + 1} is read as {read}")
     return separator
 
 
 def _numbers_or_texts(source: Source, cells: Sequence[str], separator: str) -> ScoreColumn:
+    """Return a column as numbers if all its cells are numbers or missing, and else as text."""
     if not (_is_missing(cells[0]) or is_numeric(cells[0])):
         return _texts(cells)
     text = "\n" + "\n".join(cells)
@@ -228,7 +233,7 @@ def _numbers_or_texts(source: Source, cells: Sequence[str], separator: str) -> S
         if SPREADSHEET_ERROR.match(cells[n].strip()):
             note(f"{source.name}: {shortened(cells[n])} beside a rotation is read as a missing value")
         elif not _is_missing(cells[n]):
-            word = ungrouped(bare(cells[n]), separator).replace(",", ".")
+            word = ungrouped(unwrapped(cells[n]), separator).replace(",", ".")
             if not is_number(word) or abs(float(word)) == np.inf:
                 return _texts(cells)
             numbers[n] = float(word)
@@ -241,6 +246,7 @@ def _is_missing(cell: str) -> bool:
 
 
 def _joined(parts: list[ScoreColumn]) -> ScoreColumn:
+    """Join the chunks of one column. If any chunk is text, the whole column becomes text."""
     if all(isinstance(part, np.ndarray) for part in parts):
         return np.concatenate(parts)
     return [

@@ -144,7 +144,7 @@ def _is_motion(text: str, claimed: Convention | None) -> bool:
 def _one_rotation(
     given: str | Array, claimed: Convention | None, crystal: CrystalIfNeeded, remarks: tuple[Remark, ...] = ()
 ) -> RotationList:
-    """Only the numbers of a matrix with its shift need no convention, because they can be tested."""
+    """Read one rotation's numbers. Only a matrix with its shift needs no convention, because it can be tested."""
     text = given if isinstance(given, str) else " ".join(map(repr, given.ravel().tolist()))
     is_motion = _is_motion(text, claimed)
     if is_motion and len(words_in(text)) == 18:

@@ -1,10 +1,9 @@
-"""What one format holds and the other has no room for: it is given a place, refused, or named."""
+"""What one model format holds and the other has no room for. It is given a place, refused, or named in a note."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from convrot.arrays import shortened
 from convrot.errors import ConvrotError, note
@@ -18,12 +17,15 @@ _TLS_IN_PDB = "ORIGIN FOR THE GROUP"
 
 
 def check_fits_pdb(structure: gemmi.Structure, name: str) -> None:
-    """gemmi would cut or clip, or write what only some programs read: two letters for a chain, letters in a number."""
-    for what in _too_wide(structure):
+    """Refuse a structure with a name or a number that is too wide for a PDB file.
+
+    gemmi would cut it off, or write what only some programs read, such as two letters for a chain.
+    """
+    for what in _what_is_too_wide(structure):
         raise too_wide(name, what)
 
 
-def _too_wide(structure: gemmi.Structure) -> Iterator[str]:
+def _what_is_too_wide(structure: gemmi.Structure) -> Iterator[str]:
     def long(kind: str, text: str, room: int) -> list[str]:
         return [f"the {kind} name '{shortened(text)}'"] if len(text) > room or not text.isascii() else []
 
@@ -45,8 +47,8 @@ def _too_wide(structure: gemmi.Structure) -> Iterator[str]:
                     )
 
 
-def check_chains_differ(block: Any, name: str) -> None:
-    """A PDB file has only the author's names, and label_asym_id may be all that tells two residues apart."""
+def check_chains_differ(block: gemmi.cif.Block, name: str) -> None:
+    """Refuse chains that only label_asym_id tells apart, because a PDB file has only the author's names."""
     tags = ("label_asym_id", "auth_asym_id", "auth_seq_id", "pdbx_PDB_ins_code", "label_comp_id", "pdbx_PDB_model_num")
     columns = [block.find_values(f"_atom_site.{tag}") for tag in tags]
     labels: dict[tuple[str, ...], str] = {}
@@ -59,7 +61,10 @@ def check_chains_differ(block: Any, name: str) -> None:
 
 
 def keep_segments(structure: gemmi.Structure, name: str) -> None:
-    """mmCIF has no segments. They become label_asym_id, which PyMOL reads as segi, and name the chains that need it."""
+    """Prepare a structure with segments for mmCIF, which has none.
+
+    Segments become label_asym_id, which PyMOL reads as segi. They also name the chains that have no name.
+    """
     for model in structure:
         residues = [(chain.name, residue) for chain in model for residue in chain]
         if all(residue.segment in ("", chain) for chain, residue in residues):
@@ -77,10 +82,8 @@ def keep_segments(structure: gemmi.Structure, name: str) -> None:
             )
         for chain, residue in residues:
             residue.subchain = residue.segment or chain or "."
-        note(
-            f"{name}: mmCIF has no segments, so their names are in label_asym_id"
-            + " and name the chains" * bool(clashing)
-        )
+        also = " and name the chains" if clashing else ""
+        note(f"{name}: mmCIF has no segments, so their names are in label_asym_id{also}")
         if clashing:
             _name_chains_by_segment(model, name)
 
@@ -101,12 +104,14 @@ def _name_chains_by_segment(model: gemmi.Model, name: str) -> None:
 
 
 def lost_in_mmcif(pdb_text: str, mmcif_text: str) -> list[str]:
-    tls = _TLS_IN_PDB in pdb_text and "_refine_tls.origin" not in mmcif_text
-    return ["the TLS groups"] * tls + list(dict.fromkeys(_NOT_IN_MMCIF.findall(pdb_text)))
+    """Return the names of the PDB file's records that the mmCIF file made from it lacks."""
+    records = list(dict.fromkeys(_NOT_IN_MMCIF.findall(pdb_text)))
+    has_lost_tls = _TLS_IN_PDB in pdb_text and "_refine_tls.origin" not in mmcif_text
+    return ["the TLS groups", *records] if has_lost_tls else records
 
 
-def lost_in_pdb(document: Any, pdb_text: str) -> list[str]:
-    """Of what lies in the model's frame."""
+def lost_in_pdb(document: gemmi.cif.Document, pdb_text: str) -> list[str]:
+    """Return the names of the items that depend on the model's position, and that the PDB file lacks."""
     tags = [tag.lower() for block in document for tag in mmcif.frame_items(block)]
     products = (each for block in document for each in block.find_values("_pdbx_struct_assembly_gen.oper_expression"))
     is_lost = {
