@@ -84,7 +84,10 @@ def test_a_pymol2_instance_exports_and_stores_no_picture(cmd, tmp_path, monkeypa
         assert exported(other.cmd, tmp_path) == without
         other.cmd.save("x.pse")
     cmd.load("x.pse")
-    assert {"ligand", "pep"} <= set(cmd.get_names(enabled_only=1)) and not cmd.count_atoms("?convrot.preview*")
+    assert not cmd.count_atoms("?convrot.preview*")
+    if picture == "solution":  # its check goes on, and hides the search model again
+        cmd.convrot_clear()
+    assert {"ligand", "pep"} <= set(cmd.get_names(enabled_only=1))
 
 
 def test_after_keep_the_enabled_atoms_are_the_kept_solution_once(cmd, models):
