@@ -1,8 +1,10 @@
 import os
+import re
 import shutil
 
 import pytest
 
+from support.data import PROJECT
 from support.manual import examples, with_example_files
 
 
@@ -14,3 +16,8 @@ def test_a_pymol_example_runs_without_an_error(block, cmd, console, tmp_path, mo
         cmd.load("1hpv.pdb")
     for line in block.splitlines():
         assert "Error" not in console(line), line
+
+
+def test_the_tables_of_commands_list_every_command(cmd):
+    rows = re.findall(r"^\| (`convrot.*?) \|", (PROJECT / "docs" / "pymol.md").read_text("utf-8"), re.M)
+    assert set(re.findall(r"`(convrot\w*)", " ".join(rows))) == {name for name in cmd.keyword if "convrot" in name}
