@@ -58,6 +58,15 @@ def test_axes_that_are_named_by_their_lattice_direction_read_back(saved, tmp_pat
     assert convrot.read_rotations(path).values[:, 3].tolist() == [90, 180, 180, 180, 180]
 
 
+@pytest.mark.parametrize("separator", [";", "\t", ", "])
+def test_a_table_of_axes_survives_a_spreadsheet(saved, separator):
+    path = saved("axis --format csv", shared("../faults/shapes/fibril_c2_6.pdb"))
+    expected = convrot.read_rotations(path).values
+    rows = [[*line.split(","), "remark"] for line in path.read_text().title().splitlines()]
+    path.write_text("\n".join(separator.join(f'"{cell}"' for cell in row) for row in rows))
+    np.testing.assert_array_equal(convrot.read_rotations(path).values, expected)
+
+
 def test_after_onto_the_motion_that_was_made_reads_back(saved, tmp_path):
     model = shared("../faults/c3.pdb")
     convrot.apply(model, saved(f"axis --principal --onto z -o {tmp_path / 'a.pdb'}", model), tmp_path / "b.pdb")

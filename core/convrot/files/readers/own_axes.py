@@ -23,10 +23,10 @@ from convrot.rotation_list import RotationList
 
 TITLE = "table of axes"
 
-_HEADING = re.compile(r"^[ \t]*(?:order|state|domain)\b(?!.*shift_x).*\bdirection_x\b.*\bpoint_z\b.*", re.M)
+_HEADING = re.compile(r'^[ \t"]*(?:order|state|domain)\b(?!.*shift_x).*\bdirection_x\b.*\bpoint_z\b.*', re.M | re.I)
 _JSON = re.compile(r'\s*\[\s*\{\s*"order":\s*[0-9]+,\s*"direction":')
-_TEXT_COLUMNS = ("along", "residues")
 _LINE_COLUMNS = [f"{name}_{axis}" for name in ("direction", "point") for axis in "xyz"]
+_NUMBER_COLUMNS = (*_LINE_COLUMNS, "order", "twist", "rise", "length", "angle", "slide")
 _LEGEND = re.compile(r"\s*(#|Note: |[a-z ]+: [a-z]|Your models are hidden)")  # what a viewer prints under the table
 
 Row = dict[str, Any]
@@ -66,20 +66,25 @@ def _text_rows(source: Source) -> list[tuple[int | None, Row]]:
     """Return each row with its line number. Every line under the heading is a row, a remark, or refused."""
     rows: list[tuple[int | None, Row]] = []
     columns: list[str] = []
-    is_csv = False
+    separator = None
     for number, line in enumerate(source.text.split("\n"), 1):
         if _HEADING.match(line):
-            is_csv, columns = "," in line, line.replace(",", " ").split()
-        elif line.strip() and not _LEGEND.match(line) and (columns or len(re.findall(r"[0-9]\.[0-9]", line)) > 2):
-            cells = next(csv.reader([line.strip()])) if is_csv else _cells(line, columns)
+            separator = next((each for each in ",;\t" if each in line.strip()), None)
+            columns = [name.lower() for name in _cells(line, separator, [])]
+        elif (
+            line.strip(",; \t") and not _LEGEND.match(line) and (columns or len(re.findall(r"[0-9]\.[0-9]", line)) > 2)
+        ):
+            cells = _cells(line, separator, columns)
             if len(cells) != len(columns):
                 raise source.refusal(f"expected {len(columns)} columns, found '{shortened(line)}'", number)
             rows.append((number, dict(zip(columns, cells))))
     return rows
 
 
-def _cells(line: str, columns: list[str]) -> list[str]:
-    """Split a row at its spaces. A lattice direction, such as [1 1 0], has spaces of its own."""
+def _cells(line: str, separator: str | None, columns: list[str]) -> list[str]:
+    """Split a row at its separators, or else at its spaces, though a lattice direction such as [1 1 0] has some."""
+    if separator is not None:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
     words = line.split()
     if "along" in columns and len(words) > len(columns):
         first = columns.index("along")
@@ -92,7 +97,7 @@ def _step(source: Source, line: int | None, row: Row) -> tuple[list[float], Moti
     """Return a row's direction cosines with its angle, and its whole motion."""
     numbers: dict[str, float] = {}
     for name, cell in row.items():
-        if name not in (*_TEXT_COLUMNS, "direction", "point") and cell not in (None, "", "-"):
+        if name in _NUMBER_COLUMNS and cell not in (None, "", "-"):
             try:
                 numbers[name] = float(cell)
             except (TypeError, ValueError):
