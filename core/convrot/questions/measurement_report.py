@@ -51,6 +51,8 @@ def measurement_table(rows: Sequence[Measurement], target: Convention, digits: i
         Field("atoms", np.array([row.atoms for row in rows]), in_plain=True),
         *screw_fields(_screws(rows)),
     ]
+    if rows[0].held is not None or rows[0].state is not None:  # the angle is what these options are for
+        fields = [field._replace(in_plain=True) if field.name == "angle" else field for field in fields]
     added = [*_numbering(rows), *_twist_and_tilt(rows, 4)]
     if "tilt" in target.parameters:  # as RELION calls its second angle
         added = [field._replace(name="axis_tilt") if field.name == "tilt" else field for field in added]

@@ -33,14 +33,19 @@ class ResidueRange(NamedTuple):
         return f"{self.chain}/{self.first}" if self.first == self.last else f"{self.chain}/{self.first}-{self.last}"
 
 
-def parse_pieces(text: str) -> list[Piece]:
-    """Split a part at its commas, or at the + that PyMOL users write."""
+def parse_pieces(text: str, chains: Collection[str]) -> list[Piece]:
+    """Split a part at its commas, or at the + that PyMOL users write.
+
+    A number by itself is a residue of the chain before it, unless one of the model's `chains` has that name.
+    """
     pieces: list[Piece] = []
     for typed in map(str.strip, re.split("[,+]", text)):
         word = re.sub(r"(?<=[0-9])\s*[-–]\s*(?=[0-9])", "-", typed)
         before = pieces[-1] if pieces else None
         if joined := _RUN_TOGETHER.fullmatch(word):
             word = f"{joined[1] or (before.chain if before else '')}/{joined[2]}"
+        elif word.isdigit() and word not in chains and before:
+            word = f"{before.chain}/{word}"
         found = _PIECE.fullmatch(word)
         if not found or not word:
             raise ConvrotError(f"'{shortened(text)}' is no part of a model: write A, A,B, A/10-50 or A/25/CA")
@@ -52,7 +57,7 @@ def parse_pieces(text: str) -> list[Piece]:
 def names_residues(text: str, chains: Collection[str]) -> bool:
     """Return whether the text lists chains and residues of this model, and is no selection in a viewer's own terms."""
     try:
-        pieces = parse_pieces(text)
+        pieces = parse_pieces(text, chains)
     except ConvrotError:
         return False
     return all(each.chain in chains or (each.first > float("-inf") and not each.atom) for each in pieces)
@@ -66,7 +71,7 @@ def residue_ranges(
     A range without a chain is taken in each of `default_chains`. One that holds no residue is refused.
     """
     ranges = []
-    for piece in parse_pieces(text):
+    for piece in parse_pieces(text, numbers):
         if piece.chain and piece.chain not in numbers:
             raise ConvrotError(f"{name} has no chain {piece.chain}, only {shortened(' '.join(numbers))}")
         found = []

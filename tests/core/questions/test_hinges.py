@@ -45,6 +45,11 @@ def test_adenylate_kinase_turns_its_lid_and_its_nmp_domain(shell, part, angle):
     assert f"{part} turns by {angle}°" in shell(f"measure {opened}:{part} {closed} --hold {CORE}")[1]
 
 
+@pytest.mark.parametrize("hold", ["A/1-29,35,60-121", "1-29+35+60-121", "A1-29, A/35, A:60 - 121"])
+def test_residues_are_listed_as_people_write_them(hold):
+    assert convrot.measure(*kinase(), hold=hold).held.residues == "A/1-29,A/35,A/60-121"
+
+
 def test_the_domains_of_adenylate_kinase_are_found_and_a_poor_fit_points_there(shell):
     core, lid, nmp = convrot.measure(*kinase(), domains=True)
     assert core.angle == 0 and {10, 90, 200} <= numbers_of(core)
@@ -144,7 +149,8 @@ def test_a_trajectory_gives_a_row_for_each_state_and_otherwise_says_which_was_us
             [(row.state, row.angle) for row in rows], [(n + 1, 5 * n) for n in range(5)], atol=0.01
         )
     assert "traj.pdb has 5 states, and state 1 was used" in shell("measure", reference, trajectory)[2]
-    assert len(shell("measure --states --format plain", reference, trajectory)[1].splitlines()) == 5
+    plain = np.loadtxt(shell("measure --states --format plain", reference, trajectory)[1].splitlines())
+    np.testing.assert_allclose(plain[:, -2:], [(5 * n, n + 1) for n in range(5)], atol=0.01)
 
 
 def test_the_axis_follows_the_held_part_through_a_trajectory_that_tumbles(files):

@@ -40,9 +40,10 @@ def read_part(given: PathName) -> Part:
 
 def part_of(model: Model, text: str) -> tuple[gemmi.Structure, list[str]]:
     """Return the atoms that `text` chooses, and their chains in the order typed."""
-    pieces, name = parse_pieces(text), Path(model.source.name).name
+    name = Path(model.source.name).name
     structure = model.structure.clone()
     chains = list(dict.fromkeys(chain.name for chain in structure[0]))
+    pieces = parse_pieces(text, chains)
     for piece in pieces:
         if piece.chain and piece.chain not in chains:
             raise ConvrotError(f"{name} has no chain {piece.chain}, only {' '.join(chains)}")
