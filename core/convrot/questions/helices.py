@@ -64,7 +64,7 @@ def _refine(kind: LikeChains, step: Motion, tolerance: float) -> Helix | None:
         step, rmsd = kind.superpose(following, following.values())
     strands = _strands(following)
     on_strands = sum(map(len, strands))
-    if on_strands < _COVERED * len(kind.names) or on_strands - len(strands) < _FEWEST_STEPS * len(strands):
+    if on_strands < _COVERED * len(kind.names) or max(map(len, strands)) <= _FEWEST_STEPS:
         return None
     points = kind.points[[chain for strand in strands for chain in strand]].reshape(-1, 3)
     screw = step.screw(points.mean(axis=0), chance_turn(points, rmsd) / max(map(len, strands)) ** 0.5)

@@ -52,6 +52,11 @@ def test_made_helices_give_their_twist_and_rise_in_any_frame_and_order(tmp_path,
     assert (found.twist, found.rise) == pytest.approx((twist, rise), abs=0.2)
 
 
+def test_a_filament_that_lacks_a_subunit_is_still_a_helix():
+    (found,) = convrot.axis(f"{shared('../faults/shapes/actin_like.pdb')}:A,B,C,E,F")
+    assert (found.twist, found.rise) == pytest.approx((-166.7, 27.5), abs=0.05)
+
+
 def test_the_mirror_image_of_a_helix_has_the_other_hand(tmp_path):
     chains = helix(globule(40, np.random.default_rng(0)) + np.array([30, 0, 0]), 22.03, 1.41, 49)
     for mirror, hand in ((1, 22.03), (-1, -22.03)):

@@ -348,7 +348,7 @@ def _sentence(row: Measurement, is_alone: bool) -> str:
     """Say what one row means."""
     fit = f"r.m.s.d. {number(row.rmsd, 2)} Å"
     if row.domain == 1:
-        return f"The molecule is rigid ({fit})." if is_alone else f"Domain 1 is held still ({fit})."
+        return f"No hinge was found ({fit})." if is_alone else f"Domain 1 is held still ({fit})."
     if row.domain:
         subject = f"Domain {row.domain}, {shortened(row.residues, 40)},"
     else:
