@@ -92,6 +92,19 @@ def test_the_mesh_lies_on_gemmis_contour_wherever_the_user_looks(cmd, crystal, s
     assert "missing from the model" in seen.words()
 
 
+@pytest.mark.slow
+def test_a_solution_in_other_screw_axes_gets_its_own_group_and_an_unaveraged_mesh(cmd, crystal, tmp_path):
+    copy, groups = "SOLU 6DIM ENSE search EULER 30 40 50 FRAC 2.08 0.13 0.12\n", ("P 21 21 21", "P 21 21 2")
+    (tmp_path / "two.sol").write_text("".join(f"SOLU SET\nSOLU SPAC {group}\n{copy}" for group in groups))
+    cmd.convrot_mr("two.sol", "search", data="measured.mtz")
+    for number, group in enumerate(groups, 1):
+        cmd.convrot_solution(number, density="2mFo-DFc")
+        grid = gemmi_map(gemmi.read_mtz_file(cmd.convrot_save("placed.pdb")[1]), "FWT", "PHWT")
+        cmd.dump("mesh.txt", "convrot.mr.mesh", quiet=1)
+        assert cmd.get_symmetry("convrot.mr.model")[6] == group == grid.spacegroup.hm
+        assert np.std(values_in(grid, np.loadtxt("mesh.txt"))) < 0.25
+
+
 def test_the_axis_is_drawn_but_starts_switched_off(cmd, seen):
     assert {"convrot.mr_axis", "convrot.mr_axis.l", "convrot.mr_axis.labels"} <= set(cmd.get_names())
     assert "convrot.mr_axis" not in cmd.get_names(enabled_only=1) and "axis" not in seen.words()

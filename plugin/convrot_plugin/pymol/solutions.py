@@ -83,6 +83,32 @@ def _load_map(cmd: Any, name: str, density: Map, around: Array) -> None:
     cmd.disable(name)
 
 
+def _isomesh(cmd: Any, mesh: str, name: str, density: Map, level: float, points: Array, reach: float) -> None:
+    """Contour the map `name` within `reach` Å of (n, 3) points.
+
+    PyMOL averages a map over the symmetry of the molecule that it is cut around. So it gets bare points in P 1.
+    """
+    around, repeats, view = f"{MARK}around", density.box_start is None, cmd.get_view()
+    atoms = Indexed()
+    atoms.connect_mode = 1  # no bonds
+    for point in points.tolist():
+        atom = Atom()
+        atom.coord, atom.name, atom.symbol = point, "C", "C"
+        atoms.add_atom(atom)
+    cmd.feedback("push")
+    try:
+        cmd.feedback("disable", "symmetry", "everything")  # or each new mesh would print a line
+        cmd.load_model(atoms, around, state=1, zoom=0)
+        cmd.set_symmetry(around, *density.cell.tolist(), "P 1")
+        with settings(cmd, {"map_auto_expand_sym": int(repeats)}):
+            cmd.isomesh(mesh, name, level, around, buffer=reach, state=1, carve=reach, source_state=1)
+    finally:
+        cmd.delete(around)
+        cmd.feedback("pop")
+    if cmd.get_view() != view:
+        cmd.set_view(view)
+
+
 def _pymol_colour(colour: Colour) -> str:
     return colour.hex.replace("#", "0x")
 
@@ -122,13 +148,12 @@ class Solutions:
         atoms = [
             (chain.name, residue.seqid.num, residue.name, len(residue)) for chain in structure[0] for residue in chain
         ]
+        atoms.append((structure.spacegroup_hm, None, "", 0))  # `set_symmetry` would leave the old operators in use
         points = positions(structure[0])
         if self._exists(name) and self._atom_names.get(name) == atoms and cmd.count_atoms(name) == len(points):
             for mode in (1, 2):  # what dragging the object has left
                 cmd.matrix_reset(name, 1, mode=mode)
             cmd.load_coordset(points, name, 1)
-            if structure.cell.is_crystal():
-                cmd.set_symmetry(name, *structure.cell.parameters, structure.spacegroup_hm)
         else:
             _load(cmd, name, structure_text(structure, name, as_mmcif=True))
             self._atom_names[name] = list(atoms)
@@ -220,42 +245,19 @@ class Solutions:
 
     def _make_meshes(self, layer: Layer, contour: Contour) -> None:
         """A mesh covers what is in view, as Coot's does. From afar, that would bury the model, so it is cut to it."""
-        cmd, (centre, radius), ball = self.cmd, self._view(), f"{MARK}centre"
-        self._meshed_for[layer] = centre, radius
-        if radius >= CLOSE_UP and layer == "density" and self._looks_at_model(centre):
-            around, reach = MODEL, _CARVE
-        else:
-            around, reach = ball, min(1.4 * radius if radius < CLOSE_UP else 0.8 * radius, _LARGEST_BOX)
+        centre, radius = self._meshed_for[layer] = self._view()
+        points, reach = centre[None], min(1.4 * radius if radius < CLOSE_UP else 0.8 * radius, _LARGEST_BOX)
         if not contour.is_shown:
-            around, reach, self._meshed_for[layer] = ball, 1.0, (np.full(3, np.inf), radius)  # until it is wanted
-        view = cmd.get_view()
-        with settings(cmd, {"auto_zoom": 0}):
-            cmd.pseudoatom(ball, pos=centre.tolist(), state=1)
-            try:
-                for mesh, sign in _MESHES[layer].items():
-                    self._isomesh(mesh, _MAPS[layer], self._maps[layer], sign * contour.level, around, reach)
-                    self._enable(mesh, contour.is_shown)
-            finally:
-                cmd.delete(ball)
-        if cmd.get_view() != view:
-            cmd.set_view(view)
+            reach, self._meshed_for[layer] = 1.0, (np.full(3, np.inf), radius)  # until it is wanted
+        elif radius >= CLOSE_UP and layer == "density" and self._looks_at_model(centre):
+            points, reach = self.cmd.get_coords(MODEL, 1), _CARVE
+        for mesh, sign in _MESHES[layer].items():
+            _isomesh(self.cmd, mesh, _MAPS[layer], self._maps[layer].density, sign * contour.level, points, reach)
+            self._enable(mesh, contour.is_shown)
 
     def _looks_at_model(self, centre: Array) -> bool:
         low, high = np.array(self.cmd.get_extent(MODEL))
         return bool(np.linalg.norm(centre - (low + high) / 2) < 0.2 * np.linalg.norm(high - low))
-
-    def _isomesh(self, mesh: str, name: str, shown: ShownMap, level: float, around: str, reach: float) -> None:
-        """PyMOL repeats a map from cell to cell only around a molecule that has a cell."""
-        repeats = shown.density.box_start is None
-        if repeats and around.startswith(MARK):
-            self.cmd.set_symmetry(around, *shown.density.cell.tolist(), "P 1")
-        self.cmd.feedback("push")
-        try:
-            self.cmd.feedback("disable", "symmetry", "everything")  # or each new mesh would print a line
-            with settings(self.cmd, {"map_auto_expand_sym": int(repeats)}):
-                self.cmd.isomesh(mesh, name, level, around, buffer=reach, state=1, carve=reach, source_state=1)
-        finally:
-            self.cmd.feedback("pop")
 
     # The view
 
@@ -333,6 +335,7 @@ class Solutions:
         if parts:
             self.cmd.group(_AXIS_GROUP, " ".join(parts), "add")
             self._canvas.adopt(_AXIS_GROUP)
+            self.cmd.enable(_AXIS_GROUP)  # or else parts that were loaded anew would show in a group that is off
             self._enable(_AXIS_GROUP, on)
 
     def shows_axis(self) -> bool | None:
@@ -363,7 +366,6 @@ class Solutions:
         cmd.set("stick_radius", 0.14, model)
         cmd.set("valence", 0, model)
         cmd.color("atomic", f"%{model} and not elem C")
-        view = cmd.get_view()
         for shown, contour in maps:
             if shown.loaded_as:
                 continue
@@ -374,12 +376,11 @@ class Solutions:
                 meshes = [("positive", 1, POSITIVE_MESH, 4 * _CARVE), ("negative", -1, NEGATIVE_MESH, _CARVE)]
             for ending, sign, colour, reach in meshes:
                 mesh = unused_name(cmd, f"{name}_{ending}")
-                self._isomesh(mesh, name, shown, sign * contour.level, f"%{model}", reach)
+                _isomesh(cmd, mesh, name, shown.density, sign * contour.level, cmd.get_coords(f"%{model}", 1), reach)
                 cmd.color(_pymol_colour(colour), mesh)
                 cmd.set("mesh_width", _MESH_WIDTH, mesh)
                 self._enable(mesh, contour.is_shown)
                 self._kept_meshes.append(mesh)
-        cmd.set_view(view)
         if self.has_model():
             self._switch_kept_meshes_off()
 
