@@ -13,6 +13,7 @@ if len(sys.argv) == 1:
         "comparing",
         "measuring",
         "dragging",
+        "nudging",
     ):
         subprocess.run([sys.executable, "-m", "benchmarks", name], check=True)  # so that none inherits another's memory
 else:
