@@ -1,6 +1,6 @@
 """`make demo`: a protein from PyMOL's own data, with the dialog at the start of the Demo.
 
-With the argument `mr`, it checks MR solutions against simulated amplitudes instead.
+With the argument `mr`, it searches for an MR solution against simulated amplitudes instead.
 With `hinge`, it opens two conformations of a protein on the Measure page.
 With no display it prints the results and writes the picture to a PNG.
 """
@@ -64,9 +64,9 @@ def inside_pymol():
         cmd._call_in_gui_thread(make_room_for_dialog)
         time.sleep(0.5)  # until the window manager has done so
     if subject == "mr":
-        from demo_mr import show_solutions
+        from demo_mr import show_search
 
-        show_solutions(cmd)
+        show_search(cmd, has_window())
     elif subject == "hinge":
         from demo_hinge import show_hinge
 

@@ -1,4 +1,4 @@
-"""`make demo SHOW=mr`: a list of right, misplaced and wrong solutions, checked against simulated amplitudes."""
+"""`make demo SHOW=mr`: a search against simulated amplitudes, and then its solution in its density."""
 
 import atexit
 import os
@@ -10,6 +10,9 @@ from pathlib import Path
 import gemmi
 
 import convrot
+from convrot_plugin.form.fields import CHECK_MR
+from convrot_plugin.pymol.console import session_of
+from convrot_plugin.pymol.dialog import dialog_of
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
@@ -42,16 +45,26 @@ def write_case(folder):
     return search, solutions, data
 
 
-def show_solutions(cmd):
-    print(" The amplitudes are SIMULATED from 1hpv, with noise. One solution is right, one misplaced, three wrong.")
+def press_search(data):
+    """As a user would, so that the page shows the search's progress."""
+    dialog = dialog_of(session_of())
+    dialog.state.page = CHECK_MR
+    page = dialog.open().form.pages[CHECK_MR]
+    page.models[0].edit("search")
+    page.data.edit(str(data))
+    page.check.edit()
+
+
+def show_search(cmd, has_window):
+    print(" The amplitudes are SIMULATED from 1hpv, with noise. The search model is that protein, turned and moved.")
     cmd.set("ray_shadows", 0)
     cmd.set("opaque_background", 1)
     folder = tempfile.mkdtemp(prefix="convrot_demo_")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)  # until then, Check can be pressed again
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)  # until then, the files can be used again
     search, solutions, data = write_case(folder)
     cmd.load(str(search), "search", quiet=1)
-    records = cmd.convrot_mr(str(solutions), "search", "ccp4", data=str(data), wait=1)
-    cmd.convrot_solution(level=2, quiet=1)  # such good data would wrap the model in mesh
     cmd.turn("y", 70)
-    print(" Step through them with convrot_next.")
-    return records
+    print(f" To see a misplaced and three wrong solutions too, open {solutions} under Solutions, in ccp4.")
+    if has_window:
+        return cmd._call_in_gui_thread(lambda: press_search(data))
+    return cmd.convrot_mr("search", data=str(data), search=1, wait=1)

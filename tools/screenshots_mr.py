@@ -10,7 +10,7 @@ from support.data import pdb_coordinates, shared
 from support.live import this_host
 from support.oracle import ccp4
 
-WIDTH, HEIGHT = 600, 600  # of a panel
+WIDTH, HEIGHT = 720, 600  # of a panel
 
 
 def write_solutions():
@@ -28,8 +28,16 @@ def write_solutions():
     return centres
 
 
-def each_solution(host, name, closer):
-    """Shows them in turn, with the two models side by side, and joins the panels."""
+def joined(name, panels):
+    subprocess.run(
+        ["convert", *panels, "-bordercolor", "gray60", "-border", "1", "+append", "+repage", name], check=True
+    )
+    for panel in panels:
+        panel.unlink()
+
+
+def each_panel(host, host_name):
+    """Shows each solution whole, and then a right and a wrong one close up. Yields a file name for each."""
     beta, blip = write_solutions()
     right = (beta - blip) / np.linalg.norm(beta - blip)
     up = np.cross(right, (0.8, 0.1, 0.6))
@@ -37,17 +45,16 @@ def each_solution(host, name, closer):
     models = [host.load(shared(f"beta_blip/{name}.pdb")) for name in ("beta", "blip")]
     host.session.viewer.turn_view(np.array([right, up, np.cross(right, up)]))
     host.api.convrot_mr("three.sol", models, data=str(shared("beta_blip/beta_blip_P3221.mtz")), wait=1)
-    viewer, panels = host.session.viewer, [Path(f"panel{number}.png") for number in (1, 2, 3)]
+    panels = [Path(f"panel{number}.png") for number in (1, 2, 3)]
     for number, panel in enumerate(panels, 1):
         host.api.convrot_solution(number)
-        if number == 1:  # the others lie in the same place, and keep the camera
-            viewer.look_at(viewer.view_centre() - 3 * up, closer * viewer.view_radius())
+        host.api.convrot_solution(go="whole", mesh=hasattr(host, "cmd"))  # Coot's ball of density would hide half
         yield str(panel)
-    subprocess.run(
-        ["convert", *panels, "-bordercolor", "gray60", "-border", "1", "+append", "+repage", name], check=True
-    )
-    for panel in panels:
-        panel.unlink()
+    joined(f"mr_{host_name}.png", panels)
+    for number, panel in zip((1, 3), panels):
+        host.api.convrot_solution(number, level=1.3, go="helix")
+        yield str(panel)
+    joined(f"mr_close_{host_name}.png", panels[:2])
 
 
 def in_pymol():
@@ -58,7 +65,8 @@ def in_pymol():
     cmd.bg_color("white")
     cmd.viewport(WIDTH, HEIGHT)
     host.spin(1)
-    for panel in each_solution(host, "mr_pymol.png", 0.91):
+    for panel in each_panel(host, "pymol"):
+        host.spin(1)  # a label gets its background when it is first painted
         cmd.png(panel, WIDTH, HEIGHT, ray=1)
 
 
@@ -72,7 +80,7 @@ def in_coot():
     (identity,) = subprocess.run(search, capture_output=True, text=True, check=True).stdout.split()
     subprocess.run(["xdotool", "windowmove", identity, "0", "0", "windowsize", identity, *map(str, size)], check=True)
     host.spin(1)
-    for panel in each_solution(host, "mr_coot.png", 0.9):
+    for panel in each_panel(host, "coot"):
         host.spin(4)  # until Coot's own mark of a new centre has faded
         bounds = view.compute_bounds(window)[1]
         crop = f"{view.get_width()}x{view.get_height()}+{bounds.get_x():.0f}+{bounds.get_y():.0f}"

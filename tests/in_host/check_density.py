@@ -13,7 +13,7 @@ from support.simulation import boxed_map
 from support.small_crystal import FIRST, PLACES, SECOND, SmallCrystal
 from support.solutions import ASTRAY, RIGHT, on_show
 
-RUNS = "pymol-tk debian-pymol-tk coot"
+RUNS = "debian-pymol-tk coot"
 
 
 class Pixels(NamedTuple):

@@ -50,6 +50,7 @@ def mesh_points(cmd, folder):
 
 
 @pytest.mark.parametrize("arguments", ["placed2", ", placed2", "models=placed2", "placed2.pdb"])
+@pytest.mark.slow
 def test_a_model_with_no_solutions_is_checked_as_it_lies(cmd, console, crystal, arguments):
     cmd.load(str(crystal.placed_file(FIRST, SECOND)))
     assert "Solution 1 fits" in console(f"convrot_mr {arguments}, data=measured.mtz")
@@ -78,6 +79,7 @@ def test_only_the_wrong_copy_is_in_the_bad_colour(cmd, crystal):
     assert blue_share(cmd, f"chain {first}") > 0.7 and blue_share(cmd, f"chain {second}") < 0.2
 
 
+@pytest.mark.slow
 def test_refine_brings_a_misplaced_copy_beside_the_fixed_one_and_keep_holds_both_with_their_own_b(
     cmd, console, crystal
 ):
@@ -93,6 +95,7 @@ def test_refine_brings_a_misplaced_copy_beside_the_fixed_one_and_keep_holds_both
     assert cmd.convrot_mr(kept, data="measured.mtz")[0]["score"] > 0.7
 
 
+@pytest.mark.slow
 def test_every_state_of_a_loaded_object_counts_as_an_ensemble(cmd, crystal):
     random, exact = np.random.default_rng(0), cmd.get_coords("search")
     for state in range(1, 6):
@@ -105,6 +108,7 @@ def test_every_state_of_a_loaded_object_counts_as_an_ensemble(cmd, crystal):
     assert all_five["score"] > one["score"] + 0.03
 
 
+@pytest.mark.slow
 def test_data_takes_the_amplitudes_and_map_the_coefficients_of_one_file(cmd, console, crystal):
     mtz = gemmi.read_mtz_file("measured.mtz")
     rows = np.array(mtz)
@@ -123,6 +127,7 @@ def test_data_takes_the_amplitudes_and_map_the_coefficients_of_one_file(cmd, con
         ("R 3:R", (66, 66, 66, 80, 80, 80)),
     ],
 )
+@pytest.mark.slow
 def test_the_mesh_follows_a_model_cells_away_in_groups_that_pymol_does_not_know(
     cmd, tmp_path, monkeypatch, group, cell
 ):
@@ -155,6 +160,7 @@ def test_the_mesh_has_a_switch_and_a_level_and_the_camera_stays(cmd, console, cr
     assert "level is a number" in console("convrot_solution level=high")
 
 
+@pytest.mark.slow
 def test_a_long_list_prints_its_ten_best_and_not_a_line_for_each(console, crystal):
     out = console(f"convrot_mr {crystal.peaks(30).name}, search, ccp4, data=measured.mtz")
     assert "Checked 30 of 30: 1 fits" in out and "Solution 4 fits" in out
@@ -175,13 +181,18 @@ def test_saved_files_hold_the_users_atoms_alone_and_a_saved_session_can_be_tidie
     assert cmd.get_names("objects") == cmd.get_names("objects", enabled_only=1) == ["renamed"]
 
 
-def test_the_demo_has_a_right_a_misplaced_and_three_wrong_rows(cmd):
-    records = runpy.run_path(str(PROJECT / "tools" / "demo_mr.py"))["show_solutions"](cmd)
+@pytest.mark.slow
+def test_the_demo_finds_its_solution_and_offers_a_right_a_misplaced_and_three_wrong_rows(cmd, tmp_path):
+    demo = runpy.run_path(str(PROJECT / "tools" / "demo_mr.py"))
+    assert demo["show_search"](cmd, has_window=False)[0]["verdict"] == "fits" and "convrot.mr.mesh" in cmd.get_names()
+    _, solutions, data = demo["write_case"](tmp_path)
+    records = cmd.convrot_mr(str(solutions), "search", "ccp4", data=str(data))
     verdicts = {record["label"]: record["verdict"] for record in records}
     assert (verdicts.pop("right"), verdicts.pop("wrong_place")) == ("fits", "misplaced")
     assert list(verdicts.values()) == ["unclear"] * 3
 
 
+@pytest.mark.slow
 def test_with_blip_transposed_blip_alone_is_in_the_bad_colour(cmd, beta_blip, tmp_path):
     solution = solution_file(tmp_path, ("beta", BETA, BETA_FRAC), ("blip", [-each for each in BLIP[::-1]], BLIP_FRAC))
     (record,) = cmd.convrot_mr(str(solution), "beta blip", data="beta_blip_P3221.mtz")
@@ -193,6 +204,7 @@ def test_with_blip_transposed_blip_alone_is_in_the_bad_colour(cmd, beta_blip, tm
 
 
 @pytest.mark.parametrize("models", ["beta blip", "Ensemble_2=blip Ensemble_1=beta", "(beta and polymer) blip.pdb"])
+@pytest.mark.slow
 def test_the_typed_command_prints_the_pairing_and_the_score(cmd, console, beta_blip, models):
     out = console(f"convrot_mr phaser_summary.log, {models}, data=beta_blip_P3221.mtz")
     assert "Ensemble_2: blip" in out and "score 0.5" in out and "Solution 1 fits" in out
@@ -202,12 +214,14 @@ def test_the_typed_command_prints_the_pairing_and_the_score(cmd, console, beta_b
     assert cmd.get_symmetry("placed")[6] == "P 32 2 1"
 
 
+@pytest.mark.slow
 def test_identify_ranks_the_conventions_in_a_loaded_map(cmd, console, beta_blip, tmp_path):
     cmd.load(str(beta_phased_map(tmp_path)), "partial")
     assert "ccp4 stands out" in console("convrot_identify 43.9,80.9,117.3, blip, map=partial")
 
 
 @pytest.mark.parametrize("place", [{"origin": (-300.7, 120.2, 45.0)}, {"start": (-28, -30, 100)}])
+@pytest.mark.slow
 def test_a_loaded_cryo_em_map_is_used_where_pymol_shows_it(cmd, beta_blip, tmp_path, place):
     path, expected = boxed_map(tmp_path, shared("beta_blip/blip.pdb"), **place)
     cmd.load(str(path), "box")
@@ -215,6 +229,7 @@ def test_a_loaded_cryo_em_map_is_used_where_pymol_shows_it(cmd, beta_blip, tmp_p
     assert rmsd(cmd.get_coords("convrot.mr.model").mean(axis=0)[None], expected.mean(axis=0)) < 0.5
 
 
+@pytest.mark.slow
 def test_a_typed_rotation_takes_a_shift_and_a_turned_search_model_gets_a_note(cmd, console, beta_blip):
     line = "convrot_mr 200.9 41.3 183.9, beta, ccp4, frac=-0.50 -0.16 -0.28, data=beta_blip_P3221.mtz"
     out = console(line)
@@ -223,6 +238,7 @@ def test_a_typed_rotation_takes_a_shift_and_a_turned_search_model_gets_a_note(cm
     assert "beta has been turned" in console(line)
 
 
+@pytest.mark.slow
 def test_a_map_that_is_only_shown_moved_is_refused_and_the_advice_works(cmd, console, beta_blip, tmp_path):
     cmd.load(str(beta_phased_map(tmp_path)), "partial")
     cmd.translate([5, 0, 0], object="partial", camera=0)
