@@ -38,7 +38,7 @@ class CellContents(NamedTuple):
             return f"The asymmetric unit has no room for a whole copy{of_what}, and {placed}."
         copies = "1 copy" if self.most == 1 else f"up to {self.most} copies"
         room = f"The asymmetric unit has room for {copies}{of_what}"
-        if self.most > 1:
+        if self.most > 1 and self.placed <= self.likeliest:
             room += f", most likely {self.likeliest}"
             if self.likeliest != self.placed:
                 room += f" ({self.likeliest_solvent:.0%} solvent)"
