@@ -92,7 +92,7 @@ def _bonded_pieces(residues: list[_Residue]) -> list[list[int]]:
             miss, is_bonded = abs(distance - one.backbone.step), _is_bonded(one, other, one.backbone)
             if is_bonded or in_order or miss < _EXACT_STEP:
                 # The surest links come first, since atoms of two molecules that clash can look bonded too.
-                links.append((not in_order, not is_bonded, miss, polymer[first], polymer[second]))
+                links.append((not in_order, not is_bonded, second - first != 1, miss, polymer[first], polymer[second]))
     return _chained([[n] for n in polymer], [link[-2:] for link in sorted(links)])
 
 
