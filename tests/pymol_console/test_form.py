@@ -517,7 +517,7 @@ def test_a_self_rotation_file_is_shown_as_axes_in_the_cell_in_molreps_own_angles
     crystal.mates.edit(1)
     assert window.state.viewer.pictures() == ["peaks"]
     window.page("Convert").values.edit("30 40 50")
-    assert not window.state.viewer.pictures()
+    assert not window.state.viewer.pictures() and window.page("Crystal").mode.value == "crystal"
     window.page("Convert").values.edit(path)
     assert window.state.viewer.pictures() == ["peaks"]
     cmd.do("convrot_clear")

@@ -17,7 +17,6 @@ from convrot.arrays import Array
 from convrot.crystal.cell import Crystal, choose_crystal
 from convrot.files.source import is_file
 from convrot.motion import Motion
-from convrot.questions.identifying import Clues, Match, identify_with, match_lines, rank_by_peak
 from convrot.questions.loading import Loader
 from convrot.rotation_list import InputKind, RotationList
 from convrot.scene.axes import self_rotation_scene
@@ -99,6 +98,8 @@ def identify(
     data        amplitudes or intensities: an MTZ or mmCIF file
     """
 
+    from convrot.questions.identifying import Clues, identify_with, match_lines
+
     searches = data is not None or map is not None
     clues = Clues(
         matrix=matrix,
@@ -121,6 +122,8 @@ def identify(
 
 def _rank_in_background(session: Session, wait: bool, pending: Iterator[tuple[Match, Array]]) -> list[Match]:
     """Return a list that fills when the searches have ended. The first runs at once, so that bad input is refused."""
+
+    from convrot.questions.identifying import match_lines, rank_by_peak
 
     found = [next(pending)]
     matches: list[Match] = []

@@ -32,7 +32,9 @@ from convrot_plugin.form.current_motion import (
 )
 from convrot_plugin.form.fields import (
     CONVERT,
+    CRYSTAL,
     LEARN,
+    LISTS,
     Chosen,
     CrystalFields,
     DemoFields,
@@ -46,6 +48,7 @@ from convrot_plugin.form.fields import (
 Result = TypeVar("Result")
 Record = TypeVar("Record")
 _UNTIL_PAINTED = 0.15  # seconds
+_PAGES_WITH_PEAKS = (CONVERT, CRYSTAL, LISTS)
 
 
 class State:
@@ -289,7 +292,7 @@ class State:
 
     def set_page(self, page: str) -> None:
         self.page = page
-        if self.on_show == "demo" and page != LEARN:
+        if (self.on_show == "demo" and page != LEARN) or (self.on_show == "peaks" and page not in _PAGES_WITH_PEAKS):
             self.show("nothing")
 
     def set_model(self, model: str) -> None:
@@ -312,6 +315,7 @@ class State:
         """Take the new text of the Values box. A program's output or a file is shown at once."""
         if self.chosen and not self.chosen.motion.is_bare:
             note(f"the shift that came with {self.chosen.source} is left behind")
+        self._leave_peaks()
         self._take_text(without_leftovers(self.motion.text, text))
         self.motion.option_texts["row"] = ""
         if self.on_show in ("solution", "peaks"):
@@ -329,7 +333,9 @@ class State:
         self._take_chosen(chosen)
         if chosen.peaks:
             self.show_peaks(chosen.peaks)
-        elif chosen.solution is None:
+            return
+        self._leave_peaks()
+        if chosen.solution is None:
             self.show_at_once()
 
     def set_convention(self, name: str) -> None:
@@ -389,6 +395,12 @@ class State:
         with suppress(ConvrotError), collected_notes():
             return parse_rotation(text, names.convention(convention))
         return None
+
+    def _leave_peaks(self) -> None:
+        """Leave the mode self that a self-rotation function has switched on, since another rotation is coming."""
+        if self.peaks and self.crystal.mode == "self":
+            self.crystal.mode = "crystal"
+        self.peaks = None
 
     def _leave_solution(self) -> None:
         """Keep only the first copy's motion of an MR solution, whose model or options the user has changed."""

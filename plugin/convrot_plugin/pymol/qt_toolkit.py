@@ -114,8 +114,7 @@ class QtToolkit(Toolkit):
         layout = self._holder(QtWidgets.QHBoxLayout, widget)
         for child in node.children:
             layout.addWidget(self.build(child, widget), int(child.grows))
-        if not any(child.grows for child in node.children):
-            layout.addStretch(1)
+        layout.addStretch(0)  # it takes the spare room only while no child that grows is on show
         return widget, lambda: None
 
     def column(self, node: c.Column, parent: Any) -> Built:

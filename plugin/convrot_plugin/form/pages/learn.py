@@ -26,7 +26,7 @@ class LearnPage(Part):
         super().__init__(state)
         self.input, self.output = (
             self.add(input_picker(state, "Convention")),
-            self.add(output_picker(state, "Second one")),
+            self.add(output_picker(state, "Compare to")),
         )
         self.values = self.handled(Entry("The rotation's numbers, such as 30 40 50."), state.type)
         self.sliders = self.add(Sliders(state))
