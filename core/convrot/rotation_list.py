@@ -78,7 +78,7 @@ class RotationList:
         self.input_kind = InputKind.NUMBERS
         self.description = "rotation"  # what the input is, for messages only: "Phaser file", "table"
         self.meaning = ""
-        self.is_lent = False  # whether the text names no convention, and the caller's was taken
+        self.uses_default_convention = False  # the text names no convention, so the caller's was taken
         self.uses_cell = False  # whether they were given in fractional coordinates, and a cell made them Cartesian
         self.placed_atoms: Array | None = None  # the file's own atoms, which its rows have already moved
         self.placed_before: dict[int, list[int]] = {}  # for a trial rotation's row, the rows that it is to join

@@ -35,6 +35,14 @@ def test_a_printed_motion_superposes_from_its_file_and_from_a_paste(host, name, 
         np.testing.assert_allclose(host.stored(molecule), before, atol=3e-3)
 
 
+@pytest.mark.parametrize("values", ["γ = 50, β = 40, α = 30", "> eul =\n>\n>  1.0e+02 *\n>\n>  0.3  0.4  0.5"])
+def test_names_and_factors_in_a_paste_are_used(host, loaded, values):
+    molecule = loaded([CHAIN])
+    before = host.stored(molecule)
+    host.api.convrot_rotate(molecule, values, "ccp4", origin="0 0 0")
+    np.testing.assert_allclose(host.stored(molecule), before @ R.T, atol=3e-3)
+
+
 def test_a_paste_an_operator_and_angles_are_chained_and_undone_as_one(host, loaded):
     molecule = loaded([CHAIN])
     host.api.convrot_rotate(molecule, tm_align_text(R, T), then=["-y,x-y,z+1/3", "ccp4 30 40 50"])

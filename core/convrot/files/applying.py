@@ -32,8 +32,9 @@ from convrot.files.motions import (
     requests_given,
 )
 from convrot.files.safe_writing import check_outputs, write_whole
-from convrot.files.source import is_file, path_of, type_of_file
+from convrot.files.source import PathName, is_file, path_of, type_of_file
 from convrot.motion import Applied, Motion, Pivot, Request
+from convrot.needs_gemmi import gemmi
 from convrot.rotation_list import RotationList
 from convrot.text.lines import numbers
 from convrot.text.motion_report import in_words
@@ -87,7 +88,7 @@ def apply(
     return Applied(request.motion.rotation, request.motion.shift, request.pivot)
 
 
-def movable(path: Any, cell: Any = None, box: str | None = None) -> ModelFile | MapFile:
+def movable(path: PathName, cell: Any = None, box: str | None = None) -> ModelFile | MapFile:
     """Read the model or the map that is to move."""
     if is_file(path) and type_of_file(path_of(path)) is FileType.MAP:
         return MapFile(path, cell, box)
@@ -120,24 +121,27 @@ def move_file(
 
 
 class ModelFile(Surroundings):
-    def __init__(self, path: Any, model: Model, cell: Any = None, part: str | None = None) -> None:
+    """A model that is to be moved. Options may name its atoms, and use its cell."""
+
+    def __init__(self, path: PathName, model: Model, cell: Any = None, part: str | None = None) -> None:
         super().__init__(cell)
         self.path, self.model, self.part = path, model, part
 
     @cached_property
     def centre(self) -> Array:
-        return _mean(self.model.structure if self.part is None else part_of(self.model, self.part)[0])
+        """The mean position of the atoms that move, (3,), in Å."""
+        return _mean_position(self.model.structure if self.part is None else part_of(self.model, self.part)[0])
 
     def named_point(self, name: str, what: str) -> Pivot:
         try:
-            return Pivot.riding(self.centre if is_centre(name) else _mean(part_of(self.model, name)[0]))
+            return Pivot.riding(self.centre if is_centre(name) else _mean_position(part_of(self.model, name)[0]))
         except ConvrotError as error:
             raise ConvrotError(f"{what} takes x y z, 'centre' or atoms: {error}") from None
 
     def read_model_crystal(self) -> Crystal:
         return self.model.crystal()
 
-    def write_copies(self, motions: list[Motion], source: str, output: Any) -> None:
+    def write_copies(self, motions: list[Motion], source: str, output: PathName) -> None:
         """Write one model that has a copy of the chosen atoms for each motion. `source` says what those came from."""
         atoms = self.model.structure if self.part is None else part_of(self.model, self.part)[0]
         structure, chains = copies_of(atoms, motions)
@@ -147,14 +151,16 @@ class ModelFile(Surroundings):
         listed = shortened("; ".join(" ".join(each) for each in chains), 200)
         note(f"the copies are the chains {listed}. Only the atoms and the cell are carried over")
 
-    def write_frames(self, request: Request, frames: Any, output: Any) -> None:
+    def write_frames(self, request: Request, frames: Any, output: PathName) -> None:
+        """Write a movie of the motion, with one model for each frame."""
         count = frame_count(frames, self.model.structure[0].count_atom_sites())
         structure = frames_of(self.model, request.along_screw(count), self.part)
         remark = textwrap.wrap(spelt_out(f"{count} frames by convrot, along the screw axis of {in_words(request)}"), 68)
         text = structure_text(structure, self.model.source.name, wants_mmcif(path_of(output)), remark)
         write_whole(output, [text.encode()])
 
-    def write(self, motion: Motion, words: str, output: Any) -> None:
+    def write(self, motion: Motion, words: str, output: PathName) -> None:
+        """Write the moved model, with a remark that describes the motion in `words` and as R and t."""
         if self.part is not None:
             raise ConvrotError(f"only a movie moves a part of a file: leave out :{self.part}, or give frames")
         used, own = self.crystal_used and self.crystal_used.cell, self.model.cell
@@ -169,7 +175,9 @@ class ModelFile(Surroundings):
 
 
 class MapFile(Surroundings):
-    def __init__(self, path: Any, cell: Any = None, box: str | None = None) -> None:
+    """A map that is to be moved. Its centre is that of its box."""
+
+    def __init__(self, path: PathName, cell: Any = None, box: str | None = None) -> None:
         super().__init__(cell)
         self.keeps_box = box is not None
         if box is not None and str(box).strip().lower() != "same":
@@ -183,7 +191,8 @@ class MapFile(Surroundings):
         note(f"the centre is that of the box: to keep a model in the map, give it origin {numbers(self.centre, 3)}")
         return Pivot.riding(self.centre)
 
-    def write(self, motion: Motion, words: str, output: Any) -> None:
+    def write(self, motion: Motion, words: str, output: PathName) -> None:
+        """Write the moved map."""
         if not os.fspath(path_of(output)).lower().removesuffix(".gz").endswith((".map", ".mrc", ".ccp4")):
             raise ConvrotError(f"{self.density.title} is a map: end the output's name with .mrc, .map or .ccp4")
         moved = (moved_within_box if self.keeps_box else moved_map)(self.density, motion)
@@ -193,5 +202,5 @@ class MapFile(Surroundings):
         write_whole(output, [moved.ccp4_bytes()], may_replace=self.path)
 
 
-def _mean(structure: Any) -> Array:
+def _mean_position(structure: gemmi.Structure) -> Array:
     return np.vstack([positions(each) for each in structure]).mean(axis=0)

@@ -324,7 +324,11 @@ def _rebuilt(old: RotationList, rows: slice, values: Array, shifts: Array | None
     )
     new.described_as(old.input_kind, old.description)
     new.meaning, new.uses_cell = old.meaning, old.uses_cell
-    new.trusts_shifts, new.is_lent, new.placed_atoms = old.trusts_shifts, old.is_lent, old.placed_atoms
+    new.trusts_shifts, new.uses_default_convention, new.placed_atoms = (
+        old.trusts_shifts,
+        old.uses_default_convention,
+        old.placed_atoms,
+    )
     return new
 
 

@@ -15,7 +15,7 @@ from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
 from convrot.text.cleaning import DEGREE_SIGNS, MINUS_SIGNS, NUMBER, cleaned
 from convrot.text.matrices import split_matrices
-from convrot.text.named import has_named_values, named_rows
+from convrot.text.named import ANGLE_NAMES, has_named_values, header_key, named_rows
 from convrot.text.printouts import plain_rows
 from convrot.text.units import Remark, Unit, in_own_units, unit_after
 
@@ -51,6 +51,12 @@ def looks_numeric(text: str) -> bool:
     """Return whether the text holds numbers and no words."""
     words = words_in(text)
     return bool(words) and all(map(is_number, words))
+
+
+def is_one_angle(text: str) -> bool:
+    """Return whether the text is one number with a unit or with an angle's name, as '0.5 rad' and 'beta 40' are."""
+    found = re.fullmatch(rf"\s*(?:(\w+)[\s:]+)?[{MINUS_SIGNS}]?{NUMBER} ?(?:°|deg\w*|rad\w*)?\s*", text)
+    return found is not None and (found[1] is None or header_key(found[1]) in ANGLE_NAMES)
 
 
 def parse_numbers(given: Any, expected: str) -> Array:

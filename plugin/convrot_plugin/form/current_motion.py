@@ -83,14 +83,14 @@ def read_values(cache: Cache, fields: MotionFields, model: InViewer) -> tuple[Ro
         return cache.call(rotations_meant, text, None, model, MotionOptions(origin=options.origin, axis=options.axis))
     if options.columns is None and is_plain(text, fields.convention):
         rows, _ = rotations_meant(text, fields.convention, model, MotionOptions())
-        rows.is_lent = True
+        rows.uses_default_convention = True
         return rows, None
     return cache.call(read_list, text, fields.convention, options.columns, model.crystal), None
 
 
 def read_list(text: str, convention: str | None, columns: str | None, crystal: Crystal) -> RotationList:
     """Read a file or a paste. `convention` is used only if the text does not say its own."""
-    return rotations_given(text, None, columns, lambda: crystal, lent=convention)
+    return rotations_given(text, None, columns, lambda: crystal, default_convention=convention)
 
 
 def find_current_motion(cache: Cache, fields: MotionFields, model: InViewer) -> CurrentMotion:

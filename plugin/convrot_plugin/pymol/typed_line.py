@@ -16,7 +16,7 @@ from pymol import parsing
 
 from convrot.errors import ConvrotError, note
 from convrot.files.motions import is_convention
-from convrot.text.typed import MINUS_SIGNS, looks_numeric, words_in
+from convrot.text.typed import MINUS_SIGNS, is_one_angle, looks_numeric, words_in
 from convrot_plugin.pymol.cmd_type import Cmd
 
 _NUMBER_LISTS = {"shift": 3, "frac": 3, "origin": 3, "cell": 6, "matrix": 9, "same_as": 3}  # and their lengths
@@ -168,5 +168,5 @@ def _continues(parameter: str | None, so_far: str, text: str, objects: Collectio
     is_open_operator = len(parts) < 3 and re.search(r"(?<![A-Za-z])[xyzXYZ][-+*/.0-9\s]*$", parts[-1])
     if is_open_operator and re.fullmatch(_OPERATOR_PART, text.partition("\n")[0]):
         return True
-    is_numbers = looks_numeric(text) or len(re.findall(r"[0-9]\.[0-9]", text)) > 1
+    is_numbers = looks_numeric(text) or is_one_angle(text) or len(re.findall(r"[0-9]\.[0-9]", text)) > 1
     return is_numbers and text not in objects and not is_convention(text)

@@ -113,7 +113,9 @@ def test_a_printed_conversion_comes_back_as_one_motion(shell, target, options):
 def test_each_printed_line_can_be_read_by_itself_and_several_results_stay_several(shell):
     lines = shell("convert 30 40 50 --from ccp4")[1].splitlines()
     for line in [*lines[:-3], "\n".join(lines[-3:])]:
-        np.testing.assert_allclose(rotations_given(line, lent="dynamo").matrices, [ccp4(30, 40, 50)], atol=1e-3)
+        np.testing.assert_allclose(
+            rotations_given(line, default_convention="dynamo").matrices, [ccp4(30, 40, 50)], atol=1e-3
+        )
     results = [shell(f"convert {angles} --from ccp4 --to cns")[1] for angles in ("30 40 50", "30 40 50.5", "1 2 3")]
     assert rotations_given("".join(results)).values.tolist() == [[30, 40, 50], [30, 40, 50.5], [1, 2, 3]]
     with pytest.raises(convrot.ConvrotError, match="line 3: '4 5 6' is not as convrot prints it"):

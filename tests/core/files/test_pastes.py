@@ -289,7 +289,7 @@ def check_angles_with_extras(by_every_way, seeds):
         angles = np.array([[round(rng.uniform(-reach, reach), 2) for _ in range(3)] for _ in range(rng.randint(1, 4))])
         text = dressed_up(rng, written_with_extras(rng, convention, angles))
         found = by_every_way(text, convention)
-        in_dialog = answer(text, lent=convention)
+        in_dialog = answer(text, default_convention=convention)
         assert in_dialog == found, text
         for each in filter(None, [found, answer(" ".join(text.split()), convention)]):
             np.testing.assert_allclose(each[0], angles, atol=1e-6, err_msg=text)

@@ -175,11 +175,11 @@ def test_an_array_or_pasted_lines_may_hold_several_rotations():
 def test_a_lent_convention_serves_only_numbers_that_name_none():
     r, t = random_motion(0)
     for text in ("30 40 50", "gamma=50 alpha=30 beta=40", "30 40 50\n1 2 3\n4 5 6\n7 8 9"):
-        found = rotations_given(text, lent="ccp4")
-        assert found.is_lent and found.values[0].tolist() == [30, 40, 50]
+        found = rotations_given(text, default_convention="ccp4")
+        assert found.uses_default_convention and found.values[0].tolist() == [30, 40, 50]
         with pytest.raises(NoConvention):
             rotations_given(text)
     for text in (printed.tm_align(r, t), printed.row(printed.wide(r, t))):
-        found, _ = read(text, lent="ccp4")
-        assert not found.is_lent and np.allclose(found.matrices[0], r, atol=1e-5)
-    assert np.allclose(read([*r.T.ravel(), *t], lent="o-matrix")[0].matrices[0], r)
+        found, _ = read(text, default_convention="ccp4")
+        assert not found.uses_default_convention and np.allclose(found.matrices[0], r, atol=1e-5)
+    assert np.allclose(read([*r.T.ravel(), *t], default_convention="o-matrix")[0].matrices[0], r)

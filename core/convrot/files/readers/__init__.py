@@ -88,24 +88,28 @@ def rotations_given(
     columns: ColumnChoice = None,
     crystal: CrystalIfNeeded = None,
     progress: Progress | None = None,
-    lent: str | Convention | None = None,
+    default_convention: str | Convention | None = None,
 ) -> RotationList:
     """Read whatever stands for rotations: a file's name, pasted text, numbers, or symmetry operators.
 
-    `convention` must agree with what the text says of itself. `lent` is a default convention, which is used only
-    where the text says nothing. `crystal` gives the cell for operators and fractional matrices.
+    `convention` must agree with what the text says of itself. `default_convention` is used only where the text
+    says nothing. `crystal` gives the cell for operators and fractional matrices.
     """
     claimed = _convention(convention)
     if isinstance(values, (list, tuple)) and values and all(isinstance(item, str) for item in values):
         values = " ".join(values)
     if not isinstance(values, (str, os.PathLike)):
-        return _with_default_convention(lambda own: plain_numbers.read_array(values, own, crystal), claimed, lent)
+        return _with_default_convention(
+            lambda own: plain_numbers.read_array(values, own, crystal), claimed, default_convention
+        )
     if isinstance(values, os.PathLike) or (names_file(values) and is_file(values)) or _assembly_asked(values):
-        return _read_file(values, claimed, columns, crystal, progress, lent)
+        return _read_file(values, claimed, columns, crystal, progress, default_convention)
     source = cleaned_source(Source("the pasted text", values + "\n", is_pasted=True))
     if names_file(values) and _could_be_a_name(source):  # standard input, or a file that is missing
-        return _read_file(values, claimed, columns, crystal, progress, lent)
-    return _with_default_convention(lambda own: rotations_in(source, own, columns, crystal), claimed, lent)
+        return _read_file(values, claimed, columns, crystal, progress, default_convention)
+    return _with_default_convention(
+        lambda own: rotations_in(source, own, columns, crystal), claimed, default_convention
+    )
 
 
 def cleaned_source(source: Source) -> Source:
@@ -220,7 +224,7 @@ def _with_default_convention(
                 note(each)
             return found
     found = read(names.convention(default))
-    found.is_lent = True
+    found.uses_default_convention = True
     return found
 
 

@@ -48,7 +48,7 @@ class ListInput(Part):
         try:
             if is_wanted and self.name.value.strip():
                 rotations = self.rotations()
-                is_table = rotations.is_lent or bool(self.columns.value)
+                is_table = rotations.uses_default_convention or bool(self.columns.value)
         except ConvrotError as refusal:
             problem, is_table = str(refusal), True
         self._table_row.update(visible=is_table)

@@ -116,8 +116,8 @@ def input_picker(state: State, label: str) -> Picker:
 
     def name() -> str:
         rows = state.current and state.current.rows
-        picker.name.update(enabled=not rows or rows.is_lent)
-        return rows.convention.name if rows and not rows.is_lent else state.motion.convention
+        picker.name.update(enabled=not rows or rows.uses_default_convention)
+        return rows.convention.name if rows and not rows.uses_default_convention else state.motion.convention
 
     tip = "The program or convention that your numbers are in. A program's own output or file brings its convention."
     picker = Picker(state, label, tip, name, state.set_convention)
