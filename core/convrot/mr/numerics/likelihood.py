@@ -9,6 +9,7 @@ R. J. Read, Acta Cryst. A42 (1986) 140, and Acta Cryst. D57 (2001) 1373.
 
 from __future__ import annotations
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,28 @@ import numpy as np
 from convrot.arrays import Array, BoolArray, ComplexArray
 
 # The r.m.s. coordinate errors that are tried, in Å, for data to 3 Å or less. Finer data try smaller ones.
-_ERRORS = (0.3, 0.7, 1.1, 1.6, 2.3)
+_ERRORS = (0.2, 0.45, 0.65, 0.85, 1.1, 1.35, 1.6, 1.9, 2.3)
 _USUAL_ERROR = 1.1
 _ERRORS_HOLD_TO = 3.0
 _SOLVENT_B = 400.0  # Å²
 _LEAST_VARIANCE = 0.05
 _TABLE_STEPS = 8192
+
+# For fitting σA: the LLG is calculated at the nodes, and interpolated to the values of the table.
+_NODES = np.array([0.12, 0.3, 0.5, 0.7, 0.86, 0.96])
+_TABLE_SIGMA_A = np.linspace(0, 0.96, 193)
+_SCALES = np.linspace(0, 1.2, 121)
+_SHELLS = 16
+
+
+def _interpolation_matrix() -> Array:
+    """Return (table values, nodes). The LLG times 1 - σA² is smooth and 0 at σA = 0, so a polynomial serves."""
+    powers = np.arange(1, len(_NODES) + 1)
+    polynomial = _TABLE_SIGMA_A[:, None] ** powers @ np.linalg.inv(_NODES[:, None] ** powers)
+    return polynomial * (1 - _NODES**2) / (1 - _TABLE_SIGMA_A[:, None] ** 2)
+
+
+_FROM_NODES = _interpolation_matrix()
 
 
 def _rough_bessel_terms(x: Array) -> tuple[Array, Array]:
@@ -62,32 +79,25 @@ class Expansion(NamedTuple):
 class Likelihood:
     """The likelihood of n observed normalised amplitudes, of which a fixed part may already explain something.
 
-    `explained` is that part's σA Ecalc, and `variance` what it leaves. All arrays are (n,).
+    All arrays are (n,), in order of resolution.
     """
 
-    def __init__(
-        self,
-        e_obs: Array,
-        is_centric: BoolArray,
-        s2: Array,
-        explained: ComplexArray | None = None,
-        variance: Array | None = None,
-    ) -> None:
-        self._e_obs, self._is_centric, self._s2 = e_obs, is_centric, s2
+    def __init__(self, e_obs: Array, is_centric: BoolArray, s2: Array) -> None:
+        self._e_obs = e_obs
         self._weight = np.where(is_centric, 0.5, 1).astype(np.float32)  # a centric reflection has half the freedom
         self._centric_rows = np.flatnonzero(is_centric)
-        self._explained = np.zeros(len(s2), np.complex64) if explained is None else explained.astype(np.complex64)
-        self._variance: np.ndarray = (np.ones(len(s2)) if variance is None else variance).astype(np.float32)
-        self._baseline, self._figure_of_merit = self._log_likelihoods(np.abs(self._explained), self._variance)
+        self._shell_starts = np.unique(np.arange(_SHELLS) * len(s2) // _SHELLS)
         finer = min(1.0, float(s2.max()) ** -0.5 / _ERRORS_HOLD_TO)
-        self._curves = [sigma_a_curve(s2, finer * error) * np.sqrt(self._variance) for error in _ERRORS]
-        # The σA of a typical search model that accounts for all that is still unexplained.
-        self.usual_sigma_a = self._curves[_ERRORS.index(_USUAL_ERROR)]
+        self._curves = np.array([sigma_a_curve(s2, finer * error) for error in _ERRORS])
+        shell_sizes = np.diff(self._shell_starts, append=len(s2))
+        by_shell = _SCALES[:, None, None] * np.add.reduceat(self._curves, self._shell_starts, axis=1) / shell_sizes
+        # (scales, errors, shells): where each trial's σA stands in the table.
+        self._table_rows = np.rint(np.minimum(by_shell, _TABLE_SIGMA_A[-1]) / _TABLE_SIGMA_A[1]).astype(np.intp)
+        self._hold_fixed(np.zeros(len(s2), np.complex64), np.ones(len(s2), np.float32))
 
     def llg(self, e_calc: ComplexArray, sigma_a: Array) -> Array:
         """Return the LLG of adding a part. Leading axes of `e_calc` and `sigma_a` give one LLG for each row."""
-        logs, _ = self._log_likelihoods(np.abs(self._explained + sigma_a * e_calc), self._variance_after(sigma_a))
-        return (logs - self._baseline).sum(axis=-1, dtype=float)
+        return self._gains(e_calc, sigma_a).sum(axis=-1, dtype=float)
 
     def llg_and_gradient(self, e_calc: ComplexArray, sigma_a: Array) -> tuple[float, ComplexArray]:
         """Return the LLG and its gradient g: a small change of Ecalc changes the LLG by Re Σ g* ΔE."""
@@ -97,23 +107,25 @@ class Likelihood:
         return float((logs - self._baseline).sum(dtype=float)), gradient
 
     def fit_sigma_a(self, e_calc: ComplexArray) -> SigmaAFit:
-        """Find the size of σA, and the r.m.s. error, that give a part its highest LLG."""
-        usual = self.usual_sigma_a
-        scale = 0.5
-        for step in (0.3, 0.2, 0.1):
-            scale = self._better_scale(e_calc, usual, scale, step)[1]
-        trials = []
-        for curve in self._curves:
-            own = scale * float(np.sqrt((usual**4).sum() / (usual**2 * curve**2).sum()))
-            trials.append((*self._better_scale(e_calc, curve, own, 0.15 * own), curve))
-        _, scale, curve = max(trials, key=lambda trial: trial[0])
-        sigma_a = np.float32(self._better_scale(e_calc, curve, scale, 0.06 * scale)[1]) * curve
+        """Find the size of σA, and the r.m.s. error, that give a part its highest LLG.
+
+        The LLG of each shell is tabulated against σA, and every curve is then tried by looking it up. That is quicker
+        than an iteration, and cannot fall over the cliff that the LLG has beyond its peak.
+        """
+        unexplained = np.sqrt(self._variance)
+        at_nodes = self._gains(e_calc, _NODES.astype(np.float32)[:, None] * unexplained)
+        table = _FROM_NODES @ np.add.reduceat(at_nodes, self._shell_starts, axis=1, dtype=float)
+        llgs = table[self._table_rows, np.arange(table.shape[1])].sum(axis=-1)
+        scale, error = np.unravel_index(np.argmax(llgs), llgs.shape)
+        curve = self._curves[error] * np.float32(_SCALES[scale])
+        sigma_a = np.minimum(curve, np.float32(_TABLE_SIGMA_A[-1])) * unexplained
         return SigmaAFit(float(self.llg(e_calc, sigma_a)), sigma_a)
 
     def with_fixed(self, e_calc: ComplexArray, sigma_a: Array) -> Likelihood:
         """Return the likelihood of what is left once this part is held fixed too."""
-        explained = self._explained + sigma_a * e_calc
-        return Likelihood(self._e_obs, self._is_centric, self._s2, explained, self._variance_after(sigma_a))
+        rest = copy(self)
+        rest._hold_fixed(self._explained + sigma_a * e_calc, self._variance_after(sigma_a))
+        return rest
 
     def difference_coefficients(self) -> ComplexArray:
         """Return m Eobs - σA Ecalc with the fixed part's phases: a map of them shows what that part lacks."""
@@ -125,14 +137,17 @@ class Likelihood:
         scale = self._weight / self._variance
         return Expansion(scale * self.difference_coefficients(), scale * curvature)
 
-    def _better_scale(self, e_calc: ComplexArray, curve: Array, scale: float, step: float) -> tuple[float, float]:
-        """Try a scale of σA and one step to either side. Returns the best LLG and its scale, by a parabola."""
-        scales = np.clip(scale + step * np.array([-1, 0, 1], np.float32), 0, None)
-        low, middle, high = llgs = self.llg(e_calc, scales[:, None] * curve)
-        bend = 2 * middle - low - high
-        if bend > 0 and abs(high - low) < 2 * bend and scales[0] > 0:
-            return middle + (high - low) ** 2 / (8 * bend), scale + step * (high - low) / (2 * bend)
-        return llgs.max(), float(scales[llgs.argmax()])
+    def _hold_fixed(self, explained: ComplexArray, variance: np.ndarray) -> None:
+        """`explained` is the fixed part's σA Ecalc, and `variance` what it leaves."""
+        self._explained, self._variance = explained, variance
+        self._baseline, self._figure_of_merit = self._log_likelihoods(np.abs(explained), variance)
+        # The σA of a typical search model that accounts for all that is still unexplained.
+        self.usual_sigma_a = self._curves[_ERRORS.index(_USUAL_ERROR)] * np.sqrt(variance)
+
+    def _gains(self, e_calc: ComplexArray, sigma_a: Array) -> Array:
+        """Return each reflection's part of the LLG."""
+        logs, _ = self._log_likelihoods(np.abs(self._explained + sigma_a * e_calc), self._variance_after(sigma_a))
+        return logs - self._baseline
 
     def _variance_after(self, sigma_a: Array) -> Array:
         return np.maximum(self._variance - sigma_a**2, np.float32(_LEAST_VARIANCE))
