@@ -78,6 +78,13 @@ class Motion(NamedTuple):
         return cls(rotation, origin - rotation @ origin + shift)
 
     @classmethod
+    def superposing(cls, start: Array, end: Array) -> Motion:
+        """Return the motion that lays the points `start`, (n, 3), best on `end`, by Kabsch's method."""
+        here, there = start.mean(axis=0), end.mean(axis=0)
+        left, _, right = np.linalg.svd((end - there).T @ (start - here))
+        return cls.about(left * (1, 1, np.sign(np.linalg.det(left @ right))) @ right, here, there - here)
+
+    @classmethod
     def from_homogeneous(cls, numbers: ArrayLike) -> Motion:
         """Make a motion from the 12 or 16 numbers of a matrix whose rows each end with their t."""
         matrix = np.array(numbers, float).reshape(-1, 4)

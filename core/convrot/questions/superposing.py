@@ -14,9 +14,7 @@ _ROUNDING = 0.002  # Å, of a file's coordinates
 
 def superposition(start: Array, end: Array) -> tuple[Motion, float]:
     """Return the motion that lays the points `start` (n, 3) best on `end`, and the r.m.s.d. in Å that is left."""
-    here, there = start.mean(axis=0), end.mean(axis=0)
-    left, _, right = np.linalg.svd((end - there).T @ (start - here))
-    motion = Motion.about(left * (1, 1, np.sign(np.linalg.det(left @ right))) @ right, here, there - here)
+    motion = Motion.superposing(start, end)
     return motion, float(np.sqrt(((motion.apply(start) - end) ** 2).sum(axis=1).mean()))
 
 
