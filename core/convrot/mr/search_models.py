@@ -130,9 +130,10 @@ def _is_trace(atom: gemmi.Atom) -> bool:
 
 
 def _trace_atoms(model: gemmi.Model, b_below: float = np.inf) -> list[gemmi.Atom]:
-    """The Cα and P atoms, or every atom of a molecule that has none."""
-    atoms = [each.atom for each in model.all()]
-    return [atom for atom in atoms if _is_trace(atom) and atom.b_iso < b_below] or atoms
+    """Return each residue's Cα or P atom, in its first conformation; or every atom, of a molecule that has none."""
+    firsts = (next(filter(_is_trace, residue), None) for chain in model for residue in chain)
+    trace = [atom for atom in firsts if atom is not None and atom.b_iso < b_below]
+    return trace or [each.atom for each in model.all()]
 
 
 def _restore_occupancies(model: gemmi.Model, name: str) -> None:
