@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -18,7 +17,6 @@ from convrot.files.maps import Map
 from convrot.files.reflections import Reflections
 from convrot.motion import Motion, angle_between
 from convrot.mr.cell_contents import cell_contents
-from convrot.mr.data.amplitudes import Amplitudes
 from convrot.mr.equivalence import rms_apart
 from convrot.mr.judge.verdict import FITS, LIMITS, MISPLACED, UNCLEAR, VERDICTS, is_clearly_higher
 from convrot.mr.judge.whole_crystal import CrystalJudge, Outcome
@@ -29,7 +27,7 @@ from convrot.mr.results import Checked, Evidence, ResidueRange, ranked
 from convrot.mr.search_models import Copy, SearchModel, assembled, chain_names, scatterers
 from convrot.mr.settings import Setting
 from convrot.mr.solutions import Solutions
-from convrot.mr.support import LOOSE_FROM, Support
+from convrot.mr.support import Support
 from convrot.mr.targets.amplitude_target import AmplitudeTarget
 from convrot.mr.targets.map_target import MapTarget
 from convrot.mr.targets.protocol import Target
@@ -42,13 +40,14 @@ __all__ = ["FITS", "MISPLACED", "UNCLEAR", "VERDICTS", "WITH_SUPPORT", "Check", 
            "ranked", "target_for"]  # fmt: skip
 
 WITH_SUPPORT = 10  # the best solutions get their support, R factor and LLG without being asked
+_R_OF_A_WHOLE_STRUCTURE = 0.35  # with a lower R factor, spare room in the cell is taken to be solvent
 _AHEAD = 32  # solutions that are worked on ahead of whoever takes the results
 _MOST_COMPARED = 30  # structures with which each further solution is compared
 
 
 def target_for(density: Map | Reflections, is_box: bool) -> Target:
     """Prepare amplitudes or a map for searching and refining against."""
-    return MapTarget(density, is_box) if isinstance(density, Map) else AmplitudeTarget(Amplitudes(density))
+    return MapTarget(density, is_box) if isinstance(density, Map) else AmplitudeTarget(density)
 
 
 class Check:
@@ -142,11 +141,11 @@ class Check:
         structure, support = assembled(checked.copies, self.cell, checked.spacegroup), self._support(checked)
         points = self._clashes(checked)[1] if checked.is_placed else np.empty((0, 3))
         if support is None:
-            return Evidence(checked, structure, self._given_map, points)
+            return Evidence(checked, structure, points)
         support.write_as_b_values(structure)
         if np.isnan(checked.supported):
             checked = self._measured(checked, support)
-        return Evidence(checked, structure, support.density or self._given_map, points)
+        return Evidence(checked, structure, points)
 
     def structure(self, checked: Checked) -> gemmi.Structure:
         """Return the fixed part and the solution as one model, with its cell and space group."""
@@ -232,18 +231,19 @@ class Check:
             for chain, first, last in own
         )
         checked = checked._replace(supported=support.share, unsupported=ranges)
-        loose = [str(each) for each in ranges if each.last - each.first + 1 >= LOOSE_FROM]
-        if loose and checked.verdict == FITS:
-            them = "it" if len(loose) == 1 else "them"
-            words = f"There is no density at {', '.join(loose)}: trim {them} or move {them} before refinement."
-            checked = checked._replace(advice=f"{checked.advice} {words}")
         if not isinstance(self.density, Reflections):
             return checked
         whole, group = [*self.fixed, *checked.copies], checked.spacegroup or "P 1"
-        return checked._replace(
+        checked = checked._replace(
             r_factor=r_factor(self.density, scatterers(whole), group),
             convrot_llg=self._judge.whole.around.beside([], Setting(group)).llg(whole),
         )
+        if checked.verdict == FITS and checked.r_factor > _R_OF_A_WHOLE_STRUCTURE:
+            contents = cell_contents(self.density.cell, group, checked.copies, self.fixed)
+            if contents and contents.likeliest > contents.placed:
+                words = "The cell has room for more, so a molecule may still be missing."
+                return checked._replace(advice=f"{checked.advice} {words}")
+        return checked
 
     def _clashes(self, checked: Checked) -> tuple[int, Array]:
         packing = Packing(None if self._is_box else self.cell, checked.spacegroup)
@@ -294,12 +294,6 @@ class Check:
         return checked._replace(advice=f"{checked.advice} {words}")
 
     # The input
-
-    @cached_property
-    def _given_map(self) -> Map | None:
-        if not isinstance(self.density, Map):
-            return None
-        return self.density.in_sigma()._replace(box_start=self.density.box_start if self._is_box else None)
 
     def _suits(self, group: str | None) -> bool:
         return not isinstance(self.density, Map) or self.density.spacegroup in (group, "P 1")

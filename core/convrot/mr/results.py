@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from convrot.arrays import Array
-from convrot.files.maps import Map
 from convrot.mr.judge.search import Structure
 from convrot.mr.judge.verdict import VERDICTS
 from convrot.mr.search_models import Copy
@@ -58,7 +57,6 @@ class Evidence(NamedTuple):
 
     checked: Checked  # with `supported`
     structure: gemmi.Structure  # the copies, with each residue's support in σ as its B
-    omit_map: Map | None  # in σ
     clash_points: Array  # (n, 3), in Å
 
 

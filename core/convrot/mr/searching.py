@@ -27,6 +27,7 @@ from convrot.files.reflections import Reflections
 from convrot.motion import Motion
 from convrot.mr.cell_contents import cell_contents
 from convrot.mr.checking import Check
+from convrot.mr.judge.near_symmetry import is_rod
 from convrot.mr.judge.search import RULED_OUT_OVERLAP
 from convrot.mr.judge.surroundings import Surroundings
 from convrot.mr.judge.verdict import CopyMeasurements, has_evidence
@@ -222,7 +223,8 @@ class Search:
         is_proven = has_evidence(CopyMeasurements(len(copy.model.trace), part.llg([copy]), *part.tfz(copy)), llg)
         if is_proven and before.copies:
             copies, llg, _ = whole.refine(copies)
-        return _Partial(copies, before.setting, llg, is_proven)
+        # A helix has evidence in many wrong places too, so none of them may end the search for it.
+        return _Partial(copies, before.setting, llg, is_proven and not is_rod(copy.trace))
 
     def _keep_best(self, partials: list[_Partial]) -> None:
         partials = sorted(partials, key=lambda each: (not each.has_evidence, -each.llg))

@@ -1,7 +1,7 @@
 """Which residues lie in density that they did not help to phase.
 
 Runs of five residues are dealt into ten sets. Each set is left out in turn, and is read in the σA-weighted difference
-map that the other nine phase. The ten maps, each around its own residues, make a composite omit map
+map that the other nine phase. Together, these readings are those of a composite omit map
 (T. N. Bhat, J. Appl. Cryst. 21 (1988) 279).
 """
 
@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from convrot.arrays import Array, ComplexArray, IntArray
-from convrot.files.maps import Map
 from convrot.files.models.reading import as_transform, empty_model
 from convrot.motion import Motion
 from convrot.mr.data.amplitudes import ResolutionRange
@@ -25,12 +24,11 @@ from convrot.mr.search_models import Copy
 from convrot.needs_gemmi import gemmi
 
 SUPPORTED_ABOVE = 0.5  # σ: a residue with more density than this counts as supported
-LOOSE_FROM = 10  # residues in a row without density, which make a loose tail or loop
+_LOOSE_FROM, _LOOSE_BELOW = 10, 0.25  # so many residues in a row, with a mean under so many σ, are a loose tail or loop
 _SETS = 10
 _RUN = 5  # residues that are left out together, that are averaged, and that make the shortest range worth naming
 _LONGEST_GAP = 3  # supported residues, which do not end an unsupported range
 _LEAST_SIGMA_A, _ITS_ERROR = 0.3, 0.5  # so that a wrong solution still has a map, and one of all resolutions
-_MAP_REACH = 3.0  # Å from the atoms
 _SAME_ATOM = 0.3  # Å
 
 
@@ -46,7 +44,7 @@ class Residues:
         self.atoms = copy.model.atoms.clone()
         self.atoms.transform_pos_and_adp(as_transform(copy.motion))
         self.all = [residue for chain in self.atoms for residue in chain]
-        self.chain_names = [chain.name for chain in self.atoms for _ in chain]
+        self._chain_names = [chain.name for chain in self.atoms for _ in chain]
         self._chains = np.repeat(np.arange(len(self.atoms)), [len(chain) for chain in self.atoms])
         counted = [n for n, each in enumerate(self.all) if copy.model.is_reliable(each)] or range(len(self.all))
         heavy = [(n, atom.pos.tolist()) for n in counted for atom in self.all[n] if not atom.is_hydrogen()]
@@ -75,6 +73,15 @@ class Residues:
         shortest = min(_RUN, int(np.isfinite(values).sum()))
         return [run for run in runs if np.count_nonzero(values[run] <= SUPPORTED_ABOVE) >= shortest]
 
+    def loose_runs(self, values: Array) -> list[range]:
+        """Return those unsupported stretches that are long, and have next to no density."""
+        runs = self.unsupported_runs(values)
+        return [run for run in runs if len(run) >= _LOOSE_FROM and np.nanmean(values[run]) < _LOOSE_BELOW]
+
+    def name_of(self, run: range) -> tuple[str, int, int]:
+        """Return a stretch's chain, and its first and last residue numbers."""
+        return self._chain_names[run[0]], self.all[run[0]].seqid.num or 0, self.all[run[-1]].seqid.num or 0
+
 
 class Support(NamedTuple):
     """The density at each residue of each copy, in σ. It is NaN for a residue that is not expected to show."""
@@ -82,7 +89,6 @@ class Support(NamedTuple):
     residues: list[Residues]
     values: list[Array]  # at most 0 where a copy lies on its own symmetry mates, which have phased that place
     as_read: list[Array]  # before that correction
-    density: Map | None  # the composite omit map around the copies, in σ
 
     @property
     def share(self) -> float:
@@ -91,13 +97,7 @@ class Support(NamedTuple):
 
     def unsupported_ranges(self) -> list[list[tuple[str, int, int]]]:
         """Return for each copy the stretches that lie in no density, as its chain and its first and last numbers."""
-        return [
-            [
-                (own.chain_names[run[0]], own.all[run[0]].seqid.num or 0, own.all[run[-1]].seqid.num or 0)
-                for run in own.unsupported_runs(values)
-            ]
-            for own, values in zip(self.residues, self.values)
-        ]
+        return [list(map(own.name_of, own.unsupported_runs(values))) for own, values in zip(self.residues, self.values)]
 
     def write_as_b_values(self, structure: gemmi.Structure) -> None:
         """Give each residue of the assembled copies its support as its B value, and remove those that have none."""
@@ -140,19 +140,17 @@ class _Box:
         self._sets = (np.arange(len(self.residues.all)) // run + first_set) % _SETS
         fractional = np.linalg.inv(self._frame)
         self._steps = self.residues.points @ fractional.T * grid
-        self._margin = np.ceil((max(ATOM_REACH, _MAP_REACH) + 1) * np.linalg.norm(fractional, axis=1) * grid)
+        margin = np.ceil((ATOM_REACH + 1.5) * np.linalg.norm(fractional, axis=1) * grid)
         both = np.vstack([self._steps, self._phasing.points @ fractional.T * grid])
-        self.start = (np.floor(both.min(axis=0)) - self._margin).astype(int)
-        self.shape = (np.ceil(both.max(axis=0)) + self._margin).astype(int) - self.start + 1
+        self.start = (np.floor(both.min(axis=0)) - margin).astype(int)
+        self.shape = (np.ceil(both.max(axis=0)) + margin).astype(int) - self.start + 1
         top = np.abs(data.reflections.indices).max(axis=(0, 1))
         self._indices = [np.arange(-top[0], top[0] + 1), np.arange(-top[1], top[1] + 1), np.arange(top[2] + 1)]
         self._to_grid = [
             fourier_matrix(-(start + np.arange(count)) / points, indices)
             for start, count, points, indices in zip(self.start, self.shape, grid, self._indices)
         ]
-        self._nearest_sets = self._find_nearest_sets()
         self.at_atoms = np.zeros(len(self._steps))
-        self.composite = np.zeros(self.shape, np.float32)
 
     def transform_of(self, chosen: int) -> ComplexArray:
         """Return one set's structure factors in P 1, on a grid of h, k and l, with l from 0."""
@@ -172,20 +170,10 @@ class _Box:
         return separable_sum(values, matrices) * np.float32(steps.prod())
 
     def read_map(self, chosen: int, spectrum: ComplexArray) -> None:
-        """Read one set's omit map at that set's atoms, and copy it into the composite map around them."""
+        """Read one set's omit map at that set's atoms."""
         values = np.ascontiguousarray(separable_sum(spectrum, self._to_grid).real)
         own = self._sets[self.residues.numbers] == chosen
         self.at_atoms[own] = interpolate(values, (self._steps[own] - self.start).T)[0]
-        np.copyto(self.composite, values, where=self._nearest_sets == chosen)
-
-    def _find_nearest_sets(self) -> IntArray:
-        """Return for each grid point the set of the nearest atom, or -1 beyond their reach."""
-        offsets = np.argwhere(np.ones(2 * self._margin.astype(int) - 1, bool)) - (self._margin.astype(int) - 1)
-        lengths = np.linalg.norm(offsets / self._grid @ self._frame.T, axis=1)
-        sets, nearest = np.full(self.shape, -1, np.int8), np.rint(self._steps).astype(int) - self.start
-        for offset in offsets[np.argsort(-lengths)[np.count_nonzero(lengths > _MAP_REACH) :]]:
-            sets[tuple((nearest + offset).T)] = self._sets[self.residues.numbers]
-        return sets
 
 
 def omit_support(
@@ -230,16 +218,4 @@ def omit_support(
     for box, copy, own in zip(boxes, copies, values):
         on_mates = box.residues.at(packing.clashes([copy.trace])[1])
         own[on_mates] = np.minimum(own[on_mates], 0)
-    return Support([box.residues for box in boxes], values, as_read, _composite_map(boxes, cell, grid, data.d_min))
-
-
-def _composite_map(boxes: list[_Box], cell: Array, grid: IntArray, d_min: float) -> Map:
-    """Join the boxes over the cell; or, in a much larger cell, over no more than leaves room around the model."""
-    start = np.min([box.start for box in boxes], axis=0)
-    extent = np.max([box.start + box.shape for box in boxes], axis=0) - start
-    shape = np.minimum(grid, [fast_fft_length(2 * each) for each in extent])
-    values = np.zeros(shape, np.float32)
-    for box in boxes:
-        points = np.argwhere(box.composite)
-        values[tuple(((points + box.start) % shape).T)] = box.composite[tuple(points.T)]
-    return Map(values, np.array([*(cell[:3] * shape / grid), *cell[3:]]), "P 1", "composite omit map", None, d_min)
+    return Support([box.residues for box in boxes], values, as_read)

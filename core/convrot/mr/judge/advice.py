@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from convrot.mr.judge.judging import Judgement
 from convrot.mr.judge.near_symmetry import register_shifts
 from convrot.mr.judge.verdict import FITS, MISPLACED, UNCLEAR, Finding
-from convrot.mr.search_models import Copy
+from convrot.mr.search_models import Copy, chain_names
 from convrot.mr.settings import Change
 from convrot.text.lines import numbers
 
@@ -17,6 +17,7 @@ _FINDINGS = {
     Finding.RIGHT: "the data support {it} here{tfz}, and no other place does better",
     Finding.ELSEWHERE: "the orientation of {it} is right{tfz}, but in another place, {m.shift:.1f} Å away ({shift})",
     Finding.TURNED: "{it} is near the right place{tfz}, but turned {m.turn:.0f}° from it",
+    Finding.NEARLY_RIGHT: "{it} is nearly right{tfz}, but {m.rmsd:.1f} Å r.m.s. from its place",
     Finding.OTHER_ORIGIN: "{it} is right, but on another origin than the map's ({m.other_origin})",
     Finding.OUTSIDE: "{it} lies outside the map; its orientation fits inside it, {m.shift:.0f} Å away",
     Finding.NO_EVIDENCE: "no evidence for {it}, here or in another place; a poor model can be right and still unclear",
@@ -24,11 +25,15 @@ _FINDINGS = {
     Finding.PARTLY_SUPPORTED: (
         "only {m.supported:.0%} of {it} lies in density at best: that may be chance, or the model is poor"
     ),
+    Finding.AMBIGUOUS: (
+        "{it} explains some of the data, but about as much when it is slid or turned, as helices do when they are wrong"
+    ),
     Finding.OVERLAPS: "{m.overlap:.0%} of {it} lies on top of other molecules",
 }
 _TURNED_AND_ELSEWHERE = "the data prefer {it} turned by {m.turn:.0f}° and {m.shift:.1f} Å away{tfz}"
 _OUT_OF_REGISTER = ", so it is probably out of register"
 _WELL_TURNED = 10.0  # degrees, from which an orientation is no longer called right
+_WORTH_REFINING = 0.7  # of the LLG that refinement gives
 _MOSTLY_SUPPORTED = 2 / 3
 _MOST_NAMED = 3  # misplaced copies
 
@@ -43,10 +48,18 @@ def copy_names(copies: Sequence[Copy]) -> list[str]:
     ]
 
 
-def advice(judgement: Judgement, may_be_biased: bool = False) -> str:
-    """Say what was found and what to do. `may_be_biased` is for a crystal's map, which the solution may have phased."""
+def advice(judgement: Judgement, may_be_biased: bool = False, is_refined: bool = False) -> str:
+    """Say what was found and what to do.
+
+    `may_be_biased` is for a crystal's map, which the solution may have phased. `is_refined` says that refinement
+    has been run since the judgement.
+    """
     if judgement.verdict == FITS:
         clauses = _why_it_fits(judgement)
+        measured = judgement.measurements
+        if not is_refined and measured.unrefined_llg < _WORTH_REFINING * measured.best_llg:
+            farthest = max(copy.rmsd for copy in measured.copies)
+            clauses.append(f"refine would improve it, by moving it {farthest:.1f} Å")
         if may_be_biased:
             clauses.append("this means nothing if the solution phased the map")
     else:
@@ -90,6 +103,12 @@ def _why_it_fits(judgement: Judgement) -> list[str]:
     least_supported = min(proven, key=lambda n: measured[n].supported)
     if measured[least_supported].supported < _MOSTLY_SUPPORTED:
         clauses.append(f"but a third or more of {names[least_supported]} is not in density, so look at that part")
+    renamed = chain_names(judgement.given)
+    if loose := [
+        f"{renamed[n][chain]}/{first}-{last}" for n in proven for chain, first, last in measured[n].loose_ranges
+    ]:
+        them = "it" if len(loose) == 1 else "them"
+        clauses.append(f"there is no density at {', '.join(loose)}, so trim {them} or move {them} before refinement")
     if unproven:
         clauses.append(f"the data do not prove the short {', '.join(unproven)}, so look at the density there")
     return clauses

@@ -10,7 +10,7 @@ import numpy as np
 
 from convrot.crystal.cell import Crystal
 from convrot.motion import Motion
-from convrot.mr.judge.measurements import measure_copies
+from convrot.mr.judge.measurements import measure
 from convrot.mr.judge.search import RULED_OUT_OVERLAP, Structure, StructureSearch, in_setting
 from convrot.mr.judge.surroundings import Surroundings
 from convrot.mr.judge.verdict import UNCLEAR, Decision, Measurements, decide
@@ -67,8 +67,7 @@ class Judge:
             for number, found in best.copies.items():
                 if copies[number].motion.is_bare:
                     (given[number],) = shifted([given[number]], found.centre - given[number].centre)
-        measured = measure_copies(self.around, in_setting(given, best.setting), best)
-        measurements = Measurements(measured, given_llg, best.llg, is_other_setting, self.around.target.is_map)
+        measurements = measure(self.around, given, settings[0], given_llg, best, is_rough=bool(peaks))
         return Judgement(given, spacegroup, peaks, best, measurements, decide(measurements))
 
     def correct(self, judgement: Judgement) -> tuple[list[Copy], str]:

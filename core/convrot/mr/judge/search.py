@@ -14,12 +14,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
 from convrot.motion import Motion, angle_between
-from convrot.mr.judge.near_symmetry import register_shifts, rod_spins
+from convrot.mr.judge.near_symmetry import is_rod, register_shifts, reversals, rod_spins
 from convrot.mr.judge.surroundings import Surroundings
 from convrot.mr.judge.verdict import LIMITS, CopyMeasurements, has_evidence, is_clearly_higher
 from convrot.mr.search_models import Copy
@@ -30,8 +31,10 @@ from convrot.mr.targets.protocol import Effort, FixedPart, Placement, shifted
 RULED_OUT_OVERLAP = 0.3  # chance peaks crowd where a molecule lies on its own mates, or on another
 _NEW_PLACE = 2.0  # Å r.m.s. from one that has been tried
 _NEW_ORIENTATION = 3.0  # degrees
+_SAME_ATOM, _SAME_SHAPE = 1.5, 0.97  # within so many Å of each other lies this share of two traces that are one
 _RIVAL_FROM = 0.6  # of the best rough LLG: a lower trial is not refined
 _MOST_RIVALS = 3  # that are refined at a time
+_RIVAL_OF_ROD_FROM, _MOST_RIVALS_OF_ROD = 0.25, 6  # a spun rod is further from its optimum, and gains more on the way
 _FIRST_COPIES = 3  # the largest, with each of which a structure is begun
 _MOST_BUILDS = 4  # beginnings that are built up to whole structures
 _MOST_ROUNDS = 4
@@ -43,6 +46,7 @@ class Structure(NamedTuple):
     copies: dict[int, Copy]
     setting: Setting
     llg: float
+    rival_llgs: Mapping[int, float] = MappingProxyType({})  # for each copy, of its best rival for the same room
 
 
 class StructureSearch:
@@ -95,13 +99,15 @@ class StructureSearch:
         for _ in range(_MOST_ROUNDS):
             copies = self._without_useless_copies(structure)
             has_changed = len(copies) != len(structure.copies)
+            rival_llgs = {}
             for number in _largest_first(given):
-                if better := self._better_place(copies, number, given[number], start.setting):
+                better, rival_llgs[number] = self._better_place(copies, number, given[number], start.setting)
+                if better:
                     copies[number], has_changed = better, True
             if not has_changed and len(copies) > 1 and (spun := self._better_spin(structure)):
                 copies, has_changed = spun, True
             if not has_changed:
-                break
+                return structure._replace(rival_llgs=rival_llgs)
             structure = self._refine(copies, start.setting)
         return structure
 
@@ -119,8 +125,13 @@ class StructureSearch:
             del copies[-min(useless)[1]]
         return copies
 
-    def _better_place(self, copies: Mapping[int, Copy], number: int, given: Copy, setting: Setting) -> Copy | None:
-        """Return a place for one copy that does clearly better than its own, or than leaving it out."""
+    def _better_place(
+        self, copies: Mapping[int, Copy], number: int, given: Copy, setting: Setting
+    ) -> tuple[Copy | None, float]:
+        """Return a place for one copy that does clearly better than its own, or than leaving it out, if there is one.
+
+        Also returns the highest LLG of another placement that takes up the same room.
+        """
         here = copies.get(number)
         others = [copy for n, copy in copies.items() if n != number]
         part = self._around.beside_the_others(copies, number, here or given, setting)
@@ -142,11 +153,25 @@ class StructureSearch:
 
         rivals = self._refine_rivals(part, trials, part.quick_llg([here]) if here else 0.0, is_eligible)
         best = max(rivals, key=lambda rival: rival.llg, default=None)
-        return best.copies[0] if best and self._beats(best.llg, llg) else None
+        if best and self._beats(best.llg, llg):
+            return best.copies[0], 0.0
+        competing = (each for each in rivals if here and is_new(each) and self._competes(each.copies[0], here, setting))
+        return None, max((each.llg for each in competing), default=0.0)
+
+    def _competes(self, rival: Copy, here: Copy, setting: Setting) -> bool:
+        """Return whether two placements exclude each other, and are not one by the molecule's own symmetry."""
+        packing = self._around.packing(setting)
+        return (
+            packing.overlap(rival.trace, [here.trace]) > RULED_OUT_OVERLAP
+            and packing.overlap(rival.trace, [here.trace], _SAME_ATOM) < _SAME_SHAPE
+        )
 
     def _out_of_register(self, part: FixedPart, copy: Copy) -> list[Placement]:
         """A helix also fits when slid along its sequence, spun about its axis or turned upside down."""
-        slid = [[Copy(copy.model, motion @ copy.motion)] for motion in register_shifts(copy.trace)]
+        slid = [
+            [Copy(copy.model, motion @ copy.motion)]
+            for motion in (*register_shifts(copy.trace), *reversals(copy.trace))
+        ]
         return [Placement(copies, part.quick_llg(copies)) for copies in slid] + self._spun(part, [copy])
 
     def _better_spin(self, structure: Structure) -> dict[int, Copy] | None:
@@ -173,8 +198,11 @@ class StructureSearch:
     ) -> list[Placement]:
         """Refine the few trials that might beat a rough LLG."""
         rivals: list[Placement] = []
+        most, rival_from = _MOST_RIVALS, _RIVAL_FROM
+        if trials and is_rod(np.vstack([copy.trace for copy in trials[0].copies])):
+            most, rival_from = _MOST_RIVALS_OF_ROD, _RIVAL_OF_ROD_FROM
         for trial in sorted(trials, key=lambda each: -each.llg):
-            if len(rivals) == _MOST_RIVALS or trial.llg < _RIVAL_FROM * to_beat:
+            if len(rivals) == most or trial.llg < rival_from * to_beat:
                 break
             if part.is_promising(trial.copies, trial.llg) and is_eligible(trial):
                 rivals.append(part.refine(trial.copies))

@@ -17,6 +17,7 @@ class Limits(NamedTuple):
     least_llg: float = 60.0  # of the whole structure
     least_llg_of_copy: float = 40.0  # added to that of the other copies
     least_tfz_over_chance: float = 3.0  # σ above the highest peak that noise would give
+    least_lead: float = 60.0  # or, as few reflections allow no high TFZ: the LLG over that of the next best place
 
     # Evidence from a map.
     least_peak_over_chance: float = 1.7  # times the peak of a random orientation
@@ -26,10 +27,18 @@ class Limits(NamedTuple):
     most_overlap: float = 0.15  # the share of its Cα or P atoms that clash
     on_top: float = 0.8  # a copy without evidence is said to lie on another from this overlap
 
+    # Helices fit in many registers. The right one stands well above the others, and a wrong one does not.
+    most_rival_share: float = 0.7  # of the copy's LLG, for another placement that takes up the same room
+    most_rival_share_at_high_r: float = 0.4  # the same, in a structure that leaves much unexplained
+    high_r_factor: float = 0.45
+
     # How far refinement may move a copy that fits.
     most_shift: float = 1.5  # Å, of its centre
     most_turn: float = 6.0  # degrees
     most_rmsd: float = 2.5  # Å; the ends of a long molecule move far in a small turn
+    # A placed solution must also have kept some of the LLG that refinement gives it, unless it is very close.
+    least_llg_share: float = 0.4
+    close_rmsd: float = 0.9  # Å
 
     # One LLG is clearly higher than another when it passes this factor times the other, plus a constant.
     higher_llg_factor: float = 1.05
@@ -51,6 +60,8 @@ class CopyMeasurements(NamedTuple):
     llg: float = 0.0  # what it adds to the other copies
     tfz: float = math.nan  # NaN where there is no place to find, as for a lone copy in P 1
     chance_tfz: float = math.nan
+    llg_elsewhere: float = math.nan  # at its next best place; measured only where the TFZ is too low
+    rival_llg: float = 0.0  # of the best other placement that takes up the same room
     supported: float = math.nan  # measured only for a copy that has evidence
     overlap: float = 0.0  # at that place, or where the solution has it if it has no such place
     shift: float = 0.0  # Å from where the solution has its centre
@@ -58,6 +69,7 @@ class CopyMeasurements(NamedTuple):
     rmsd: float = 0.0  # Å
     is_outside: bool = False  # whether the solution has it outside a cryo-EM map's box
     other_origin: str = ""  # the change of origin that would put it right in a crystal's map, as "0 0 1/2"
+    loose_ranges: tuple[tuple[str, int, int], ...] = ()  # long stretches without density: chain, first, last
 
 
 class Measurements(NamedTuple):
@@ -66,6 +78,8 @@ class Measurements(NamedTuple):
     best_llg: float  # of the best whole structure that was found
     is_other_setting: bool = False  # whether that structure has other screw axes, indexing, cell axes or hand
     is_map: bool = False
+    unrefined_llg: float = math.nan  # of the solution as it lies; NaN for a rotation peak, which is known to be rough
+    best_r_factor: float = math.nan  # of the best structure; measured only where a copy has a strong rival
 
 
 class Finding(Enum):
@@ -77,9 +91,11 @@ class Finding(Enum):
     OUTSIDE = MISPLACED, "outside the map"
     ELSEWHERE = MISPLACED, "in another place"
     TURNED = MISPLACED, "turned"
+    NEARLY_RIGHT = MISPLACED, "nearly right"
     NO_EVIDENCE = UNCLEAR, "no evidence"
     NO_EVIDENCE_OUTSIDE = UNCLEAR, "outside the map, and no evidence inside"
     PARTLY_SUPPORTED = UNCLEAR, "partly supported"
+    AMBIGUOUS = UNCLEAR, "another register does about as well"
     OVERLAPS = UNCLEAR, "on top of other molecules"
 
     @property
@@ -103,7 +119,8 @@ def has_evidence(copy: CopyMeasurements, whole_llg: float, is_map: bool = False,
     if is_map:
         return copy.tfz > limits.least_peak_over_chance * copy.chance_tfz
     stands_out = math.isnan(copy.tfz) or copy.tfz >= copy.chance_tfz + limits.least_tfz_over_chance
-    return whole_llg >= limits.least_llg and copy.llg >= limits.least_llg_of_copy and stands_out
+    leads = copy.llg - copy.llg_elsewhere >= limits.least_lead
+    return whole_llg >= limits.least_llg and copy.llg >= limits.least_llg_of_copy and (stands_out or leads)
 
 
 def decide(measured: Measurements, limits: Limits = LIMITS) -> Decision:
@@ -136,6 +153,10 @@ def _finding(copy: CopyMeasurements, measured: Measurements, limits: Limits) -> 
         return Finding.OVERLAPS
     if not copy.supported >= limits.least_supported:
         return Finding.PARTLY_SUPPORTED
+    has_high_r = measured.best_r_factor > limits.high_r_factor
+    most_rival_share = limits.most_rival_share_at_high_r if has_high_r else limits.most_rival_share
+    if not measured.is_map and copy.rival_llg > most_rival_share * copy.llg:
+        return Finding.AMBIGUOUS
     if measured.is_other_setting:
         return Finding.OTHER_SETTING
     if copy.shift > limits.most_shift:
@@ -144,4 +165,6 @@ def _finding(copy: CopyMeasurements, measured: Measurements, limits: Limits) -> 
         return Finding.OUTSIDE if copy.is_outside else Finding.ELSEWHERE
     if copy.turn > limits.most_turn or copy.rmsd > limits.most_rmsd:
         return Finding.TURNED
+    if copy.rmsd > limits.close_rmsd and measured.unrefined_llg < limits.least_llg_share * measured.best_llg:
+        return Finding.NEARLY_RIGHT
     return Finding.RIGHT

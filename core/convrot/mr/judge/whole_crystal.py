@@ -64,7 +64,8 @@ class CrystalJudge:
                 moves = moves or what_is_misplaced(last)
                 placed, spacegroup = self.beside_fixed.correct(last)
                 last = self.beside_fixed.judge(placed, spacegroup)
-        verdict, words = last.verdict, advice(last, may_be_biased=self._target.is_map and not self._target.is_box)
+        may_be_biased = self._target.is_map and not self._target.is_box
+        verdict, words = last.verdict, advice(last, may_be_biased, is_refined=refine)
         if verdict == FITS and (objection := self._objection(placed, spacegroup)):
             verdict, words = objection
         if self._misplaced_fixed_part and verdict != UNCLEAR:

@@ -9,17 +9,20 @@ import numpy as np
 
 from convrot.arrays import Array, BoolArray, ComplexArray
 from convrot.crystal.cell import Crystal
+from convrot.files.reflections import Reflections
 from convrot.mr.data.amplitudes import Amplitudes, ResolutionRange
+from convrot.mr.maps import r_factor
 from convrot.mr.numerics.refinement import RigidBodies
-from convrot.mr.search_models import Copy
+from convrot.mr.search_models import Copy, scatterers
 from convrot.mr.settings import Setting, crystal_settings
 from convrot.mr.support import Support, omit_support
 from convrot.mr.targets.protocol import Effort, Placement, shifted
 
 # These steer how much work is done, and decide no verdict. The limits that do are in judge/verdict.py.
 _PEAKS_RESCORED = {Effort.HASTY: 3, Effort.USUAL: 6, Effort.THOROUGH: 20}
-_RESCORED_FROM = 0.75  # of the top peak's height
+_RESCORED_FROM = {Effort.HASTY: 0.75, Effort.USUAL: 0.75, Effort.THOROUGH: 0.6}  # of the top peak's height
 _STANDS_OUT = 0.5  # σ above the highest peak that chance gives, for a hasty search
+_ENOUGH_TO_STAND_OUT = 1500  # reflections; with fewer, even a right peak may be no higher than that
 _WORTH_REFINING, _WORTH_FINISHING = 18.0, 25.0  # LLG, before and after refinement at low resolution
 _REFINED_AGAIN = 1.25  # if refinement multiplies the LLG by this much, its σA was too low
 
@@ -32,12 +35,16 @@ _LEAST_REFINING_SIGMA_A = 0.15
 class AmplitudeTarget:
     is_map = is_box = False
 
-    def __init__(self, data: Amplitudes) -> None:
-        self.data, self.score_method, self.cell = data, data.score_method, data.cell
+    def __init__(self, measured: Reflections) -> None:
+        self._measured, self.data = measured, (data := Amplitudes(measured))
+        self.score_method, self.cell = data.score_method, data.cell
         self.ncs_translations = data.ncs_translations @ data.fine.reflections.frame.T
 
     def score(self, copies: Sequence[Copy], fixed: Sequence[Copy], spacegroup: str) -> float:
         return self.data.score([*fixed, *copies], spacegroup)
+
+    def r_factor(self, copies: Sequence[Copy], spacegroup: str) -> float:
+        return r_factor(self._measured, scatterers(copies), spacegroup)
 
     def is_inside(self, points: Array) -> BoolArray:
         return np.ones(len(points), bool)
@@ -74,11 +81,12 @@ class Unexplained:
             llg = float(self.quick_llgs([self.data.f_calc(copies, self._spacegroup)])[0])
             return [Placement(shifted(copies, np.zeros(3)), llg, float(np.sqrt(2 * max(llg, 0))))]
         mates, pivot = self._mates(copies)
-        at_least = function.chance_tfz + _STANDS_OUT if effort is Effort.HASTY else 0
+        is_hasty = effort is Effort.HASTY and len(reflections.hkl) >= _ENOUGH_TO_STAND_OUT
+        at_least = function.chance_tfz + _STANDS_OUT if is_hasty else 0
         places, heights = function.peaks(self._rows(mates), self._term_weights, _PEAKS_RESCORED[effort], at_least)
         if not len(heights):
             return []
-        places = places[heights >= _RESCORED_FROM * heights[0]] @ reflections.frame.T
+        places = places[heights >= _RESCORED_FROM[effort] * heights[0]] @ reflections.frame.T
         llgs = self.quick_llgs([(mates * reflections.shift_factors(place)).sum(axis=0) for place in places])
         found = [
             Placement(shifted(copies, place - pivot), llg, tfz)

@@ -83,6 +83,9 @@ class MapTarget:
         around = self._mask([model])
         return correlation(self._values[around], self._model_map(model)[around]) * float(inside.mean())
 
+    def r_factor(self, copies: Sequence[Copy], spacegroup: str) -> float:
+        return np.nan
+
     def settings(self, spacegroup: str, own: Crystal | None) -> list[Setting]:
         if self.is_box:
             return box_settings(spacegroup)
@@ -139,7 +142,7 @@ class MapTarget:
             # A residue that would hardly show, as on the surface, leans on the copy's mean.
             borrowed = np.fmax(usual - full, 0) * np.nanmean(seen) / usual
             found.append(_FULL_SUPPORT * (seen + borrowed) / np.fmax(full, usual))
-        return Support(residues, found, found, None)
+        return Support(residues, found, found)
 
     def synthesis(self, terms: ComplexArray) -> Array:
         """Return the map that has these Fourier terms, in the order of `reflections`."""

@@ -64,6 +64,9 @@ class Target(Protocol):
     def score(self, copies: Sequence[Copy], fixed: Sequence[Copy], spacegroup: str) -> float:
         """Return the correlation between the model and the data."""
 
+    def r_factor(self, copies: Sequence[Copy], spacegroup: str) -> float:
+        """Return the R factor of a whole structure, with bulk solvent; NaN for a map."""
+
     def is_inside(self, points: Array) -> BoolArray:
         """Return which of (n, 3) points lie where there are data: all of them, but for a box."""
 
