@@ -10,6 +10,7 @@ if len(sys.argv) == 1:
         "scoring",
         "verdicts",
         "decoys",
+        "searching",
         "comparing",
         "measuring",
         "dragging",
