@@ -523,3 +523,24 @@ def test_a_self_rotation_file_is_shown_as_axes_in_the_cell_in_molreps_own_angles
     cmd.do("convrot_clear")
     window.form.listen()
     assert not window.state.viewer.pictures()
+
+
+def test_a_measured_motion_is_neither_filmed_nor_applied_once_pymol_has_moved_the_model(cmd, window, protein):
+    cmd.create("other", "prot")
+    cmd.load_coords(turned(cmd.get_coords("other and chain E"), rotation=ccp4(40, 0, 0)), "other and chain E")
+    page = window.page("Measure")
+    page.onto.edit("other")
+    page.hold.edit("D")
+    page.measure.edit()
+    cmd.remove("solvent")
+    page.movie.frames.edit("2")
+    page.movie.make.edit()
+    np.testing.assert_allclose(cmd.get_coords("convrot.movie.prot", 2), cmd.get_coords("other"), atol=0.01)
+    cmd.translate([5, 0, 0], "prot", camera=0)
+    for button in (page.movie.make, window.footer.apply):
+        button.edit()
+        assert "has moved since" in window.message and window.footer.message.style == "error"
+    assert page.headline.value.startswith("Before the last move")
+    with pytest.raises(convrot.ConvrotError, match="since it was measured"):
+        cmd.convrot_demo("measured", frames=2)
+    np.testing.assert_allclose(cmd.get_coords("prot"), protein + np.array([5, 0, 0]), atol=1e-3)

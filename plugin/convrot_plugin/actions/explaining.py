@@ -105,8 +105,10 @@ def _last_measured(session: Session, selection: str | None) -> tuple[RotationLis
     measured = session.measured
     if measured is None:
         raise ConvrotError("nothing has been measured yet: run convrot_measure first")
-    if measured.history_length != session.history.length:
-        raise ConvrotError("a model has been moved since the last measurement: run convrot_measure again")
+    if not measured.landmarks.are_in_place(session.viewer):
+        raise ConvrotError(
+            "the model has been moved, changed or renamed since it was measured: run convrot_measure again"
+        )
     return RotationList.of(measured.motion), selection or measured.selection
 
 

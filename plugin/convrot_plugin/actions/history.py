@@ -14,6 +14,7 @@ from convrot_plugin.viewer import Atoms, Viewer
 
 _STILL_THERE = 0.01  # Å
 _SLANT = np.array([0.48, 0.6, 0.64])  # a direction along which even a flat model is spread out
+_MOST_LANDMARKS = 100
 _GONE = "deleted or replaced"
 
 
@@ -141,6 +142,25 @@ class History:
         for move in forgotten:
             move.atoms.release()
         self._moves = [move for move in self._moves if move not in forgotten]
+
+
+class Landmarks(NamedTuple):
+    """Where a few atoms of a selection lay when it was measured. They also show a move by the host's commands."""
+
+    selection: str
+    points: Array  # (n, 3), in Å
+
+    @classmethod
+    def of(cls, viewer: Viewer, selection: str) -> Landmarks:
+        points = viewer.coordinates(viewer.main_chain(selection))  # so that removing the waters is no move
+        return cls(selection, points[:: 1 + len(points) // _MOST_LANDMARKS].copy())
+
+    def are_in_place(self, viewer: Viewer) -> bool:
+        try:
+            now = Landmarks.of(viewer, self.selection).points
+        except ConvrotError:  # the model has been deleted or renamed
+            return False
+        return now.shape == self.points.shape and bool(np.abs(now - self.points).max() < _STILL_THERE)
 
 
 def note_if_moved_on_loading(viewer: Viewer, selection: str) -> None:

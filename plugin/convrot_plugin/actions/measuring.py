@@ -19,6 +19,7 @@ from convrot.text.residues import names_residues, residue_ranges
 from convrot.text.tables import table_lines
 from convrot_plugin.actions.arguments import PREVIEW, SCREW, SYMMETRY, WithoutModel, flag, likeliest, target_or
 from convrot_plugin.actions.framing import bring_into_view
+from convrot_plugin.actions.history import Landmarks
 from convrot_plugin.actions.rotating import erase_axes
 from convrot_plugin.actions.session import Measured, Session
 from convrot_plugin.actions.structures import structure_of
@@ -72,7 +73,7 @@ def measure(
         session.say(table_lines(summary_table(rows) if to is None else measurement_table(rows, convention), len(rows)))
     furthest = max(rows, key=lambda row: row.angle)
     turning = mobile if furthest.held is None else session.viewer.residues_of(mobile, furthest.ranges)
-    session.measured = Measured(furthest.motion, turning, session.history.length, target)
+    session.measured = Measured(furthest.motion, turning, Landmarks.of(session.viewer, turning), target)
     if is_drawn:
         draw_measurement(session, mobile, target, [row for row in rows if row.state == furthest.state])
     return rows if options.gives_rows else rows[0]

@@ -12,7 +12,7 @@ from convrot.files.inputs import protected_inputs
 from convrot.motion import Motion
 from convrot.scene.shapes import Scene
 from convrot_plugin.actions.framing import bring_into_view, separate_labels
-from convrot_plugin.actions.history import History
+from convrot_plugin.actions.history import History, Landmarks
 from convrot_plugin.viewer import PREVIEW, Viewer
 
 
@@ -21,7 +21,7 @@ class Measured(NamedTuple):
 
     motion: Motion  # as it would move the selection from where that lies
     selection: str
-    history_length: int  # when it was measured
+    landmarks: Landmarks
     target: str  # the model that it was measured onto
 
 

@@ -5,7 +5,7 @@ Those here are read by several pages. A page keeps the fields that only it needs
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -15,6 +15,7 @@ from convrot.files.motions import OPTION_HELP, MotionOptions
 from convrot.motion import Motion
 from convrot.rotation_list import RotationList
 from convrot.scene.shapes import Colour
+from convrot_plugin.actions.history import Landmarks
 
 CONVERT, LEARN, CRYSTAL, LISTS, CHECK_MR, MEASURE = "Convert", "Learn", "Crystal", "Lists", "Check MR", "Measure"
 ANGSTROM, FRACTIONS = "Å", "cell fractions"
@@ -52,10 +53,10 @@ class Chosen(NamedTuple):
     motion: Motion
     source: Source
     crystal: Crystal = Crystal()  # that of its file
-    row: Hashable = None  # by which the page that chose it knows its own table's row again
+    row: object = None  # by which the page that chose it knows its own table's row again
     mate_of: Motion | None = None  # the rotation that it is a symmetry mate of
     solution: int | None = None  # its number, if it stands for a whole MR solution
-    measured_at: int | None = None  # the length of the history, if it was found from the atoms as they lay then
+    measured_on: Landmarks | None = None  # where the model lay, if the motion was found from its atoms
     part: str | None = None  # for a hinge, the selection that turns while the rest of the model stays
     notes: Sequence[str] = ()
     peaks: RotationList | None = None  # the self-rotation function that it is a peak of

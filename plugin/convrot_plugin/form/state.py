@@ -19,6 +19,7 @@ from convrot.text.lines import exact
 from convrot.text.typed import parse_rotation
 from convrot_plugin.actions.arguments import InViewer
 from convrot_plugin.actions.background import WORK
+from convrot_plugin.actions.history import Landmarks
 from convrot_plugin.actions.questions import is_self_rotation
 from convrot_plugin.actions.session import Session
 from convrot_plugin.form.cache import Cache, Snapshot
@@ -212,6 +213,14 @@ class State:
         """The self-rotation function that the current motion is a peak of, if it is one."""
         rows = self.chosen.peaks if self.chosen else self.current and self.current.rows
         return rows if rows and is_self_rotation(rows) else None
+
+    def has_moved_since_measured(self) -> bool:
+        """Return whether the current motion was measured from atoms that are no longer where they were."""
+        landmarks = self.chosen.measured_on if self.chosen else None
+        return landmarks is not None and not self.are_in_place(landmarks)
+
+    def are_in_place(self, landmarks: Landmarks) -> bool:
+        return self._cache.call(_are_in_place, self.snapshot, landmarks)
 
     @property
     def is_every_row(self) -> bool:
@@ -408,6 +417,10 @@ class State:
             self.motion.chosen = self.chosen._replace(solution=None, source=_first_copy(self.chosen.source))
             if self.on_show == "solution":
                 self.show("preview")
+
+
+def _are_in_place(snapshot: Snapshot, landmarks: Landmarks) -> bool:
+    return landmarks.are_in_place(snapshot.viewer)
 
 
 def _first_copy(solution: Source) -> Source:

@@ -131,8 +131,10 @@ class Footer(Part):
         """Return a note if the model has been moved, since a program's motion is meant for it as it lay in its file."""
         state, history = self.state, self.state.session.history
         model = state.current.model.selection if state.current and state.on_show == "preview" else None
-        if model is None or (state.chosen and state.chosen.measured_at == history.length):
+        if model is None:
             return []
+        if state.chosen and state.chosen.measured_on:
+            return ["the model has moved since this was measured"] if state.has_moved_since_measured() else []
         with suppress(ConvrotError):
             if self.cache.call(_has_moved, state.snapshot, history, model):
                 name = self._name_of(model)
@@ -162,6 +164,8 @@ class Footer(Part):
         has_changed = not np.allclose(current.motion.homogeneous, seen.motion.homogeneous, atol=1e-3)
         if state.on_show == "preview" and has_changed:
             raise ConvrotError("the model or the view has changed since the preview: look again, and then press Apply")
+        if state.on_show != "preview" and state.has_moved_since_measured():
+            raise ConvrotError("the model has moved since this was measured: measure again, or tick Preview and look")
         arguments = {
             **current.arguments(),
             "copy": copy,

@@ -9,7 +9,7 @@ from typing import Any
 from convrot.conventions import Convention, names
 from convrot.errors import ConvrotError, collected_notes, note
 from convrot.files.inputs import protected_inputs
-from convrot.files.motions import MotionOptions, chosen_rows, request_in
+from convrot.files.motions import MotionOptions, Surroundings, chosen_rows, request_in
 from convrot.files.safe_writing import write_whole
 from convrot.files.source import is_file, path_of
 from convrot.questions.converting import Conversion
@@ -17,14 +17,13 @@ from convrot.rotation_list import RotationList
 from convrot.text import tables
 from convrot_plugin.actions import questions
 from convrot_plugin.actions.arguments import WithoutModel
-from convrot_plugin.form.cache import comparable
+from convrot_plugin.form.cache import Snapshot, comparable
 from convrot_plugin.form.controls import Check, Choice, Column, Entry, FileButton, Row, Table, Text, TextBox
 from convrot_plugin.form.current_motion import convention_named
 from convrot_plugin.form.fields import Chosen, Source, filled, steps_in
 from convrot_plugin.form.pages.list_input import ListInput
 from convrot_plugin.form.pages.part import CONVENTIONS, Part, intro, labelled
 from convrot_plugin.form.state import State
-from convrot_plugin.viewer import Viewer
 
 _PAGE = 500  # rows
 
@@ -151,8 +150,10 @@ class ListsPage(Part):
 
     def _conversion(self) -> Conversion:
         state, options = self.state, MotionOptions(inverse=self.fields.inverse, then=steps_in(self.fields.then))
-        lenders = (filled(state.model), filled(state.crystal.cell)) if options.changes_motion else (None, None)
-        return self.cache.call(_conversion, state.viewer, self.input.rotations(), options, *lenders)
+        if not options.changes_motion:
+            return Conversion(self.input.rotations(), None, Surroundings(), options)
+        model, cell = filled(state.model), filled(state.crystal.cell)
+        return self.cache.call(_conversion, state.snapshot, self.input.rotations(), options, model, cell)
 
     def _row_key(self, row: int) -> tuple[Any, ...]:
         return (*vars(self.fields).values(), row)
@@ -218,9 +219,9 @@ class ListsPage(Part):
 
 
 def _conversion(
-    viewer: Viewer, rotations: RotationList, options: MotionOptions, model: str | None, cell: str | None
+    snapshot: Snapshot, rotations: RotationList, options: MotionOptions, model: str | None, cell: str | None
 ) -> Conversion:
-    conversion = Conversion(rotations, None, WithoutModel(viewer, model, cell), options)
+    conversion = Conversion(rotations, None, WithoutModel(snapshot.viewer, model, cell), options)
     _ = conversion.rotations  # now, so that its notes and its refusal are cached too
     return conversion
 

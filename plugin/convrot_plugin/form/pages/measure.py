@@ -13,6 +13,7 @@ from convrot.motion import Motion
 from convrot.scene.domains import HELD_COLOUR, domain_colour
 from convrot.text.lines import number, numbers
 from convrot_plugin.actions import background, measuring, questions
+from convrot_plugin.actions.history import Landmarks
 from convrot_plugin.form.controls import Check, Choice, Column, Entry, Row, Table, Text, TextBox
 from convrot_plugin.form.fields import Chosen, Source, filled
 from convrot_plugin.form.pages.movie_maker import MovieMaker
@@ -41,7 +42,7 @@ class Origin(NamedTuple):
     onto: str
     molecule: str  # the whole of that model
     loaded: frozenset[str]  # the molecules that took part
-    revision: int  # of the history of moves
+    landmarks: Landmarks
 
 
 @dataclass
@@ -210,7 +211,7 @@ class MeasurePage(Part):
         return origin is not None and chosen is not None and chosen.row is origin
 
     def _is_current(self, origin: Origin) -> bool:
-        return origin.revision == self.state.session.history.revision
+        return self.state.are_in_place(origin.landmarks)
 
     # The models
 
@@ -232,11 +233,12 @@ class MeasurePage(Part):
         state, viewer = self.state, self.state.viewer
         used = {molecule for each in (model, onto) if each for molecule in viewer.molecules_in(each)}
         loaded = frozenset(each for each in state.molecules if used.intersection(viewer.molecules_in(each)))
-        return Origin(model, onto, viewer.residues_of(model), loaded, state.session.history.revision)
+        return Origin(model, onto, viewer.residues_of(model), loaded, Landmarks.of(viewer, model))
 
     def _choose(self, motion: Motion, source: str, origin: Origin, is_row: bool, part: str | None = None) -> None:
-        length = self.state.session.history.length
-        self.state.choose(Chosen(motion, Source(source), row=origin if is_row else None, measured_at=length, part=part))
+        self.state.choose(
+            Chosen(motion, Source(source), row=origin if is_row else None, measured_on=origin.landmarks, part=part)
+        )
 
     # How a model or its parts turn
 
@@ -270,6 +272,7 @@ class MeasurePage(Part):
         """Make the row's motion the current one. That of a held domain is the superposition of the two models on it."""
         state, fields, origin = self.state, self.fields, self.fields.rows_from
         assert origin is not None
+        state.look_again()
         if not self._is_current(origin):
             raise ConvrotError("a model has moved since this was measured: press Measure or Find domains again")
         row, fields.chosen_row = fields.rows[index], index
@@ -307,6 +310,7 @@ class MeasurePage(Part):
 
     def _axes_origin(self) -> Origin:
         origin = self.fields.axes_from
+        self.state.look_again()
         if origin is None or not self._is_current(origin):
             raise ConvrotError("a model has moved since these axes were found: press Find axes again")
         return origin

@@ -38,6 +38,8 @@ class MovieMaker(Part):
     def _film(self, output: str | None = None) -> None:
         state, self.fields.has_been_used = self.state, True
         current = state.require_current(afresh=True)
+        if state.has_moved_since_measured():
+            raise ConvrotError("the model has moved since this was measured: measure it again, and then make the movie")
         if state.is_solution or current.is_every_row:
             raise ConvrotError("a movie shows one motion of one model: choose a single row, or type a rotation")
         arguments: dict[str, Any] = current.arguments()
