@@ -162,3 +162,38 @@ def test_a_part_that_is_not_there_is_refused_by_name(cmd, bent, part, hold, caus
         control.edit(text)
     page.measure.edit()
     assert cause in form.footer.message.value
+
+
+@pytest.mark.parametrize("change", ["chain = ''", "resv -= 150", "chain = 'a'; segi = 'X1'"])
+def test_domains_are_coloured_and_moved_whatever_their_residues_are_called(cmd, bent, change):
+    cmd.alter("all", change)
+    cmd.sort()
+    form, page = measure_page()
+    page.onto.edit("two")
+    page.find_domains.edit()
+    assert "turns by 18.0°" in page.headline.value, form.footer.message.value
+    assert cmd.count_atoms(f"({form.state.chosen.part}) and name CA") == page.fields.rows[1].atoms
+    assert len(colours(cmd, "convrot.screw.model_one")) == 2
+
+
+@pytest.mark.parametrize("matrix_mode", [0, 1, 2])
+def test_the_coloured_copy_lies_where_the_model_is_seen(cmd, bent, matrix_mode):
+    cmd.set("matrix_mode", matrix_mode)
+    cmd.rotate("x", 50, object="one")
+    cmd.convrot_rotate("one", "30 40 50", "ccp4")
+    viewer = this_host().session.viewer
+    seen = viewer.coordinates("one")
+    _, lid = cmd.convrot_measure("one", "two", domains=1)
+    np.testing.assert_allclose(cmd.get_coords("convrot.screw.model_one"), seen, atol=0.01)
+    np.testing.assert_allclose(lid.start[-1], viewer.coordinates("one and name CA")[-1], atol=0.01)
+
+
+def test_a_session_with_the_picture_opens_with_the_users_models_after_clear(cmd, bent, tmp_path):
+    cmd.convrot_measure("one", "two", domains=1)
+    cmd.set_name("one", "renamed")
+    cmd.save(str(tmp_path / "domains.pse"))
+    cmd.reinitialize()
+    cmd.load(str(tmp_path / "domains.pse"))
+    assert "convrot.screw.arcs" in cmd.get_names()
+    cmd.convrot_clear()
+    assert cmd.get_names(enabled_only=1) == cmd.get_names() == ["renamed", "two"]
