@@ -197,3 +197,19 @@ def test_a_session_with_the_picture_opens_with_the_users_models_after_clear(cmd,
     assert "convrot.screw.arcs" in cmd.get_names()
     cmd.convrot_clear()
     assert cmd.get_names(enabled_only=1) == cmd.get_names() == ["renamed", "two"]
+
+
+@pytest.mark.parametrize("values", ["30 40 50", "10 5 15", "200 170 30"])
+def test_after_apply_every_label_is_in_view_and_no_two_collide(cmd, protein, values):
+    form, _ = measure_page()
+    cmd.zoom("resi 20-30")
+    form.state.attempt(lambda: form.state.type(values))
+    form.footer.apply.edit()
+    viewer, labels = this_host().session.viewer, []
+    cmd.iterate_state(1, "convrot.rotation.labels", "labels.append((label, (x, y, z)))", space={"labels": labels})
+    captions = [(text, point) for text, point in labels if "°" in text]
+    places = (np.array([point for _, point in captions]) - viewer.view_centre()) @ viewer.view_axes()[:2].T
+    places /= viewer.view_radius()
+    apart = np.abs(places[:, None] - places)[np.triu_indices(len(places), 1)]
+    assert len(captions) == 4 and np.abs(places).max() < 0.85 and (apart > (0.25, 0.16)).any(axis=1).all()
+    assert any(text.startswith("axis ℓ") for text, _ in captions)
