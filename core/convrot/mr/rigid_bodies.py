@@ -34,6 +34,9 @@ _EXACT_STEP = 0.1  # Å by which two free ends may miss the usual step, and be l
 _LONGEST_GAP = 60  # residues that may be missing within one molecule
 _SHORT_GAP = 20.0  # Å: a trimmed model that was numbered anew has gaps up to this wide, with no numbers missing
 _SHORTEST_BODY = 5  # residues
+_SMALLEST_DOMAIN = 35  # residues
+_CONTACT, _CLASH = 8.0, 3.0  # Å between trace atoms
+_LEAST_CONTACT, _MOST_CLASH = 0.2, 0.03  # shares of the smaller side's residues, if two sides are to be one molecule
 _WORD = 5  # residues of sequence that are compared, to tell a second copy from a further piece of the first
 _LIGAND_REACH = 10.0  # Å from the trace of the chain whose name it has
 
@@ -55,7 +58,10 @@ def rigid_bodies(model: SearchModel) -> list[SearchModel]:
     Ligands, waters and pieces of under five residues go with the nearest molecule.
     """
     residues = [_residue(chain.name, residue) for chain in model.atoms for residue in chain if len(residue)]
-    molecules = _join_across_gaps(_bonded_pieces(residues), residues)
+    pieces = _bonded_pieces(residues)
+    starts = {piece[0] for piece in pieces}
+    joined = _join_across_gaps(pieces, residues)
+    molecules = [part for each in joined for part in _split_where_apart(each, starts, residues)]
     molecules = sorted((each for each in molecules if len(each) >= _SHORTEST_BODY), key=min)
     if len(molecules) < 2:
         return [model]
@@ -142,6 +148,29 @@ def _join_across_gaps(pieces: list[list[int]], residues: list[_Residue]) -> list
                 if distance < max(reach, _SHORT_GAP) and (not is_copy or (is_one_kind and distance < reach)):
                     links.append((gap, distance, piece[-1], other[0]))
     return _chained(pieces, [link[-2:] for link in sorted(links)])
+
+
+def _split_where_apart(molecule: list[int], starts: set[int], residues: list[_Residue]) -> list[list[int]]:
+    """Cut a molecule at a gap whose two sides only touch, or clash. `starts` holds the first residue of each piece.
+
+    The numbering of a second protein often goes on from the first's, as if a loop were missing between them. But
+    the two sides of a missing loop are folded together, so that many residues of one lie next to the other.
+    """
+    gaps = [n for n in range(_SMALLEST_DOMAIN, len(molecule) - _SMALLEST_DOMAIN + 1) if molecule[n] in starts]
+    points = np.array([residues[n].point for n in molecule])
+    contacts = [_contact(points[:gap], points[gap:]) for gap in gaps]
+    if min(contacts, default=1.0) >= _LEAST_CONTACT:
+        return [molecule]
+    cut = gaps[int(np.argmin(contacts))]
+    return [part for side in (molecule[:cut], molecule[cut:]) for part in _split_where_apart(side, starts, residues)]
+
+
+def _contact(one: Array, other: Array) -> float:
+    """Return the share of the smaller (n, 3) trace that lies next to the larger; 0 if they run through each other."""
+    smaller, larger = sorted((one, other), key=len)
+    sample = smaller[:: 1 + len(smaller) // 300]
+    nearest = np.linalg.norm(sample[:, None] - larger, axis=2).min(axis=1)
+    return 0.0 if np.mean(nearest < _CLASH) > _MOST_CLASH else float(np.mean(nearest < _CONTACT))
 
 
 def _sequence_words(piece: list[int], residues: list[_Residue]) -> set[tuple[str, ...]]:
