@@ -236,7 +236,7 @@ class Check:
         whole, group = [*self.fixed, *checked.copies], checked.spacegroup or "P 1"
         checked = checked._replace(
             r_factor=r_factor(self.density, scatterers(whole), group),
-            convrot_llg=self._judge.whole.around.beside([], Setting(group)).llg(whole),
+            convrot_llg=max(0.0, self._judge.whole.around.beside([], Setting(group)).llg(whole)),
         )
         if checked.verdict == FITS and checked.r_factor > _R_OF_A_WHOLE_STRUCTURE:
             contents = cell_contents(self.density.cell, group, checked.copies, self.fixed)

@@ -75,7 +75,8 @@ def advice(judgement: Judgement, may_be_biased: bool = False, is_refined: bool =
 def sentence(text: str, copies: Sequence[Copy]) -> str:
     """Give a text its capital and its full stop. A file's name keeps its own case."""
     file_names = tuple(model.name for model, _ in copies if not model.name.startswith("chain "))
-    return (text if text.startswith(file_names) else text[0].upper() + text[1:]) + "."
+    starts_with_name = text.startswith(tuple(name + after for name in file_names for after in " ,"))
+    return (text if starts_with_name else text[0].upper() + text[1:]) + "."
 
 
 def what_is_misplaced(judgement: Judgement) -> str:
