@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 if TYPE_CHECKING:
     from convrot.arrays import Array
     from convrot.files.maps import Map
-    from convrot.mr.maps import MapCoefficients
+    from convrot.mr.maps.coefficients import MapCoefficients
     from convrot.mr.nudging import ResidueId
     from convrot.needs_gemmi import gemmi
     from convrot.scene.placements import Caption

@@ -1,1 +1,1 @@
-"""Does a placement fit the data? Scores, searches and support. Nothing here opens a file."""
+"""Molecular replacement: checking solutions, and searching for them. docs/architecture.md has a map of this folder."""

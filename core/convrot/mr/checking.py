@@ -16,18 +16,19 @@ from convrot.errors import ConvrotError, note
 from convrot.files.maps import Map
 from convrot.files.reflections import Reflections
 from convrot.motion import Motion, angle_between
-from convrot.mr.cell_contents import cell_contents
-from convrot.mr.equivalence import rms_apart
-from convrot.mr.judge.verdict import FITS, LIMITS, MISPLACED, UNCLEAR, VERDICTS, is_clearly_higher
+from convrot.mr.judge.verdict import FITS, LIMITS, MISPLACED, UNCLEAR, VERDICTS
 from convrot.mr.judge.whole_crystal import CrystalJudge, Outcome
-from convrot.mr.maps import MapCoefficients, map_coefficients, r_factor
-from convrot.mr.packing import Packing
+from convrot.mr.maps.coefficients import MapCoefficients, map_coefficients, r_factor
+from convrot.mr.maps.support import Support
+from convrot.mr.models.cell_contents import cell_contents
+from convrot.mr.models.search_models import Copy, SearchModel, assembled, chain_names, scatterers
 from convrot.mr.reporting import readable_lines, results_table
 from convrot.mr.results import Checked, Evidence, ResidueRange, ranked
-from convrot.mr.search_models import Copy, SearchModel, assembled, chain_names, scatterers
-from convrot.mr.settings import Setting
+from convrot.mr.rivals import compare_solutions
 from convrot.mr.solutions import Solutions
-from convrot.mr.support import Support
+from convrot.mr.symmetry.equivalence import rms_apart
+from convrot.mr.symmetry.packing import Packing
+from convrot.mr.symmetry.settings import Setting
 from convrot.mr.targets.amplitude_target import AmplitudeTarget
 from convrot.mr.targets.map_target import MapTarget
 from convrot.mr.targets.protocol import Target
@@ -42,7 +43,6 @@ __all__ = ["FITS", "MISPLACED", "UNCLEAR", "VERDICTS", "WITH_SUPPORT", "Check", 
 WITH_SUPPORT = 10  # the best solutions get their support, R factor and LLG without being asked
 _R_OF_A_WHOLE_STRUCTURE = 0.35  # with a lower R factor, spare room in the cell is taken to be solvent
 _AHEAD = 32  # solutions that are worked on ahead of whoever takes the results
-_MOST_COMPARED = 30  # structures with which each further solution is compared
 
 
 def target_for(density: Map | Reflections, is_box: bool) -> Target:
@@ -132,7 +132,11 @@ class Check:
             is_wanted = (rank < WITH_SUPPORT or checked.solution in also) and np.isnan(checked.supported)
             return self._measured(checked, self._support(checked)) if is_wanted else checked
 
-        best_first = ranked(self._compared(ranked(results)))
+        best_first = ranked(results)
+        if best_first and all(each.verdict == UNCLEAR for each in best_first):
+            best_first[0] = self._pointing_to_search(best_first[0])
+        elif self.target:
+            best_first = ranked(compare_solutions(best_first, self._judge.beside_fixed.context))
         with workers() as pool:
             return list(pool.map(completed, range(len(best_first)), best_first))
 
@@ -218,7 +222,7 @@ class Check:
     def _support(self, checked: Checked) -> Support | None:
         if not (self.target and checked.verdict and checked.spacegroup):
             return None
-        beside_fixed = self._judge.beside_fixed.around.beside([], Setting(checked.spacegroup))
+        beside_fixed = self._judge.beside_fixed.context.beside([], Setting(checked.spacegroup))
         return beside_fixed.support(checked.copies, checked.phasing)
 
     def _measured(self, checked: Checked, support: Support | None) -> Checked:
@@ -236,7 +240,7 @@ class Check:
         whole, group = [*self.fixed, *checked.copies], checked.spacegroup or "P 1"
         checked = checked._replace(
             r_factor=r_factor(self.density, scatterers(whole), group),
-            convrot_llg=max(0.0, self._judge.whole.around.beside([], Setting(group)).llg(whole)),
+            convrot_llg=max(0.0, self._judge.whole.context.beside([], Setting(group)).llg(whole)),
         )
         if checked.verdict == FITS and checked.r_factor > _R_OF_A_WHOLE_STRUCTURE:
             contents = cell_contents(self.density.cell, group, checked.copies, self.fixed)
@@ -249,44 +253,8 @@ class Check:
         packing = Packing(None if self._is_box else self.cell, checked.spacegroup)
         return packing.clashes(checked.traces, [copy.trace for copy in self.fixed])
 
-    # The solutions together
-
-    def _compared(self, best_first: list[Checked]) -> list[Checked]:
-        """Name the solutions that are one structure, and withdraw `fits` from one that another rules out."""
-        supported = [each for each in best_first if each.best and each.verdict != UNCLEAR]
-        if not supported:
-            return [self._pointing_to_search(best_first[0]), *best_first[1:]] if best_first else []
-        distinct: list[Checked] = []
-        changed = {}
-        strongest = max(supported, key=lambda each: each.best.llg if each.best else 0)
-        for checked in supported:
-            same = next((each for each in distinct if self._are_same(checked, each)), None)
-            if checked.verdict == FITS and self._is_ruled_out(checked, strongest):
-                words = (
-                    f"It explains some of the data, but solution {strongest.solution} explains clearly more, "
-                    "and the two cannot both be right."
-                )
-                changed[checked.solution] = checked._replace(verdict=UNCLEAR, advice=words)
-            elif same:
-                verb = "is" if checked.verdict == FITS else "would then be"
-                words = f"{checked.advice} It {verb} the same structure as solution {same.solution}."
-                changed[checked.solution] = checked._replace(advice=words)
-            elif len(distinct) < _MOST_COMPARED:
-                distinct.append(checked)
-        return [changed.get(each.solution, each) for each in best_first]
-
-    def _are_same(self, one: Checked, other: Checked) -> bool:
-        return bool(one.best and other.best and self._judge.is_same_structure(one.best, other.best, LIMITS.most_shift))
-
-    def _is_ruled_out(self, checked: Checked, strongest: Checked) -> bool:
-        """A weaker solution may be a part of the strongest, or a further molecule beside it, but not its rival."""
-        own, best = checked.best, strongest.best
-        if not (own and best and self.target and is_clearly_higher(best.llg, own.llg, self.target.is_map)):
-            return False
-        return not self._judge.can_both_be_right(own, best)
-
     def _pointing_to_search(self, checked: Checked) -> Checked:
-        if not (checked.verdict and isinstance(self.density, Reflections)) or self.is_from_search:
+        if not isinstance(self.density, Reflections) or self.is_from_search:
             return checked
         if checked.best and checked.best.llg > LIMITS.least_llg and len(checked.copies) > 1:
             return checked  # a part of it has support, and the advice says which

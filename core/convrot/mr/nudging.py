@@ -13,8 +13,8 @@ from convrot.crystal.cell import orthogonalization
 from convrot.files.maps import Map
 from convrot.files.models.reading import as_transform, empty_model
 from convrot.motion import Motion
-from convrot.mr.search_models import Copy, assembled, chain_names
-from convrot.mr.support import SUPPORTED_ABOVE
+from convrot.mr.maps.support import SUPPORTED_ABOVE
+from convrot.mr.models.search_models import Copy, assembled, chain_names
 from convrot.needs_gemmi import gemmi
 
 _WINDOW = 5  # residues that are averaged

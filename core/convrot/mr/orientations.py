@@ -8,10 +8,10 @@ from convrot.arrays import Array, ComplexArray
 from convrot.crystal.operators import operators_of
 from convrot.files.models.reading import positions
 from convrot.mr.data.amplitudes import ResolutionRange
+from convrot.mr.models.search_models import SearchModel
 from convrot.mr.numerics.likelihood import sigma_a_curve
 from convrot.mr.numerics.model_density import COARSEST, shell_rms
 from convrot.mr.numerics.rotation_function import SphericalShells, highest_rotations, patterson_map
-from convrot.mr.search_models import SearchModel
 from convrot.mr.targets.amplitude_target import Unexplained
 
 _RADIUS = 2.2  # radii of gyration: longer Patterson vectors mostly lie between molecules

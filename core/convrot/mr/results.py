@@ -10,7 +10,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.mr.judge.search import Structure
 from convrot.mr.judge.verdict import VERDICTS
-from convrot.mr.search_models import Copy
+from convrot.mr.models.search_models import Copy
 from convrot.needs_gemmi import gemmi
 
 

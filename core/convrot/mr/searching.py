@@ -25,15 +25,15 @@ from convrot.errors import ConvrotError, note
 from convrot.files.maps import Map
 from convrot.files.reflections import Reflections
 from convrot.motion import Motion
-from convrot.mr.cell_contents import cell_contents
 from convrot.mr.checking import Check
+from convrot.mr.judge.context import JudgingContext
 from convrot.mr.judge.near_symmetry import is_rod
 from convrot.mr.judge.search import RULED_OUT_OVERLAP
-from convrot.mr.judge.surroundings import Surroundings
 from convrot.mr.judge.verdict import CopyMeasurements, has_evidence
+from convrot.mr.models.cell_contents import cell_contents
+from convrot.mr.models.search_models import Copy, SearchModel
 from convrot.mr.orientations import OrientationSearch
-from convrot.mr.search_models import Copy, SearchModel
-from convrot.mr.settings import Setting
+from convrot.mr.symmetry.settings import Setting
 from convrot.mr.targets.amplitude_target import AmplitudeFixedPart, AmplitudeTarget
 from convrot.mr.targets.protocol import Effort, Placement, shifted
 from convrot.mr.workers import workers
@@ -102,7 +102,7 @@ class Search:
         unplaced = RotationList(names.convention("ccp4"), np.zeros((len(models), 3)), ensembles=[*self._names.values()])
         self._check = check = Check(unplaced, models, data, crystal, fixed)
         assert isinstance(check.target, AmplitudeTarget) and check.default_group
-        self._target, self._around = check.target, Surroundings(check.target, check.fixed)
+        self._target, self._context = check.target, JudgingContext(check.target, check.fixed)
         self._note_if_crowded(check.default_group)
         groups = [check.default_group] if fixed else screw_variants(check.default_group)
         self._partials = [_Partial([], Setting(group)) for group in groups]
@@ -178,7 +178,7 @@ class Search:
         return sum(copy.model is model for copy in partial.copies) < self._wanted[model]
 
     def _fixed_part(self, partial: _Partial) -> AmplitudeFixedPart:
-        part = self._around.beside(partial.copies, partial.setting)
+        part = self._context.beside(partial.copies, partial.setting)
         assert isinstance(part, AmplitudeFixedPart)
         return part
 
@@ -200,23 +200,23 @@ class Search:
         """Under translational NCS, the Patterson map says where a copy's partner lies. It is tried before all else."""
         partners = (
             shifted([copy], vector)
-            for copy in (*self._around.fixed, *partial.copies)
+            for copy in (*self._context.fixed, *partial.copies)
             if copy.model is model
             for vector in self._target.ncs_translations
         )
         free = [partner for partner in partners if self._is_free(partner[0], partial)]
-        whole = self._around.beside([], partial.setting)
+        whole = self._context.beside([], partial.setting)
         best = max(free, key=lambda partner: whole.quick_llg([*partial.copies, *partner]), default=None)
         return [_Trial(partial, Placement(best, np.inf))] if best else []
 
     def _is_free(self, copy: Copy, partial: _Partial) -> bool:
-        return self._around.overlap(copy, partial.copies, partial.setting) < RULED_OUT_OVERLAP
+        return self._context.overlap(copy, partial.copies, partial.setting) < RULED_OUT_OVERLAP
 
     def _refine(self, trial: _Trial) -> _Partial:
         """Refine the new copy beside the others. If it has evidence, refine them all together."""
-        before, whole = trial.before, self._around.beside([], trial.before.setting)
+        before, whole = trial.before, self._context.beside([], trial.before.setting)
         (copy,) = trial.place.copies
-        part = self._around.beside_the_others(dict(enumerate(before.copies)), -1, copy, before.setting)
+        part = self._context.beside_the_others(dict(enumerate(before.copies)), -1, copy, before.setting)
         (copy,) = part.refine([copy]).copies
         copies = [*before.copies, copy]
         llg = whole.llg(copies)
@@ -237,7 +237,7 @@ class Search:
         self._partials = kept or self._partials
 
     def _are_same(self, one: _Partial, other: _Partial) -> bool:
-        return one.setting is other.setting and self._around.is_same_structure(
+        return one.setting is other.setting and self._context.is_same_structure(
             one.copies, other.copies, one.setting, _SAME_PLACE
         )
 
@@ -245,8 +245,8 @@ class Search:
         """Choose for each copy the symmetry mate that lies against the others, as a model for refinement should."""
         gathered: list[Copy] = []
         for copy in partial.copies:
-            neighbours = [each.trace for each in (*self._around.fixed, *gathered)]
-            same = self._around.equivalence(partial.setting, has_neighbours=True)
+            neighbours = [each.trace for each in (*self._context.fixed, *gathered)]
+            same = self._context.equivalence(partial.setting, has_neighbours=True)
             if neighbours:
                 gathered.append(same.nearest_mate(copy, np.vstack(neighbours)))
             else:
@@ -255,7 +255,7 @@ class Search:
 
     def _note_if_crowded(self, spacegroup: str) -> None:
         copies = [Copy(model, Motion.identity()) for model in self._wanted.elements()]
-        contents = cell_contents(self._target.cell, spacegroup, copies, self._around.fixed)
+        contents = cell_contents(self._target.cell, spacegroup, copies, self._context.fixed)
         if contents and contents.placed > contents.most:
             note(f"the asymmetric unit has room for only {contents.most} of these {contents.placed} copies")
 

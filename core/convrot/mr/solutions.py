@@ -17,11 +17,11 @@ from convrot.files.maps import Map
 from convrot.files.models.reading import positions
 from convrot.files.reflections import Reflections
 from convrot.motion import Motion
-from convrot.mr.chirality import is_mirror_image
-from convrot.mr.diagnostics import data_notes, in_space_group
-from convrot.mr.rigid_bodies import rigid_bodies
-from convrot.mr.search_models import Copy, SearchModel, paired
-from convrot.mr.settings import lattice_matches
+from convrot.mr.data.diagnostics import data_notes, in_space_group
+from convrot.mr.models.chirality import is_mirror_image
+from convrot.mr.models.rigid_bodies import rigid_bodies
+from convrot.mr.models.search_models import Copy, SearchModel, paired
+from convrot.mr.symmetry.settings import lattice_matches
 from convrot.rotation_list import RotationList
 
 _SAME_CELL = 0.02  # how far each length and angle may differ between crystals of one form, as a fraction

@@ -23,7 +23,7 @@ from convrot.text.tables import Field, Table, value_fields
 from convrot.text.typed import parse_exactly
 
 if TYPE_CHECKING:
-    from convrot.mr.search_models import SearchModel
+    from convrot.mr.models.search_models import SearchModel
 
 WITHIN = 5.0  # degrees
 _ANY_CELL = np.array([9.0, 9, 9, 90, 90, 90])  # for P 1, where the cell makes no difference

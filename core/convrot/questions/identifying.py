@@ -24,7 +24,7 @@ from convrot.text.typed import is_number, parse_numbers, parse_rotation, words_i
 if TYPE_CHECKING:
     from convrot.files.maps import Map
     from convrot.files.reflections import Reflections
-    from convrot.mr.search_models import SearchModel
+    from convrot.mr.models.search_models import SearchModel
 
 _LOOSEST = 3.0  # degrees; beyond this, chance fits would crowd in
 _CLEAR_LEAD = 1.3  # a peak must stand this many times as high as the best of another orientation
@@ -208,8 +208,8 @@ def _search_each_reading(values: Any, model: SearchModel, density: Map | Reflect
     Against amplitudes every choice of screw axes is searched, since the file may name the wrong one.
     """
     from convrot.mr.checking import target_for
-    from convrot.mr.search_models import Copy
-    from convrot.mr.settings import Change
+    from convrot.mr.models.search_models import Copy
+    from convrot.mr.symmetry.settings import Change
 
     target = target_for(density, getattr(density, "is_box", False))
     symmetry = Symmetry(Crystal(density.cell, density.spacegroup), mode="cross")

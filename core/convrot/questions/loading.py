@@ -10,7 +10,7 @@ from convrot.files.crystals import crystal_given
 if TYPE_CHECKING:
     from convrot.files.maps import Map
     from convrot.files.reflections import Reflections
-    from convrot.mr.search_models import SearchModel
+    from convrot.mr.models.search_models import SearchModel
     from convrot.questions.measuring import Measurement
 
 

@@ -17,8 +17,8 @@ from convrot.files.readers import rotations_given
 from convrot.files.reflections import Reflections, read_density
 from convrot.files.source import is_file, path_of
 from convrot.mr.checking import Check
+from convrot.mr.models.search_models import SearchModel
 from convrot.mr.results import Checked
-from convrot.mr.search_models import SearchModel
 from convrot.mr.searching import Search, SearchProgress
 from convrot.rotation_list import RotationList
 from convrot.text.shifts import take_shift

@@ -11,9 +11,9 @@ import numpy as np
 from convrot.arrays import Array, BoolArray, IntArray
 from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError, collected_notes, note
-from convrot.mr.equivalence import Equivalence, Relation
-from convrot.mr.search_models import Copy, SearchModel
+from convrot.mr.models.search_models import Copy, SearchModel
 from convrot.mr.solutions import Solutions
+from convrot.mr.symmetry.equivalence import Equivalence, Relation
 from convrot.rotation_list import RotationList
 
 SAME_CRYSTAL = 3.0  # Å r.m.s.

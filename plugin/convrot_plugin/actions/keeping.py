@@ -12,8 +12,8 @@ from convrot.files.models.writing import structure_text, wants_mmcif
 from convrot.files.safe_writing import check_outputs, write_whole
 from convrot.files.source import path_of
 from convrot.mr.checking import Check, Checked
-from convrot.mr.maps import DIFFERENCE, OMIT, WEIGHTED
-from convrot.mr.search_models import Copy, assembled
+from convrot.mr.maps.coefficients import DIFFERENCE, OMIT, WEIGHTED
+from convrot.mr.models.search_models import Copy, assembled
 from convrot.needs_gemmi import gemmi
 from convrot_plugin.actions.mr_inputs import Models
 from convrot_plugin.actions.session import Session

@@ -156,7 +156,7 @@ def solution(
     axis        1 shows the axis l that the search model turned about, 0 hides it
     go          moves the camera to: whole, helix, missing (density), or residues such as A/10-25
     """
-    from convrot.mr.maps import DIFFERENCE, OMIT, WEIGHTED
+    from convrot.mr.maps.coefficients import DIFFERENCE, OMIT, WEIGHTED
     from convrot_plugin.actions.solution_picture import STYLES
     from convrot_plugin.solution_display import GIVEN, Contour
 

@@ -20,7 +20,7 @@ from convrot.files.maps import Map, read_map
 from convrot.files.reflections import Reflections
 from convrot.files.source import is_file, names_file, path_of
 from convrot.motion import Motion
-from convrot.mr.search_models import SearchModel
+from convrot.mr.models.search_models import SearchModel
 from convrot.needs_gemmi import gemmi
 from convrot.questions.placing import MrOptions, density_in, models_in, split_ensemble
 from convrot.text.typed import words_in

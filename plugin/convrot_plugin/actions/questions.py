@@ -30,7 +30,7 @@ from convrot_plugin.actions.session import Session
 if TYPE_CHECKING:
     from convrot.files.maps import Map
     from convrot.files.reflections import Reflections
-    from convrot.mr.search_models import SearchModel
+    from convrot.mr.models.search_models import SearchModel
     from convrot.questions.comparing import Comparison
     from convrot.questions.identifying import Match
     from convrot.questions.measuring import Measurement

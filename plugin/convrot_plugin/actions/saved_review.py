@@ -20,7 +20,7 @@ from convrot.files.models.writing import structure_text
 from convrot.files.source import Source
 from convrot.motion import Motion
 from convrot.mr.checking import Check, Checked, ResidueRange
-from convrot.mr.search_models import Copy, SearchModel
+from convrot.mr.models.search_models import Copy, SearchModel
 from convrot.needs_gemmi import gemmi
 from convrot.questions.placing import MrOptions
 from convrot.rotation_list import RotationList

@@ -10,7 +10,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.files.maps import Map
 from convrot.mr.checking import Check, Checked
-from convrot.mr.maps import DIFFERENCE, OMIT, WEIGHTED
+from convrot.mr.maps.coefficients import DIFFERENCE, OMIT, WEIGHTED
 from convrot.mr.nudging import QuickSupport, ResidueId, residues_in
 from convrot.scene.placements import MAP_MESH, OMIT_MESH, POSITIVE_MESH
 from convrot_plugin.solution_display import GIVEN, ShownMap

@@ -11,10 +11,10 @@ from convrot.arrays import Array
 from convrot.errors import ConvrotError, note
 from convrot.files.models.reading import positions
 from convrot.mr.checking import Check, Checked
-from convrot.mr.maps import DIFFERENCE, OMIT
+from convrot.mr.maps.coefficients import DIFFERENCE, OMIT
+from convrot.mr.models.search_models import assembled
 from convrot.mr.nudging import ResidueId, residues_in
-from convrot.mr.packing import neighbours
-from convrot.mr.search_models import assembled
+from convrot.mr.symmetry.packing import neighbours
 from convrot.needs_gemmi import gemmi
 from convrot.scene import placements as colours
 from convrot.scene.landmarks import atoms_in_range, helix_in, missing_density

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from convrot.mr.checking import FITS, MISPLACED, UNCLEAR, Checked
-from convrot.mr.maps import DIFFERENCE, OMIT, WEIGHTED
+from convrot.mr.maps.coefficients import DIFFERENCE, OMIT, WEIGHTED
 from convrot_plugin.solution_display import GIVEN
 
 MAP_NAMES = {OMIT: "omit map", WEIGHTED: "2mFo-DFc", DIFFERENCE: "mFo-DFc", GIVEN: "your map"}

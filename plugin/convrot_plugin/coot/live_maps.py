@@ -106,7 +106,7 @@ class LiveMap:
 
     def _write(self, shown: ShownMap) -> None:
         """Coot watches one pair of columns, so every kind of map is written as FWT and PHWT."""
-        from convrot.mr.maps import WEIGHTED
+        from convrot.mr.maps.coefficients import WEIGHTED
 
         assert shown.coefficients is not None
         alone = shown.coefficients._replace(coefficients={WEIGHTED: shown.coefficients.coefficients[shown.kind]})

@@ -263,7 +263,7 @@ class Solutions:
 
 
 def _kept_map(name: str, shown: ShownMap, path: Path) -> int:
-    from convrot.mr.maps import LABELS
+    from convrot.mr.maps.coefficients import LABELS
 
     if shown.coefficients is None:
         return load_given_map(name, shown)

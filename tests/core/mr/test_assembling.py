@@ -7,7 +7,7 @@ import pytest
 from convrot.files.models.reading import read_model
 from convrot.files.models.writing import structure_text
 from convrot.motion import Motion
-from convrot.mr.search_models import Copy, SearchModel, assembled, chain_names
+from convrot.mr.models.search_models import Copy, SearchModel, assembled, chain_names
 from support.oracle import ccp4
 from support.solved import solved
 

@@ -9,9 +9,9 @@ import pytest
 from convrot.errors import ConvrotError, collected_notes
 from convrot.files.reflections import Reflections, read_density
 from convrot.motion import Motion
-from convrot.mr.cell_contents import cell_contents
-from convrot.mr.diagnostics import data_notes, in_space_group, l_test
-from convrot.mr.search_models import Copy, SearchModel
+from convrot.mr.data.diagnostics import data_notes, in_space_group, l_test
+from convrot.mr.models.cell_contents import cell_contents
+from convrot.mr.models.search_models import Copy, SearchModel
 from support.data import shared
 from support.mtz_files import all_indices, faulty_crystal, write_mtz
 from support.solved import protein, solved

@@ -7,8 +7,8 @@ from scipy.special import i0e, i1e
 
 from convrot.errors import collected_notes
 from convrot.files.reflections import read_density
-from convrot.mr.free_set import is_free, new_free_flags
-from convrot.mr.maps import (
+from convrot.mr.data.free_set import is_free, new_free_flags
+from convrot.mr.maps.coefficients import (
     DIFFERENCE,
     LABELS,
     OMIT,

@@ -7,8 +7,8 @@ import pytest
 from convrot.files.maps import Map
 from convrot.files.models.reading import positions
 from convrot.motion import Motion
+from convrot.mr.models.search_models import Copy, SearchModel, assembled
 from convrot.mr.nudging import QuickSupport, as_edited, nudged, residues_in, share_supported, values_at
-from convrot.mr.search_models import Copy, SearchModel, assembled
 from convrot.scene.landmarks import helix_in, missing_density
 from support.oracle import ccp4
 

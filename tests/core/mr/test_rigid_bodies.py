@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from convrot.files.models.reading import read_model
-from convrot.mr.rigid_bodies import rigid_bodies
-from convrot.mr.search_models import SearchModel
+from convrot.mr.models.rigid_bodies import rigid_bodies
+from convrot.mr.models.search_models import SearchModel
 from support.data import shared
 from support.decoys import move, truth
 

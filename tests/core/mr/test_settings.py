@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from convrot.crystal.cell import Crystal
-from convrot.mr.settings import Change, box_settings, crystal_settings, lattice_matches
+from convrot.mr.symmetry.settings import Change, box_settings, crystal_settings, lattice_matches
 
 ORTHORHOMBIC, TETRAGONAL, HEXAGONAL = (40, 55, 70, 90, 90, 90), (50, 50, 80, 90, 90, 90), (60, 60, 90, 90, 90, 120)
 

@@ -9,9 +9,9 @@ from convrot.errors import ConvrotError, collected_notes
 from convrot.files.models.reading import read_model
 from convrot.files.readers import rotations_given
 from convrot.files.reflections import read_density
-from convrot.mr.search_models import SearchModel
-from convrot.mr.settings import lattice_matches
+from convrot.mr.models.search_models import SearchModel
 from convrot.mr.solutions import Solutions
+from convrot.mr.symmetry.settings import lattice_matches
 from support.data import shared
 from support.mtz_files import faulty_crystal
 from support.solved import solved

@@ -1,1 +1,1 @@
-"""The measured amplitudes: their normalisation, their scale, and what they say of the crystal."""
+"""The measured amplitudes: their normalisation, their free set, and what they say of the crystal."""

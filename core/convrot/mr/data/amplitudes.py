@@ -16,12 +16,12 @@ from convrot.files.maps import refuse_if_huge
 from convrot.files.reflections import Reflections
 from convrot.motion import Motion
 from convrot.mr.data.normalisation import ncs_translations, normalised_amplitudes
+from convrot.mr.models.search_models import Copy, SearchModel
 from convrot.mr.numerics.fcalc import ExpandedReflections
 from convrot.mr.numerics.likelihood import Likelihood
 from convrot.mr.numerics.model_density import COARSEST, FINEST, correlation, shell_rms
 from convrot.mr.numerics.transform import MolecularTransform
 from convrot.mr.numerics.translation_function import TranslationFunction
-from convrot.mr.search_models import Copy, SearchModel
 from convrot.needs_gemmi import gemmi
 
 _FINE = 3.0  # Å, for refinement, the LLG and support

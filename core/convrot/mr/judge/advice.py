@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from convrot.mr.judge.judging import Judgement
 from convrot.mr.judge.near_symmetry import register_shifts
 from convrot.mr.judge.verdict import FITS, MISPLACED, UNCLEAR, Finding
-from convrot.mr.search_models import Copy, chain_names
-from convrot.mr.settings import Change
+from convrot.mr.models.search_models import Copy, chain_names
+from convrot.mr.symmetry.settings import Change
 from convrot.text.lines import numbers
 
 # What to say of one copy. {it} is the copy, and {m} its measurements.

@@ -10,12 +10,12 @@ import numpy as np
 
 from convrot.crystal.cell import Crystal
 from convrot.motion import Motion
+from convrot.mr.judge.context import JudgingContext
 from convrot.mr.judge.measurements import measure
 from convrot.mr.judge.search import RULED_OUT_OVERLAP, Structure, StructureSearch, in_setting
-from convrot.mr.judge.surroundings import Surroundings
 from convrot.mr.judge.verdict import UNCLEAR, Decision, Measurements, decide
-from convrot.mr.search_models import Copy
-from convrot.mr.settings import Change, Setting
+from convrot.mr.models.search_models import Copy
+from convrot.mr.symmetry.settings import Change, Setting
 from convrot.mr.targets.protocol import Target, shifted
 
 
@@ -44,21 +44,21 @@ class Judge:
     """
 
     def __init__(self, target: Target, fixed: Sequence[Copy] = (), own_crystal: Crystal | None = None) -> None:
-        self.around = Surroundings(target, fixed)
+        self.context = JudgingContext(target, fixed)
         # A fixed part has settled the screw axes and the indexing.
         self._settings = cache(lambda group: [Setting(group)] if fixed else target.settings(group, own_crystal))
 
     def judge(self, copies: Sequence[Copy], spacegroup: str) -> Judgement:
         settings = self._settings(spacegroup)
-        if self.around.target.is_box and any(copy.motion.is_bare for copy in copies):
+        if self.context.target.is_box and any(copy.motion.is_bare for copy in copies):
             settings = settings[:2]  # a long list of rotations is tried only with the usual flip, in z
-        search = StructureSearch(self.around, settings)
+        search = StructureSearch(self.context, settings)
         given, peaks = self._place_bare_rotations(search, copies, settings[0])
         refined = search.refine_given(given)
         best = search.best_structure(given, refined)
         is_other_setting = best.setting is not settings[0]
         best = best._replace(
-            copies=self.around.laid_on(best.copies, dict(enumerate(in_setting(given, best.setting))), best.setting)
+            copies=self.context.laid_on(best.copies, dict(enumerate(in_setting(given, best.setting))), best.setting)
         )
         given_llg = refined.llg
         if peaks and not is_other_setting:
@@ -67,7 +67,7 @@ class Judge:
             for number, found in best.copies.items():
                 if copies[number].motion.is_bare:
                     (given[number],) = shifted([given[number]], found.centre - given[number].centre)
-        measurements = measure(self.around, given, settings[0], given_llg, best, is_rough=bool(peaks))
+        measurements = measure(self.context, given, settings[0], given_llg, best, is_rough=bool(peaks))
         return Judgement(given, spacegroup, peaks, best, measurements, decide(measurements))
 
     def correct(self, judgement: Judgement) -> tuple[list[Copy], str]:
@@ -77,10 +77,10 @@ class Judge:
             proven, setting = {}, self._settings(judgement.given_spacegroup)[0]
         given = in_setting(judgement.given, setting)
         if not proven:
-            return self.around.beside([], setting).refine(given).copies, setting.spacegroup
+            return self.context.beside([], setting).refine(given).copies, setting.spacegroup
         # A copy without evidence of its own stays, or goes along with another if that suits the data better.
         moves = [Motion.identity(), *(copy.motion @ given[n].motion.inverse() for n, copy in proven.items())]
-        part, corrected = self.around.beside(proven.values(), setting), dict(proven)
+        part, corrected = self.context.beside(proven.values(), setting), dict(proven)
         for number, (model, motion) in enumerate(given):
             if number not in proven:
                 options = [Copy(model, move @ motion) for move in moves]
@@ -93,22 +93,22 @@ class Judge:
         self, search: StructureSearch, copies: Sequence[Copy], setting: Setting
     ) -> tuple[list[Copy], list[float]]:
         """Search for each copy that has no shift, with those before it fixed. Also returns the peaks' heights."""
-        around, given, peaks = self.around, list(copies), []
+        context, given, peaks = self.context, list(copies), []
         for number, copy in enumerate(copies):
             if not copy.motion.is_bare:
                 continue
             others = [each for each in given if not each.motion.is_bare]
-            part, neighbours = around.beside(others, setting), [*around.fixed, *others]
+            part, neighbours = context.beside(others, setting), [*context.fixed, *others]
             places = search.places(part, copy)
             place = places[0]
             if neighbours or part.is_promising(place.copies, place.llg):
-                free = (each for each in places if around.overlap(each.copies[0], others, setting) < RULED_OUT_OVERLAP)
+                free = (each for each in places if context.overlap(each.copies[0], others, setting) < RULED_OUT_OVERLAP)
                 place = next(free, place)
             given[number] = place.copies[0]
             peaks.append(place.tfz)
-            if not around.target.is_box:
+            if not context.target.is_box:
                 near = copy.motion.rotation @ copy.model.centre
                 if neighbours:
                     near = np.vstack([each.trace for each in neighbours]).mean(axis=0)
-                given[number] = around.equivalence(setting, bool(others)).nearest(given[number], near)
+                given[number] = context.equivalence(setting, bool(others)).nearest(given[number], near)
         return given, peaks

@@ -9,40 +9,40 @@ import numpy as np
 
 from convrot.arrays import Array
 from convrot.motion import angle_between
-from convrot.mr.equivalence import Equivalence, rms_apart
+from convrot.mr.judge.context import JudgingContext
 from convrot.mr.judge.search import Structure, in_setting
-from convrot.mr.judge.surroundings import Surroundings
 from convrot.mr.judge.verdict import LIMITS, CopyMeasurements, Measurements, has_evidence
-from convrot.mr.search_models import Copy
-from convrot.mr.settings import Setting
-from convrot.mr.support import Residues, supported_share
+from convrot.mr.maps.support import Residues, supported_share
+from convrot.mr.models.search_models import Copy
+from convrot.mr.symmetry.equivalence import Equivalence, rms_apart
+from convrot.mr.symmetry.settings import Setting
 from convrot.mr.targets.protocol import Effort
 
 _APART = 2.0  # Å r.m.s., between two places
 
 
 def measure(
-    around: Surroundings, given: Sequence[Copy], setting: Setting, given_llg: float, best: Structure, is_rough: bool
+    context: JudgingContext, given: Sequence[Copy], setting: Setting, given_llg: float, best: Structure, is_rough: bool
 ) -> Measurements:
     """Measure a solution, given in `setting`, and the best structure, which has been laid on it.
 
     `given_llg` is the solution's LLG after refinement. It `is_rough` if its rotations are peaks of a rotation function.
     """
-    copies = _measure_copies(around, in_setting(given, best.setting), best)
-    measured = Measurements(copies, given_llg, best.llg, best.setting is not setting, around.target.is_map)
+    copies = _measure_copies(context, in_setting(given, best.setting), best)
+    measured = Measurements(copies, given_llg, best.llg, best.setting is not setting, context.target.is_map)
     if given_llg > 0 and not is_rough:
-        measured = measured._replace(unrefined_llg=around.beside([], setting).llg(given))
+        measured = measured._replace(unrefined_llg=context.beside([], setting).llg(given))
     if any(copy.rival_llg > LIMITS.most_rival_share_at_high_r * copy.llg for copy in copies):
-        whole = [*around.fixed, *best.copies.values()]
-        measured = measured._replace(best_r_factor=around.target.r_factor(whole, best.setting.spacegroup))
+        whole = [*context.fixed, *best.copies.values()]
+        measured = measured._replace(best_r_factor=context.target.r_factor(whole, best.setting.spacegroup))
     return measured
 
 
-def _measure_copies(around: Surroundings, given: Sequence[Copy], best: Structure) -> list[CopyMeasurements]:
+def _measure_copies(context: JudgingContext, given: Sequence[Copy], best: Structure) -> list[CopyMeasurements]:
     """Measure each copy. `given` is in the best structure's setting."""
-    measured = [_likelihood_and_distance(around, copy, number, best) for number, copy in enumerate(given)]
-    proven = [n for n in best.copies if has_evidence(measured[n], best.llg, around.target.is_map)]
-    support = around.beside([], best.setting).support(list(best.copies.values())) if proven else None
+    measured = [_likelihood_and_distance(context, copy, number, best) for number, copy in enumerate(given)]
+    proven = [n for n in best.copies if has_evidence(measured[n], best.llg, context.target.is_map)]
+    support = context.beside([], best.setting).support(list(best.copies.values())) if proven else None
     for number, copy in enumerate(given):
         if support and number in proven:
             row = list(best.copies).index(number)
@@ -50,26 +50,26 @@ def _measure_copies(around: Surroundings, given: Sequence[Copy], best: Structure
             # Of two copies that overlap, the weaker is to blame.
             stronger = [best.copies[n] for n in proven if (measured[n].llg, -n) > (measured[number].llg, -number)]
             overlap = _overlap_of_ordered_part(
-                around, best.copies[number], stronger, best.setting, residues, support.as_read[row]
+                context, best.copies[number], stronger, best.setting, residues, support.as_read[row]
             )
             measured[number] = measured[number]._replace(
                 supported=supported_share(support.values[row]),
                 overlap=overlap,
                 loose_ranges=tuple(map(residues.name_of, residues.loose_runs(support.as_read[row]))),
             )
-        elif proven or around.fixed:
-            overlap = around.overlap(copy, [best.copies[n] for n in proven], best.setting)
+        elif proven or context.fixed:
+            overlap = context.overlap(copy, [best.copies[n] for n in proven], best.setting)
             measured[number] = measured[number]._replace(overlap=overlap)
     return measured
 
 
-def _likelihood_and_distance(around: Surroundings, given: Copy, number: int, best: Structure) -> CopyMeasurements:
-    target = around.target
+def _likelihood_and_distance(context: JudgingContext, given: Copy, number: int, best: Structure) -> CopyMeasurements:
+    target = context.target
     measured = CopyMeasurements(len(given.model.trace), is_outside=bool(target.is_inside(given.trace).mean() < 0.5))
     if number not in best.copies:
         return measured
     copy = best.copies[number]
-    part = around.beside_the_others(best.copies, number, copy, best.setting)
+    part = context.beside_the_others(best.copies, number, copy, best.setting)
     tfz, chance_tfz = part.tfz(copy)
     measured = measured._replace(
         llg=part.llg([copy]),
@@ -83,7 +83,7 @@ def _likelihood_and_distance(around: Surroundings, given: Copy, number: int, bes
     if not target.is_map and measured.llg >= LIMITS.least_lead and not has_evidence(measured, best.llg):
         others = (place.copies for place in part.search_translations([copy], Effort.THOROUGH))
         elsewhere = (
-            each for each in others if around.distance(copy, each[0], best.setting, len(best.copies) > 1) > _APART
+            each for each in others if context.distance(copy, each[0], best.setting, len(best.copies) > 1) > _APART
         )
         measured = measured._replace(llg_elsewhere=max(map(part.llg, islice(elsewhere, 3)), default=0.0))
     if target.is_map and not target.is_box and measured.shift > LIMITS.most_shift:
@@ -94,10 +94,10 @@ def _likelihood_and_distance(around: Surroundings, given: Copy, number: int, bes
 
 
 def _overlap_of_ordered_part(
-    around: Surroundings, copy: Copy, others: Sequence[Copy], setting: Setting, residues: Residues, values: Array
+    context: JudgingContext, copy: Copy, others: Sequence[Copy], setting: Setting, residues: Residues, values: Array
 ) -> float:
     """Return the share of a copy's trace that clashes. The clashes of a loose tail say nothing of the rest."""
-    clash_points = around.packing(setting).clashes([copy.trace], [each.trace for each in (*around.fixed, *others)])[1]
+    clash_points = context.packing(setting).clashes([copy.trace], [each.trace for each in (*context.fixed, *others)])[1]
     loose = [n for run in residues.loose_runs(values) for n in run]
     clashing = np.setdiff1d(residues.at(clash_points), loose)
     return len(clashing) / max(len(np.setdiff1d(residues.at(copy.trace), loose)), 1)

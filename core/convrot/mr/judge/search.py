@@ -20,11 +20,11 @@ from typing import NamedTuple
 import numpy as np
 
 from convrot.motion import Motion, angle_between
+from convrot.mr.judge.context import JudgingContext
 from convrot.mr.judge.near_symmetry import is_rod, register_shifts, reversals, rod_spins
-from convrot.mr.judge.surroundings import Surroundings
 from convrot.mr.judge.verdict import LIMITS, CopyMeasurements, has_evidence, is_clearly_higher
-from convrot.mr.search_models import Copy
-from convrot.mr.settings import Setting
+from convrot.mr.models.search_models import Copy
+from convrot.mr.symmetry.settings import Setting
 from convrot.mr.targets.protocol import Effort, FixedPart, Placement, shifted
 
 # These steer how much work is done. The limits that decide a verdict are in verdict.py.
@@ -52,8 +52,8 @@ class Structure(NamedTuple):
 class StructureSearch:
     """One solution's search. The first of the `settings` is the solution's own."""
 
-    def __init__(self, around: Surroundings, settings: Sequence[Setting]) -> None:
-        self._around, self._settings, self._is_map = around, settings, around.target.is_map
+    def __init__(self, context: JudgingContext, settings: Sequence[Setting]) -> None:
+        self._context, self._settings, self._is_map = context, settings, context.target.is_map
         self._searches: dict[tuple[object, ...], list[Placement]] = {}
 
     def free_places(
@@ -74,7 +74,7 @@ class StructureSearch:
     def refine_given(self, given: Sequence[Copy]) -> Structure:
         """Refine the solution where it lies. One that is plainly noise gives a structure with no copies."""
         setting = self._settings[0]
-        part = self._around.beside([], setting)
+        part = self._context.beside([], setting)
         if not part.is_promising(given, part.quick_llg(given)):
             return Structure({}, setting, 0.0)
         return self._refine(dict(enumerate(given)), setting)
@@ -117,7 +117,7 @@ class StructureSearch:
         while len(copies) > 1:
             useless = []
             for number, copy in copies.items():
-                part = self._around.beside_the_others(copies, number, copy, structure.setting)
+                part = self._context.beside_the_others(copies, number, copy, structure.setting)
                 if not part.is_promising([copy], llg := part.llg([copy])):
                     useless.append((llg, -number))
             if not useless:
@@ -134,7 +134,7 @@ class StructureSearch:
         """
         here = copies.get(number)
         others = [copy for n, copy in copies.items() if n != number]
-        part = self._around.beside_the_others(copies, number, here or given, setting)
+        part = self._context.beside_the_others(copies, number, here or given, setting)
         llg = part.llg([here]) if here else 0.0
         # Where a place gains much and still does not stand out, low resolution may have chosen the wrong one.
         is_doubtful = here is not None and llg > LIMITS.least_llg / 2 and not self._stands_out(part, here, llg)
@@ -146,7 +146,7 @@ class StructureSearch:
             trials += self._out_of_register(part, here or given)
 
         def is_new(place: Placement) -> bool:
-            return not here or self._around.distance(here, place.copies[0], setting, bool(others)) > _NEW_PLACE
+            return not here or self._context.distance(here, place.copies[0], setting, bool(others)) > _NEW_PLACE
 
         def is_eligible(place: Placement) -> bool:
             return is_new(place) and self._is_free(place.copies, others, setting)
@@ -160,7 +160,7 @@ class StructureSearch:
 
     def _competes(self, rival: Copy, here: Copy, setting: Setting) -> bool:
         """Return whether two placements exclude each other, and are not one by the molecule's own symmetry."""
-        packing = self._around.packing(setting)
+        packing = self._context.packing(setting)
         return (
             packing.overlap(rival.trace, [here.trace]) > RULED_OUT_OVERLAP
             and packing.overlap(rival.trace, [here.trace], _SAME_ATOM) < _SAME_SHAPE
@@ -176,7 +176,7 @@ class StructureSearch:
 
     def _better_spin(self, structure: Structure) -> dict[int, Copy] | None:
         """The chains of a coiled coil can be out of register together, and each then holds the other there."""
-        part, copies = self._around.beside([], structure.setting), list(structure.copies.values())
+        part, copies = self._context.beside([], structure.setting), list(structure.copies.values())
         if not (trials := self._spun(part, copies)):
             return None
         rivals = self._refine_rivals(
@@ -239,7 +239,7 @@ class StructureSearch:
         in_given_setting = [each for each in beginnings[_MOST_BUILDS:] if each[0].setting is self._settings[0]]
         trials += [self._build(*each) for each in beginnings[:_MOST_BUILDS] + in_given_setting[:1]]
 
-        to_beat = self._around.beside([], best.setting).quick_llg(list(best.copies.values())) if best.copies else 0.0
+        to_beat = self._context.beside([], best.setting).quick_llg(list(best.copies.values())) if best.copies else 0.0
         chosen: list[Structure] = []
         for trial in sorted(trials, key=lambda each: -each.llg):
             if len(chosen) == _MOST_RIVALS or trial.llg < _RIVAL_FROM * to_beat:
@@ -251,7 +251,7 @@ class StructureSearch:
 
     def _shifted_together(self, copies: Sequence[Copy], setting: Setting) -> list[Structure]:
         """Search with all the copies as one rigid body, which has the strongest signal if they are right together."""
-        part = self._around.beside([], setting)
+        part = self._context.beside([], setting)
         return [
             Structure(dict(enumerate(place.copies)), setting, place.llg)
             for place in part.search_translations(copies)[:2]
@@ -260,7 +260,7 @@ class StructureSearch:
 
     def _beginnings(self, copies: Sequence[Copy], setting: Setting, effort: Effort) -> list[Structure]:
         """Place each of the largest copies alone."""
-        part = self._around.beside([], setting)
+        part = self._context.beside([], setting)
         return [
             Structure({number: place.copies[0]}, setting, place.llg)
             for number in _largest_first(copies)[:_FIRST_COPIES]
@@ -270,11 +270,11 @@ class StructureSearch:
     def _build(self, beginning: Structure, oriented: Sequence[Copy]) -> Structure:
         """Add the other copies to a first one, the largest first, each at its best place."""
         copies, setting = dict(beginning.copies), beginning.setting
-        whole = self._around.beside([], setting)
+        whole = self._context.beside([], setting)
         for number in _largest_first(oriented):
             if number not in copies:
                 others = list(copies.values())
-                part = self._around.beside(others, setting)
+                part = self._context.beside(others, setting)
                 options = [
                     place.copies[0] for place in islice(self.free_places(part, oriented[number], others, setting), 1)
                 ]
@@ -285,25 +285,25 @@ class StructureSearch:
 
     def _at_ncs_translations(self, copy: Copy, others: Sequence[Copy], setting: Setting) -> list[Copy]:
         """A parallel partner adds little to the likelihood, but the Patterson map says where it lies."""
-        vectors = self._around.target.ncs_translations
+        vectors = self._context.target.ncs_translations
         places = (shifted([copy], other.centre + vector - copy.centre) for other in others for vector in vectors)
         return [place[0] for place in places if self._is_free(place, others, setting)]
 
     def _is_part_of(self, trial: Structure, known: Structure) -> bool:
         if trial.setting is not known.setting or not trial.copies.keys() <= known.copies.keys():
             return False
-        laid = self._around.laid_on(trial.copies, known.copies, known.setting)
+        laid = self._context.laid_on(trial.copies, known.copies, known.setting)
         return all(np.linalg.norm(copy.centre - known.copies[n].centre) < LIMITS.most_shift for n, copy in laid.items())
 
     # Shared
 
     def _refine(self, copies: Mapping[int, Copy], setting: Setting) -> Structure:
-        refined = self._around.beside([], setting).refine(list(copies.values()))
+        refined = self._context.beside([], setting).refine(list(copies.values()))
         return Structure(dict(zip(copies, refined.copies)), setting, refined.llg)
 
     def _is_free(self, copies: Sequence[Copy], others: Sequence[Copy], setting: Setting) -> bool:
         return all(
-            self._around.overlap(copy, [*others, *copies[:n]], setting) < RULED_OUT_OVERLAP
+            self._context.overlap(copy, [*others, *copies[:n]], setting) < RULED_OUT_OVERLAP
             for n, copy in enumerate(copies)
         )
 

@@ -15,11 +15,10 @@ from convrot.crystal.cell import Crystal
 from convrot.errors import note
 from convrot.mr.judge.advice import advice, sentence, what_is_misplaced
 from convrot.mr.judge.judging import Judge, Judgement
-from convrot.mr.judge.search import Structure
-from convrot.mr.judge.verdict import FITS, LIMITS, MISPLACED, UNCLEAR, is_clearly_higher
-from convrot.mr.rigid_bodies import rigid_bodies
-from convrot.mr.search_models import Copy, SearchModel
-from convrot.mr.settings import Setting
+from convrot.mr.judge.verdict import FITS, MISPLACED, UNCLEAR, is_clearly_higher
+from convrot.mr.models.rigid_bodies import rigid_bodies
+from convrot.mr.models.search_models import Copy, SearchModel
+from convrot.mr.symmetry.settings import Setting
 from convrot.mr.targets.protocol import Target
 
 _MOST_CORRECTIONS = 3
@@ -76,7 +75,7 @@ class CrystalJudge:
 
     def swapped_models(self, copies: Sequence[Copy], spacegroup: str, ensembles: Mapping[SearchModel, str]) -> str:
         """Say so if a solution fits once two of its search models have changed places. Otherwise return nothing."""
-        part = self.beside_fixed.around.beside([], Setting(spacegroup))
+        part = self.beside_fixed.context.beside([], Setting(spacegroup))
         for one, other in combinations(dict.fromkeys(model for model, _ in copies), 2):
             swap = {one: other, other: one}
             swapped = [Copy(swap.get(model, model), motion) for model, motion in copies]
@@ -89,27 +88,6 @@ class CrystalJudge:
                     copies,
                 )
         return ""
-
-    def is_same_structure(self, one: Structure, other: Structure, within: float) -> bool:
-        """Return whether two structures make one crystal, with every copy within so many Å r.m.s. of its like."""
-        return one.setting.spacegroup == other.setting.spacegroup and self.beside_fixed.around.is_same_structure(
-            list(one.copies.values()), list(other.copies.values()), one.setting, within
-        )
-
-    def can_both_be_right(self, weaker: Structure, stronger: Structure) -> bool:
-        """Return whether each copy of one structure is in the other too, or is a further molecule beside it."""
-        around, setting = self.beside_fixed.around, stronger.setting
-        if weaker.setting.spacegroup != setting.spacegroup or weaker.setting.is_other_hand != setting.is_other_hand:
-            return False
-        own, others = list(weaker.copies.values()), list(stronger.copies.values())
-        shared = around.matched_copies(own, others, setting, LIMITS.most_rmsd)
-        further = [
-            Copy(model, motion._replace(is_bare=True)) for n, (model, motion) in enumerate(own) if n not in shared
-        ]
-        return (
-            not further
-            or Judge(self._target, [*self._fixed, *others]).judge(further, setting.spacegroup).verdict != UNCLEAR
-        )
 
     def _objection(self, copies: Sequence[Copy], spacegroup: str) -> tuple[str, str] | None:
         """Return the verdict and the advice, if the whole crystal does not fit when taken molecule by molecule."""

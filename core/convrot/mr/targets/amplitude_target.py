@@ -11,11 +11,11 @@ from convrot.arrays import Array, BoolArray, ComplexArray
 from convrot.crystal.cell import Crystal
 from convrot.files.reflections import Reflections
 from convrot.mr.data.amplitudes import Amplitudes, ResolutionRange
-from convrot.mr.maps import r_factor
+from convrot.mr.maps.coefficients import r_factor
+from convrot.mr.maps.support import Support, omit_support
+from convrot.mr.models.search_models import Copy, scatterers
 from convrot.mr.numerics.refinement import RigidBodies
-from convrot.mr.search_models import Copy, scatterers
-from convrot.mr.settings import Setting, crystal_settings
-from convrot.mr.support import Support, omit_support
+from convrot.mr.symmetry.settings import Setting, crystal_settings
 from convrot.mr.targets.protocol import Effort, Placement, shifted
 
 # These steer how much work is done, and decide no verdict. The limits that do are in judge/verdict.py.

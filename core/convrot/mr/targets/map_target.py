@@ -19,13 +19,13 @@ from convrot.crystal.operators import operators_of
 from convrot.files.maps import Map
 from convrot.files.models.reading import empty_model, positions
 from convrot.motion import Motion
+from convrot.mr.maps.support import Residues, Support
+from convrot.mr.models.search_models import Copy, SearchModel, scatterers
 from convrot.mr.numerics.fcalc import ExpandedReflections
 from convrot.mr.numerics.fourier import highest_peaks, interpolate
 from convrot.mr.numerics.model_density import COARSEST, FINEST, correlation, density_calculator, shell_rms
 from convrot.mr.numerics.refinement import RigidBodies
-from convrot.mr.search_models import Copy, SearchModel, scatterers
-from convrot.mr.settings import Setting, box_settings, crystal_settings
-from convrot.mr.support import Residues, Support
+from convrot.mr.symmetry.settings import Setting, box_settings, crystal_settings
 from convrot.mr.targets.protocol import Effort, Placement, shifted
 from convrot.needs_gemmi import gemmi
 

@@ -8,9 +8,9 @@ from typing import NamedTuple, Protocol
 
 from convrot.arrays import Array, BoolArray
 from convrot.crystal.cell import Crystal
-from convrot.mr.search_models import Copy
-from convrot.mr.settings import Setting
-from convrot.mr.support import Support
+from convrot.mr.maps.support import Support
+from convrot.mr.models.search_models import Copy
+from convrot.mr.symmetry.settings import Setting
 
 
 class Effort(Enum):

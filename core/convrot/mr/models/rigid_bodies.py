@@ -14,7 +14,7 @@ import numpy as np
 
 from convrot.arrays import Array, IntArray
 from convrot.files.models.reading import empty_model
-from convrot.mr.search_models import SearchModel
+from convrot.mr.models.search_models import SearchModel
 from convrot.needs_gemmi import gemmi
 
 

@@ -14,8 +14,8 @@ from convrot.errors import ConvrotError, note
 from convrot.files.maps import Map
 from convrot.files.mtz_writing import Column, mtz_bytes
 from convrot.files.reflections import Reflections
-from convrot.mr.free_set import is_free, new_free_flags
-from convrot.mr.scaling import scaled_model
+from convrot.mr.data.free_set import is_free, new_free_flags
+from convrot.mr.maps.scaling import scaled_model
 from convrot.needs_gemmi import gemmi
 
 WEIGHTED, DIFFERENCE, OMIT = "2mFo-DFc", "mFo-DFc", "omit"

@@ -7,10 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from convrot.mr.equivalence import Equivalence, rms_apart
-from convrot.mr.packing import Packing
-from convrot.mr.search_models import Copy
-from convrot.mr.settings import Setting
+from convrot.mr.models.search_models import Copy
+from convrot.mr.symmetry.equivalence import Equivalence, rms_apart
+from convrot.mr.symmetry.packing import Packing
+from convrot.mr.symmetry.settings import Setting
 from convrot.mr.targets.protocol import FixedPart, Target, shifted
 
 _PARTNER_WITHIN = 4.0  # Å r.m.s.
@@ -31,7 +31,7 @@ class _Held:
         return isinstance(other, _Held) and self._key == other._key
 
 
-class Surroundings:
+class JudgingContext:
     def __init__(self, target: Target, fixed: Sequence[Copy] = ()) -> None:
         self.target, self.fixed = target, list(fixed)
         self._fixed_part = lru_cache(_REMEMBERED)(self._make_fixed_part)

@@ -13,7 +13,7 @@ from convrot.arrays import Array
 from convrot.crystal.cell import orthogonalization
 from convrot.crystal.operators import allowed_origins, operators_of
 from convrot.motion import Motion
-from convrot.mr.search_models import Copy, SearchModel
+from convrot.mr.models.search_models import Copy, SearchModel
 from convrot.needs_gemmi import gemmi
 
 _STAYS = 1.5  # Å r.m.s.: when a structure is laid on another, a copy that is closer than this counts as in place

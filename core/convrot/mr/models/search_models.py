@@ -19,8 +19,8 @@ from convrot.errors import ConvrotError, note
 from convrot.files.models.reading import as_transform, empty_model, positions
 from convrot.files.models.records import Records, Renamed, add_records
 from convrot.motion import Motion
+from convrot.mr.models.predicted import UNRELIABLE_B, as_b_values, holds_confidence
 from convrot.mr.numerics.transform import MolecularTransform
-from convrot.mr.predicted import UNRELIABLE_B, as_b_values, holds_confidence
 from convrot.needs_gemmi import gemmi
 from convrot.rotation_list import RotationList
 

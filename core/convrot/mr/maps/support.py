@@ -16,11 +16,11 @@ from convrot.arrays import Array, ComplexArray, IntArray
 from convrot.files.models.reading import as_transform, empty_model
 from convrot.motion import Motion
 from convrot.mr.data.amplitudes import ResolutionRange
+from convrot.mr.models.search_models import Copy
 from convrot.mr.numerics.fourier import fast_fft_length, fourier_matrix, interpolate, separable_sum
 from convrot.mr.numerics.likelihood import Likelihood, sigma_a_curve
 from convrot.mr.numerics.model_density import ATOM_REACH, density_calculator
-from convrot.mr.packing import Packing, close_counts
-from convrot.mr.search_models import Copy
+from convrot.mr.symmetry.packing import Packing, close_counts
 from convrot.needs_gemmi import gemmi
 
 SUPPORTED_ABOVE = 0.5  # σ: a residue with more density than this counts as supported

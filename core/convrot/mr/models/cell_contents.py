@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from convrot.arrays import Array
-from convrot.mr.search_models import Copy, assembled
+from convrot.mr.models.search_models import Copy, assembled
 from convrot.needs_gemmi import gemmi
 
 _PROTEIN, _NUCLEIC_ACID = 1.23, 0.83  # Å³ per dalton, from partial specific volumes of 0.74 and 0.50 cm³/g
