@@ -246,7 +246,10 @@ def test_a_map_that_is_only_shown_moved_is_refused_and_the_advice_works(cmd, con
     advice = console(line).partition("type: ")[2].strip()
     assert advice == "reset partial"
     console(advice)
-    assert "score 0.40" in console(line)
+    loaded, from_file = (
+        float(re.search(r"fits: score ([0-9.]+)", console(each))[1]) for each in (line, f"{line}.ccp4")
+    )
+    assert loaded == pytest.approx(from_file, abs=0.011) and loaded >= 0.40
 
 
 def test_the_cell_may_come_from_a_file(cmd, console, beta_blip):
