@@ -544,3 +544,19 @@ def test_a_measured_motion_is_neither_filmed_nor_applied_once_pymol_has_moved_th
     with pytest.raises(convrot.ConvrotError, match="since it was measured"):
         cmd.convrot_demo("measured", frames=2)
     np.testing.assert_allclose(cmd.get_coords("prot"), protein + np.array([5, 0, 0]), atol=1e-3)
+
+
+def test_a_missing_cell_is_asked_for_in_the_dialogs_own_words(cmd):
+    cmd.fragment("ala")
+    page = (window := Window()).page("Convert")
+    page.unit.edit("cell fractions")
+    page.shift.edit("0 0 0.5")
+    assert "give the Cell on the Crystal page" in window.message
+
+
+def test_an_option_without_a_control_of_its_own_gets_a_plain_one_that_works(window, protein):
+    page = window.page("Convert")
+    page.others["columns"].edit("3-5")
+    page.values.edit("7 8 70 20 -35\n7 8 1 2 3")
+    page.row.edit("1")
+    window.shows_then_applies(turned(protein, rotation=R))

@@ -128,3 +128,10 @@ def test_the_last_measurement_is_filmed_without_the_other_conformation_in_the_wa
     assert not {"prot", "other"} & set(cmd.get_names(enabled_only=1))
     cmd.convrot_clear()
     assert cmd.get_names("all", enabled_only=1) == ["prot", "other"]
+
+
+def test_frames_that_are_left_from_a_longer_movie_are_pointed_out(cmd, console, tmp_path):
+    cmd.viewport(40, 30)
+    (tmp_path / "f0003.png").write_bytes(b"old")
+    assert "f0003.png and any later" in console(f"convrot_demo 30 40 50, ccp4, frames=2, output={tmp_path}/f")
+    assert (tmp_path / "f0003.png").read_bytes() == b"old"

@@ -98,6 +98,7 @@ class Surroundings:
     """What the options of a motion can refer to. Here that is only a cell; a model file and a viewer add atoms."""
 
     home = ZERO  # the point that a rotation without a shift turns about
+    cell_advice = "give cell"  # how messages tell the user to name a cell
 
     def __init__(self, cell: Any = None, spacegroup: str | None = None) -> None:
         """`cell` is six numbers or a file."""
@@ -146,10 +147,10 @@ class Surroundings:
         """Return the matrix B (3, 3) that turns fractions of the cell into Å."""
         crystal = self.crystal_for(of_file)
         if crystal.cell is None or (frame := crystal.orthogonalization) is None:
-            raise ConvrotError("a fractional shift needs a cell, and there is none: give cell as a b c α β γ")
+            raise ConvrotError(f"a fractional shift needs a cell, and there is none: {self.cell_advice} as a b c α β γ")
         if choose_crystal(self.named_crystal, of_file).cell is None:  # a search model mostly has its old crystal's
             own = cell_text(crystal.cell)
-            note(f"the fractions are of the model's own cell, {own}; if the solution's is another, give cell")
+            note(f"the fractions are of the model's own cell, {own}; if the solution's is another, {self.cell_advice}")
         self.crystal_used = crystal
         return frame
 
@@ -291,7 +292,7 @@ def changed_list(
         note("the file's shifts are left out: the centre that they refer to is unverified")
     elif shifts is not None and rotations.fractional:
         if not around.can_place(rotations):
-            raise ConvrotError("the file's shifts are in fractions, so changing them needs the cell: give cell")
+            raise ConvrotError(f"changing the file's fractional shifts needs the cell: {around.cell_advice}")
         frame = around.frame_for_fractions(rotations.crystal)
         shifts = shifts @ frame.T
     own = np.zeros((len(rotations), 3)) if shifts is None else np.nan_to_num(shifts)

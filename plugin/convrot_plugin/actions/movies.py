@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from convrot.arrays import Array
-from convrot.errors import ConvrotError
+from convrot.errors import ConvrotError, note
 from convrot.files.models.frames import frame_count
 from convrot.files.motions import note_caveat
 from convrot.files.safe_writing import check_outputs
@@ -58,6 +58,8 @@ def make_movie(
     if paths:
         viewer.save_movie(paths)
         session.say([f"Saved {count} pictures, from {paths[0]} to {paths[-1].name}"])
+        if (older := frame_paths(output, count + 1)[-1]).exists():
+            note(f"{older.name} and any later pictures are left from a longer movie: delete them before you join these")
     session.say([f"Made a movie of {count} frames. {viewer.movie_advice} convrot_clear removes it."])
 
 

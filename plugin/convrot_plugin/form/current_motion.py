@@ -28,6 +28,8 @@ from convrot_plugin.actions.arguments import InViewer
 from convrot_plugin.form.cache import Cache, Snapshot
 from convrot_plugin.form.fields import ALL_ROWS, MotionFields, Source
 
+CELL_ADVICE = "give the Cell on the Crystal page"
+
 
 class CurrentMotion(NamedTuple):
     """The motion that Preview shows and Apply applies."""
@@ -71,7 +73,9 @@ class CurrentMotion(NamedTuple):
 
 def model_in(snapshot: Snapshot, selection: str | None, cell: str | None) -> InViewer:
     """Return the model that is to move."""
-    return InViewer(snapshot.viewer, selection, cell)
+    model = InViewer(snapshot.viewer, selection, cell)
+    model.cell_advice = CELL_ADVICE
+    return model
 
 
 def read_values(cache: Cache, fields: MotionFields, model: InViewer) -> tuple[RotationList, Pivot | None]:

@@ -13,7 +13,7 @@ from convrot_plugin.form.form import Form
 
 TITLE = "convrot"
 WIDTH, HEIGHT = 500, 660  # pixels; with its title bar and a task bar it fits a screen of 1366×768
-LEAST_WIDTH, LEAST_HEIGHT = 440, 330  # the tabs and the foot stay whole, and a page scrolls
+LEAST_WIDTH, LEAST_HEIGHT = 440, 330  # the tabs and the footer stay whole, and a page scrolls
 Built = tuple[Any, Callable[[], Any]]  # a widget, and what makes it show its control's state
 Edges = tuple[int, int, int, int]  # left, top, right, bottom
 PutRow = Callable[[int, Optional[tuple[str, ...]], Optional[str]], None]

@@ -1,4 +1,4 @@
-"""What both of PyMOL's faces take from its Qt window: a place beside it, its colours, clipboard and file chooser."""
+"""What Tk and Qt both take from PyMOL's window: a place beside it, its colours, the clipboard and a file chooser."""
 
 from __future__ import annotations
 

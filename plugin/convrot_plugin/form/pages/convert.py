@@ -34,7 +34,7 @@ class ConvertPage(Part):
         super().__init__(state)
         self.demo = self.button("Play the Demo", lambda: state.play(0), "New to rotations? Watch one, step by step.")
         self.input, self.output = self.add(input_picker(state, "From")), self.add(output_picker(state, "To"))
-        tip = "Numbers such as 30 40 50, a matrix, any program's output, an operator such as -y,x-y,z+1/3, or a file."
+        tip = "Type numbers such as 30 40 50 or an operator such as -y,x-y,z+1/3, or paste a program's output."
         self.values = self.field(state.motion, "text", TextBox(tip, lines=4), state.type)
         self.open = self.opener(self.values, "Open a program's file or a table of rotations.")
         self.meaning = Text(style="quiet", lines=1)
@@ -67,13 +67,11 @@ class ConvertPage(Part):
 
     def _options(self) -> Column:
         state = self.state
-        tip = (
-            "x y z to move the model by, after the rotation. With a shift, it turns about 0 0 0, as in other programs."
-        )
+        tip = "Give x y z to shift the model after the rotation. It then turns about 0 0 0, as in other programs."
         self.shift = self.option("shift", Entry(tip))
         tip = "The shift's unit. Fractions are of the cell on the Crystal page, or else of the file's or the model's."
         self.unit = self.field(state.motion, "shift_unit", Choice([ANGSTROM, FRACTIONS], tip))
-        tip = "The point to turn about: x y z, centre, view (the centre of view) or a selection. If empty, the centre."
+        tip = "The model turns about its centre, unless you give x y z, a selection, or view for the view's centre."
         self.origin = self.option("origin", Choice(["", "centre", "0 0 0", "view"], tip, typed=True))
         self.inverse = self.option("inverse", Check("Inverse", "Apply the opposite motion, which undoes this one."))
         tip = "A second motion to apply afterwards: a file, or as in ccp4 90 0 0. Put | between several."
@@ -95,7 +93,7 @@ class ConvertPage(Part):
         )
 
     def _more_results(self) -> Column:
-        self.equivalent = Entry("The second set of values that gives the same rotation.")
+        self.equivalent = Entry("These other values give the same rotation. Some programs would print them instead.")
         self.copy_equivalent = self._copy_button(lambda _: self.equivalent.value, "Copy the equivalent values.")
         self.matrix = Text(style="fixed", lines=3)
         self.copy_matrix = self._copy_button(

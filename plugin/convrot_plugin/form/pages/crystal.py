@@ -37,11 +37,9 @@ class CrystalPage(Part):
         self._matrices: Array = np.empty((0, 3, 3))
         self._operators: list[str] = []
         fields = state.crystal
-        tip = (
-            "a b c α β γ, a loaded model or map, or a file. If empty, the cell of the rotation's file or of the model."
-        )
+        tip = "Give a b c α β γ, a loaded model or map, or a file. Otherwise your rotation's or model's cell is used."
         self.cell = self.loaded(fields, "cell", tip, lambda: ["", *state.molecules, *state.maps])
-        tip = "A name or a number. If empty, the space group that comes with the cell."
+        tip = "Give a name or a number. Otherwise the space group that comes with the cell is used."
         self.spacegroup = self.field(fields, "spacegroup", Choice([], tip, typed=True))
         tip = "For a cryo-EM particle instead of a crystal: its point group as in RELION, such as C4, D7 or I."
         self.point_group = self.field(fields, "point_group", Choice(_POINT_GROUPS, tip, typed=True))

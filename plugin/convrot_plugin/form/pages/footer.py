@@ -82,7 +82,6 @@ class Footer(Part):
         else:
             notes = dict.fromkeys([*messages.notes, *messages.motion_notes, *self._warnings()])
             text = " ".join([*messages.reports, *self._hints(), *(f"Note: {each.rstrip('.')}." for each in notes)])
-        text = text.replace("give cell", "give the Cell on the Crystal page")  # the core names the commands' argument
         if len(text) > _MESSAGE_LENGTH:
             if text != self._printed:
                 self.state.viewer.say(text)

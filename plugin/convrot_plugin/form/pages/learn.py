@@ -45,7 +45,9 @@ class LearnPage(Part):
         modes = Choice((FIRST, SAME_NUMBERS, SAME_ROTATION, SECOND), tip)
         self.which = self.field(state.demo, "mode", modes, self._switch)
         self.movie = self.add(MovieMaker(state))
-        self.formulas = TextBox("What the convention means, its matrix, and the way back from that.", lines=14)
+        self.formulas = TextBox(
+            "This says what the convention means, and how to get from its numbers to a matrix and back.", lines=14
+        )
         self.handbook = self.button(
             "Handbook", lambda: state.report(open_handbook()), "Open the handbook, a PDF that begins with pictures."
         )
@@ -65,7 +67,7 @@ class LearnPage(Part):
             ),
             *self.captions,
             *self.legend,
-            self.fold(_FORMULAS, "The convention on show, explained in formulas.", self.formulas),
+            self.fold(_FORMULAS, "Show the mathematics of this convention.", self.formulas),
         )
 
     def show(self) -> None:

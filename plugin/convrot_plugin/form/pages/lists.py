@@ -19,7 +19,7 @@ from convrot_plugin.actions import questions
 from convrot_plugin.actions.arguments import WithoutModel
 from convrot_plugin.form.cache import Snapshot, comparable
 from convrot_plugin.form.controls import Check, Choice, Column, Entry, FileButton, Row, Table, Text, TextBox
-from convrot_plugin.form.current_motion import convention_named
+from convrot_plugin.form.current_motion import CELL_ADVICE, convention_named
 from convrot_plugin.form.fields import Chosen, Source, filled, steps_in
 from convrot_plugin.form.pages.list_input import ListInput
 from convrot_plugin.form.pages.part import CONVENTIONS, Part, intro, labelled
@@ -53,7 +53,7 @@ class ListsPage(Part):
         super().__init__(state)
         self.fields = fields = state.fields_of(ListFields)
         self.comparing = state.fields_of(CompareFields)
-        tip = "A program's log or output file, a STAR file, or a plain table."
+        tip = "Give a program's log or output file, a STAR file, or a plain table."
         self.file = self.field(fields, "file", Entry(tip), self._open)
         self.input = self.add(ListInput(state, "File", self.file, fields))
         tip = "The convention to convert the list to."
@@ -221,7 +221,9 @@ class ListsPage(Part):
 def _conversion(
     snapshot: Snapshot, rotations: RotationList, options: MotionOptions, model: str | None, cell: str | None
 ) -> Conversion:
-    conversion = Conversion(rotations, None, WithoutModel(snapshot.viewer, model, cell), options)
+    around = WithoutModel(snapshot.viewer, model, cell)
+    around.cell_advice = CELL_ADVICE
+    conversion = Conversion(rotations, None, around, options)
     _ = conversion.rotations  # now, so that its notes and its refusal are cached too
     return conversion
 

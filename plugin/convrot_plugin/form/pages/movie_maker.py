@@ -26,7 +26,11 @@ class MovieMaker(Part):
         self.fields = state.fields_of(MovieFields)
         tip = "Make a movie of the current rotation, with its arrows. Your own model is not changed."
         self.make = self.slow_button("Make a movie", self._film, tip, main=False)
-        self.frames = self.field(self.fields, "frames", Entry("How many frames the movie has. More make it slower.", 4))
+        self.frames = self.field(
+            self.fields,
+            "frames",
+            Entry("More frames give a slower movie. After a change, press Make a movie again.", 4),
+        )
         tip = "Make the movie and save each frame as a picture. The name lid gives lid0001.png, lid0002.png and so on."
         self.save = FileButton("Save frames...", lambda path: state.attempt(lambda: self._film(path)), tip, save=True)
         self._more = Row(Text("of"), self.frames, Text("frames"), self.save)

@@ -14,6 +14,7 @@ from convrot_plugin.form.state import State
 
 _FRAMES = {"fixed axes": "fixed", "moving axes": "moving", "system turns": "system"}
 _SIGNS = ("+", "−")
+_RIGHT_HANDED = "turns anticlockwise when its axis points at you, and − if it turns clockwise."
 _TURNING = ("object turns", "system turns")
 
 
@@ -30,16 +31,24 @@ class Picker(Part):
             Button("", None, "If your program is not in the list, describe its convention with menus.", "flat"),
             lambda _: self.toggle_fold(self._fold),
         )
-        self.kind = Choice(["Euler", "polar", *names.PLAIN], "What kind of numbers these are.", 14)
+        self.kind = Choice(
+            ["Euler", "polar", *names.PLAIN],
+            "Euler angles are three turns in a row. Polar angles are an axis's direction, and one turn about it.",
+            14,
+        )
         self.axes = Choice(TRIPLES, "The axes of the first, second and third rotation.")
         self.frame = Choice(
-            list(_FRAMES), "Whether the axes stay fixed, move with the model, or turn while the model stays.", 11
+            list(_FRAMES), "Say whether the axes stay fixed, move with the model, or turn while the model stays.", 11
         )
-        self.signs = [Choice(_SIGNS, f"+ if angle {n} turns by the right-hand rule, − if not.") for n in (1, 2, 3)]
-        self.zenith = Choice("xyz", "The axis from which the first angle tilts the rotation axis.")
-        self.azimuth = Choice("xyz", "The axis from which the second angle is counted.")
-        self.sense = Choice(_SIGNS, "+ if κ turns by the right-hand rule, − if not.")
-        self.turning = Choice(_TURNING, "Whether κ turns the object or the coordinate system.", 11)
+        self.signs = [Choice(_SIGNS, f"Choose + if angle {n} {_RIGHT_HANDED}") for n in (1, 2, 3)]
+        self.zenith = Choice(
+            "xyz", "This is the pole. The first angle says how far the rotation axis is tilted from it."
+        )
+        self.azimuth = Choice("xyz", "The second angle goes around the pole, as longitude does, and is 0 at this axis.")
+        self.sense = Choice(_SIGNS, f"Choose + if the third angle {_RIGHT_HANDED}")
+        self.turning = Choice(
+            _TURNING, "Say whether the third angle turns the model, or turns the axes while the model stays.", 11
+        )
         for menu in (
             self.kind,
             self.axes,
