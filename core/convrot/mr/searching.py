@@ -51,16 +51,20 @@ _SAME_PLACE = 2.0  # Å r.m.s.
 class _Round(NamedTuple):
     """One round of trials. The next is run only if this one finds no place that has evidence."""
 
-    orientations: slice
+    orientations: slice  # of the rotation function's peaks
     effort: Effort
     refined: int  # how many of the places found
+    needs_phases: bool = False  # whether it is run only beside molecules that have evidence
 
 
 _ROUNDS = (
     _Round(slice(0, 6), Effort.USUAL, 2),
     _Round(slice(6, 30), Effort.USUAL, 4),
     _Round(slice(0, 60), Effort.THOROUGH, 10),
+    # Placed molecules make the translation function far more sensitive than the rotation function.
+    _Round(slice(60, 600), Effort.USUAL, 8, needs_phases=True),
 )
+_FEW_ORIENTATIONS = 60  # are worked out at first, since most searches need no more
 
 
 class SearchProgress(NamedTuple):
@@ -144,18 +148,23 @@ class Search:
 
     def _add_one_copy(self, pool: Executor) -> Generator[tuple[float, str], None, None]:
         """Replace the partial structures by the best that have one copy more."""
-        orientations: dict[tuple[SearchModel, int], Array] = {}
+        orientations: dict[tuple[SearchModel, int, int], Array] = {}
         longer: list[_Partial] = []
         for number, round_ in enumerate(_ROUNDS):
             for model in sorted(self._wanted, key=lambda each: -len(each.trace)):
                 partials = [each for each in self._partials if self._lacks(each, model)]
+                if round_.needs_phases:
+                    partials = [
+                        each for each in partials[:1] if each.has_evidence and (each.copies or self._context.fixed)
+                    ]
+                count = max(round_.orientations.stop, _FEW_ORIENTATIONS)
                 trials: list[_Trial] = []
                 for rank, partial in enumerate(partials):
                     fraction = (number + rank / len(partials)) / len(_ROUNDS)
-                    key = model, rank if partial.copies else 0  # the rotation function does not see screw axes
+                    key = model, count, rank if partial.copies else 0  # the rotation function does not see screw axes
                     if key not in orientations:
                         yield fraction, f"looking for the orientation of {model.name}"
-                        orientations[key] = self._orientations(model, partial)
+                        orientations[key] = self._orientations(model, partial, count)
                     jobs = [
                         pool.submit(self._trials, partial, model, rotation, round_.effort)
                         for rotation in orientations[key][round_.orientations]
@@ -182,10 +191,9 @@ class Search:
         assert isinstance(part, AmplitudeFixedPart)
         return part
 
-    def _orientations(self, model: SearchModel, partial: _Partial) -> Array:
+    def _orientations(self, model: SearchModel, partial: _Partial, count: int) -> Array:
         """A copy that is placed has explained its own peak, but another may still lie parallel to it."""
         parallel = [copy.motion.rotation for copy in partial.copies if copy.model is model]
-        count = max(each.orientations.stop for each in _ROUNDS)
         found = self._rotation_function(model).orientations(self._fixed_part(partial).fine, count)
         first = _ROUNDS[0].orientations.stop
         return np.array([*found[:first], *parallel, *found[first:]])
