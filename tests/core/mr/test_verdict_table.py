@@ -161,6 +161,20 @@ def test_data_in_too_low_a_group_are_said_to_have_more_symmetry(place):
     assert record["verdict"] == "fits" and record["r_factor"] < 0.25
 
 
+@pytest.mark.parametrize(("model", "crystal"), [("solved/5e5z/5e5z.pdb", "5e5z"), ("models/5wkd.pdb", "5wkd")])
+def test_a_deposited_peptide_fits(place, model, crystal):
+    record = place(shared(model), data_of(crystal))
+    assert record["verdict"] == "fits" and record["r_factor"] < 0.25
+
+
+def test_a_misplaced_fixed_part_is_not_called_the_model(place, tmp_path):
+    model, fixed = truth("rnase"), shifted("rnase", "B", (4, 0, 0))
+    model[0].remove_chain("B")
+    fixed[0].remove_chain("A")
+    record = place(model, data_of("rnase"), "--fixed", write(fixed, tmp_path / "fixed.pdb"))
+    assert record["verdict"] == "misplaced" and "the orientation of the fixed part is right" in record["advice"]
+
+
 def test_a_loose_tail_is_named_for_trimming(place):
     record = place(faulty_crystal("af_ones.pdb"), data_of("3dcy"))
     named, tail = unsupported_residues(record, "A"), set(range(265, 385))

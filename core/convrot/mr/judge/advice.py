@@ -38,10 +38,10 @@ _MOSTLY_SUPPORTED = 2 / 3
 _MOST_NAMED = 3  # misplaced copies
 
 
-def copy_names(copies: Sequence[Copy]) -> list[str]:
+def copy_names(copies: Sequence[Copy], lone_name: str = "the model") -> list[str]:
     """Return what to call each copy in a sentence."""
     if len(copies) == 1:
-        return ["the model"]
+        return [lone_name]
     counts = Counter(copy.model.name for copy in copies)
     return [
         model.name if counts[model.name] == 1 else f"copy {n} ({model.name})" for n, (model, _) in enumerate(copies, 1)
@@ -79,9 +79,9 @@ def sentence(text: str, copies: Sequence[Copy]) -> str:
     return (text if starts_with_name else text[0].upper() + text[1:]) + "."
 
 
-def what_is_misplaced(judgement: Judgement) -> str:
+def what_is_misplaced(judgement: Judgement, lone_name: str = "the model") -> str:
     """Name the setting that is wrong, or the copies that are, with their nearest right places. It may be empty."""
-    findings, names = judgement.decision.findings, copy_names(judgement.given)
+    findings, names = judgement.decision.findings, copy_names(judgement.given, lone_name)
     if Finding.OTHER_SETTING in findings:
         return _other_setting(judgement)
     misplaced = [n for n, finding in enumerate(findings) if finding.verdict == MISPLACED]

@@ -48,7 +48,8 @@ class CrystalJudge:
         if judgement.verdict == UNCLEAR:
             note("the data give no clear support to the fixed part itself")
         elif judgement.verdict == MISPLACED:
-            self._misplaced_fixed_part = f"The fixed part is misplaced: check it alone first. {advice(judgement)}"
+            how = what_is_misplaced(judgement, "the fixed part")
+            self._misplaced_fixed_part = f"The fixed part is misplaced, so refine it alone first: {how}."
             note(self._misplaced_fixed_part)
 
     def judge(self, copies: Sequence[Copy], spacegroup: str, refine: bool, tells_moves: bool = True) -> Outcome:
