@@ -80,13 +80,18 @@ def test_a_missing_loop_does_not_split_a_molecule(is_renumbered):
     assert sizes(dealt(truth("rnase"), without_loops)) == [88, 88]
 
 
-@pytest.mark.parametrize("shift", [(0, 0, 0), (0, 4, 0), (-8, -20, -20)])
+@pytest.mark.parametrize("shift", [(0, 0, 0), (0, 4, 0), (0, -4, 0), (-8, -20, -20)])
 def test_a_second_protein_whose_numbering_goes_on_is_a_molecule_of_its_own(shift):
     structure = truth("beta_blip")
     for number, residue in enumerate(structure[0]["B"], 321):
         residue.seqid = gemmi.SeqId(number, " ")
     move(structure[0]["B"], shift=shift)
     assert [body.name for body in bodies_of(structure)] == ["chain A", "chain B"]
+
+
+def test_two_proteins_in_one_chain_are_told_apart_by_their_small_interface():
+    one_chain = dealt(truth("beta_blip"), lambda index, _: ("A", index + 1 + 30 * (index >= 263)))
+    assert sizes(one_chain) == [165, 263]
 
 
 def test_two_molecules_on_top_of_each_other_stay_apart():

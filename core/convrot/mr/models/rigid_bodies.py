@@ -1,4 +1,4 @@
-"""The molecules that a model is made of, found from its atoms. Chain names play no part in it.
+"""The molecules that a model is made of, found from its atoms. Chain names only settle doubtful cases.
 
 A file may hold a dimer as one chain, or one molecule as two, and must get the same verdict either way. So residues
 are linked where they are bonded, and the pieces are joined across gaps where the numbering says that a loop is missing.
@@ -34,9 +34,10 @@ _EXACT_STEP = 0.1  # Å by which two free ends may miss the usual step, and be l
 _LONGEST_GAP = 60  # residues that may be missing within one molecule
 _SHORT_GAP = 20.0  # Å: a trimmed model that was numbered anew has gaps up to this wide, with no numbers missing
 _SHORTEST_BODY = 5  # residues
+_WIDE_GAP = 10.0  # Å; a narrower one may be no more than a poor model's distorted bond
 _SMALLEST_DOMAIN = 35  # residues
 _CONTACT, _CLASH = 8.0, 3.0  # Å between trace atoms
-_LEAST_CONTACT, _MOST_CLASH = 0.2, 0.03  # shares of the smaller side's residues, if two sides are to be one molecule
+_LEAST_CONTACT, _MOST_CLASH = 0.2, 0.1  # shares of the smaller side's residues, if two sides are to be one molecule
 _WORD = 5  # residues of sequence that are compared, to tell a second copy from a further piece of the first
 _LIGAND_REACH = 10.0  # Å from the trace of the chain whose name it has
 
@@ -58,10 +59,8 @@ def rigid_bodies(model: SearchModel) -> list[SearchModel]:
     Ligands, waters and pieces of under five residues go with the nearest molecule.
     """
     residues = [_residue(chain.name, residue) for chain in model.atoms for residue in chain if len(residue)]
-    pieces = _bonded_pieces(residues)
-    starts = {piece[0] for piece in pieces}
-    joined = _join_across_gaps(pieces, residues)
-    molecules = [part for each in joined for part in _split_where_apart(each, starts, residues)]
+    joined = _join_across_gaps(_bonded_pieces(residues), residues)
+    molecules = [part for each in joined for part in _split_where_apart(each, residues)]
     molecules = sorted((each for each in molecules if len(each) >= _SHORTEST_BODY), key=min)
     if len(molecules) < 2:
         return [model]
@@ -94,11 +93,15 @@ def _bonded_pieces(residues: list[_Residue]) -> list[list[int]]:
     for first, second, distance in _close_pairs(np.reshape([residues[n].point for n in polymer], (-1, 3))):
         one, other = residues[polymer[first]], residues[polymer[second]]
         if one.backbone and one.backbone is other.backbone and distance < one.backbone.longest_step:
-            in_order = other.number - one.number == 1 or (second - first == 1 and one.chain == other.chain)
+            step_in_numbers = other.number - one.number  # -1 where a file lists its residues backwards
+            follows_in_file = second - first == 1 and one.chain == other.chain and step_in_numbers != -1
+            in_order = step_in_numbers == 1 or follows_in_file
             miss, is_bonded = abs(distance - one.backbone.step), _is_bonded(one, other, one.backbone)
             if is_bonded or in_order or miss < _EXACT_STEP:
                 # The surest links come first, since atoms of two molecules that clash can look bonded too.
-                links.append((not in_order, not is_bonded, second - first != 1, miss, polymer[first], polymer[second]))
+                links.append(
+                    (not in_order, not is_bonded, abs(second - first) != 1, miss, polymer[first], polymer[second])
+                )
     return _chained([[n] for n in polymer], [link[-2:] for link in sorted(links)])
 
 
@@ -150,19 +153,22 @@ def _join_across_gaps(pieces: list[list[int]], residues: list[_Residue]) -> list
     return _chained(pieces, [link[-2:] for link in sorted(links)])
 
 
-def _split_where_apart(molecule: list[int], starts: set[int], residues: list[_Residue]) -> list[list[int]]:
-    """Cut a molecule at a gap whose two sides only touch, or clash. `starts` holds the first residue of each piece.
+def _split_where_apart(molecule: list[int], residues: list[_Residue]) -> list[list[int]]:
+    """Cut a molecule at a wide gap whose two sides only touch, or clash, or are two chains.
 
     The numbering of a second protein often goes on from the first's, as if a loop were missing between them. But
-    the two sides of a missing loop are folded together, so that many residues of one lie next to the other.
+    the two sides of a missing loop are folded together, so that many residues of one lie next to the other. A
+    misplaced protein can press as close, and then only a new chain name at the very gap tells the two apart.
     """
-    gaps = [n for n in range(_SMALLEST_DOMAIN, len(molecule) - _SMALLEST_DOMAIN + 1) if molecule[n] in starts]
     points = np.array([residues[n].point for n in molecule])
-    contacts = [_contact(points[:gap], points[gap:]) for gap in gaps]
+    breaks = np.flatnonzero(np.linalg.norm(np.diff(points, axis=0), axis=1) > _WIDE_GAP) + 1
+    gaps = [int(n) for n in breaks if _SMALLEST_DOMAIN <= n <= len(molecule) - _SMALLEST_DOMAIN]
+    chains = [residues[n].chain for n in molecule]
+    contacts = [_contact(points[:gap], points[gap:]) if chains[gap - 1] == chains[gap] else 0.0 for gap in gaps]
     if min(contacts, default=1.0) >= _LEAST_CONTACT:
         return [molecule]
     cut = gaps[int(np.argmin(contacts))]
-    return [part for side in (molecule[:cut], molecule[cut:]) for part in _split_where_apart(side, starts, residues)]
+    return [part for side in (molecule[:cut], molecule[cut:]) for part in _split_where_apart(side, residues)]
 
 
 def _contact(one: Array, other: Array) -> float:
@@ -181,7 +187,7 @@ def _sequence_words(piece: list[int], residues: list[_Residue]) -> set[tuple[str
 def _owners(molecules: list[list[int]], residues: list[_Residue]) -> IntArray:
     """Return the number of each residue's molecule. One that is in none goes with the nearest.
 
-    Only here does a chain's name help: a water that has moved with its chain may now lie nearer to another.
+    A chain's name helps here: a water that has moved with its chain may now lie nearer to another.
     """
     owners = np.full(len(residues), -1)
     for number, molecule in enumerate(molecules):
