@@ -62,7 +62,11 @@ def inside():
     from support.live import this_host
 
     host, data = this_host(), str(shared("beta_blip/beta_blip_P3221.mtz"))
-    figures = {**long_check(host, opened(host).page("Check MR"), data), **one_step(host, data)}
+    figures = one_step(host, data)
+    # Without a graphics card, the first painting of a mesh or a cartoon takes seconds to compile its shaders.
+    host.spin(3)
+    host.api.convrot_clear()
+    figures.update(long_check(host, opened(host).page("Check MR"), data))
     Path("figures.json").write_text(json.dumps(figures))
 
 

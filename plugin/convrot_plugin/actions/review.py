@@ -430,7 +430,7 @@ class Review:
             if self.is_on_show:
                 self.picture.update(self.evidence, self.advice, self.is_moved)
         is_first_to_fit = checked.verdict == FITS and self.results[self.chosen].verdict != FITS
-        if self._ends_on_best and self.is_on_show and is_first_to_fit:
+        if is_first_to_fit and self._ends_on_best and self.is_on_show:
             self._bring_on_show(checked.solution, False, lambda: None)
         if len(self.results) < len(self.check.numbers) and time.monotonic() > self._reported + _PROGRESS_EVERY:
             self._reported = time.monotonic()
