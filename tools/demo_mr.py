@@ -1,10 +1,7 @@
 """`make demo SHOW=mr`: a search against simulated amplitudes, and then its solution in its density."""
 
-import atexit
 import os
-import shutil
 import sys
-import tempfile
 from pathlib import Path
 
 import gemmi
@@ -18,6 +15,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from support.measured import write_amplitudes
 
+FOLDER = "convrot_demo_files"
 # The search model is the protein, centred and turned back by 30 40 50. A row without a shift is a rotation peak.
 SOLUTIONS = """\
 label,alpha,beta,gamma,frac_x,frac_y,frac_z
@@ -59,12 +57,13 @@ def show_search(cmd, has_window):
     print(" The amplitudes are SIMULATED from 1hpv, with noise. The search model is that protein, turned and moved.")
     cmd.set("ray_shadows", 0)
     cmd.set("opaque_background", 1)
-    folder = tempfile.mkdtemp(prefix="convrot_demo_")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)  # until then, the files can be used again
+    folder = Path(FOLDER).resolve()
+    folder.mkdir(exist_ok=True)
     search, solutions, data = write_case(folder)
     cmd.load(str(search), "search", quiet=1)
     cmd.turn("y", 70)
-    print(f" To see a misplaced and three wrong solutions too, open {solutions} under Solutions, in ccp4.")
+    print(f" The files are in {folder}.")
+    print(f" To see a misplaced and three wrong solutions too, open {solutions.name} under Solutions, in ccp4.")
     if has_window:
         return cmd._call_in_gui_thread(lambda: press_search(data))
     return cmd.convrot_mr("search", data=str(data), search=1, wait=1)

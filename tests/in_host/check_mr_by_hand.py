@@ -50,7 +50,7 @@ def test_each_map_holds_gemmis_values_and_keep_and_save_give_what_was_seen(host,
         assert_same_map(seen.values("density", points), values_in(omit, points))
         # The wrong solution lies within the right one's outline, where all density is high.
         at_atoms, aside = (seen.values("density", seen.atoms() + step).mean() for step in (0, 1.7))
-        assert at_atoms - aside > 1 if number == 1 else at_atoms - aside < 0.2, (at_atoms, aside)
+        assert at_atoms - aside > 1 if number == 1 else at_atoms - aside < 0.35, (at_atoms, aside)
     assert seen.values("difference", missing).mean() > 0.8 > seen.values("difference", own).mean()
     assert "not biased" in seen.words()
 

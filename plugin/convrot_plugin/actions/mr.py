@@ -15,11 +15,13 @@ from convrot.errors import ConvrotError
 from convrot.text.typed import is_number, parse_integer, words_in
 from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.session import Session
+from convrot_plugin.solution_display import GIVEN
 
 if TYPE_CHECKING:
     from convrot.arrays import Array
     from convrot.mr.checking import ResidueRange
     from convrot_plugin.actions.review import Review
+    from convrot_plugin.actions.solution_picture import Look
 
 _RANGE = re.compile(r"([^/\s]+)/(-?[0-9]{1,7})(?:-(-?[0-9]{1,7}))?")
 
@@ -156,49 +158,47 @@ def solution(
     axis        1 shows the axis l that the search model turned about, 0 hides it
     go          moves the camera to: whole, helix, missing (density), or residues such as A/10-25
     """
-    from convrot.mr.maps.coefficients import DIFFERENCE, OMIT, WEIGHTED
     from convrot_plugin.actions.solution_picture import STYLES
-    from convrot_plugin.solution_display import GIVEN, Contour
 
     review = _review(session)
     chosen = None if number is None else parse_integer(number, "the solution", 1, max(review.check.numbers))
     review.picture.follow_host()
-    look = review.picture.look
-    kind = None if density is None else _one_of(density, "density", (OMIT, WEIGHTED, DIFFERENCE))
-    if GIVEN in review.evidence.maps and (kind or difference_level or (difference and flag(difference, "difference"))):
-        raise ConvrotError("the map on show is the one that you gave; the others are made from measured data")
-    if kind == DIFFERENCE:
-        kind, mesh, difference = None, mesh or 0, 1
-        level, difference_level = None, level or difference_level
-    elif kind and mesh is None:
-        mesh = 1
-
-    def contour(old: Contour, switch: Any, name: str, new_level: Any) -> Contour:
-        is_shown = (old.is_shown or new_level is not None) if switch is None else flag(switch, name)
-        return Contour(old.level if new_level is None else _level(new_level), is_shown)
-
-    new_look = replace(
-        look,
-        kind=kind or look.kind,
-        contours={
-            "density": contour(look.contours["density"], mesh, "mesh", level),
-            "difference": contour(look.contours["difference"], difference, "difference", difference_level),
-        },
-        style=look.style if style is None else _one_of(style, "style", STYLES),
-        with_mates=look.with_mates if mates is None else flag(mates, "mates"),
-        with_axis=look.with_axis if axis is None else flag(axis, "axis"),
-    )
+    look = _with_maps(review, density, mesh, level, difference, difference_level)
+    if style is not None:
+        look = replace(look, style=_one_of(style, "style", STYLES))
+    if mates is not None:
+        look = replace(look, with_mates=flag(mates, "mates"))
+    if axis is not None:
+        look = replace(look, with_axis=flag(axis, "axis"))
     place = None if go is None else _place(go)
+    changes = mates, mesh, level, density, difference, difference_level, style, axis, go
     review.notice_edits()
-    review.change_look(new_look)
-    is_only_a_change = any(
-        each is not None for each in (mates, mesh, level, difference, difference_level, style, axis, go)
-    )
-    if chosen is not None or not (review.is_on_show and is_only_a_change):
+    review.change_look(look)
+    if chosen is not None or not review.is_on_show or all(each is None for each in changes):
         review.show(chosen or review.shown)
     if place is not None:
         review.go_to(place)
     return review.record()
+
+
+def _with_maps(review: Review, density: Any, mesh: Any, level: Any, difference: Any, difference_level: Any) -> Look:
+    """Return the review's look, changed by the arguments of convrot_solution that concern maps."""
+    from convrot.mr.maps.coefficients import DIFFERENCE, OMIT, WEIGHTED
+
+    kind = None if density is None else _one_of(density, "density", (OMIT, WEIGHTED, DIFFERENCE))
+    shows_density = None if mesh is None else flag(mesh, "mesh")
+    shows_difference = None if difference is None else flag(difference, "difference")
+    level, difference_level = (None if each is None else _level(each) for each in (level, difference_level))
+    if GIVEN in review.evidence.maps and (kind or shows_difference or difference_level):
+        raise ConvrotError("the map on show is the one that you gave; the others are made from measured data")
+    look = review.picture.look
+    if kind == DIFFERENCE:  # alone, so `level` is its level
+        look = look.with_contour("density", is_shown=bool(shows_density))
+        return look.with_contour("difference", difference_level or level, is_shown=True)
+    if kind:
+        look = replace(look, kind=kind).with_contour("density", is_shown=True)
+    look = look.with_contour("density", level, shows_density)
+    return look.with_contour("difference", difference_level, shows_difference)
 
 
 def _place(given: Any) -> str | ResidueRange:

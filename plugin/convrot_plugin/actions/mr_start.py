@@ -15,7 +15,7 @@ from convrot.mr.searching import SearchProgress
 from convrot.questions.placing import MrOptions, prepare_check
 from convrot.rotation_list import RotationList
 from convrot_plugin.actions.arguments import PREVIEW, crystal_of
-from convrot_plugin.actions.background import work_through
+from convrot_plugin.actions.background import WORK, work_through
 from convrot_plugin.actions.mr_inputs import DensitySource, Models, MrInputs, TypedSolutions
 from convrot_plugin.actions.review import Review
 from convrot_plugin.actions.session import Session
@@ -75,6 +75,7 @@ def start(
     def finish(is_complete: bool) -> None:
         take("")
         if is_complete:
+            session.end(WORK)  # an earlier search, which would take this one's place when it ended
             review = Review(session, ready[0][0], inputs, ready[0][1], records)
             review.begin()
             review.check_the_rest(wait is Wait.FOR_ALL)

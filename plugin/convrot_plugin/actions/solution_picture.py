@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -44,6 +44,15 @@ class Look:
     style: str = AUTOMATIC
     with_mates: bool = False
     with_axis: bool = False
+
+    def with_contour(self, layer: Layer, level: float | None = None, is_shown: bool | None = None) -> Look:
+        """Return this look with one layer changed. Setting a level shows the layer, unless `is_shown` says not."""
+        old = self.contours[layer]
+        if is_shown is None:
+            is_shown = old.is_shown or level is not None
+        return replace(
+            self, contours={**self.contours, layer: Contour(old.level if level is None else level, is_shown)}
+        )
 
 
 class SolutionPicture:
@@ -267,7 +276,7 @@ class SolutionPicture:
         self._turn_to_the_right(place - self._centre)  # so that the model does not stand before it
         self._display.centre_on(place, _MISSING_RADIUS)
         self._display.set_slab(0.8 * _MISSING_RADIUS)
-        self.look.contours["difference"] = self.look.contours["difference"]._replace(is_shown=True)
+        self.look = self.look.with_contour("difference", is_shown=True)
         self._display.set_contour("difference", self.look.contours["difference"])
         self._is_close = False
         self._after_going()

@@ -46,6 +46,7 @@ class Solutions:
         self._is_edited = False
         self._colours = ColourTable(MODEL_COLOURS)
         self._hidden_maps: set[int] = set()
+        self._kept_maps: set[int] = set()  # those that were kept last
         self._users_choices: tuple[int, int] | None = None  # the refinement map, and that of the wheel
         self._label: Any = None
         self._caption: Caption | None = None
@@ -128,6 +129,8 @@ class Solutions:
             self._users_choices = self._users_choices or (coot.imol_refinement_map(), coot.scroll_wheel_map())
             new = LiveMap(shown, layer == "difference") if shown.coefficients else GivenMap(shown)
             self._maps[layer] = new
+            if not new.is_ours and coot.map_is_displayed(new.imol):
+                contour = contour._replace(level=contour_of(new.imol).level)  # as the user had set it
             self._hide_other_maps()
             self._choose_for_tools()
         self.set_contour(layer, contour)
@@ -255,8 +258,9 @@ class Solutions:
             set_contour(kept[-1], contour)
         coot.set_imol_refinement_map(kept[0])
         coot.set_scroll_wheel_map(kept[0])
+        earlier, self._kept_maps = self._kept_maps, set(kept)
         if self._maps:
-            self._hidden_maps &= set(kept)  # the user's older maps would lie on top of the new ones
+            self._hidden_maps -= earlier  # those of an earlier solution would lie on top of the new ones
             self._hide_other_maps()
             self._users_choices = kept[0], kept[0]
             coot.set_scroll_wheel_map(next(iter(self._maps.values())).imol)

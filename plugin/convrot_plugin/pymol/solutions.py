@@ -220,16 +220,15 @@ class Solutions:
         return Contour(round(self.cmd.isolevel(mesh, 0, 1, query=1), 3), self._is_enabled(mesh))
 
     def set_contour(self, layer: Layer, contour: Contour) -> None:
-        now = self.contour(layer)
-        if now is None:
+        if (now := self.contour(layer)) is None:
             return
         if contour.is_shown and self._is_out_of_date(layer):
             self._make_meshes(layer, contour)
             return
         for mesh, sign in _MESHES[layer].items():
-            if self._exists(mesh):
-                if now.level != contour.level:
-                    self.cmd.isolevel(mesh, sign * contour.level, 1)
+            if self._exists(mesh) and abs(self.cmd.isolevel(mesh, 0, 1, query=1) - sign * contour.level) > 0.002:
+                self.cmd.isolevel(mesh, sign * contour.level, 1)
+            if self._exists(mesh) and contour.is_shown != now.is_shown:
                 self._enable(mesh, contour.is_shown)
 
     def _view(self) -> tuple[Array, float]:
@@ -266,6 +265,8 @@ class Solutions:
             contour = self.contour(layer)
             if contour and contour.is_shown and self._is_out_of_date(layer):
                 self._make_meshes(layer, contour)
+            elif contour:
+                self.set_contour(layer, contour)  # the negative mesh follows the level of the positive one
         if self._caption:
             self.write(self._caption)
 
@@ -366,6 +367,7 @@ class Solutions:
         cmd.set("stick_radius", 0.14, model)
         cmd.set("valence", 0, model)
         cmd.color("atomic", f"%{model} and not elem C")
+        self._switched_off = set()  # the meshes of an earlier solution would lie on top of the new ones
         for shown, contour in maps:
             if shown.loaded_as:
                 continue

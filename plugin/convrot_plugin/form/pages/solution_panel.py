@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from convrot_plugin.solution_display import GIVEN, Layer
 
 if TYPE_CHECKING:
     from convrot_plugin.actions.review import Review
+    from convrot_plugin.actions.solution_picture import Look
 
 _MAPS = {"omit map": "omit", "2mFo-DFc": "2mFo-DFc"}
 _GIVEN_MAP, _NO_MAP = "your map", "no map"
@@ -26,6 +28,8 @@ _STYLES = {"sticks close up": "auto", "trace": "trace", "sticks": "sticks"}
 _ALL_COPIES = "move all"
 _RANGE_BUTTONS = 3
 _DEGREES_PER_STEP, _ANGSTROM_PER_STEP = 1.0, 0.25
+_LEVELS = 4.0  # σ that a slider spans
+_HIGHEST_IN_BOX = 15.0  # σ; a cryo-EM box is mostly empty, so its σ is small
 _LABEL_WIDTH = 7
 _GATHER = 0.01  # seconds in which a pad's pushes are added up, so that a drag never lags behind
 
@@ -90,12 +94,12 @@ class SolutionPanel(Part):
         )
         self.density = self.handled(Choice([*_MAPS, _NO_MAP], tip), self._choose_map)
         tip = "The difference map: green where the model lacks atoms, and red where it has atoms that are not there."
-        self.difference = self.handled(Check("mFo-DFc", tip), partial(self._set_contour, "difference", "is_shown"))
+        self.difference = self.handled(Check("mFo-DFc", tip), self._switch_difference)
         tip = "The contour level, in σ. Lower levels show weaker density, and more noise."
         self.levels: dict[Layer, tuple[Slider, Text]] = {}
         layers: tuple[tuple[Layer, float], ...] = (("density", 0.5), ("difference", 1.5))
         for layer, lowest in layers:
-            slider = self.handled(Slider(tip, lowest, lowest + 4), partial(self._set_level, layer))
+            slider = self.handled(Slider(tip, lowest, lowest + _LEVELS), partial(self._set_level, layer))
             self.levels[layer] = slider, Text(width=5)
         tip = "Show the neighbouring molecules in the crystal."
         self.mates = self.handled(Check("Symmetry mates", tip), lambda on: self._set_look(with_mates=on))
@@ -160,7 +164,9 @@ class SolutionPanel(Part):
         self.missing.update(enabled=has_difference)
         for layer, (slider, text) in self.levels.items():
             level = look.contours[layer].level
-            slider.update(enabled=bool(maps) if layer == "density" else has_difference, high=max(slider.high, level))
+            is_in_box = GIVEN in maps and maps[GIVEN].density.box_start is not None
+            highest = max(level, _HIGHEST_IN_BOX if is_in_box else slider.low + _LEVELS)
+            slider.update(enabled=bool(maps) if layer == "density" else has_difference, high=highest)
             if abs(slider.value - level) > 0.051:  # or a slider could not creep from one tenth to the next
                 slider.update(value=level)
             text.update(value=f"{level:.1f}σ")
@@ -188,24 +194,25 @@ class SolutionPanel(Part):
 
     # What the user does
 
-    def _set_look(self, **changes: object) -> None:
+    def _change_look(self, changed: Callable[[Look], Look]) -> None:
         review = self._review
         review.bring_back()
         review.picture.follow_host()
-        review.change_look(replace(review.picture.look, **changes))  # type: ignore[arg-type]
+        review.change_look(changed(review.picture.look))
 
-    def _set_contour(self, layer: Layer, part: str, value: object) -> None:
-        self._review.picture.follow_host()
-        contours = self._review.picture.look.contours
-        self._set_look(contours={**contours, layer: contours[layer]._replace(**{part: value})})  # type: ignore[arg-type]
+    def _set_look(self, **changes: Any) -> None:
+        self._change_look(lambda look: replace(look, **changes))
 
     def _set_level(self, layer: Layer, level: float) -> None:
-        self._set_contour(layer, "is_shown", True)
-        self._set_contour(layer, "level", round(level, 1))
+        self._change_look(lambda look: look.with_contour(layer, round(level, 1)))
+
+    def _switch_difference(self, on: bool) -> None:
+        self._change_look(lambda look: look.with_contour("difference", is_shown=on))
 
     def _choose_map(self, name: str) -> None:
-        self._set_look(kind=_MAPS.get(name, self._review.picture.look.kind))
-        self._set_contour("density", "is_shown", name != _NO_MAP)
+        self._change_look(
+            lambda look: replace(look, kind=_MAPS.get(name, look.kind)).with_contour("density", None, name != _NO_MAP)
+        )
 
     def _go(self, place: str) -> None:
         self._review.go_to(place)
