@@ -9,8 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+import convrot
 from benchmarks import Figure, best_times
 from convrot.cli import main
+from convrot.errors import collected_notes
 from convrot.questions.placing import MrOptions, check_from_files, solutions_given
 from support.beta_blip import BETA
 from support.data import DATA
@@ -58,6 +60,12 @@ def place(peaks):
         assert main(["place", str(peaks), "--from", "ccp4", "--model", str(MODEL), "--data", str(MTZ)]) == 0
 
 
+def solve():
+    with collected_notes():
+        best, *_ = convrot.place(model=[MODEL, MODEL.with_name("blip.pdb")], data=MTZ, search=True)
+    assert (best["verdict"], best["copies"]) == ("fits", 2)
+
+
 def most_memory(peaks):
     tracemalloc.start()
     place(peaks)
@@ -80,10 +88,18 @@ def run():
         yield Figure(
             "most memory for 1,000 rotations, over that for 200", most_memory(many) / most_memory(few), "x", 1.2
         )
+    (solving,) = best_times(solve, repeats=2)
+    yield Figure(
+        "beta with BLIP from nothing, in cctbx searches", 200 * solving / theirs, "x", 75, detail=f"{solving:.1f} s"
+    )
     check = check_from_files(solutions_given(BETA, "ccp4"), MrOptions(MODEL, MTZ))
     checked, start = check.evaluate(1), time.perf_counter()
     check.evidence(checked)
     spent = time.perf_counter() - start
     yield Figure(
-        "a picture's support and omit map, in cctbx searches", 200 * spent / theirs, "x", 10, detail=f"{spent:.2f} s"
+        "support, R factor and LLG, in cctbx searches",
+        200 * spent / theirs,
+        "x",
+        10,
+        detail=f"{spent:.2f} s",
     )

@@ -6,15 +6,21 @@ python -m benchmarks.searching [NAME ...] runs some of the cases.
 import sys
 import tempfile
 import time
+import tracemalloc
 from pathlib import Path
 from typing import NamedTuple
 
 import gemmi
+import numpy as np
 from scipy.spatial.transform import Rotation
 
 import convrot
 from benchmarks import Figure
+from convrot.crystal.cell import Crystal
 from convrot.errors import collected_notes
+from convrot.files.reflections import read_density
+from convrot.mr.searching import Search
+from convrot.questions.placing import models_in
 from support import decoys
 from support.data import DATA, shared
 
@@ -83,15 +89,40 @@ def figure(folder, name, case):
     return Figure(f"{name}: solved", best["verdict"] == "fits", "", at_least=case.must_fit, detail=detail)
 
 
-def run(names=CASES):
+def most_memory(folder, edge):
+    """The most bytes that a search holds in a cubic cell with this edge, in Å, and random amplitudes to 3 Å."""
+    mtz = gemmi.Mtz(with_base=True)
+    mtz.spacegroup = gemmi.SpaceGroup("P 21 3")
+    mtz.set_cell_for_all(gemmi.UnitCell(edge, edge, edge, 90, 90, 90))
+    mtz.add_column("F", "F")
+    mtz.add_column("SIGF", "Q")
+    hkl = gemmi.make_miller_array(mtz.cell, mtz.spacegroup, 3.0)
+    amplitudes = np.random.default_rng(0).rayleigh(100, len(hkl))
+    mtz.set_data(np.column_stack([hkl, amplitudes, amplitudes / 20]).astype(np.float32))
+    mtz.write_to_file(str(folder / "large.mtz"))
+    search = Search(models_in(search_model(folder, "3dcy:A", 0)), read_density(folder / "large.mtz"), Crystal())
+    tracemalloc.start()
+    for _ in search.run():
+        pass
+    most = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return most
+
+
+def memory_figure(folder):
+    large, huge = (most_memory(folder, edge) for edge in (200, 400))
+    return Figure("memory, in a cell eight times as large", huge / large, "x", 2, detail=f"{huge / 1e6:.0f} MB")
+
+
+def run(names=(*CASES, "memory")):
     if not DATA.exists():
         print("skipped: needs ../shared/data")
         return
     with tempfile.TemporaryDirectory() as folder, collected_notes():
         for name in names:
-            yield figure(Path(folder), name, CASES[name])
+            yield memory_figure(Path(folder)) if name == "memory" else figure(Path(folder), name, CASES[name])
 
 
 if __name__ == "__main__":
-    for each in run(sys.argv[1:] or CASES):
+    for each in run(sys.argv[1:] or (*CASES, "memory")):
         print(each, flush=True)
