@@ -121,7 +121,7 @@ def named_rows(text: str, convention: Convention) -> tuple[list[NamedRow], list[
             if key in spelling:
                 own[key], first_line = value, first_line if own else number
             else:
-                refuse_if_it_changes_values(Remark(number, f"{value.name} {value.number:g}"), convention)
+                refuse_if_it_changes_values(Remark(number, f"{value.name}: {value.number:g}"), convention)
                 (rows[-1].scores if len(rows) > count_before else scores)[value.name] = value.number
             if len(own) == len(spelling):
                 ordered = [own[each] for each in spelling]

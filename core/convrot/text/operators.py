@@ -38,6 +38,8 @@ def _operator_lines(text: str) -> list[str]:
 def looks_like_operators(text: str) -> bool:
     """Return whether the text is symmetry operators. A table whose header is x y z is not."""
     lines = _operator_lines(text)
+    if any(re.fullmatch(r"[xyz](\s+[-+.0-9]+){3,}", line) for line in lines):  # a matrix whose rows have names
+        return False
     return bool(_LOOKS_LIKE.fullmatch("\n".join(lines))) and all(re.search("[xyz]", line) for line in lines)
 
 

@@ -38,6 +38,7 @@ _UNUSABLE = {
         rf"|[(\[] ?(?:10\^|1e)[-+0-9]+ ?[)\]]"
         rf"|(?<!\b[rb][- ])\b(?:scale|scaling|factor|multiplier)\b[\s:=]*(?:of )?{_TEN}"
         rf"|^[\s#%]*(?:{NUMBER} ?[*×]|[*×x/] ?{NUMBER})\s*$"
+        r"|(?<![\w.])x 10(?:\^|[⁻²³])|\bin (?:0?\.0*1|1/10+) ?(?:°|deg|rad)\w*\W*$"
         r"|\b(?:multipl(?:y|ied)|divided?|scaled) by\b|\b(?:units|multiples) of (?!deg|rad|å|angs|sigma|σ)"
         r"|\b(?:tenths|hundredths|thousandths)\b|(?<![a-z])(?-i:pi|π)\b(?!-)"
     ),

@@ -95,7 +95,7 @@ READ = [
         "[np.float64(30.0), np.float64(40.0), np.float64(50.0)]", "In [3]: a\nOut[3]: array([30., 40., 50.])",
         ">>> turn(r, [1, 2, 3], degrees=True)\narray([30., 40., 50.])", "[1] 30 40 50", "c(30, 40, 50)", ">30 40 50",
         "   gamma  beta  alpha\n7   50.0  40.0   30.0", "      0     1     2\n0  30.0  40.0  50.0", "```\n30 40 50\n```",
-        "３０ ４０ ５０", "30 deg 40 degrees 50 °", "eul = [30 40 50];",
+        "３０ ４０ ５０", "30 deg 40 degrees 50 °", "eul = [30 40 50];", "alpha=30 beta=40 gamma=50 x=1 y=2 z=3",
     ]),
     ("ccp4", TWO, [
         "[[30,40,50],[1,2,3]]", "[30 40 50; 1 2 3]", "array([[30., 40., 50.],\n       [ 1.,  2.,  3.]], dtype=float32)",
@@ -121,6 +121,7 @@ READ = [
         "Angles (rad): 0.5 0.6 0.7", "angles_rad = [0.5, 0.6, 0.7]", "0.5\trad\t0.6\trad\t0.7\trad",
         "alpha,beta,gamma,unit\n0.5,0.6,0.7,rad", "gamma=0.7 rad, beta=0.6 rad, alpha=0.5 rad",
         "alpha_rad=.5 beta_rad=.6 gamma_rad=.7", "0.5 0.6 0.7\n# all in radians", "0.5rad 34.3774677° 0.7rad",
+        "alpha rad,beta rad,gamma rad\n.5,.6,.7", "alpha.rad beta.rad gamma.rad\n.5 .6 .7",
     ]),
     ("quaternion", [[0.8, 0, 0, 0.6]], ["x=0 y=0 z=0.6 w=0.8", "x y z w 0 0 .6 .8", "i,j,k,w\n0,0,.6,.8"]),
     ("cosines", [[0, 0, 1, 28.6478898]], ["0 0 1 0.5 rad", "angle=0.5rad x=0 y=0 z=1"]),
@@ -131,6 +132,7 @@ READ = [
         "[[0. -1. 0. 1. 0.\n  0. 0. 0. 1.]\n [1. 0. 0. 0. 1.\n  0. 0. 0. 1.]]",
     ]),
     ("matrix", [QUARTER_TURN], [
+        "  x  y z\nx 0 -1 0\ny 1  0 0\nz 0  0 1", "     0    1    2\n0  0.0 -1.0  0.0\n1  1.0  0.0  0.0\n2  0.0  0.0  1.0",
         "3×3 Matrix{Float64}:\n 0.0 -1.0 0.0\n 1.0 0.0 0.0\n 0.0 0.0 1.0",
         "Rotation.from_matrix(array([[ 0., -1.,  0.],\n  [ 1.,  0.,  0.],\n  [ 0.,  0.,  1.]]))",
     ]),
@@ -158,7 +160,10 @@ REFUSED = [
     ("ccp4", "looks like a row", ["3O 4O 5O\n1 2 3\n4 5 6", "30.1.2 40 5x\n1 2 3\n4 5 6"]),
     ("ccp4", "lines had been joined", ["30 40 50 # best 1 2 3"]),
     ("ccp4", "shift_y is", ["alpha,beta,gamma,shift_x,shift_y,shift_z\n1,2,3,4,(5.5),6\n1,2,3,4,5,6"]),
-    (None, "lacks its heading", ["Rx Ry Rz\n0 -1 0 5\n1 0 0 6\n0 0 1 7\nRx Ry Rz T\n1 0 0 5\n0 1 0 6\n0 0 1 7"]),
+    (None, "lacks its heading", [(PRINTED["gesamt"][0](*random_motion(0)) * 2).replace("Rx", "", 1)]),
+    ("ccp4", "factor", ["in 1/100 degree\n3000 4000 5000", "alpha100,beta100,gamma100\n3000,4000,5000"]),
+    ("ccp4", "the header has", ["gam bet alp\n50 40 30"]),
+    ("quaternion", "found 3", ["  V1 V2 V3\n1 30 40 50\n2  1  2  3"]),
     ("quaternion", "order of quaternion:xyzw", ["# xyzw\n0 0 .6 .8"]),
     ("cosines", "no angle", ["30° 0 0 1"]),
     ("matrix", "nm", ["0 -1 0 1.5 nm\n1 0 0 2 nm\n0 0 1 3 nm", "# t in nm\n0 -1 0 1.5\n1 0 0 2\n0 0 1 3"]),
@@ -195,7 +200,7 @@ def test_three_rows_that_make_a_matrix_get_a_note():
 
 
 def test_a_matrix_that_follows_a_programs_output_gets_a_note():
-    text = printed.tm_align(*random_motion(0)) + "".join(f"{printed.row(row)}\n" for row in random_motion(1)[0])
+    text = printed.tm_align(*random_motion(0)) + "".join(f"other {printed.row(row)}\n" for row in random_motion(1)[0])
     with pytest.warns(convrot.ConvrotWarning, match="line 8: this matrix is not laid out as TM-align's"):
         assert len(rotations_given(text)) == 1
 
@@ -345,6 +350,41 @@ def test_a_programs_output_that_is_quoted_padded_or_edited_keeps_every_motion(by
 @pytest.mark.parametrize("name", PRINTED)
 def test_it_does_so_for_many_more_texts(by_every_way, name):
     check_programs_output(by_every_way, name, range(1, 20))
+
+
+ROWS_OF = {
+    **{
+        name: [write(*random_motion(seed)).rstrip("\n") + "\n" for seed in range(3)]
+        for name, (write, _) in PRINTED.items()
+        if name not in ("theseus", "oper_list")
+    },
+    "phaser": ["SOLU TRIAL ENSEMBLE beta EULER 120.5 33.0 288.8 RF 41.2 RFZ 4.4\n"] * 3,
+    "amore": [" SOLUTIONF     1   30.00   40.00   50.00  0.1250  0.2500  0.3750 41.2 48.9\n"] * 3,
+    "molrep": [
+        " Nmon RF  TF   theta    phi     chi     tx     ty     tz   TF/sg wRfac Score\n"
+        "   1   1   1   29.52   80.00   87.92  0.125  0.250  0.375  5.2  0.55  0.41\n",
+        *["   2   1   1   29.52   80.00   87.92  0.125  0.250  0.375  5.2  0.55  0.41\n"] * 2,
+    ],
+}
+LINE_CHANGES = [
+    lambda line: f"\t{line} \t",
+    lambda line: "\t".join(line.split()),
+    lambda line: line.replace(" ", "  ").replace(",", " , "),
+    lambda line: f"\n{line}",
+    lambda line: f"| {line}",
+    lambda line: f'"{line}"',
+    lambda line: re.sub(r"(?<=\s)(?=[0-9]+\.[0-9])", "+", line),
+]
+
+
+@pytest.mark.parametrize("name", ROWS_OF)
+def test_a_motion_that_is_spaced_otherwise_than_its_neighbours_never_vanishes(name):
+    first, second, third = ROWS_OF[name]
+    expected = answer(first + second + third)
+    assert len(expected[0]) == 3
+    for change in LINE_CHANGES:
+        text = first + "".join(f"{change(line)}\n" for line in second.splitlines()) + third
+        assert answer(text) in (expected, None), text
 
 
 @pytest.mark.parametrize(

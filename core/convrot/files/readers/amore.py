@@ -10,8 +10,12 @@ from convrot.rotation_list import RotationList
 
 TITLE = "AMoRe file"
 
-_ROW = re.compile(r"^ *(SOLUT[A-Z0-9_]+) +(?=[0-9]+ +-?[0-9]+\.)", re.M)
-_SUSPECT = re.compile(r"\s*(SOLUT[A-Z0-9_]+ +[-0-9]|\S+ +[0-9]+( +-?[0-9]+\.[0-9]+){7})")
+_ROW = re.compile(r"^[ \t]*(SOLUT[A-Z0-9_]+)[ \t]+(?=[0-9]+[ \t]+-?[0-9]+\.)", re.M)
+# Whatever looks this much like a row must be read, so that a damaged line is refused and not dropped.
+_SUSPECT = re.compile(
+    r"\s*(SOLUT[A-Z0-9_]+\s+[-0-9]|\S+\s+[0-9]+(\s+-?[0-9]+\.[0-9]+){7})"
+    r"|[^#!]*\bSOLUT[A-Z0-9_]+\s+[0-9]+(\s+-?[0-9]+\.[0-9]+){3}"
+)
 
 
 def recognises(source: Source) -> bool:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from convrot.arrays import Array, shortened
+from convrot.conventions.matrix import are_rotations
 from convrot.conventions.names import convention
 from convrot.files.source import Source
 from convrot.rotation_list import RotationList
@@ -28,6 +29,8 @@ _MODIFIER = re.compile(
     rf"|\.[0-9]+ ?[(\[]?(?:rad|nm|pi|{OTHER_UNITS})\b|[0-9] ?[*×]? ?π"
 )
 _LONE_FACTOR = re.compile(rf"^ *(?:{NUMBER} *[*×]|[*×x] ?{NUMBER}) *$", re.M)
+_DECIMAL = re.compile(r"-?(?<![\w.])[0-9]+\.[0-9]{2,}(?:[eE][-+]?[0-9]+)?|-[0-9]+\.[0-9]{2,}")
+_LONGEST_GAP = 65536  # characters between two motions that are searched for another
 _MOST_ROWS_CHECKED = 2000  # longer lists have not been edited by hand
 
 
@@ -58,6 +61,23 @@ def refuse_modified_rows(source: Source, found: RotationList) -> None:
         )
     for line in dict.fromkeys(filter(None, map(found.line_of, range(min(len(found), _MOST_ROWS_CHECKED))))):
         refuse_if_modified(source, source.lines[line - 1].split("#")[0], line)
+
+
+def unread_matrices(text: str, start: int, stop: int) -> Iterator[tuple[int, int, Array]]:
+    """Yield each rotation matrix, (3, 3), between two positions in a text, after the start and the end of its lines.
+
+    A reader calls this on what it has not read, so that a motion cannot vanish because it is laid out a little oddly.
+    """
+    found = list(_DECIMAL.finditer(text, start, min(stop, start + _LONGEST_GAP)))
+    numbers = np.array([float(each[0]) for each in found])
+    for places in (range(9), (0, 1, 2, 4, 5, 6, 8, 9, 10)):  # R by itself, or with a part of t after each row
+        if len(numbers) > places[-1]:
+            firsts = np.arange(len(numbers) - places[-1])
+            matrices = numbers[firsts[:, None] + places].reshape(-1, 3, 3)
+            for first in firsts[are_rotations(matrices)].tolist():
+                line_start = max(text.rfind("\n", 0, found[first].start()) + 1, start)
+                line_end = text.find("\n", found[first + places[-1]].end(), stop)
+                yield line_start, stop if line_end < 0 else line_end, matrices[first]
 
 
 def fortran_words(text: str) -> list[str]:

@@ -4,13 +4,9 @@ from __future__ import annotations
 
 import re
 
-import numpy as np
-
-from convrot.conventions.matrix import are_rotations
-from convrot.files.readers.fields import Rows, floats, fortran_words
+from convrot.files.readers.fields import Rows, floats, fortran_words, unread_matrices
 from convrot.files.source import Source
 from convrot.rotation_list import RotationList
-from convrot.text.typed import is_number
 
 TITLE = "gesamt or superpose log"
 
@@ -27,15 +23,15 @@ def read(source: Source) -> RotationList:
     last_row = 0  # the line on which the last matrix with a heading ends
     for number, line in source.numbered():
         if _HEADING.match(line):
+            _refuse_matrix_between(source, last_row + 1, number)
             below = _three_rows(source, number + 1)
             last_row = below[-1][0] if below else number
             if "fractional" not in section + caption:
                 _add_matrix(rows, source, number, below, caption)
         elif line.strip():
-            if number > last_row and _is_a_motion(_three_rows(source, number)):
-                raise source.refusal("this matrix lacks its heading, Rx Ry Rz T", number)
             caption = line
             section = line if "=====" in line else section
+    _refuse_matrix_between(source, last_row + 1, len(source.lines))
     found = rows.finished("matrix")
     found.meaning = (
         "gesamt or superpose: moves the moving structure onto the fixed one, or each into their common frame"
@@ -49,10 +45,11 @@ def _three_rows(source: Source, first: int) -> list[tuple[int, list[str]]]:
     return [(number, fortran_words(text)) for number, text in lines if text.strip()][:3]
 
 
-def _is_a_motion(rows: list[tuple[int, list[str]]]) -> bool:
-    if len(rows) < 3 or not all(len(words) == 4 and all(map(is_number, words)) for _, words in rows):
-        return False
-    return bool(are_rotations(np.array([words[:3] for _, words in rows], float)))
+def _refuse_matrix_between(source: Source, first: int, last: int) -> None:
+    """Refuse a matrix in these lines, which lie between those that have a heading."""
+    text = "\n".join(source.lines[first - 1 : last])
+    for start, _, _ in unread_matrices(text, 0, len(text)):
+        raise source.refusal("this matrix lacks its heading, Rx Ry Rz T", first + text.count("\n", 0, start))
 
 
 def _add_matrix(rows: Rows, source: Source, heading: int, below: list[tuple[int, list[str]]], caption: str) -> None:

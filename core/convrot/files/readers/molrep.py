@@ -88,8 +88,15 @@ def _tables(source: Source) -> list[_Table]:
         ):
             tables[-1].lines.append(number)
         elif inside and tables[-1].lines:
-            inside = False
+            inside = not line.strip() and _row_follows(source, number, tables[-1])
     return tables
+
+
+def _row_follows(source: Source, empty_line: int, table: _Table) -> bool:
+    """Return whether the table goes on after an empty line, as it does in mail that has doubled the line ends."""
+    following = next((line for line in source.lines[empty_line : empty_line + 3] if line.strip()), "")
+    counts = [len(re.findall(r"[0-9]\.[0-9]", line)) for line in (following, source.lines[table.lines[-1] - 1])]
+    return counts[0] == counts[1]
 
 
 def _row(source: Source, line: int, names: list[str]) -> tuple[str, dict[str, str]]:

@@ -43,12 +43,15 @@ def read(source: Source) -> RotationList:
     convention = convention_in_title(source)
     assert convention is not None
     rows, below = _table_rows(source)
-    sections = re.split(r"(?m)^ *Solution ([0-9]+)(?: in ([^:\n]+(?::[HR12])?))?: ", below)
+    sections = re.split(r"(?m)^\W*Solution\s+([0-9]+)(?:\s+in\s+([^:\n]+(?::[HR12])?))?:\s", below)
     details = {number: (group, text) for number, group, text in zip(sections[1::3], sections[2::3], sections[3::3])}
     copies, groups = [], []
     for line, row in rows.items():
         group, text = details.get(row["solution"], (None, ""))
-        copies.append(_copies_in(text, convention) or [_copy_in_row(source, line, row, convention)])
+        described = _copies_in(text, convention)
+        if len(re.findall(r"(?i),\s+shift(?:\s+[-+]?[0-9]\S*){3}", text)) > len(described):
+            raise source.refusal(f"the numbers of a copy of solution {row['solution']} are damaged, below the table")
+        copies.append(described or [_copy_in_row(source, line, row, convention)])
         groups.append(group or row.get("spacegroup"))
     has_several = any(len(each) > 1 for each in copies) or any(row.get("copies", "1") != "1" for row in rows.values())
     if has_several and (partial := [row["solution"] for row in rows.values() if row["solution"] not in details]):
@@ -128,9 +131,9 @@ def _copy_in_row(source: Source, line: int, row: dict[str, str], convention: Con
 def _copies_in(text: str, convention: Convention) -> list[_Copy]:
     """Find each 'beta: 200.90 41.30 183.90, shift -31.55 -10.41 -37.33'. Without ensembles, no name comes first."""
     pattern = (
-        rf"(?:^ +|; )(?:(?P<ensemble>[^\s:;][^:;\n]*): |{re.escape(convention.name)} )?"
+        rf"(?:^|;)[ \t]*(?:(?P<ensemble>[^\s:;][^:;\n]*):[ \t]+|{re.escape(convention.name)}[ \t]+)?"
         rf"(?P<values>{_NUMBER}(?:\s+{_NUMBER}){{{len(convention.parameters) - 1}}})"
-        rf"(?:,\s+shift(?P<shift>(?:\s+{_NUMBER}){{3}}))?(?= *$|; )"
+        rf"(?: *,\s+shift(?P<shift>(?:\s+{_NUMBER}){{3}}))?(?=[ \t]*(?:$|;))"
     )
     return [
         _Copy(

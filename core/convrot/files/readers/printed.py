@@ -12,17 +12,25 @@ from convrot.arrays import Array, shortened
 from convrot.conventions.matrix import are_rotations
 from convrot.conventions.names import convention
 from convrot.errors import note
-from convrot.files.readers.fields import FIELD, NO_SHIFT, SEPARATOR, Rows, refuse_decimal_comma, refuse_if_modified
+from convrot.files.readers.fields import (
+    FIELD,
+    NO_SHIFT,
+    SEPARATOR,
+    Rows,
+    refuse_decimal_comma,
+    refuse_if_modified,
+    unread_matrices,
+)
 from convrot.files.readers.layouts import BIOMT, LAYOUTS, Layout
 from convrot.files.source import Source
 from convrot.rotation_list import InputKind, RotationList
-from convrot.text.cleaning import NUMBER, line_number
+from convrot.text.cleaning import line_number
 
 TITLE = "printed motion"
 
 _ELEMENTS = [f"r{row}{column}" for row in "123" for column in "123"]
 _NUMBER_NAME = re.compile("[rtpa][1-3]+")
-_NINE_OR_MORE = re.compile(r"(?<![\w.])(?:-?[0-9]+\.[0-9]+[\s,;|()\[\]]+){9,}")
+_MOST_COMPARED = 100  # blocks, to tell whether a matrix between them only repeats one
 _REACH = 65536  # of a long text, only so much at each end is searched for a marker
 
 
@@ -33,9 +41,8 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> RotationList:
     layout = layout_of(source)
     assert layout is not None
-    others = (each for each in LAYOUTS if each.is_sure and not each.program.startswith(layout.program))
-    if other := next((each for each in others if each.marker != layout.marker and _has_marker(source, each)), None):
-        note(f"{source.name} also holds output of {other.program}, which is not read: give it by itself")
+    if other := _other_program(source, layout):
+        note(f"{source.name} also holds output of {other}, which is not read: give it by itself")
     return read_as(source, layout)
 
 
@@ -97,11 +104,15 @@ def _first_block_fits(text: str, layout: Layout) -> bool:
 def _blocks(source: Source, layout: Layout, start: int, stop: int) -> Iterator[tuple[str, re.Match[str]]]:
     """Yield each block with the text before it. A marker outside the blocks is a damaged one, and is refused."""
     marker, text = re.compile(layout.marker), source.text
-    for block in [*_pattern(layout.template).finditer(text, start, stop), None]:
+    blocks = list(_pattern(layout.template).finditer(text, start, stop))
+    for block in [*blocks, None]:
         gap_end = stop if block is None else block.start()
         if not layout.is_whole and (stray := marker.search(text, start, gap_end)):
             raise _damaged(source, layout, stray.start(), stray.end() - 1)
-        _check_for_other_rows(source, layout, start, gap_end)
+        if layout.has_a_motion_a_line:
+            _refuse_missed_line(source, layout, start, gap_end)
+        if blocks and layout.convention == "matrix":
+            _check_for_missed_matrix(source, layout, start, gap_end, blocks)
         if block is not None:
             if not block.groupdict().get("skip"):
                 yield text[start:gap_end], block
@@ -120,23 +131,47 @@ def _refuse_if_number_goes_on(source: Source, block: re.Match[str], line: int) -
         raise source.refusal("a number too many follows this motion, or its last has a decimal comma", line)
 
 
-def _check_for_other_rows(source: Source, layout: Layout, start: int, stop: int) -> None:
-    """Look between two blocks for a motion that the pattern has missed."""
+def _refuse_missed_line(source: Source, layout: Layout, start: int, stop: int) -> None:
+    """Refuse a line between two blocks that has as many numbers as a motion, in a layout with a motion on each line."""
+    for line in re.compile(r"(?m)^(?!#).+").finditer(source.text, start, stop):
+        is_whole_line = line.end() < stop or stop == len(source.text)  # and not the names before the next block
+        if is_whole_line and len(re.findall(r"[0-9][.,][0-9]", line[0])) >= 9:
+            raise _damaged(source, layout, line.start(), line.start())
+
+
+def _check_for_missed_matrix(
+    source: Source, layout: Layout, start: int, stop: int, blocks: list[re.Match[str]]
+) -> None:
+    """Look between two blocks for a rotation that no block holds.
+
+    One with no other words than the first block has is a damaged block, and is refused. Any other gets a note.
+    """
     text = source.text
-    if layout.has_a_motion_a_line:
-        for line in re.compile(r"(?m)^(?!#).+").finditer(text, start, stop):
-            is_whole_line = line.end() < stop or stop == len(text)  # and not the names before the next block
-            if is_whole_line and len(re.findall(r"[0-9][.,][0-9]", line[0])) >= 9:
-                raise _damaged(source, layout, line.start(), line.start())
-    elif layout.convention == "matrix" and layout is not BIOMT and stop - start < _REACH:
-        for run in _NINE_OR_MORE.finditer(text, start, stop):
-            numbers = np.array(re.findall(NUMBER, run[0])[:12], float)
-            squares = [numbers[:9]] + ([numbers.reshape(3, 4)[:, :3]] if len(numbers) == 12 else [])
-            if any(are_rotations(square.reshape(3, 3)) for square in squares):
-                note(
-                    f"{source.name}, line {line_number(text, run.start())}: this matrix is not laid out as "
-                    f"{layout.program}'s are, and is not read: give it by itself"
-                )
+    for first, end, matrix in unread_matrices(text, start, stop):
+        is_repeated = any(
+            np.allclose(matrix.ravel(), _values(block)[0], atol=0.002) for block in blocks[:_MOST_COMPARED]
+        )
+        words = _words_in(text[first:end])
+        if is_repeated or _other_program(source, layout):
+            continue
+        if words <= _words_in(text[text.rfind("\n", 0, blocks[0].start()) + 1 : blocks[0].end()]):
+            raise _damaged(source, layout, first, first)
+        if layout is not BIOMT and "camera" not in words:  # a model's header, and a saved view, hold other matrices
+            note(
+                f"{source.name}, line {line_number(text, first)}: this matrix is not laid out as {layout.program}'s "
+                "are, and is not read: give it by itself"
+            )
+            return
+
+
+def _other_program(source: Source, layout: Layout) -> str | None:
+    """Return the name of a second program whose output is also in the text, if there is one."""
+    others = (each for each in LAYOUTS if each.is_sure and not each.program.startswith(layout.program))
+    return next((each.program for each in others if each.marker != layout.marker and _has_marker(source, each)), None)
+
+
+def _words_in(text: str) -> set[str]:
+    return set(re.findall(r"[a-z]{2,}", text.lower()))
 
 
 def _damaged(source: Source, layout: Layout, start: int, within: int) -> Exception:

@@ -49,7 +49,12 @@ def value_columns(source: Source, layout: Layout, convention: Convention, asked:
         return Columns(picked, header or [""] * layout.width, are_settled=True, were_asked_for=True)
 
     numeric = [n for n, cells in enumerate(zip(*layout.rows)) if _holds_numbers(cells)]
-    if header and not header[0] and len(numeric) - 1 in allowed and all(row[0].isdigit() for row in layout.rows):
+    if (
+        header
+        and not header[0]
+        and all(header[n] for n in numeric[1:])
+        and all(row[0].isdigit() for row in layout.rows)
+    ):
         numeric = numeric[1:]  # the row numbers of pandas or R
     keys = list(map(header_key, header or layout.header))
     how = f"pick the {count} with --columns, by number or by name"
@@ -130,7 +135,8 @@ def _by_names_within(header: list[str], convention: Convention) -> list[int]:
 def _can_be_taken_in_order(header: list[str], convention: Convention) -> bool:
     """Return whether nothing in these names, which are not the convention's, speaks against their order."""
     keys = list(map(header_key, header))
-    if set(keys) & set(spellings(convention)[0]):
+    own = spellings(convention)[0]
+    if set(keys) & set(own) or any(len(key) > 2 and name.startswith(key) for key in keys for name in own):
         return False
     # MOLREP and CCP4 print polar and Euler angles side by side, so they are easily mixed up.
     presets = (names.convention(program.name) for program in PROGRAMS)

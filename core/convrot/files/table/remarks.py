@@ -12,7 +12,6 @@ from convrot.conventions.euler import Euler
 from convrot.conventions.polar import Polar
 from convrot.conventions.programs import PROGRAMS
 from convrot.files.source import Source
-from convrot.files.table.cells import is_numeric
 from convrot.files.table.columns import Columns, is_usual_order
 from convrot.files.table.layout import UNIT, Layout
 from convrot.files.table.rows import Body
@@ -39,7 +38,11 @@ _MODIFYING_CELL = re.compile(
     rf"|x ?10+(?:\^\S+)?|[-+.0-9e^]+ ?[×*]|{OTHER_UNITS}|grads?|turns|revs?|nm|pm|px|pixels)[)\]]?$",
     re.I | re.M,
 )
-_MODIFYING_NAME = re.compile(r"^[-(]*-|[*×^]|/ ?[0-9π]|(?<![a-z])(?:cos|sin|tan|neg|half)|^minus", re.I)
+_MODIFYING_NAME = re.compile(
+    r"^[-(]*-|[*×^]|/ ?[0-9π]|(?<![a-z])(?:cos|sin|tan|neg|half)|^minus"
+    r"|[a-z]_?100+$|[(\[] ?(?:%|nm|tr|h|min|sec|['′″]) ?[)\]]",
+    re.I,
+)
 _MODIFYING_COLUMNS = ("sign", "factor", "multiplier", "exponent")
 
 
@@ -91,6 +94,8 @@ def _remarks_above(source: Source, layout: Layout, columns: Columns) -> list[Rem
             for n, name in enumerate(columns.header):
                 if name and n not in columns.picked:
                     line = re.sub(rf"(?<!\w){re.escape(name)}(?:{UNIT.pattern})?(?!\w)", "", line, count=1, flags=re.I)
+                elif re.search(r"(?i)[ .-]rads?$", name):  # by itself, 'rad' could be a radius
+                    line = line.replace(name, f"{name} (rad)", 1)
             is_partly = _gives_only_some_a_unit(line, [columns.header[n] for n in sorted(columns.picked)])
             remarks.append(Remark(number, line, Reach.UNCLEAR if is_partly else Reach.COLUMNS))
         elif len(cells) == layout.width and all(unit_called(cells[n]) for n in columns.picked):
@@ -137,7 +142,7 @@ def _check_unnamed_column(
     modifying = [found[0] for found in _MODIFYING_CELL.finditer("\n".join(distinct))]
     if n + 1 in columns.picked:
         modifying += [cell for cell in distinct if cell in ("-", "+")]
-    if 0 < n < layout.width - 1 and is_numeric(layout.rows[0][n + 1]) and not columns.were_asked_for:
+    if 0 < n < layout.width - 1 and layout.rows[0][n + 1].strip()[:1].isdigit() and not columns.were_asked_for:
         modifying += [cell for cell in distinct if cell in ("*", "x")]
     if cell := next((cell for cell in modifying if cell in cells), None):
         advice = "write a sign directly before its number" if cell in "-+" else "work it into them, and take it out"
