@@ -9,11 +9,13 @@ import numpy as np
 from convrot.errors import ConvrotError
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike as ArrayLike
     from numpy.typing import NDArray
 
     Array = NDArray[np.float64]
 else:
     Array = np.ndarray  # importing numpy.typing would only slow the start
+    ArrayLike = Any
 
 # These say what an array holds. Their precision varies, so the type checker is not told.
 IntArray = np.ndarray
@@ -21,7 +23,7 @@ BoolArray = np.ndarray
 ComplexArray = np.ndarray
 
 
-def real_array(values: Any, what: str) -> Array:
+def real_array(values: object, what: str) -> Array:
     """Return `values` as an array of float64, without a copy if it is one. `what` names them in a refusal."""
     try:
         array = np.asarray(values)

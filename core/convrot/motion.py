@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array, unit
+from convrot.arrays import Array, ArrayLike, unit
 from convrot.conventions import Convention, from_matrix, names, to_matrix
 from convrot.conventions.matrix import turn
 from convrot.errors import ConvrotError
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 NO_TURN = 0.005  # degrees: what is printed as 0.00
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
 from functools import cached_property
-from typing import Any, Union
+from typing import Union
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, ArrayLike
 from convrot.conventions import Convention, to_matrix
 from convrot.crystal.cell import Crystal
 from convrot.crystal.symmetry import Mates, Symmetry
@@ -50,13 +50,13 @@ class RotationList:
     def __init__(
         self,
         convention: Convention,
-        values: Any,
+        values: ArrayLike,
         *,
         labels: Sequence[str] | None = None,
-        scores: Mapping[str, Any] | None = None,
-        shifts: Any = None,
+        scores: Mapping[str, ScoreColumn] | None = None,
+        shifts: Array | None = None,
         fractional: bool = False,
-        solutions: Any = None,
+        solutions: ArrayLike | None = None,
         ensembles: Sequence[str] | None = None,
         spacegroups: Sequence[str | None] | None = None,
         cell: Array | None = None,

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from convrot.arrays import Array, real_array
+from convrot.arrays import Array, ArrayLike, real_array
 from convrot.conventions import names
 from convrot.conventions.convention import Convention, recast
 from convrot.errors import ConvrotError
 
 
-def convert(values: Any, source: str | Convention, target: str | Convention, *, degrees: bool = True) -> Array:
+def convert(values: ArrayLike, source: str | Convention, target: str | Convention, *, degrees: bool = True) -> Array:
     """Return the same rotations in another convention: (..., k) -> (..., m). `matrix` has 9 values.
 
     With `degrees=False`, angles are in radians on both sides.
@@ -18,13 +16,13 @@ def convert(values: Any, source: str | Convention, target: str | Convention, *, 
     return recast(values, names.convention(source), names.convention(target), degrees)
 
 
-def to_matrix(values: Any, convention: str | Convention, *, degrees: bool = True) -> Array:
+def to_matrix(values: ArrayLike, convention: str | Convention, *, degrees: bool = True) -> Array:
     """Return the matrix R of each rotation: (..., k) -> (..., 3, 3)."""
     elements = convert(values, convention, "matrix", degrees=degrees)
     return elements.reshape(*elements.shape[:-1], 3, 3)
 
 
-def from_matrix(matrix: Any, convention: str | Convention, *, degrees: bool = True) -> Array:
+def from_matrix(matrix: ArrayLike, convention: str | Convention, *, degrees: bool = True) -> Array:
     """Return the values of each matrix R in a convention: (..., 3, 3) -> (..., k)."""
     array = real_array(matrix, "a matrix")
     if array.shape[-2:] != (3, 3) and array.shape[-1:] != (9,):

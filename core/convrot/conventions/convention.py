@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from convrot.arrays import Array, real_array
+from convrot.arrays import Array, ArrayLike, real_array
 from convrot.conventions.form import DEGREES, RADIANS, Columns, Form, Step
 from convrot.conventions.programs import Program
 from convrot.errors import ConvrotError, RowError, note
@@ -38,11 +38,11 @@ class Convention:
         """R in terms of the parameters, as in 'Rz(α) Ry(β) Rz(γ)'."""
         return self.form.formula
 
-    def steps(self, values: Any) -> list[Step]:
+    def steps(self, values: ArrayLike) -> list[Step]:
         """Return the turns that one rotation's values describe, in order, with angles in degrees."""
         return self.form.steps(self.single(values).tolist())
 
-    def equivalent(self, values: Any, *, degrees: bool = True) -> Array:
+    def equivalent(self, values: ArrayLike, *, degrees: bool = True) -> Array:
         """Return the second set of values that gives the same rotation: (..., k) -> (..., k)."""
         recast(values, self, self, degrees)  # refuses what is no rotation
         return _in_blocks(self.form.equivalent, self.checked(values), self, self, degrees)
@@ -65,7 +65,7 @@ class Convention:
         """Return the reason for refusing `found` values."""
         return f"{self.name} takes {len(self.parameters)} values ({' '.join(self.parameters)}), found {found}"
 
-    def checked(self, values: Any) -> Array:
+    def checked(self, values: ArrayLike) -> Array:
         """Return `values` as an array (..., k), or refuse them. A matrix may also be given as (..., 3, 3)."""
         array = real_array(values, f"the values for {self.name}")
         if len(self.parameters) == 9 and array.shape[-2:] == (3, 3):
@@ -74,7 +74,7 @@ class Convention:
             raise ConvrotError(self.wrong_count(array.shape[-1] if array.ndim else 1))
         return array
 
-    def single(self, values: Any) -> Array:
+    def single(self, values: ArrayLike) -> Array:
         """Return the values, (k,), of exactly one valid rotation, or refuse them."""
         array = self.checked(values)
         if array.ndim != 1:
@@ -83,7 +83,7 @@ class Convention:
         return array
 
 
-def recast(values: Any, source: Convention, target: Convention, degrees: bool = True) -> Array:
+def recast(values: ArrayLike, source: Convention, target: Convention, degrees: bool = True) -> Array:
     """Convert values (..., k) in `source` to values (..., m) in `target`."""
     into, out_of = source.form.quaternion, target.form.values
     return _in_blocks(lambda columns: out_of(into(columns)), source.checked(values), source, target, degrees)

@@ -100,6 +100,7 @@ class Euler(Form):
         return self.wrapped((first + 180, mirrored, third + 180))
 
     def steps(self, values: Sequence[float]) -> list[Step]:
+        """Return the three turns, each about its axis as that lies after the turns before it."""
         steps = []
         carried = np.eye(3)  # where the earlier steps have taken the axes
         for name, value, axis, sense in zip(self.names, values, self.axes, self.senses):

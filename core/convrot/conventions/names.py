@@ -123,6 +123,7 @@ def _name_and_form(name: str, program: Program | None = None) -> tuple[str, Form
 
 
 def _euler_parts(name: str, parts: list[str]) -> tuple[str, str, str]:
+    """Return the axes, the frame and the signs of an Euler name, or refuse it and say what is missing."""
     axes, frame, signs = [*parts, "", "", ""][:3]
     if axes not in TRIPLES:
         raise ConvrotError(f"'{shortened(name)}' needs axes, as in euler:zyz:moving: one of {' '.join(TRIPLES)}")
@@ -136,6 +137,7 @@ def _euler_parts(name: str, parts: list[str]) -> tuple[str, str, str]:
 
 
 def _polar_parts(name: str, parts: list[str]) -> tuple[str, bool, bool]:
+    """Return the axes of a polar name, and whether it has the flags '-' and 'system'."""
     axes, *flags = parts or [""]
     if axes not in PAIRS:
         raise ConvrotError(

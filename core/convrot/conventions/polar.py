@@ -56,6 +56,7 @@ class Polar(Form):
         return self.basis.from_basis(turn_about(p, h, n, 1.0, signed(self.sense, values[2])))
 
     def values(self, q: Quaternion) -> Columns:
+        """Find the three angles from the quaternion's parts along p, h and p×h."""
         w, p, h, n = self.basis.to_basis(canonical([q[0], *(signed(self.sense, part) for part in q[1:])]))
         off_zenith = np.sqrt(h * h + n * n)
         on_pole = off_zenith < NOISE

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from functools import lru_cache
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array, shortened, unit
+from convrot.arrays import Array, ArrayLike, shortened, unit
 from convrot.errors import ConvrotError, note
+from convrot.needs_gemmi import gemmi
 
 # By code, in the order of CCP4's NCODE: what x lies along, then one more axis and what that lies along.
 FRAMES = {
@@ -76,7 +77,7 @@ def checked_cell(values: Array) -> Array:
     return values
 
 
-def real_cell(cell: Any) -> Array | None:
+def real_cell(cell: ArrayLike | gemmi.UnitCell | None) -> Array | None:
     """Return the checked cell, (6,), from six numbers or a gemmi.UnitCell.
 
     Returns None for what programs write when there is no cell: zeros, or 1 1 1 90 90 90.

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from convrot.arrays import Array, shortened
@@ -15,7 +13,7 @@ from convrot.needs_gemmi import gemmi
 _METRIC_TOLERANCE = 0.0035
 
 
-def space_group(name: Any, cell: Array) -> gemmi.SpaceGroup:
+def space_group(name: str | int | gemmi.SpaceGroup, cell: Array) -> gemmi.SpaceGroup:
     """Return the space group with this name or number. The cell tells H 3 from R 3, and must fit the group."""
     text = name.xhm() if isinstance(name, gemmi.SpaceGroup) else str(name).strip()
     group = gemmi.find_spacegroup_by_name(text) if text.isascii() and text.strip("0") else None

@@ -12,7 +12,7 @@ _PLACES = np.array([2.0**32, 2.0**16, 1.0])
 
 
 def point_group(spacegroup: str) -> Array:
-    """The rotation parts S of the group's operators, (m, 3, 3)."""
+    """Return the rotation parts S of the group's operators, (m, 3, 3)."""
     return np.array([operator.rot for operator in gemmi.SpaceGroup(spacegroup).operations().sym_ops]) / gemmi.Op.DEN
 
 
@@ -23,12 +23,12 @@ def twin_laws(cell: Array, spacegroup: str) -> Array:
 
 
 def lattice_rotations(cell: Array, spacegroup: str) -> Array:
-    """The rotations S of the lattice, (m, 3, 3), whether or not the crystal has them."""
+    """Return the rotations S of the lattice, (m, 3, 3), whether or not the crystal has them."""
     return np.concatenate([point_group(spacegroup), twin_laws(cell, spacegroup)])
 
 
 def unique_keys(hkl: IntArray, rotations: Array) -> IntArray:
-    """One number for each of the (n, 3) reflections, which it shares with its symmetry mates and its Friedel mate."""
+    """Return a number for each of the reflections, (n, 3), that it shares with its symmetry and Friedel mates."""
     keys, indices = np.zeros(len(hkl)), hkl.astype(float)
     for rotation in rotations:
         np.maximum(keys, np.abs(np.rint(indices @ rotation) @ _PLACES), out=keys)

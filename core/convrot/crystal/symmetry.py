@@ -44,7 +44,7 @@ class Symmetry:
     def __init__(
         self, crystal: Crystal, orth_in: FrameCode = None, orth_out: FrameCode = None, mode: str = "crystal"
     ) -> None:
-        """A frame that is not named is the crystal's own, which is code 1 unless SCALE says otherwise."""
+        """Take the crystal's own frame for one that is not named. That is code 1, unless SCALE says otherwise."""
         self.mode = str(mode).strip().lower()
         if self.mode not in MODES:
             raise ConvrotError(f"unknown mode '{shortened(str(mode))}': choose crystal, cross or self")

@@ -18,7 +18,7 @@ _HEADER = 1024**2  # bytes
 _BULK = re.compile(r"^(?:ATOM  |HETATM|loop_\s+_(?:diffrn_)?refln\.|(loop_\s+_atom_site\.))", re.M)
 
 
-def crystal_given(cell: Any, spacegroup: Any = None) -> Crystal:
+def crystal_given(cell: Any, spacegroup: str | None = None) -> Crystal:
     """Return the crystal of six numbers, or of a model, reflection or map file.
 
     A file also brings its space group, unless one is named, and a model brings the frame of its SCALE.
@@ -28,6 +28,7 @@ def crystal_given(cell: Any, spacegroup: Any = None) -> Crystal:
 
 
 def _crystal_of_file(given: PathName) -> Crystal:
+    """Read the crystal of a file of any type, or refuse a file that has no cell."""
     path = path_of(given)
     head = first_bytes(path, _HEADER)
     if file_type(head) is FileType.MTZ and len(head) > 80:

@@ -32,7 +32,7 @@ class MtzColumns:
         self._mtz, self._name = mtz, name
 
     def values(self, column: gemmi.Mtz.Column) -> Array:
-        """The column, (n,), with NaN where the file's own marker (VALM) says that a value is missing."""
+        """Return a column, (n,), with NaN where the file's own marker (VALM) says that a value is missing."""
         values = np.array(column, float)
         is_marker = values == self._mtz.valm
         if column.type == "I" and self._mtz.valm >= 0:  # then it is a flag like any other
@@ -40,7 +40,7 @@ class MtzColumns:
         return np.where(is_marker | ~np.isfinite(values), np.nan, values)
 
     def sigmas(self, column: gemmi.Mtz.Column) -> Array | None:
-        """The sigmas of a column, (n,): those that are named after it, or else the next column if it holds sigmas."""
+        """Return a column's sigmas, (n,): those named after it, or else the next column if that holds sigmas."""
         every = list(self._mtz.columns)
         named = [each for each in every if re.sub("SIG(MA)?_?", "", each.label.upper()) == column.label.upper()]
         for candidate in (*named, *every[column.idx + 1 : column.idx + 2]):
@@ -49,14 +49,14 @@ class MtzColumns:
         return None
 
     def measured(self) -> list[Group]:
-        """The columns that may be measurements: those with sigmas first, and amplitudes before intensities."""
+        """Return the columns that may be measurements: those with sigmas first, and amplitudes before intensities."""
         groups = [group for group in self._groups() if not _NOT_OBSERVED.match(group[0].label)]
         groups = [group for group in groups if not _A_MAP.match(group[0].label)]
         groups.sort(key=lambda group: (self.sigmas(group[0]) is None, "FJGK".index(group[0].type), has_phase(group)))
         return [group[:1] if has_phase(group) else group for group in groups]
 
     def found(self, wants_map: bool) -> Group:
-        """The measured data, or else a map; with `wants_map` the other way round. A model's own Fc comes last."""
+        """Return the measured data, or else a map; with `wants_map` the other way round. A model's Fc comes last."""
         groups = self._groups()
         maps = [group[:2] for group in groups if has_phase(group) and _BEST_MAP.fullmatch(group[0].label)]
         observed = [group for group in groups if not _NOT_OBSERVED.match(group[0].label)]
@@ -72,7 +72,7 @@ class MtzColumns:
         return choices[0]
 
     def named(self, given: str | Sequence[str]) -> Group:
-        """The columns with these labels. Sigmas may be among them."""
+        """Return the columns with these labels. Sigmas may be among them."""
         labels = re.split(r"[\s,/]+", given.strip()) if isinstance(given, str) else list(map(str, given))
         group = []
         for label in labels:
@@ -87,7 +87,7 @@ class MtzColumns:
         return group
 
     def free_flags(self, dataset: int) -> Array | None:
-        """The first column of free flags that sets some reflections apart, (n,); this dataset's if it has one."""
+        """Return the first column of free flags that sets some reflections apart, (n,), preferring this dataset's."""
         columns = [column for column in self._mtz.columns if column.type in "IR" and _FREE_FLAG.search(column.label)]
         for column in sorted(columns, key=lambda column: column.dataset_id != dataset):
             flags = self.values(column)

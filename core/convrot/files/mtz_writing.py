@@ -21,7 +21,7 @@ class Column(NamedTuple):
 
 
 def mtz_bytes(data: Reflections, columns: Sequence[Column]) -> bytes:
-    """A sorted MTZ file with the indices, cell, space group and wavelength of `data`, and these columns."""
+    """Return a sorted MTZ file with the indices, cell, space group and wavelength of `data`, and these columns."""
     mtz = gemmi.Mtz(with_base=True)
     mtz.title = "Written by convrot"
     mtz.spacegroup = gemmi.SpaceGroup(data.spacegroup)

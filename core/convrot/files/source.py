@@ -171,6 +171,7 @@ def _name_of(path: PathName) -> str:
 
 @contextmanager
 def _unpacked(stream: Any, name: str) -> Iterator[Any]:
+    """Yield the stream itself, or a stream of its content if it is gzipped."""
     if stream.peek(2)[:2] != b"\x1f\x8b":
         yield stream
         return

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.arrays import Array, ArrayLike
 from convrot.conventions import Convention, from_matrix
 from convrot.motion import Motion
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 ANGLE_DIGITS = 2
 RATIO_DIGITS = 6

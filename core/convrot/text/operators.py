@@ -54,7 +54,7 @@ def operator_list(text: str, crystal: CrystalIfNeeded) -> RotationList:
     rotations = orthogonalized(wide[:, :, :3], frame)
     for label, rotation in zip(labels, rotations):
         if deviation_of(rotation) > REFUSED_ABOVE:
-            raise ConvrotError(f"the operator {label} is no rigid motion in the cell {cell_text(known.cell)}")
+            raise ConvrotError(f"the operator {label} gives no rigid motion in the cell {cell_text(known.cell)}")
         if np.linalg.det(rotation) < 0:
             raise ConvrotError(f"the operator {label} is a mirror or an inversion, not a rotation")
     found = RotationList(

@@ -16,7 +16,7 @@ _XYZ = dict(zip("xyz", np.eye(3)))
 _BETWEEN_ENDS = (r"\s+to\s+", ";", ",", '"\\s+"', r"\s+")
 
 
-def is_point(given: Any) -> bool:
+def is_point(given: object) -> bool:
     """Return whether this is coordinates, and no name. A lone number may be a molecule's, as 0:lysozyme is."""
     if not isinstance(given, (str, int)):
         return True
@@ -54,7 +54,7 @@ def _two_ends(text: str) -> list[str]:
     )
 
 
-def take_shift(rotations: RotationList, shift: Any, frac: Any) -> None:
+def take_shift(rotations: RotationList, shift: object, frac: object) -> None:
     """Give a list of one rotation the shift that the user typed: `shift` in Å, or `frac` in fractions of the cell."""
     if shift is None and frac is None:
         return

@@ -195,6 +195,7 @@ def _columns(
 
 
 def _table_layout(table: Table) -> _Layout:
+    """Lay out aligned columns under a title that names the convention."""
     table = table._replace(fields=[_on_one_line(field, n == 0) for n, field in enumerate(table.fields)])
     widths = [max(len(field.name), _widest(field)) for field in table.fields]
     names = [

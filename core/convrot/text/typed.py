@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 import numpy as np
 
@@ -59,7 +58,7 @@ def is_one_angle(text: str) -> bool:
     return found is not None and (found[1] is None or header_key(found[1]) in ANGLE_NAMES)
 
 
-def parse_numbers(given: Any, expected: str) -> Array:
+def parse_numbers(given: object, expected: str) -> Array:
     """Return finite numbers, (n,), from text or from a list, which may be nested. A refusal begins with `expected`."""
     if isinstance(given, (list, tuple)) and given and all(isinstance(item, str) for item in given):
         given = " ".join(given)
@@ -74,7 +73,7 @@ def parse_numbers(given: Any, expected: str) -> Array:
     return numbers
 
 
-def parse_exactly(given: Any, what: str, names: str = "x y z") -> Array:
+def parse_exactly(given: object, what: str, names: str = "x y z") -> Array:
     """Return one number for each word in `names`. `what` names the argument in a refusal."""
     expected = f"{what} takes {len(names.split())} numbers ({names})"
     numbers = parse_numbers(given, expected)
@@ -83,17 +82,17 @@ def parse_exactly(given: Any, what: str, names: str = "x y z") -> Array:
     return numbers
 
 
-def cell_numbers(given: Any) -> Array:
+def cell_numbers(given: object) -> Array:
     """Return a b c α β γ, in Å and degrees, from numbers, text or a gemmi.UnitCell."""
     return parse_exactly(getattr(given, "parameters", given), "a cell", "a b c α β γ")
 
 
-def parse_cell(given: Any) -> Array | None:
+def parse_cell(given: object) -> Array | None:
     """Return the checked cell, or None if none is given or it is the placeholder that programs write for none."""
     return None if given is None else real_cell(cell_numbers(given))
 
 
-def parse_integer(given: Any, what: str, low: int, high: int) -> int:
+def parse_integer(given: object, what: str, low: int, high: int) -> int:
     """Return a whole number from `low` to `high`. `what` names the argument in a refusal."""
     text = str(given).strip()
     if not (re.fullmatch(r"[-+]?[0-9]{1,12}", text) and low <= int(text) <= high):
@@ -101,7 +100,7 @@ def parse_integer(given: Any, what: str, low: int, high: int) -> int:
     return int(text)
 
 
-def parse_rotation(given: Any, convention: Convention) -> Motion:
+def parse_rotation(given: object, convention: Convention) -> Motion:
     """Return the one rotation, or the one matrix with its shift, that these numbers or this text give."""
     if isinstance(given, (list, tuple)) and given and all(isinstance(item, str) for item in given):
         given = " ".join(given)
@@ -114,7 +113,7 @@ def parse_rotation(given: Any, convention: Convention) -> Motion:
 
 
 def parse_values(
-    given: Any, convention: Convention, crystal: CrystalIfNeeded = None, remarks: tuple[Remark, ...] = ()
+    given: object, convention: Convention, crystal: CrystalIfNeeded = None, remarks: tuple[Remark, ...] = ()
 ) -> tuple[Array, Array | None]:
     """Return one rotation's values, (1, k), and its shift in Å, (1, 3), if a matrix came with one.
 

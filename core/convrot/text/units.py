@@ -120,12 +120,12 @@ def in_own_units(
     is_in_radians = isinstance(convention.form, RotationVector) and convention.form.always_radians
     is_angle = np.array([is_in_radians or parameter.is_angle for parameter in convention.form.parameters])
     if not is_angle.any():
-        _refuse_rows(units, f"the values of {convention.name} are no angles, and take no unit")
+        _refuse_rows(units, f"the values of {convention.name} are not angles, so they cannot have a unit")
         return values
     if not remarks and not units.any():
         return values
     order = " ".join(convention.parameters)
-    _refuse_rows(units[:, ~is_angle], f"a unit of angle follows a value that is no angle: the order is {order}")
+    _refuse_rows(units[:, ~is_angle], f"a unit of angle follows a value that is not an angle: the order is {order}")
     angles, stated = values[:, is_angle], units[:, is_angle]
     # A unit after the last angle alone is that of all the angles in its row.
     stated = np.where(stated[:, :-1].any(axis=1, keepdims=True), stated, stated[:, -1:])

@@ -165,7 +165,7 @@ REFUSED = [
     ("ccp4", "the header has", ["gam bet alp\n50 40 30"]),
     ("quaternion", "found 3", ["  V1 V2 V3\n1 30 40 50\n2  1  2  3"]),
     ("quaternion", "order of quaternion:xyzw", ["# xyzw\n0 0 .6 .8"]),
-    ("cosines", "no angle", ["30° 0 0 1"]),
+    ("cosines", "not an angle", ["30° 0 0 1"]),
     ("matrix", "nm", ["0 -1 0 1.5 nm\n1 0 0 2 nm\n0 0 1 3 nm", "# t in nm\n0 -1 0 1.5\n1 0 0 2\n0 0 1 3"]),
     ("matrix", "order of o-matrix", ["# column-major\n0 -1 0 1 0 0 0 0 1"]),
     (None, "factor or unit", ["SOLU TRIAL ENSE a EULER 0.5 0.6 0.7 pi",

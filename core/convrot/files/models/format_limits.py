@@ -26,6 +26,8 @@ def check_fits_pdb(structure: gemmi.Structure, name: str) -> None:
 
 
 def _what_is_too_wide(structure: gemmi.Structure) -> Iterator[str]:
+    """Yield, in words, each name or number of the structure that a PDB file has no room for."""
+
     def long(kind: str, text: str, room: int) -> list[str]:
         return [f"the {kind} name '{shortened(text)}'"] if len(text) > room or not text.isascii() else []
 
@@ -89,6 +91,7 @@ def keep_segments(structure: gemmi.Structure, name: str) -> None:
 
 
 def _name_chains_by_segment(model: gemmi.Model, name: str) -> None:
+    """Split the chains that have no name into one chain for each segment, named after it."""
     chains: list[gemmi.Chain] = []
     taken = {chain.name for chain in model} - {""}
     for chain in model:

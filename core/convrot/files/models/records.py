@@ -78,7 +78,7 @@ def _rename(addresses: Sequence[gemmi.AtomAddress], names: Mapping[str, str]) ->
 
 
 def _settle_link(structure: gemmi.Structure, link: gemmi.Connection, is_rigid: bool) -> bool:
-    """Whether the link still holds. One that does is told whether its partner is now a symmetry mate."""
+    """Return whether the link still holds, and record in it whether its partner is now a symmetry mate."""
     atoms = _linked_atoms(structure[0], link)
     if not atoms:
         return False
@@ -89,7 +89,7 @@ def _settle_link(structure: gemmi.Structure, link: gemmi.Connection, is_rigid: b
 
 
 def _linked_atoms(model: gemmi.Model, link: gemmi.Connection) -> tuple[gemmi.Position, gemmi.Position] | None:
-    """Where the two atoms are; None if the model lacks one."""
+    """Return where the link's two atoms are, or None if the model lacks one."""
     positions = []
     for address in (link.partner1, link.partner2):
         residue = model.find_cra(address, True).residue

@@ -174,7 +174,7 @@ def _read_plain_text(
         return plain_numbers.read_one_rotation(source, claimed, crystal)
     if source.is_pasted and claimed is None and "\n" not in source.text.strip():
         raise names.NoConvention(
-            f"'{shortened(source.text)}' is no file, and no output of a program that convrot knows. "
+            f"'{shortened(source.text)}' is neither a file nor the output of a program that convrot knows. "
             "If it is a rotation's values, name their convention: it is never guessed"
         )
     return plain_numbers.made_cartesian(read_table(source, claimed, columns, crystal), crystal)
@@ -188,6 +188,7 @@ def _read_file(
     progress: Progress | None = None,
     default: str | Convention | None = None,
 ) -> RotationList:
+    """Read a file, standard input, or the assembly that follows a model's name."""
     asked = _assembly_asked(path)
     source = cleaned_source(read_source(asked[1] if asked else path, progress))
     if asked:

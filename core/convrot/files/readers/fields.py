@@ -115,6 +115,7 @@ class Rows:
         shift: Sequence[float] | Array = NO_SHIFT,
         scores: dict[str, float] | None = None,
     ) -> None:
+        """Add the rotation that stands on this line of the file."""
         self.values.append(np.asarray(values, float))
         self.labels.append(label)
         self.lines.append(line)

@@ -94,7 +94,7 @@ _FOLDSEEK = Layout(
 
 
 def _records(name: str, meaning: str, guard: str = "") -> Layout:
-    """The three lines of an operator in a PDB file."""
+    """Make the layout of an operator that takes three lines of a PDB file. `guard` must match before each t."""
     serials = ("(?P<label>[0-9]+)", "(?P=label)", "(?P=label)")
     rows = [rf"{name}{n} {serial}\b r{n}1 r{n}2 r{n}3 {guard} t{n}" for n, serial in enumerate(serials, 1)]
     return Layout(name, rf"{name}[123]\b", r"[^.]{0,120}?".join(rows), meaning, Evidence.DOCS)

@@ -73,6 +73,7 @@ def read(source: Source) -> RotationList:
 
 
 def _statements(source: Source, text: str) -> Iterator[_Statement]:
+    """Yield each block of R and t, each screw axis and each line of named values in the text."""
     for heading in re.finditer(_R_AND_T, text):
         block = re.compile(_NUMBER * 12).match(text, heading.end())
         if not block:

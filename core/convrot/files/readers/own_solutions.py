@@ -115,6 +115,7 @@ def _table_rows(source: Source) -> tuple[dict[int, dict[str, str]], str]:
 
 
 def _copy_in_row(source: Source, line: int, row: dict[str, str], convention: Convention) -> _Copy:
+    """Return the one copy that a row of the readable table holds."""
     keys = list(map(spelt_out, convention.parameters))
     if not all(key in row for key in keys):
         raise source.refusal(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 import numpy as np
 
@@ -92,7 +91,7 @@ def read_named_values(source: Source, claimed: Convention | None) -> RotationLis
     return found.described_as(InputKind.TABLE, "table") if len(found) > 1 else found
 
 
-def read_array(values: Any, claimed: Convention | None, crystal: CrystalIfNeeded) -> RotationList:
+def read_array(values: object, claimed: Convention | None, crystal: CrystalIfNeeded) -> RotationList:
     """Read the numbers of one rotation, or of a stack of them, from an array or a nested list."""
     array = real_array(values, "the values")
     own = claimed or _MATRIX

@@ -17,7 +17,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> RotationList:
-    """The axes pass through 0 0 0. The rows say so by a shift of zero, or a viewer would turn about the model."""
+    """List the group's rotations. Each has a shift of zero, so that a viewer turns about 0 0 0, not the model."""
     group = ParticleSymmetry(source.text)
     values = from_matrix(group.operators, "cosines")
     found = RotationList(names.convention("cosines"), values, shifts=np.zeros((len(values), 3)))

@@ -126,7 +126,7 @@ def _angles(source: Source, block: gemmi.cif.Block, tags: tuple[str, ...]) -> Ar
     if not usable.all():
         row, n = divmod(int(np.argmin(usable)), 3)
         line = next(islice(_data_lines(source, item.line_number), row, None), None) if item else None
-        raise source.refusal(f"{tags[n][1:]} is '{shortened(columns[n][row])}', which is no angle", line)
+        raise source.refusal(f"{tags[n][1:]} is '{shortened(columns[n][row])}', which is not an angle", line)
     last_row = [words[len(angles) - 1] for words in columns] if item else []
     for n, word in enumerate(last_row):  # whichever of them ends the file
         if source.text.endswith(word) and source.text[-len(word) - 1].isspace():

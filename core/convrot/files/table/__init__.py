@@ -42,7 +42,7 @@ def read_table(
     layout = find_layout(source, convention)
     if layout is None:
         raise source.refusal(
-            "found no rotation: it is no program's file that convrot knows, and has no rows of numbers"
+            "found no rotation: it is not the output of a program that convrot knows, and it has no rows of numbers"
         )
     if convention is None:
         raise names.NoConvention(

@@ -48,16 +48,18 @@ def value_columns(source: Source, layout: Layout, convention: Convention, asked:
             raise source.refusal(f"columns must name different columns: {convention.wrong_count(len(set(picked)))}")
         return Columns(picked, header or [""] * layout.width, are_settled=True, were_asked_for=True)
 
-    numeric = [n for n, cells in enumerate(zip(*layout.rows)) if _holds_numbers(cells)]
-    if (
-        header
-        and not header[0]
-        and all(header[n] for n in numeric[1:])
-        and all(row[0].isdigit() for row in layout.rows)
-    ):
-        numeric = numeric[1:]  # the row numbers of pandas or R
+    named = _named_in_header(source, layout, convention)
+    return named or _by_position(source, layout, convention, allowed)
+
+
+def _how_to_pick(convention: Convention) -> str:
+    return f"pick the {len(convention.parameters)} with --columns, by number or by name"
+
+
+def _named_in_header(source: Source, layout: Layout, convention: Convention) -> Columns | None:
+    """Return the columns that the header calls by the convention's names, or None if it does not name them all."""
+    header, how = aligned_header(layout), _how_to_pick(convention)
     keys = list(map(header_key, header or layout.header))
-    how = f"pick the {count} with --columns, by number or by name"
     for spelling in spellings(convention):
         if set(spelling) <= set(keys):
             if not header:
@@ -67,8 +69,21 @@ def value_columns(source: Source, layout: Layout, convention: Convention, asked:
             if any(keys.count(key) > 1 for key in spelling):
                 raise source.refusal(f"the header names an angle twice: {how}", layout.header_line)
             return Columns([keys.index(key) for key in spelling], header, are_settled=True)
+    return None
 
-    own_names = " ".join(convention.parameters)
+
+def _by_position(source: Source, layout: Layout, convention: Convention, allowed: tuple[int, ...]) -> Columns:
+    """Return the only columns that hold numbers, if their count is one of `allowed` and their names do not object."""
+    header, how = aligned_header(layout), _how_to_pick(convention)
+    count, own_names = len(convention.parameters), " ".join(convention.parameters)
+    numeric = [n for n, cells in enumerate(zip(*layout.rows)) if _holds_numbers(cells)]
+    if (
+        header
+        and not header[0]
+        and all(header[n] for n in numeric[1:])
+        and all(row[0].isdigit() for row in layout.rows)
+    ):
+        numeric = numeric[1:]  # the row numbers of pandas or R
     if len(numeric) < min(allowed):
         raise source.refusal(convention.wrong_count(len(numeric)), layout.first_line)
     if len(numeric) not in allowed:
