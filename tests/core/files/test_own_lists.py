@@ -7,6 +7,7 @@ import pytest
 
 import convrot
 from convrot.crystal.cell import Crystal
+from convrot.errors import collected_notes
 from convrot.files.readers import rotations_given
 from convrot.text.spelling import spelt_out
 from convrot.text.tables import Field, Table, converted_table, render, value_fields
@@ -165,6 +166,25 @@ def test_what_place_prints_comes_back_with_every_copy(shell, tmp_path, style, ta
         assert (back.labels, back.solutions.tolist(), back.spacegroup) == (first.labels, [1, 1], "P 32 2 1")
         np.testing.assert_allclose(back.matrices, first.matrices, atol=1e-4)
         np.testing.assert_allclose(back.shifts, [first.motion(row).shift for row in (0, 1)], atol=0.006)
+
+
+def test_a_solution_that_is_only_in_the_readable_table_says_what_it_lacks():
+    text = (
+        "# phaser: Rz(α) Ry(β) Rz(γ)\n"
+        "solution  verdict  score       α      β       γ  copies\n"
+        "       2  fits     0.573   44.00  81.00  117.00       2\n"
+        "       3  unclear  0.276  100.00  20.00   10.00       2\n\n"
+        "Solution 2 in P 32 2 1: fits. The data support every copy here.\n"
+        "  beta: 201.00 41.00 183.00, shift -31.36 -10.26 -37.47\n"
+        "  blip: 44.00 81.00 117.00, shift -20.30 19.09 -12.29\n\n"
+        "Solution 3: R factor 0.519\n"
+    )
+    with collected_notes() as notes:
+        found = rotations_given(text)
+    assert (found.labels, found.solutions.tolist()) == (["beta", "blip", "blip"], [2, 2, 3])
+    assert "only the last copy of solution 3" in notes[0] and "no shift of solution 3" in notes[1]
+    with pytest.raises(convrot.ConvrotError, match="a copy of solution 2 are damaged"):
+        rotations_given(text.replace("201.00 41.00", "201.00"))
 
 
 def test_the_columns_of_place_are_known_in_any_letter_case():

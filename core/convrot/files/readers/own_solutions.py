@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from convrot.arrays import shortened
 from convrot.conventions import Convention
 from convrot.errors import note
 from convrot.files.readers.fields import NO_SHIFT, floats, score
@@ -45,20 +46,14 @@ def read(source: Source) -> RotationList:
     rows, below = _table_rows(source)
     sections = re.split(r"(?m)^\W*Solution\s+([0-9]+)(?:\s+in\s+([^:\n]+(?::[HR12])?))?:\s", below)
     details = {number: (group, text) for number, group, text in zip(sections[1::3], sections[2::3], sections[3::3])}
-    copies, groups = [], []
-    for line, row in rows.items():
-        group, text = details.get(row["solution"], (None, ""))
-        described = _copies_in(text, convention)
-        if len(re.findall(r"(?i),\s+shift(?:\s+[-+]?[0-9]\S*){3}", text)) > len(described):
-            raise source.refusal(f"the numbers of a copy of solution {row['solution']} are damaged, below the table")
-        copies.append(described or [_copy_in_row(source, line, row, convention)])
-        groups.append(group or row.get("spacegroup"))
-    has_several = any(len(each) > 1 for each in copies) or any(row.get("copies", "1") != "1" for row in rows.values())
-    if has_several and (partial := [row["solution"] for row in rows.values() if row["solution"] not in details]):
-        note(
-            f"{source.name} holds only the last copy of solution {', '.join(partial[:9])}: "
-            "'place --format csv' writes every copy"
-        )
+    described = {number: _described_copies(source, number, text, convention) for number, (_, text) in details.items()}
+    copies = [
+        described.get(row["solution"]) or [_copy_in_row(source, line, row, convention, list(described.values()))]
+        for line, row in rows.items()
+    ]
+    groups = [details.get(row["solution"], (None, ""))[0] or row.get("spacegroup") for row in rows.values()]
+    only_in_table = [row for row in rows.values() if not described.get(row["solution"])]
+    _note_what_the_table_lacks(source, only_in_table, has_several_copies=any(len(each) > 1 for each in copies))
     taken = {"solution", "label", "copies", "spacegroup", "x", "y", "z", *map(spelt_out, convention.parameters)}
     first = next(iter(rows.values()))
     scores = {name: _column([row[name] for row in rows.values()]) for name in first if name not in taken}
@@ -114,8 +109,21 @@ def _table_rows(source: Source) -> tuple[dict[int, dict[str, str]], str]:
     return rows, "\n".join(source.lines[max(rows) :])
 
 
-def _copy_in_row(source: Source, line: int, row: dict[str, str], convention: Convention) -> _Copy:
-    """Return the one copy that a row of the readable table holds."""
+def _described_copies(source: Source, solution: str, text: str, convention: Convention) -> list[_Copy]:
+    """Return the copies that are listed in the text on one solution, below the table."""
+    copies = _copies_in(text, convention)
+    if len(re.findall(r"(?i),\s+shift(?:\s+[-+]?[0-9]\S*){3}", text)) > len(copies):
+        raise source.refusal(f"the numbers of a copy of solution {solution} are damaged, below the table")
+    return copies
+
+
+def _copy_in_row(
+    source: Source, line: int, row: dict[str, str], convention: Convention, described: list[list[_Copy]]
+) -> _Copy:
+    """Return the one copy that a row of the readable table holds.
+
+    If the row names no search model, it gets that of the `described` solutions with as many copies, if they agree.
+    """
     keys = list(map(spelt_out, convention.parameters))
     if not all(key in row for key in keys):
         raise source.refusal(
@@ -124,9 +132,21 @@ def _copy_in_row(source: Source, line: int, row: dict[str, str], convention: Con
         )
     values = floats(source, line, [row[key] for key in keys], len(keys), "the rotation's values")
     words = [row.get(axis, "-") for axis in "xyz"]
-    if "x" not in row and "verdict" in row:
-        note(f"{source.name} has no shifts in its table: 'place --format csv' writes them")
-    return _Copy("", values, list(NO_SHIFT) if words == ["-"] * 3 else floats(source, line, words, 3, "a shift"))
+    shift = list(NO_SHIFT) if words == ["-"] * 3 else floats(source, line, words, 3, "a shift")
+    alike = {each[-1].ensemble for each in described if each and row.get("copies", str(len(each))) == str(len(each))}
+    return _Copy(alike.pop() if len(alike) == 1 and "label" not in row else "", values, shift)
+
+
+def _note_what_the_table_lacks(source: Source, rows: list[dict[str, str]], has_several_copies: bool) -> None:
+    """Say which copies and shifts are missing from these solutions, which are not described below the table."""
+    lacking = {
+        "only the last copy": [row for row in rows if row.get("copies", "2" if has_several_copies else "1") != "1"],
+        "no shift": [row for row in rows if "x" not in row and "verdict" in row],
+    }
+    for what, affected in lacking.items():
+        if affected:
+            numbers = shortened(", ".join(row["solution"] for row in affected), 40)
+            note(f"{source.name} holds {what} of solution {numbers}: 'place --format csv' writes everything")
 
 
 def _copies_in(text: str, convention: Convention) -> list[_Copy]:
@@ -154,10 +174,7 @@ def _one_row_a_copy(solutions: RotationList, copies: list[list[_Copy]]) -> Rotat
     """Return a list with a row for each copy. `solutions` has a row for each solution, whose scores are repeated."""
     rows = [row for row, each in enumerate(copies) for _ in each]
     flat = [copy for each in copies for copy in each]
-    named = [each[-1].ensemble for each in copies if each[-1].ensemble]
-    # A solution that is only in the table names no search model. Its last copy is taken to be like the others'.
-    only_name = named[0] if len(set(named)) == 1 else ""
-    labels = [copy.ensemble or only_name or solutions.labels[row] for row, copy in zip(rows, flat)]
+    labels = [copy.ensemble or solutions.labels[row] for row, copy in zip(rows, flat)]
     found = RotationList(
         solutions.convention,
         [copy.values for copy in flat],
@@ -168,7 +185,7 @@ def _one_row_a_copy(solutions: RotationList, copies: list[list[_Copy]]) -> Rotat
         },
         shifts=np.array([copy.shift for copy in flat]),
         solutions=solutions.solutions[rows],
-        ensembles=labels if named else None,
+        ensembles=labels if any(copy.ensemble for copy in flat) else None,
         spacegroups=solutions.spacegroups and [solutions.spacegroups[row] for row in rows],
         line_of=lambda row: solutions.line_of(rows[row]),
     )

@@ -111,7 +111,7 @@ def _blocks(source: Source, layout: Layout, start: int, stop: int) -> Iterator[t
             raise _damaged(source, layout, stray.start(), stray.end() - 1)
         if layout.has_a_motion_a_line:
             _refuse_missed_line(source, layout, start, gap_end)
-        if blocks and layout.convention == "matrix":
+        elif blocks and layout.convention == "matrix":
             _check_for_missed_matrix(source, layout, start, gap_end, blocks)
         if block is not None:
             if not block.groupdict().get("skip"):
