@@ -142,7 +142,7 @@ class Check:
 
     def evidence(self, checked: Checked) -> Evidence:
         """Work out what a picture of a solution shows."""
-        structure, support = assembled(checked.copies, self.cell, checked.spacegroup), self._support(checked)
+        structure, support = self.copies_alone(checked), self._support(checked)
         points = self._clashes(checked)[1] if checked.is_placed else np.empty((0, 3))
         if support is None:
             return Evidence(checked, structure, points)
@@ -150,6 +150,10 @@ class Check:
         if np.isnan(checked.supported):
             checked = self._measured(checked, support)
         return Evidence(checked, structure, points)
+
+    def copies_alone(self, checked: Checked) -> gemmi.Structure:
+        """Return the solution without the fixed part, but with the chain names that it has beside that."""
+        return assembled(checked.copies, self.cell, checked.spacegroup, self.fixed)
 
     def structure(self, checked: Checked) -> gemmi.Structure:
         """Return the fixed part and the solution as one model, with its cell and space group."""
@@ -169,7 +173,7 @@ class Check:
         if self.target is None or self.cell is None or self._is_box or not checked.spacegroup:
             return ""
         contents = cell_contents(self.cell, checked.spacegroup, checked.copies, self.fixed)
-        return contents.sentence() if contents else ""
+        return contents.sentence(checked.copies[0].model.whole.name, bool(self.fixed)) if contents else ""
 
     def table(self, results: Sequence[Checked], target: Convention | None = None, style: str = "table") -> Table:
         """Return one row for each solution, in the order given."""
@@ -231,7 +235,7 @@ class Check:
             return checked
         ranges = tuple(
             ResidueRange(renamed[chain], first, last)
-            for renamed, own in zip(chain_names(checked.copies), support.unsupported_ranges())
+            for renamed, own in zip(chain_names(checked.copies, self.fixed), support.unsupported_ranges())
             for chain, first, last in own
         )
         checked = checked._replace(supported=support.share, unsupported=ranges)

@@ -1,4 +1,7 @@
-"""Moving a solution by hand: where its copies then lie, and a quick estimate of each residue's support."""
+"""Moving a solution by hand: where its copies then lie, and a quick estimate of each residue's support.
+
+Where a function takes the `fixed` part, that only decides what the copies' chains are called.
+"""
 
 from __future__ import annotations
 
@@ -38,11 +41,11 @@ def residues_in(structure: gemmi.Structure) -> list[tuple[ResidueId, gemmi.Resid
     ]
 
 
-def copy_of_residues(copies: Sequence[Copy]) -> dict[ResidueId, int]:
+def copy_of_residues(copies: Sequence[Copy], fixed: Sequence[Copy]) -> dict[ResidueId, int]:
     """Return the index of the copy that each residue of the assembled copies belongs to."""
     return {
         ResidueId(names[chain.name], residue.seqid.num or 0, residue.seqid.icode.strip()): index
-        for index, (copy, names) in enumerate(zip(copies, chain_names(copies)))
+        for index, (copy, names) in enumerate(zip(copies, chain_names(copies, fixed)))
         for chain in copy.model.atoms
         for residue in chain
     }
@@ -56,14 +59,14 @@ def nudged(copies: Sequence[Copy], rotation: Array, shift: Array, only: int | No
     return [Copy(model, motion @ old if only in (None, n) else old) for n, (model, old) in enumerate(copies)]
 
 
-def as_edited(copies: Sequence[Copy], edited: gemmi.Structure) -> list[Copy | None]:
+def as_edited(copies: Sequence[Copy], edited: gemmi.Structure, fixed: Sequence[Copy] = ()) -> list[Copy | None]:
     """Work out each copy from its atoms as a viewer's tools have left them; None for one that has been deleted.
 
     A copy that moved as a rigid body keeps its search model. Any other change gives it a model of its own.
     """
-    copy_of = copy_of_residues(copies)
-    before, after = (_split(each, copy_of, len(copies)) for each in (assembled(copies), edited))
-    return [_copy_as_edited(*each) for each in zip(copies, before, after, chain_names(copies))]
+    copy_of = copy_of_residues(copies, fixed)
+    before, after = (_split(each, copy_of, len(copies)) for each in (assembled(copies, beside=fixed), edited))
+    return [_copy_as_edited(*each) for each in zip(copies, before, after, chain_names(copies, fixed))]
 
 
 def _split(structure: gemmi.Structure, copy_of: Mapping[ResidueId, int], count: int) -> list[gemmi.Model]:
@@ -125,17 +128,19 @@ class QuickSupport:
     where they lay, and have none a few Å away, since inside a molecule's outline all density is high.
     """
 
-    def __init__(self, density: Map, copies: Sequence[Copy], support: Mapping[ResidueId, float]) -> None:
+    def __init__(
+        self, density: Map, copies: Sequence[Copy], support: Mapping[ResidueId, float], fixed: Sequence[Copy] = ()
+    ) -> None:
         """`density` is in σ, and `support` is that of the copies as given. Residues without one are left out."""
         self._density, self._models = density, [copy.model for copy in copies]
-        structure = assembled(copies)
+        structure = assembled(copies, beside=fixed)
         judged = [(where, residue) for where, residue in residues_in(structure) if where in support]
         self._residues = [where for where, _ in judged]
         heavy = [(n, atom) for n, (_, residue) in enumerate(judged) for atom in residue if not atom.is_hydrogen()]
         self._residue_of = np.array([n for n, _ in heavy], int)
         points = np.reshape([atom.pos.tolist() for _, atom in heavy], (-1, 3))
 
-        copy_of = copy_of_residues(copies)
+        copy_of = copy_of_residues(copies, fixed)
         self._copy_of = np.array([copy_of[self._residues[n]] for n in self._residue_of], int)
         self._own_points = self._moved(points, [copy.motion.inverse() for copy in copies])  # (n, 3), in Å
 

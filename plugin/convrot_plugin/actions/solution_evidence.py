@@ -37,7 +37,7 @@ def solution_evidence(
         support = {where: residue[0].b_iso for where, residue in residues_in(evidence.structure) if len(residue)}
     unbiased, quick = maps.get(OMIT) or maps.get(GIVEN), earlier
     if not (quick and quick.suits(checked.copies)):
-        quick = QuickSupport(unbiased.density, checked.copies, support) if unbiased and support else None
+        quick = QuickSupport(unbiased.density, checked.copies, support, check.fixed) if unbiased and support else None
     return SolutionEvidence(evidence.checked, support, evidence.clash_points, maps, quick, check.room(checked))
 
 

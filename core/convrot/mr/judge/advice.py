@@ -48,14 +48,21 @@ def copy_names(copies: Sequence[Copy], lone_name: str = "the model") -> list[str
     ]
 
 
-def advice(judgement: Judgement, may_be_biased: bool = False, is_refined: bool = False) -> str:
+def advice(
+    judgement: Judgement,
+    may_be_biased: bool = False,
+    is_refined: bool = False,
+    fixed: Sequence[Copy] = (),
+    has_peak: bool = False,
+) -> str:
     """Say what was found and what to do.
 
     `may_be_biased` is for a crystal's map, which the solution may have phased. `is_refined` says that refinement
-    has been run since the judgement.
+    has been run since the judgement. Chains are named as they are after those of `fixed`. `has_peak` says that the
+    table gives the height of a search's peak.
     """
     if judgement.verdict == FITS:
-        clauses = _why_it_fits(judgement)
+        clauses = _why_it_fits(judgement, fixed, has_peak or bool(judgement.peaks))
         measured = judgement.measurements
         if not is_refined and measured.unrefined_llg < _WORTH_REFINING * measured.best_llg:
             farthest = max(copy.rmsd for copy in measured.copies)
@@ -91,7 +98,7 @@ def what_is_misplaced(judgement: Judgement, lone_name: str = "the model") -> str
     return "; ".join(clauses)
 
 
-def _why_it_fits(judgement: Judgement) -> list[str]:
+def _why_it_fits(judgement: Judgement, fixed: Sequence[Copy], has_peak: bool) -> list[str]:
     names, measured = copy_names(judgement.given), judgement.measurements.copies
     proven = sorted(judgement.proven)
     unproven = [name for n, name in enumerate(names) if n not in proven]
@@ -100,11 +107,11 @@ def _why_it_fits(judgement: Judgement) -> list[str]:
         subject = ", ".join(names[n] for n in proven)
     # A search's own peak is in the table, and a second height, after refinement, would confuse.
     weakest = min(proven, key=lambda n: measured[n].llg)
-    clauses = [_describe(judgement, weakest, subject, with_tfz=not judgement.peaks)]
+    clauses = [_describe(judgement, weakest, subject, with_tfz=not has_peak)]
     least_supported = min(proven, key=lambda n: measured[n].supported)
     if measured[least_supported].supported < _MOSTLY_SUPPORTED:
         clauses.append(f"but a third or more of {names[least_supported]} is not in density, so look at that part")
-    renamed = chain_names(judgement.given)
+    renamed = chain_names(judgement.given, fixed)
     if loose := [
         f"{renamed[n][chain]}/{first}-{last}" for n in proven for chain, first, last in measured[n].loose_ranges
     ]:
@@ -132,7 +139,9 @@ def _describe(judgement: Judgement, number: int, name: str, with_tfz: bool = Tru
     finding, measured = judgement.decision.findings[number], judgement.measurements.copies[number]
     template, shift = _FINDINGS[finding], ""
     if finding.verdict == MISPLACED:
-        shift = f"shift it by {numbers(judgement.best.copies[number].centre - judgement.given[number].centre, 1)}"
+        shift = (
+            f"shift it by x y z = {numbers(judgement.best.copies[number].centre - judgement.given[number].centre, 1)}"
+        )
         if measured.turn > _WELL_TURNED and finding is Finding.ELSEWHERE:
             template = _TURNED_AND_ELSEWHERE
             if register_shifts(judgement.given[number].trace):

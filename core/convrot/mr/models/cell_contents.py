@@ -30,14 +30,17 @@ class CellContents(NamedTuple):
     likeliest_solvent: float
     chains_per_copy: int
 
-    def sentence(self) -> str:
-        """The counts in words."""
-        of_what = f" of these {self.chains_per_copy} chains together" if self.chains_per_copy > 1 else ""
+    def sentence(self, name: str = "", is_beside_fixed: bool = False) -> str:
+        """The counts in words. `name` is that of the model whose copies are counted."""
+        of_what = f" of {name}" if name else ""
+        if self.chains_per_copy > 1:
+            of_what = f" of these {self.chains_per_copy} chains together"
+        unit = "With the fixed part, the asymmetric unit" if is_beside_fixed else "The asymmetric unit"
         placed = f"{self.placed} {'is' if self.placed == 1 else 'are'} placed"
         if self.most == 0:
-            return f"The asymmetric unit has no room for a whole copy{of_what}, and {placed}."
+            return f"{unit} has no room for a whole copy{of_what}, and {placed}."
         copies = "1 copy" if self.most == 1 else f"up to {self.most} copies"
-        room = f"The asymmetric unit has room for {copies}{of_what}"
+        room = f"{unit} has room for {copies}{of_what}"
         if self.most > 1 and self.placed <= self.likeliest:
             room += f", most likely {self.likeliest}"
             if self.likeliest != self.placed:

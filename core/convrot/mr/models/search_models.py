@@ -214,10 +214,13 @@ def scatterers(copies: Sequence[Copy]) -> gemmi.Model:
     return together
 
 
-def chain_names(copies: Sequence[Copy]) -> list[dict[str, str]]:
-    """For each copy, the name that `assembled` gives to each of its chains. A chain keeps its own if that is free."""
+def chain_names(copies: Sequence[Copy], beside: Sequence[Copy] = ()) -> list[dict[str, str]]:
+    """For each copy, the name that `assembled` gives to each of its chains. A chain keeps its own if that is free.
+
+    `beside` is a fixed part, whose chains have taken their names first.
+    """
     renamings: list[dict[str, str]] = [{} for _ in copies]
-    used: set[str] = set()
+    used = {name for names in chain_names(beside) for name in names.values()} if beside else set()
     for rows in _grouped_by_whole(copies):
         present = {chain.name for row in rows for chain in copies[row].model.atoms}
         names = {}
@@ -229,12 +232,15 @@ def chain_names(copies: Sequence[Copy]) -> list[dict[str, str]]:
     return renamings
 
 
-def assembled(copies: Sequence[Copy], cell: Array | None = None, spacegroup: str | None = None) -> gemmi.Structure:
+def assembled(
+    copies: Sequence[Copy], cell: Array | None = None, spacegroup: str | None = None, beside: Sequence[Copy] = ()
+) -> gemmi.Structure:
     """The copies in one structure, each chain under a name of its own, with their sequences, links and cis peptides.
 
-    The parts of one model are put together again, with their residues in the order of its file.
+    The parts of one model are put together again, with their residues in the order of its file. The chains are named
+    as they would be after the fixed part `beside`, which is left out.
     """
-    model, renamings, renamed = empty_model(), chain_names(copies), []
+    model, renamings, renamed = empty_model(), chain_names(copies, beside), []
     for rows in _grouped_by_whole(copies):
         names = {old: new for row in rows for old, new in renamings[row].items()}
         for chain in _rejoined([copies[row] for row in rows]):
