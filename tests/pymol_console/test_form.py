@@ -372,7 +372,7 @@ def test_the_current_rotation_is_checked_with_its_shift(crystal):
     page.solutions.edit("the current rotation")
     page.data.edit(str(crystal.data))
     page.check.edit()
-    assert page.panel.headline.value.startswith("Solution 1 fits") and "peak" not in page.panel.headline.value
+    assert page.panel.headline.value.startswith("Solution 1 fits") and "peak" not in page.panel.figures.value
 
 
 def test_lines_to_paste_make_the_same_motion(cmd, window, protein):

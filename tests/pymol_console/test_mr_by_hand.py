@@ -105,6 +105,18 @@ def test_a_solution_in_other_screw_axes_gets_its_own_group_and_an_unaveraged_mes
         assert np.std(values_in(grid, np.loadtxt("mesh.txt"))) < 0.25
 
 
+@pytest.mark.slow
+def test_beside_a_fixed_part_the_chains_have_the_names_that_keep_gives_them(cmd, crystal):
+    cmd.load(str(crystal.placed_file(SECOND)), "known")
+    cmd.alter("known", "chain = 'D'")
+    cmd.convrot_mr(str(crystal.solutions(ASTRAY)), "search", data="measured.mtz", fixed="known")
+    (chain,), kept = cmd.get_chains("convrot.mr.model"), cmd.convrot_keep()
+    np.testing.assert_allclose(
+        cmd.get_coords(f"{kept} and chain {chain}"), cmd.get_coords("convrot.mr.model"), atol=0.01
+    )
+    assert chain != "D" and {each.chain for each in this_host().session.review.checked.unsupported} == {chain}
+
+
 def test_the_axis_is_drawn_but_starts_switched_off(cmd, seen):
     assert {"convrot.mr_axis", "convrot.mr_axis.l", "convrot.mr_axis.labels"} <= set(cmd.get_names())
     assert "convrot.mr_axis" not in cmd.get_names(enabled_only=1) and "axis" not in seen.words()
@@ -165,7 +177,7 @@ def test_a_reopened_session_goes_on_where_it_was_or_says_what_is_missing(cmd, co
     records = cmd.convrot_mr(str(crystal.solutions(ASTRAY, ONE_OF_TWO)), "search", data="measured.mtz", fixed="known")
     seen = on_show(this_host())
     cmd.convrot_solution(density="2mFo-DFc", level=2, go="helix")
-    seen.shift_residues("D", 20, 30, (1, 0, 0))
+    seen.shift_residues(*cmd.get_chains("convrot.mr.model"), 20, 30, (1, 0, 0))
     cmd.save("work.pse")
     atoms, view, values = seen.atoms(), cmd.get_view(), seen.values("density", crystal.atoms(FIRST))
     cmd.convrot_clear()

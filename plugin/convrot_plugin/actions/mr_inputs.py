@@ -133,7 +133,8 @@ def _solution_as_model(session: Session, ensemble: str | None) -> SearchModel:
     if review is None:
         raise ConvrotError(f"{SOLUTIONS_MODEL} is the solution on show, and there is none")
     review.notice_edits()
-    return SearchModel(f"solution {review.shown}", review.check.structure(review.checked), ensemble)
+    name = " + ".join(dict.fromkeys(copy.model.whole.name for copy in (*review.check.fixed, *review.checked.copies)))
+    return SearchModel(name, review.check.structure(review.checked), ensemble)
 
 
 class DensitySource:

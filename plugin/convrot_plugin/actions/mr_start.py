@@ -93,7 +93,7 @@ def start(
     if not records:
         take("Starting")
         if options.search:
-            session.say(["Searching; convrot_stop ends that"])
+            session.say(["Searching; Stop, or convrot_stop, ends that"])
     return records
 
 

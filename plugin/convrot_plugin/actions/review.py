@@ -45,7 +45,9 @@ class Review:
         self._session, self.check, self.inputs = session, check, inputs
         self.solutions = SolutionList(check, records)
         self.results = self.solutions.results
-        look = session.review.picture.look if session.review else Look()
+        if session.review:
+            session.review.picture.follow_host()
+        look = session.review.picture.lasting_look() if session.review else Look()
         self.picture = SolutionPicture(session.viewer, check, look, inputs.in_the_way)
         self.evidence = first  # of the solution on show
         self.kept: dict[int, str] = {}  # the model that each solution was last kept as
@@ -77,7 +79,7 @@ class Review:
             return
         work_through(self._session, self._others(self.checked), self._take, lambda done: self._finish(done, wait), wait)
         if self.is_scoring:
-            self._session.say([f"Checking {len(self.check.numbers)} solutions; convrot_stop ends that"])
+            self._session.say([f"Checking {len(self.check.numbers)} solutions; Stop, or convrot_stop, ends that"])
             self.draw()
 
     # What there is to know
@@ -175,13 +177,13 @@ class Review:
             self.picture.draw(self.evidence, self.advice, self.is_moved, keeps_camera)
         self._changed()
 
-    def hide(self, keeps_slab: bool = False) -> None:
-        """Take the picture away, and keep the results. `keeps_slab` is for when a kept model takes its place."""
+    def hide(self, leaves_room: bool = False) -> None:
+        """Take the picture away, and keep the results. `leaves_room` is for when a kept model takes its place."""
         self.notice_edits()
         self._session.end(SIDE_WORK)
         self._ends_on_best = False
         self.picture.follow_host()
-        self.picture.erase(keeps_slab)
+        self.picture.erase(leaves_room)
         self._changed()
 
     # Moving it
@@ -196,7 +198,7 @@ class Review:
         text = self._session.viewer.solutions.edited_model() if self.is_on_show else None
         if text is None:
             return
-        copies = as_edited(self.checked.copies, model_in(Source("the solution", text)).structure)
+        copies = as_edited(self.checked.copies, model_in(Source("the solution", text)).structure, self.check.fixed)
         left = [(row, copy) for row, copy in zip(self.checked.rows, copies) if copy is not None]
         edited = self.checked._replace(rows=[row for row, _ in left], copies=[copy for _, copy in left])
         if left and not is_same_place(edited, self.checked):
@@ -255,7 +257,7 @@ class Review:
     def keep(self, name: str | None = None) -> str:
         self.notice_edits()
         self.picture.follow_host()
-        kept = keeping.keep(self._session, self.check, self.evidence, self.picture.look, name)
+        kept = keeping.keep(self._session, self.check, self.evidence, self.picture.lasting_look(), name)
         self.kept[self.shown] = kept
         self.picture.in_the_way.append(kept)
         self._note_if_maps_are_older()
@@ -456,7 +458,6 @@ class Review:
         if self._is_abandoned:
             self._session.viewer.solutions.forget()
         else:
-            self.picture.follow_host()  # the next review takes over the look
             self.picture.erase()
         self._session.review = None
         self._changed()

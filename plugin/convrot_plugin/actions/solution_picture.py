@@ -28,9 +28,14 @@ from convrot_plugin.viewer import Viewer
 
 STYLES = AUTOMATIC, TRACE, STICKS = "auto", "trace", "sticks"  # the first is a trace from afar, and sticks close up
 _CLASHES, _MATES = "mr_clashes", "mr_mates"
+_HIDING = "mr_hiding"  # a picture of nothing, for which the user's models are hidden
 _MARGIN, _LOWERED = 1.35, 0.15  # in radii of the model
 _CLOSE_RADIUS, _CLOSE_DEPTH = 11.0, 6.0  # Å
 _MISSING_RADIUS = 26.0  # Å, which holds a small protein
+_MISSING_WORDS = (
+    "The green in the middle is the largest density that the model does not explain. "
+    "A molecule that is still to be placed shows only as such a cloud of fragments."
+)
 
 
 @dataclass
@@ -65,6 +70,7 @@ class SolutionPicture:
         self._residues: list[ResidueId] = []
         self._fixed_residues: list[ResidueId] = []
         self._fixed_as_sticks: bool | None = None
+        self._before_missing: Look | None = None  # while the view is on the missing density
         self._centre: Array | None = None  # of the solution that was last drawn
         self._radius = 0.0
         self._is_close = self._has_mates = False
@@ -90,7 +96,7 @@ class SolutionPicture:
         self._is_close = self._viewer.view_radius() < CLOSE_UP
         centre, radius = extent(atoms)
         if self._centre is None and not keeps_camera:
-            self._look_at_whole(centre, radius)
+            self._look_at_whole()
         elif self._centre is not None and np.linalg.norm(centre - self._centre) > radius / 2:
             self._display.centre_on(self._viewer.view_centre() + centre - self._centre)
         self._centre, self._radius = centre, radius
@@ -103,7 +109,7 @@ class SolutionPicture:
         if moves_atoms:
             self._draw_model(evidence.checked)
         else:
-            self._residues = [where for where, _ in residues_in(assembled(evidence.checked.copies))]
+            self._residues = [where for where, _ in residues_in(self._check.copies_alone(evidence.checked))]
         self._colour_models()
         self._viewer.draw(_CLASHES, clash_scene(evidence.clash_points))
         self._draw_mates()
@@ -145,26 +151,29 @@ class SolutionPicture:
         self._display.follow_view()
         return before != (look.contours, look.with_axis)
 
-    def erase(self, keeps_slab: bool = False) -> None:
-        if not keeps_slab:
+    def erase(self, leaves_room: bool = False) -> None:
+        """With `leaves_room`, the slab stays, and the user's other models stay hidden, for a model that was kept."""
+        if not leaves_room:
             self._display.put_slab_back()
+            self._viewer.erase(_HIDING)
+        self.look, self._before_missing = self.lasting_look(), None
         self._evidence = self._centre = self._fixed_as_sticks = None
         self._display.put_back()
         for picture in (SOLUTION, FIXED, AXIS, _CLASHES, _MATES):
             self._viewer.erase(picture)
 
     def _begin(self) -> None:
-        self.erase(keeps_slab=True)  # what a saved session may have brought
+        self.erase(leaves_room=True)  # what a saved session may have brought
         for selection in self.in_the_way:
             with suppress(ConvrotError):  # it has been deleted or renamed
-                self._viewer.hide(SOLUTION, selection)
+                self._viewer.hide(_HIDING, selection)
         if self._check.fixed:
             fixed = assembled(self._check.fixed)
             self._fixed_residues = [where for where, _ in residues_in(fixed)]
             self._display.draw_model(FIXED, fixed)
 
     def _draw_model(self, checked: Checked) -> gemmi.Structure:
-        structure = assembled(checked.copies, self._check.cell, checked.spacegroup)
+        structure = self._check.copies_alone(checked)
         self._residues = [where for where, _ in residues_in(structure)]
         self._display.draw_model(SOLUTION, structure)
         return structure
@@ -219,6 +228,8 @@ class SolutionPicture:
         assert self._evidence is not None
         checked = self._evidence.checked
         details = [text for text in (figures_line(checked), self._advice, unsupported_line(checked)) if text]
+        if self._before_missing is not None and self.look.contours["difference"].is_shown:
+            details = [details[0], _MISSING_WORDS]
         headline = verdict_line(checked, self._is_moved)
         self._display.write(Caption(colours.VERDICT_COLOURS[checked.verdict], headline, details, self._legend()))
 
@@ -231,7 +242,7 @@ class SolutionPicture:
         if len(support) < len(set(self._residues)):
             legend.append((colours.UNJUDGED, "■", "not judged"))
         if self._check.fixed:
-            legend.append((GREY, "■", "fixed part"))
+            legend.append((GREY, "■", f"fixed part: {', '.join(copy.model.name for copy in self._check.fixed)}"))
         if self._has_mates:
             legend.append((GREY, "—", "symmetry mates"))
         if len(self._evidence.clash_points):
@@ -247,28 +258,31 @@ class SolutionPicture:
                 else:
                     legend.append((colours.POSITIVE_MESH, "▦", f"{line}: missing from the model"))
                     legend.append((colours.NEGATIVE_MESH, "▦", f"-{contour.level:.1f}σ: too much in the model"))
+        if self._is_moved and any(sign == "▦" for _, sign, _ in legend) and GIVEN not in self._evidence.maps:
+            legend.append((GREY, "↺", "the maps are of the place before the move"))
         return legend
 
     # Going to a place
 
     def go_to_whole(self) -> None:
-        self._look_at_whole(*extent(np.vstack([copy.trace for copy in self._checked.copies])))
+        self._leave_missing_density()
+        self._look_at_whole()
         self._after_going()
 
     def go_to_helix(self) -> None:
         """Look at the longest helix from the side."""
-        points = helix_in(assembled(self._checked.copies)[0])
+        points = helix_in(self._check.copies_alone(self._checked)[0])
         self._turn_to_the_right(np.linalg.svd(points - points.mean(axis=0))[2][0])
         self._look_closely(points)
 
     def go_to_range(self, chain: str, first: int, last: int) -> None:
-        points = atoms_in_range(assembled(self._checked.copies)[0], chain, first, last)
+        points = atoms_in_range(self._check.copies_alone(self._checked)[0], chain, first, last)
         if not len(points):
             raise ConvrotError(f"the solution has no residues {chain}/{first}-{last}")
         self._look_closely(points)
 
     def go_to_missing_density(self) -> None:
-        """Show the difference map, where it has most density."""
+        """Show the difference map alone, where it has most density."""
         difference = self.layers()["difference"]
         if difference is None or self._centre is None:
             raise ConvrotError("missing density shows only with measured data and a placed solution")
@@ -276,10 +290,22 @@ class SolutionPicture:
         self._turn_to_the_right(place - self._centre)  # so that the model does not stand before it
         self._display.centre_on(place, _MISSING_RADIUS)
         self._display.set_slab(0.8 * _MISSING_RADIUS)
-        self.look = self.look.with_contour("difference", is_shown=True)
-        self._display.set_contour("difference", self.look.contours["difference"])
-        self._is_close = False
+        self._before_missing, self._is_close = self._before_missing or self.look, False
+        self.change_look(self.look.with_contour("difference", is_shown=True).with_contour("density", is_shown=False))
         self._after_going()
+
+    def lasting_look(self) -> Look:
+        """Return the look without what only the view of the missing density has changed."""
+        look, before = self.look, self._before_missing
+        if before is None or look.contours["density"].is_shown:  # else the user has chosen since
+            return look
+        for layer, contour in before.contours.items():
+            look = look.with_contour(layer, is_shown=contour.is_shown)
+        return look
+
+    def _leave_missing_density(self) -> None:
+        look, self._before_missing = self.lasting_look(), None
+        self.change_look(look)
 
     @property
     def _checked(self) -> Checked:
@@ -295,7 +321,12 @@ class SolutionPicture:
         towards /= np.linalg.norm(towards)
         self._viewer.turn_view(np.array([right, np.cross(towards, right), towards]))
 
-    def _look_at_whole(self, centre: Array, radius: float) -> None:
+    def _look_at_whole(self) -> None:
+        """Frame the solution with its fixed part, the two side by side."""
+        own, fixed = ([copy.trace for copy in each] for each in (self._checked.copies, self._check.fixed))
+        if fixed:
+            self._turn_to_the_right(np.vstack(own).mean(axis=0) - np.vstack(fixed).mean(axis=0))
+        centre, radius = extent(np.vstack(own + fixed))
         lowered = centre + _LOWERED * radius * self._viewer.view_axes()[1]  # clear of the caption
         self._display.centre_on(lowered, _MARGIN * radius)
         self._display.set_slab(1.2 * radius)
@@ -303,6 +334,7 @@ class SolutionPicture:
 
     def _look_closely(self, points: Array) -> None:
         """A long range is shown by its middle, on an atom: its mean may lie in empty space."""
+        self._leave_missing_density()
         middle = points.mean(axis=0)
         if np.linalg.norm(points - middle, axis=1).max() > 1.3 * _CLOSE_RADIUS:
             middle = points[len(points) // 2]

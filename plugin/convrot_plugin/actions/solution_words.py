@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from convrot.mr.checking import FITS, MISPLACED, UNCLEAR, Checked
 from convrot.mr.maps.coefficients import DIFFERENCE, OMIT, WEIGHTED
+from convrot.mr.models.search_models import Copy
 from convrot_plugin.solution_display import GIVEN
 
 MAP_NAMES = {OMIT: "omit map", WEIGHTED: "2mFo-DFc", DIFFERENCE: "mFo-DFc", GIVEN: "your map"}
@@ -31,6 +34,12 @@ def figures_line(checked: Checked) -> str:
         (checked.clashes or np.nan, "{:.0f} clash" if checked.clashes == 1 else "{:.0f} clashes"),
     )
     return ", ".join(text.format(value) for value, text in figures if np.isfinite(value)) or "nothing to score"
+
+
+def contents_line(copies: Sequence[Copy], fixed: Sequence[Copy]) -> str:
+    """Say what a solution beside a fixed part consists of; empty if nothing is fixed."""
+    placed, held = (" + ".join(dict.fromkeys(copy.model.whole.name for copy in each)) for each in (copies, fixed))
+    return f"This is {placed}, beside the fixed {held}. Keep and Save give you both." if fixed else ""
 
 
 def unsupported_line(checked: Checked) -> str:

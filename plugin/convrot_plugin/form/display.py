@@ -156,6 +156,8 @@ class Display:
         if drawn == self._drawn:
             return
         self._end()
+        if self._session.review:
+            self._session.review.hide()  # after Keep, it still hides the search models
         viewer.check_drawing()
         scene = peak_axes(model, [peaks], chosen)
         if is_new := self._aimed[0] is not peaks:
@@ -176,6 +178,8 @@ class Display:
     def _stage(self, current: CurrentMotion, rotations: list[Motion], demos: int, aim: Any) -> None:
         viewer = self._state.viewer
         self._end()
+        if self._session.review:
+            self._session.review.hide()  # after Keep, it still hides the search models
         viewer.check_drawing()
         if demos and aim != self._aimed[0]:
             self._aimed = aim, aim_at_demo(viewer, rotations, current.model, self._session.room_in_view())

@@ -1,8 +1,7 @@
-"""A solution in PyMOL: a molecule, maps with meshes around the centre of view, and labels pinned to the screen."""
+"""A solution in PyMOL: a molecule, and maps with meshes around the centre of view."""
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -14,10 +13,11 @@ from convrot.arrays import Array
 from convrot.crystal.cell import orthogonalization
 from convrot.scene.placements import NEGATIVE_MESH, POSITIVE_MESH, Caption
 from convrot.scene.shapes import Colour
+from convrot_plugin.pymol.caption import PinnedCaption
 from convrot_plugin.pymol.drawing import Canvas, colour_index
 from convrot_plugin.pymol.models import AS_WRITTEN, mmcif_of, settings, unused_name
 from convrot_plugin.pymol.selections import MARK, PREFIX
-from convrot_plugin.solution_display import AXIS, CLOSE_UP, GIVEN, SOLUTION, Contour, Layer, ShownMap
+from convrot_plugin.solution_display import AXIS, CLOSE_UP, FIXED, GIVEN, SOLUTION, Contour, Layer, ShownMap
 from convrot_plugin.viewer import CURRENT_STATE
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from convrot.needs_gemmi import gemmi
 
 _OURS = f"{PREFIX}{SOLUTION}."
-MODEL, CAPTIONS = f"{_OURS}model", (f"{_OURS}verdict", f"{_OURS}caption")
+MODEL = f"{_OURS}model"
 _MAPS: dict[Layer, str] = {"density": f"{_OURS}map", "difference": f"{_OURS}difference_map"}
 _MESHES: dict[Layer, dict[str, int]] = {  # each with the sign of its level
     "density": {f"{_OURS}mesh": 1},
@@ -34,24 +34,12 @@ _MESHES: dict[Layer, dict[str, int]] = {  # each with the sign of its level
 }
 _AXIS_GROUP = f"{PREFIX}{AXIS}"
 _KEPT_ENDINGS = {"2mFo-DFc": "2fofc", "mFo-DFc": "fofc", GIVEN: "map"}  # as PyMOL's fetch names them
+_KEPT_MESHES = {"omit": "grey"}  # named by colour, since PyMOL's list of objects cuts long names
 _CARVE = 2.2  # Å around the model, to which the density is cut from afar
 _LARGEST_BOX = 45.0  # Å from the centre of view
 _MESH_WIDTH = 0.5
 
 _CHAIN_COLOURS = ("0x35b58a", "0xb86bc7", "0x9bc53d", "0x8d7be0")  # none is a colour of support
-_FRONT = -6  # PyMOL's colour that contrasts with the background
-_PLAIN, _BOLD = 5, 7  # fonts
-_HEADLINE_SIZE, _TEXT_SIZE = 22, 14  # pixels
-_LETTER_WIDTH, _LINE_HEIGHT = 0.58, 1.4  # of the size
-_IN_FRONT = -0.99  # of all else, on a scale that runs from -1 to 1 through the slab
-_ONLY_LABEL = 8  # as a mask of representations
-_PINNED = {
-    "label_relative_mode": 1,
-    "float_labels": 1,
-    "label_bg_color": "back",
-    "label_bg_transparency": 0.0,
-    "label_padding": (0.15, 0.15, 0.0),
-}
 
 
 def _load(cmd: Any, name: str, mmcif: str) -> None:
@@ -121,8 +109,7 @@ class Solutions:
         self._last_seen: Array | None = None  # the solution's atoms
         self._maps: dict[Layer, ShownMap] = {}
         self._meshed_for: dict[Layer, tuple[Array, float]] = {}  # the centre and radius of the view
-        self._caption: Caption | None = None
-        self._written_for: object = None
+        self._caption = PinnedCaption(cmd, canvas, _OURS)
         self._own_slab: float | None = None
         self._users_slab: float | None = None
         self._kept_meshes: list[str] = []
@@ -251,11 +238,13 @@ class Solutions:
         elif radius >= CLOSE_UP and layer == "density" and self._looks_at_model(centre):
             points, reach = self.cmd.get_coords(MODEL, 1), _CARVE
         for mesh, sign in _MESHES[layer].items():
+            if sign < 0 and contour.is_shown and radius >= CLOSE_UP:  # far from any atom, it is only noise
+                points, reach = self.cmd.get_coords(MODEL, 1), _CARVE
             _isomesh(self.cmd, mesh, _MAPS[layer], self._maps[layer].density, sign * contour.level, points, reach)
             self._enable(mesh, contour.is_shown)
 
     def _looks_at_model(self, centre: Array) -> bool:
-        low, high = np.array(self.cmd.get_extent(MODEL))
+        low, high = np.array(self.cmd.get_extent(f"{MODEL} or ?{PREFIX}{FIXED}.model"))
         return bool(np.linalg.norm(centre - (low + high) / 2) < 0.2 * np.linalg.norm(high - low))
 
     # The view
@@ -267,52 +256,10 @@ class Solutions:
                 self._make_meshes(layer, contour)
             elif contour:
                 self.set_contour(layer, contour)  # the negative mesh follows the level of the positive one
-        if self._caption:
-            self.write(self._caption)
+        self._caption.follow_window(near=MODEL)
 
     def write(self, caption: Caption) -> None:
-        """A label has one colour and one background, so each line and each sign of the legend is a label."""
-        cmd, (width, height) = self.cmd, self.cmd.get_viewport()
-        wanted = caption, width, height
-        if wanted == self._written_for and all(map(self._exists, CAPTIONS)):
-            return
-        self._caption, self._written_for = caption, wanted
-        centre = np.mean(cmd.get_extent(MODEL), axis=0)  # where the labels' atoms do not mislead `zoom`
-        letters = max(24, min(70, round((width - 20) / (_LETTER_WIDTH * _TEXT_SIZE))))
-        details = [part for text in caption.details for part in textwrap.wrap(text, letters)]
-        line, top = _LINE_HEIGHT * _TEXT_SIZE, height - 10 - _LINE_HEIGHT * _HEADLINE_SIZE
-        labels = [(text, _FRONT, 10, top - row * line) for row, text in enumerate(details)]
-        for row, (colour, sign, meaning) in enumerate(reversed(caption.legend), 1):
-            labels += [(sign, colour_index(colour), 10, 6 + row * line), (meaning, _FRONT, 30, 6 + row * line)]
-        headline = [(caption.headline, colour_index(caption.colour), 10, height - 10)]
-        self._pin(CAPTIONS[0], headline, centre, _BOLD, _HEADLINE_SIZE)
-        self._pin(CAPTIONS[1], labels, centre, _PLAIN, _TEXT_SIZE)
-
-    def _pin(self, name: str, labels: Sequence[tuple[str, int, float, float]], at: Array, font: int, size: int) -> None:
-        """Each label is a text, a colour, and its top left corner in pixels from the view's bottom left."""
-        cmd = self.cmd
-        if not self._exists(name) or cmd.count_atoms(name) != len(labels):
-            was_off, model = self._exists(name) and not self._is_enabled(name), Indexed()
-            for n in range(len(labels)):
-                atom = Atom()
-                atom.coord, atom.resi, atom.visible = at.tolist(), str(n), _ONLY_LABEL
-                atom.resn, atom.name, atom.symbol, atom.hetatm = "PSD", "PS1", "PS", 1
-                model.add_atom(atom)
-            model.connect_mode = 1  # no bonds
-            cmd.delete(name)
-            cmd.load_model(model, name, state=1, zoom=0)
-            for setting, value in {**_PINNED, "label_font_id": font, "label_size": size}.items():
-                cmd.set(setting, value, name)
-            self._canvas.adopt(name)
-            self._enable(name, not was_off)
-        cmd.alter(name, "label, s.label_color = labels[resv][:2]", space={"labels": labels})
-        width, height = np.maximum(cmd.get_viewport(), 1).tolist()
-        places = [
-            (at.tolist(), (2 * x / width - 1, 2 * y / height - 1, _IN_FRONT), (1.0, -1.0, 0.0)) for *_, x, y in labels
-        ]
-        cmd.alter_state(
-            1, name, "(x, y, z), s.label_screen_point, s.label_position = places[resv]", space={"places": places}
-        )
+        self._caption.write(caption, near=MODEL)
 
     def centre_on(self, point: Array, radius: float | None = None) -> None:
         view, (_, shown) = list(self.cmd.get_view()), self._view()
@@ -356,7 +303,8 @@ class Solutions:
 
     def forget(self) -> None:
         self._switched_off, self._maps, self._atom_names = set(), {}, {}
-        self._caption = self._last_seen = None
+        self._last_seen = None
+        self._caption.forget()
 
     # What the user keeps
 
@@ -373,11 +321,11 @@ class Solutions:
                 continue
             name = unused_name(cmd, f"{model}_{_KEPT_ENDINGS.get(shown.kind, shown.kind)}")
             _load_map(cmd, name, shown.density, np.mean(cmd.get_extent(f"%{model}"), axis=0))
-            meshes = [("mesh", 1, shown.colour, _CARVE)]
+            meshes = [(_KEPT_MESHES.get(shown.kind, "blue"), 1, shown.colour, _CARVE)]
             if shown.colour == POSITIVE_MESH:
-                meshes = [("positive", 1, POSITIVE_MESH, 4 * _CARVE), ("negative", -1, NEGATIVE_MESH, _CARVE)]
+                meshes = [("green", 1, POSITIVE_MESH, 4 * _CARVE), ("red", -1, NEGATIVE_MESH, _CARVE)]
             for ending, sign, colour, reach in meshes:
-                mesh = unused_name(cmd, f"{name}_{ending}")
+                mesh = unused_name(cmd, f"{model}_{ending}")
                 _isomesh(cmd, mesh, name, shown.density, sign * contour.level, cmd.get_coords(f"%{model}", 1), reach)
                 cmd.color(_pymol_colour(colour), mesh)
                 cmd.set("mesh_width", _MESH_WIDTH, mesh)

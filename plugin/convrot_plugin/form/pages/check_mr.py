@@ -162,7 +162,7 @@ class CheckMrPage(Part):
         if self._searches:
             keys = _SEARCH_KEYS
             last = max((n for n, key in enumerate(keys) if self._model_for(key, 1).strip()), default=-1)
-            self._keys = keys[: last + 2]
+            self._keys = keys[: max(last + 2, 2)]
         else:
             self._keys = list(dict.fromkeys((rotations and rotations.ensembles) or [""]))[:_MOST_MENUS]
         for n, (row, name, menu) in enumerate(zip(self._model_rows, self._names, self.models)):
@@ -170,7 +170,7 @@ class CheckMrPage(Part):
             if not row.visible:
                 continue
             if self._searches:
-                name.say("and, if wanted," if n else "")
+                name.say("another, if any:" if n else "")
             else:
                 name.say(self._keys[n][:16] if len(self._keys) > 1 else "")
             options = ["", *self.state.molecules] if self._searches and n else self.state.molecules

@@ -47,10 +47,10 @@ class SolutionPanel(Part):
         super().__init__(state)
         self.fields = state.fields_of(PanelFields)
         self._turn, self._shift, self._is_gathering = np.zeros(3), np.zeros(3), False  # along the screen's axes
-        self.headline, self.advice = Text(style="strong", lines=1), Text(lines=1)
+        self.headline, self.figures, self.advice = Text(style="strong", lines=1), Text(lines=1), Text(lines=1)
         # What changes in height stands on top, so that the buttons stay under the pointer from step to step.
         tools = self._actions(), self._places(), *self._maps(), self._pads(), self._next()
-        self.layout = Column(self.headline, self.advice, self._ranges_row, *tools)
+        self.layout = Column(self.headline, self.figures, self.advice, self._ranges_row, *tools)
 
     @property
     def _review(self) -> Review:
@@ -70,6 +70,7 @@ class SolutionPanel(Part):
         self.keep = self.button("Keep", self._keep, tip, main=True)
         tip = "Save the model and an MTZ file for refinement. Both get the name that you give."
         self.save = FileButton("Save...", lambda path: self.state.attempt(lambda: self._save(path)), tip, save=True)
+        self.save.title = "Save the model and its MTZ file: give one name, such as placed"
         return Row(self.previous, self.next, self.refine, self.put_back, self.keep, self.save)
 
     def _places(self) -> Row:
@@ -120,7 +121,7 @@ class SolutionPanel(Part):
         return Row(self.turn, self.shift, self.moving)
 
     def _next(self) -> Column:
-        tip = "The model of the next molecule to place: one that is loaded, or a file."
+        tip = "The model of the next molecule to place: one that is loaded, or a file. It may be the same model again."
         self.next_model = self.handled(Choice([], tip, typed=True), partial(setattr, self.fields, "next_model"))
         tip = "Search for this molecule, with the solution on show held where it is."
         self.search_next = self.button("Search beside it", self._search_next, tip)
@@ -136,9 +137,12 @@ class SolutionPanel(Part):
         self.layout.update(visible=review is not None)
         if review is None:
             return
+        from convrot_plugin.actions.solution_words import contents_line, figures_line, verdict_line
+
         checked, look, maps = review.checked, review.picture.look, review.evidence.maps
-        self.headline.say(review.headline, VERDICT_COLOURS[checked.verdict])
-        self.advice.say(review.advice)
+        self.headline.say(verdict_line(checked, review.is_moved), VERDICT_COLOURS[checked.verdict])
+        self.figures.say(figures_line(checked))
+        self.advice.say(" ".join(filter(None, [contents_line(checked.copies, review.check.fixed), review.advice])))
         self.refine.update(enabled=review.check.density is not None)
         self.put_back.update(enabled=review.is_moved)
         self.style.update(value=next(name for name, style in _STYLES.items() if style == look.style))
@@ -190,7 +194,7 @@ class SolutionPanel(Part):
         unused = (
             each for each in self.state.molecules if each not in placed and not title(each).startswith("solution_")
         )
-        return next(unused, next(iter(inputs.options.models), ""))
+        return next(unused, "")
 
     # What the user does
 
@@ -252,10 +256,13 @@ class SolutionPanel(Part):
     def _keep(self) -> None:
         review, state = self._review, self.state
         kept = review.keep()
-        review.hide(keeps_slab=True)
+        review.hide(leaves_room=True)
         state.copied_at = state.session.history.length
-        with_maps = ", with its maps" if review.evidence.maps else ""
+        has_own_maps = review.evidence.maps and GIVEN not in review.evidence.maps
+        with_maps = ", with its maps. The blue one is 2mFo-DFc" if has_own_maps else ""
         state.report(f"Kept as your model {kept}{with_maps}. Save... writes the files for refinement.")
+        if review.inputs.in_the_way[:-1]:
+            state.report("Clear drawings shows your other models again.")
 
     def _save(self, path: str) -> None:
         written = self._review.save(path, replaces=False)
