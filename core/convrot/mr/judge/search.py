@@ -160,6 +160,10 @@ class StructureSearch:
 
     def _competes(self, rival: Copy, here: Copy, setting: Setting) -> bool:
         """Return whether two placements exclude each other, and are not one by the molecule's own symmetry."""
+        # Under translational NCS, the place of a parallel partner does as well, on any origin, and is no rival.
+        partners = [shifted([here], vector)[0] for vector in self._context.target.ncs_translations]
+        if any(self._context.distance(each, rival, setting, has_neighbours=False) < _NEW_PLACE for each in partners):
+            return False
         packing = self._context.packing(setting)
         return (
             packing.overlap(rival.trace, [here.trace]) > RULED_OUT_OVERLAP
