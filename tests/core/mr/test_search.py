@@ -160,3 +160,12 @@ def test_a_slid_or_reversed_helix_is_refined_to_the_truth(tmp_path, chain, step,
     path = decoys.write(structure, tmp_path / "slid.pdb")
     (record,) = convrot.place(model=path, data=decoys.data_of("1g1j"), refine=True)
     assert record["verdict"] == "fits" and record["r_factor"] < 0.3 and "Moved" in record["advice"]
+
+
+@pytest.mark.slow
+def test_half_a_molecule_that_is_shifted_along_a_polar_axis_does_not_fit(tmp_path):
+    """Each half is then right on an origin of its own, so that an omit map shows both."""
+    structure = decoys.truth("1g8a")
+    decoys.move([residue for residue in structure[0][0] if residue.seqid.num <= 100], shift=(0, 5, 0))
+    (record,) = convrot.place(model=decoys.write(structure, tmp_path / "halves.pdb"), data=decoys.data_of("1g8a"))
+    assert record["verdict"] == "misplaced" and "A/1-100" in record["advice"] and "5.0 Å away" in record["advice"]

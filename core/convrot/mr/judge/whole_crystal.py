@@ -15,8 +15,8 @@ from convrot.crystal.cell import Crystal
 from convrot.errors import note
 from convrot.mr.judge.advice import advice, sentence, what_is_misplaced
 from convrot.mr.judge.judging import Judge, Judgement
-from convrot.mr.judge.verdict import FITS, MISPLACED, UNCLEAR, is_clearly_higher
-from convrot.mr.models.rigid_bodies import rigid_bodies
+from convrot.mr.judge.verdict import FITS, LIMITS, MISPLACED, UNCLEAR, Finding, is_clearly_higher
+from convrot.mr.models.rigid_bodies import rigid_bodies, unbonded_parts
 from convrot.mr.models.search_models import Copy, SearchModel
 from convrot.mr.symmetry.settings import Setting
 from convrot.mr.targets.protocol import Target
@@ -40,6 +40,7 @@ class CrystalJudge:
         self.beside_fixed = Judge(target, fixed, own_crystal)
         self.whole = Judge(target, (), own_crystal) if fixed else self.beside_fixed
         self._molecules = cache(self._split)
+        self._parts = cache(unbonded_parts)
         self._misplaced_fixed_part = ""
 
     def check_fixed_part(self, spacegroup: str) -> None:
@@ -93,15 +94,32 @@ class CrystalJudge:
     def _objection(self, copies: Sequence[Copy], spacegroup: str) -> tuple[str, str] | None:
         """Return the verdict and the advice, if the whole crystal does not fit when taken molecule by molecule."""
         molecules = self._as_molecules([*self._fixed, *copies])
-        if self._target.is_map or len(molecules) == len(copies):
+        if self._target.is_map:
             return None
-        judgement = self.whole.judge(molecules, spacegroup)
-        if judgement.verdict == FITS:
-            return None
+        if len(molecules) == len(copies) or (judgement := self.whole.judge(molecules, spacegroup)).verdict == FITS:
+            return self._shifted_part(molecules, spacegroup)
         words = f"It has support, but not every molecule of the crystal fits. {advice(judgement)}"
         if judgement.verdict == MISPLACED:
             words += " For that, write the solution out and check the file as it lies."
         return judgement.verdict, words
+
+    def _shifted_part(self, molecules: Sequence[Copy], spacegroup: str) -> tuple[str, str] | None:
+        """Return the verdict and the advice, if a part beyond a break in the chain belongs in another place.
+
+        What looks like one molecule with a missing loop may be two. A part that is only weak, or that has swung
+        about a hinge, is no objection: `unsupported` names it.
+        """
+        parts = [Copy(part, motion) for model, motion in molecules for part in self._parts(model)]
+        if len(parts) == len(molecules):
+            return None
+        judgement = self.whole.judge(parts, spacegroup)
+        if not any(
+            finding is Finding.ELSEWHERE and copy.shift > LIMITS.most_rmsd and copy.turn <= LIMITS.most_turn
+            for finding, copy in zip(judgement.decision.findings, judgement.measurements.copies)
+        ):
+            return None
+        words = f"Its parts do not belong together as they are: {what_is_misplaced(judgement)}."
+        return MISPLACED, f"{words} Give each part as a model of its own, and refine them."
 
     def _as_molecules(self, copies: Sequence[Copy]) -> list[Copy]:
         return [Copy(molecule, motion) for model, motion in copies for molecule in self._molecules(model)]

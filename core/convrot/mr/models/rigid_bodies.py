@@ -60,7 +60,16 @@ def rigid_bodies(model: SearchModel) -> list[SearchModel]:
     """
     residues = [_residue(chain.name, residue) for chain in model.atoms for residue in chain if len(residue)]
     joined = _join_across_gaps(_bonded_pieces(residues), residues)
-    molecules = [part for each in joined for part in _split_where_apart(each, residues)]
+    return _as_bodies(model, [part for each in joined for part in _split_where_apart(each, residues)], residues)
+
+
+def unbonded_parts(molecule: SearchModel) -> list[SearchModel]:
+    """Return the large parts of one molecule that no bond holds together, or the molecule itself if it has none."""
+    residues = [_residue(chain.name, residue) for chain in molecule.atoms for residue in chain if len(residue)]
+    return _as_bodies(molecule, [each for each in _bonded_pieces(residues) if len(each) >= _SMALLEST_DOMAIN], residues)
+
+
+def _as_bodies(model: SearchModel, molecules: list[list[int]], residues: list[_Residue]) -> list[SearchModel]:
     molecules = sorted((each for each in molecules if len(each) >= _SHORTEST_BODY), key=min)
     if len(molecules) < 2:
         return [model]
