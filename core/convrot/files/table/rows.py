@@ -55,6 +55,8 @@ class Body(NamedTuple):
 def read_body(source: Source, layout: Layout, convention: Convention, picked: list[int], as_text: int | None) -> Body:
     """Read the rows. `picked` are the columns of the values, and the column `as_text` is text whatever it holds."""
     lines, values, units = [], [], []
+    first_row = sum(len(line) + 1 for line in source.lines[: layout.first_line - 1])
+    has_units = any(source.text.find(unit, first_row) >= 0 for unit in ("°", "rad"))
     comments: dict[str, int] = {}
     others: dict[int, list[ScoreColumn]] = {n: [] for n in range(layout.width) if n not in picked}
     marks: set[str] = set()
@@ -65,7 +67,9 @@ def read_body(source: Source, layout: Layout, convention: Convention, picked: li
         values.append(
             np.column_stack([_column_of_values(source, numbers, columns[n], convention, marks) for n in picked])
         )
-        units.append(np.column_stack([_units(columns[n]) for n in picked]))
+        units.append(np.zeros(values[-1].shape, np.int8))
+        if has_units:
+            units[-1][:] = [[unit_after(row[n]) for n in picked] for row in rows]
         for n, parts in others.items():
             parts.append(_texts(columns[n]) if n == as_text else _numbers_or_texts(source, columns[n], separators[n]))
     if not lines:
@@ -80,14 +84,6 @@ def read_body(source: Source, layout: Layout, convention: Convention, picked: li
     return Body(
         all_lines, np.vstack(values), np.vstack(units), {n: _joined(each) for n, each in others.items()}, remarks
     )
-
-
-def _units(cells: Sequence[str]) -> IntArray:
-    """Return the Unit that each cell ends with, (n,)."""
-    text = "".join(cells)
-    if "rad" not in text and "°" not in text:
-        return np.zeros(len(cells), np.int8)
-    return np.array(list(map(unit_after, cells)), np.int8)
 
 
 def _refuse_if_cut(source: Source, layout: Layout, picked: list[int], line: int, last_row: list[str]) -> None:
