@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 _POOR_FIT = 3.0  # Å
 _HOW_TO_FIND_DOMAINS = "Find domains (domains=1 in a command, --domains in the shell)"
 _ON_A_LINE = 0.05  # Å r.m.s. from it
+_MOST_OF_A_CHAIN = 0.8  # a smaller share of its residues is a part, and not just the chain with trimmed ends
 
 
 class MeasureOptions(NamedTuple):
@@ -188,6 +190,8 @@ def measure_conformations(
             rows.append(row)
     if direction is not None:
         _add_twist_and_tilt(rows, direction, moving_has_states=len(moving.chosen) > 1 and len(fixed.chosen) == 1)
+    if held is None and not options.states:
+        _note_unheld_part(moving)
     _note_poor_fits(rows, options)
     return rows
 
@@ -236,6 +240,19 @@ class _Pairs(NamedTuple):
         found = Measurement(motion.rotation, motion.shift, rmsd, len(start), screw, self.description, uncertainty)
         found.held, found.ranges, found.start, found.end = held, self.ranges, start, end
         return found
+
+
+def _note_unheld_part(moving: Conformations) -> None:
+    """Warn that the turn of a stretch of a chain is no hinge angle, unless the models are superposed on the rest."""
+    chosen, whole = (
+        Counter(chain.name for chain in model for residue in chain if residue.find_atom("CA", "*"))
+        for model in (moving.chosen[0], moving.whole()[0])
+    )
+    if sum(chosen.values()) < _MOST_OF_A_CHAIN * sum(whole[name] for name in chosen):
+        note(
+            "nothing is held, so this angle also depends on how the two models happen to lie; "
+            "for the turn of this part against another, hold that other part"
+        )
 
 
 def _check_states(moving: Conformations, fixed: Conformations, options: MeasureOptions) -> None:

@@ -22,7 +22,7 @@ from convrot_plugin.actions.previews import keep_in_sight
 from convrot_plugin.form.cache import Snapshot
 from convrot_plugin.form.controls import Check, Column, Row, Text
 from convrot_plugin.form.current_motion import CurrentMotion
-from convrot_plugin.form.fields import CHECK_MR, LEARN, filled
+from convrot_plugin.form.fields import CHECK_MR, LEARN, MEASURE, filled
 from convrot_plugin.form.pages.part import Part
 from convrot_plugin.form.state import State
 
@@ -54,15 +54,17 @@ class Footer(Part):
         self.reset = self.button("Undo all", lambda: self._undo(rotating.reset), tip)
         tip = "Remove the arrows, previews and movies that convrot drew. Your models and this window stay as they are."
         self.clear = self.button("Clear drawings", self._clear, tip)
+        self._model_label = Text()
         self._moving = Row(self.preview, self.apply, self.apply_to_copy, self.undo, self.reset)
         self.layout = Column(
-            self.message, self.summary, Row(Text("Model"), self.model, self.with_maps, self.clear), self._moving
+            self.message, self.summary, Row(self._model_label, self.model, self.with_maps, self.clear), self._moving
         )
 
     def show(self) -> None:
         state, current = self.state, self.state.current
         is_applied = state.applied is not None and state.applied == state.identity
         self.summary.update(value=f"Current rotation: {self._described(current) if current else 'none'}")
+        self._model_label.update(value="Apply moves" if state.page == MEASURE else "Model")  # that page has its own
         self.with_maps.update(visible=bool(state.maps) and state.page != LEARN)
         self._moving.update(visible=state.page != LEARN)
         self.preview.update(value=state.on_show in ("preview", "solution"), enabled=not state.is_every_row)
@@ -92,6 +94,8 @@ class Footer(Part):
         request, options = current.request, current.options
         if self.state.is_solution or current.is_every_row:
             return str(current.source)
+        if self.state.chosen and self.state.chosen.measured_on and not options.changes_motion:
+            return f"{number(current.motion.screw(current.model.centre).angle, 1)}° ({current.source})"
         request = request._replace(given=request.given._replace(own_values=request.given.values.round(2)))
         words = [f"{number(request.given.values[-1], 1)}°" if options.axis else in_words(request)]
         if request.is_shifted:

@@ -27,9 +27,13 @@ if TYPE_CHECKING:
 MOTION, AXES = "how a model or its domains turn", "symmetry, helix or principal axes"
 IDENTIFY = "the convention of unknown angles"
 _NO_SHIFT = 0.05  # Å
+_COLOUR_KEY = (
+    "Pale blue is held still, and grey belongs to no part. Thin lines show where the moving parts end up. "
+    "Clear drawings brings your own models back."
+)
 _INTRODUCTIONS = {
-    MOTION: "Choose two conformations of a molecule. Find domains shows which parts turn, and by how much. "
-    "Measure gives the turn of the whole model, or of the Part that you name.",
+    MOTION: "Choose two conformations. Find domains shows which parts turn, and by how much. "
+    "Or name a Part yourself, and the residues to Hold still, and press Measure.",
     AXES: "Find the symmetry axes or the helix of a model's like chains. Nothing moves until you press Apply.",
     IDENTIFY: "Try angles in every convention, to see in which of them they give a known result.",
 }
@@ -60,9 +64,11 @@ class MeasureFields:
     # A result makes the whole molecule the model to move. This page then goes on showing the selection as it was typed.
     typed_model: str = ""
     stands_for: str | None = None
+    onto_offered_for: tuple[str, ...] = ()  # the two loaded models for which Onto was last filled in
 
     rows: Sequence[Measurement] = ()
     rows_from: Origin | None = None
+    is_unheld_part: bool = False  # whether the rows are of a Part, with nothing held
     chosen_row: int = 0
     answer: str = ""  # what the last action printed
     axes: Sequence[Axis] = ()
@@ -88,7 +94,10 @@ class MeasurePage(Part):
             self._axes_controls(): [AXES],
             self._identify_controls(): [IDENTIFY],
         }
-        tip = "Click a row to make its motion the current one, for Apply or for a movie."
+        tip = (
+            "Click a row to use its motion for Apply or for a movie. The slide is how far the part moves along its "
+            "axis. The r.m.s.d. is how far its atoms are, on average, from moving as one rigid body."
+        )
         self.rows = self.handled(Table(tip), self._choose_row)
         tip = "Click an axis to make one step about it the current rotation."
         self.axes = self.handled(Table(tip), self._choose_axis)
@@ -109,9 +118,9 @@ class MeasurePage(Part):
 
     def _motion_controls(self) -> Column:
         fields = self.fields
-        tip = "Optional: the residues whose turn you want, as in 122-159 or A/122-159. If empty, all that is not held."
+        tip = "The residues whose turn you want, as in 122-159. With neither field filled, the whole model is measured."
         self.part = self.field(fields, "part", Entry(tip, width=11))
-        tip = "Optional: the residues that stay still, as in 1-29,60-121. The two models are first superposed on them."
+        tip = "The residues that the Part turns against, as in 1-29,60-121. The models are first superposed on them."
         self.hold = self.field(fields, "hold", Entry(tip))
         tip = "Measure each state of a trajectory or an ensemble, and not only the one on show."
         self.every_state = self.field(fields, "every_state", Check("Measure every state", tip))
@@ -156,6 +165,17 @@ class MeasurePage(Part):
 
     # Showing
 
+    def follow(self) -> None:
+        self._offer_other_model()
+        super().follow()
+
+    def _offer_other_model(self) -> None:
+        """Fill in Onto if just two models are loaded, unless the user has typed something else there."""
+        fields, others = self.fields, [each for each in self.state.molecules if each != self._model]
+        if len(self.state.molecules) == 2 and len(others) == 1 and fields.onto_offered_for != (self._model, *others):
+            fields.onto_offered_for = (self._model, *others)
+            fields.onto = others[0] if fields.onto.strip() in ("", self._model) else fields.onto
+
     def show(self) -> None:
         state, fields, question = self.state, self.fields, self.fields.question
         if fields.rows_from and not fields.rows_from.loaded <= set(state.molecules):
@@ -180,7 +200,13 @@ class MeasurePage(Part):
         if not fields.rows or fields.rows_from is None:
             return ""
         when = "" if self._is_current(fields.rows_from) else "Before the last move: "
-        return when + _sentence(fields.rows[fields.chosen_row], is_alone=len(fields.rows) == 1)
+        row = fields.rows[fields.chosen_row]
+        if fields.is_unheld_part:
+            return (
+                f"{when}Nothing was held, so {number(row.angle, 1)}° is not a hinge angle. It superposes "
+                f"{shortened(row.residues, 40)} on the other model. For a hinge, fill in Hold still."
+            )
+        return when + _sentence(row, is_alone=len(fields.rows) == 1)
 
     def _show_rows(self, is_visible: bool) -> None:
         rows = self.fields.rows if is_visible else ()
@@ -265,6 +291,7 @@ class MeasurePage(Part):
                 show=False,
             )
         rows = found if isinstance(found, list) else [found]
+        fields.is_unheld_part = bool(part) and rows[0].held is None
         fields.rows, fields.rows_from = rows, self._origin(model, onto)
         self._choose_row(max(range(len(rows)), key=lambda n: rows[n].angle))
 
@@ -291,7 +318,7 @@ class MeasurePage(Part):
         if row.held is not None and any(each.domain != 1 for each in same_state):
             state.show("nothing")  # the picture of the domains stands in for the preview
             measuring.draw_measurement(state.session, origin.model, origin.onto, same_state)
-            state.report("The picture shows a coloured copy. Clear drawings brings your own models back.")
+            state.report(_COLOUR_KEY)
 
     def _set_moves_only_part(self, is_on: bool) -> None:
         self.fields.moves_only_part = is_on
