@@ -6,12 +6,12 @@ A picture is whatever convrot shows under one name: a Scene, copies of models, a
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, Protocol
 
 from convrot.arrays import Array
 from convrot.crystal.cell import Crystal
+from convrot.files.pictures import Pixels
 from convrot.motion import Motion
 from convrot.scene.shapes import Colour, Scene
 from convrot.text.residues import ResidueRange
@@ -81,8 +81,6 @@ class Actor(NamedTuple):
 
 class Viewer(Protocol):
     """PyMOL or Coot, as the actions and the dialog see it."""
-
-    movie_advice: str  # a sentence on how to save a movie in this host
 
     @property
     def solutions(self) -> SolutionDisplay: ...
@@ -175,8 +173,11 @@ class Viewer(Protocol):
     def show_movie(self, actors: Sequence[Actor], scenes: Sequence[Scene]) -> None:
         """Play a movie with one scene for each frame, until the picture MOVIE is erased."""
 
-    def save_movie(self, paths: Sequence[Path]) -> None:
-        """Save each frame of the movie that has just been made as a PNG file."""
+    def toggle_movie(self) -> None:
+        """Pause the movie if it is playing, and else play it."""
+
+    def movie_pictures(self, frames: Iterable[int]) -> Iterator[Pixels]:
+        """Yield a picture of each of these frames of the movie, counted from 0, as the window shows it."""
 
     def mend_saved_preview(self) -> None:
         """Take back what a preview has left in a session that was saved in the middle of it."""

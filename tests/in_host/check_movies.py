@@ -15,13 +15,26 @@ def test_the_learn_page_makes_a_movie_that_plays_is_saved_and_is_cleared(host, p
     movie.frames.edit("3")
     hands.press(movie.make)
 
+    def frame_on_show():
+        return host.cmd.get_state() if hasattr(host, "cmd") else host.tubes("movie_model").tobytes()
+
+    def view_now():
+        return host.camera(), hasattr(host, "cmd") and host.cmd.get_viewport()
+
     def has_played():
-        seen.add(host.cmd.get_state() if hasattr(host, "cmd") else host.tubes("movie_model").tobytes())
+        seen.add(frame_on_show())
         return len(seen - {b""}) == 3
 
     host.wait_for(has_played)
-    movie.save.take(str(tmp_path / "turn.png"))
-    assert "turn0001.png to turn0003.png" in hands.footer.message.value
+    hands.press(movie.pause)
+    paused_at, view = frame_on_show(), view_now()
+    host.spin(0.3)
+    assert frame_on_show() == paused_at
+    for name, words in (("turn.gif", "as turn.gif"), ("turn.png", "as turn0001.png to turn0003.png")):
+        movie.save.take(str(tmp_path / name))
+        host.wait_for(lambda: words in hands.footer.message.value)  # noqa: B023
+    host.wait_for(lambda: view_now() == view, seconds=10)
+    assert subprocess.run(["identify", tmp_path / "turn.gif"], capture_output=True).stdout.count(b"\n") == 3
     pictures = {path.read_bytes() for path in tmp_path.glob("turn*.png")}
     assert len(pictures) == 3 and len({picture[16:24] for picture in pictures}) == 1  # width and height
     for path in tmp_path.glob("turn*.png"):  # the model alone fills some of each, where thin arrows would not

@@ -462,12 +462,13 @@ def test_the_learn_page_makes_a_movie_of_its_demo_or_of_a_motion_with_a_shift(cm
     page.progress.edit(1)
     page.movie.frames.edit("4")
     page.movie.make.edit()
-    assert "Export Movie" in window.message and cmd.count_frames() == 4
+    assert "Save movie" in window.message and cmd.count_frames() == 4
     np.testing.assert_allclose(cmd.get_coords("convrot.movie.prot", 4), turned(protein), atol=5e-3)
     window.page("Convert").values.edit(PRINTED["tm_align"][0](R, T))
     assert not cmd.get_movie_length()
-    window.page("Learn").movie.make.edit()
-    np.testing.assert_allclose(cmd.get_coords("convrot.movie.prot", 4), protein @ R.T + T, atol=5e-3)
+    window.page("Learn").movie.make.edit()  # there and back
+    np.testing.assert_allclose(cmd.get_coords("convrot.movie.prot", 4), cmd.get_coords("convrot.movie.prot", 2))
+    np.testing.assert_allclose(cmd.get_coords("convrot.movie.prot", 3), protein @ R.T + T, atol=5e-3)
     window.footer.clear.edit()
     assert cmd.get_names("all", enabled_only=1) == ["prot"]
 
@@ -560,3 +561,19 @@ def test_an_option_without_a_control_of_its_own_gets_a_plain_one_that_works(wind
     page.values.edit("7 8 70 20 -35\n7 8 1 2 3")
     page.row.edit("1")
     window.shows_then_applies(turned(protein, rotation=R))
+
+
+def test_a_part_with_nothing_held_is_not_called_a_hinge_and_the_second_of_two_models_is_offered(cmd, window, protein):
+    cmd.create("other", "prot")
+    cmd.load_coords(protein @ R.T, "other")
+    window.form.look_around()
+    page = window.page("Measure")
+    assert page.onto.value == "other"
+    page.part.edit("D/20-50")
+    page.measure.edit()
+    assert page.headline.value.startswith("Nothing was held") and "nothing is held" in window.message
+    page.hold.edit("E")
+    page.measure.edit()
+    assert "does not move" in page.headline.value and "nothing is held" not in window.message
+    page.mobile.edit("other")
+    assert page.onto.value == "prot"

@@ -135,3 +135,11 @@ def test_frames_that_are_left_from_a_longer_movie_are_pointed_out(cmd, console, 
     (tmp_path / "f0003.png").write_bytes(b"old")
     assert "f0003.png and any later" in console(f"convrot_demo 30 40 50, ccp4, frames=2, output={tmp_path}/f")
     assert (tmp_path / "f0003.png").read_bytes() == b"old"
+
+
+@pytest.mark.parametrize("angles", [(0, 30, 60, 30), (0, 30, 60, 60, 30)])
+def test_a_movie_can_go_there_and_back(cmd, protein, angles):
+    cmd.convrot_demo("60", selection="prot", axis="z", frames=len(angles), back=1)
+    assert cmd.count_frames() == len(angles)
+    for state, angle in enumerate(angles, 1):
+        np.testing.assert_allclose(cmd.get_coords(MOVIE, state), turned(protein, rotation=ccp4(angle, 0, 0)), atol=1e-3)

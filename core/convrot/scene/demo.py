@@ -8,13 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from convrot.arrays import Array
-from convrot.conventions import Convention
+from convrot.conventions import Convention, from_matrix
 from convrot.errors import ConvrotError
 from convrot.motion import Motion, angle_between
-from convrot.scene.rotation import STAGES, Moment, moment
+from convrot.scene.rotation import STAGES, Moment, moment, steps_so_far
 from convrot.scene.shapes import GREY, RED, Label
 
-NAMES_BELOW = 2.2  # how far under the model a convention's name stands, in the model's radii
+
+def names_below(rotations: Sequence[Motion], view: Array) -> float:
+    """Return how far under the models their conventions' names stand, in radii: further, if an arrow points down."""
+    axes = [step.axis for each in rotations for step in steps_so_far(each)]
+    axes += [from_matrix(each.rotation, "cosines")[:3] for each in rotations]
+    return 2.2 if (np.array(axes) @ view[1]).min() < -0.5 else 1.5
 
 
 def misread(rotation: Motion, other: Convention) -> Motion:
@@ -62,14 +67,15 @@ class DemoLayout(NamedTuple):
         Two readings of the same numbers both turn the model, so that the results can be compared by eye.
         """
         is_misreading, found = have_same_numbers(rotations), []
+        down = -names_below(rotations, self.view) * self.radius * self.view[1] if len(rotations) == 2 else 0
         for rotation, offset in zip(rotations, self.offsets(len(rotations))):
             now = moment(rotation, self.centre + offset, self.radius, progress, turns_object=is_misreading)
             if len(rotations) == 2:
-                below = self.centre + offset - NAMES_BELOW * self.radius * self.view[1]
+                below = self.centre + offset + down
                 now.scene.parts["axes"].append(Label(below, rotation.convention.name, GREY))
             found.append((Motion.about(now.pose.object, self.centre, offset), now))
         if is_misreading and progress >= STAGES:
             angle = angle_between(rotations[0].rotation, rotations[1].rotation)
-            between = self.centre - NAMES_BELOW * self.radius * self.view[1]
+            between = self.centre + down
             found[0][1].scene.parts["axes"].append(Label(between, f"{angle:.1f}° apart", RED))
         return found

@@ -111,13 +111,15 @@ def arc(
     centre: Array, axis: Array, spoke: Array, angle: float, colour: Colour, radius: float, head: bool = True
 ) -> Line:
     """Return an arc that starts at centre + spoke, and runs right-handed by `angle` degrees about `axis`."""
-    head_angle = min(math.degrees(_HEAD_LENGTH * radius / math.hypot(*spoke)), 0.6 * abs(angle)) if head else 0.0
+    full_head = math.degrees(_HEAD_LENGTH * radius / math.hypot(*spoke))  # degrees
+    head_angle = min(full_head, 0.6 * abs(angle)) if head else 0.0
     neck = angle - math.copysign(head_angle, angle)
     count = 1 + int(abs(neck) / _DEGREES_PER_SEGMENT)
     angles = [neck * n / count for n in range(count + 1)]
     if not head:
         return Line(centre + swept(axis, spoke, np.array(angles)), colour, radius)
-    return Line(centre + swept(axis, spoke, np.array([*angles, angle])), colour, radius, _HEAD_RADIUS * radius)
+    head_radius = radius * max(1, _HEAD_RADIUS * head_angle / full_head)  # a short head is slim too
+    return Line(centre + swept(axis, spoke, np.array([*angles, angle])), colour, radius, head_radius)
 
 
 def perpendicular(axis: Array) -> Array:

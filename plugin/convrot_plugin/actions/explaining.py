@@ -17,12 +17,13 @@ from convrot_plugin.actions.arguments import (
     InViewer,
     Switch,
     convention_and_selection,
+    flag,
     likeliest,
     motion_options,
 )
 from convrot_plugin.actions.previews import Showing
 from convrot_plugin.actions.session import Session
-from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE
+from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, MOVIE
 
 
 def demo(
@@ -44,6 +45,7 @@ def demo(
     origin: Numbers | None = None,
     axis: Any = None,
     cell: Any = None,
+    back: Switch = 0,
 ) -> Array:
     """Play a rotation step by step, or make a movie of any motion. Coordinates stay as they are. Returns the matrix R.
 
@@ -57,7 +59,8 @@ def demo(
     compare     a second convention, which reaches the same orientation beside the first
     misread     a second convention, in which the same numbers are read beside the first, to show the difference
     frames      make a movie of so many frames, in place of playing it in the dialog
-    output      with frames, also save each frame as a picture: lid gives lid0001.png and onwards
+    output      with frames, also save the movie: as lid.gif, or with lid.png as lid0001.png and onwards
+    back        1 makes a movie along a screw axis go there and back, so that it loops smoothly {default: 0}
     cell        for fractions: a b c alpha beta gamma, a file, or something loaded {default: the model's own}
     """
     viewer, options = session.viewer, motion_options(locals())
@@ -65,8 +68,10 @@ def demo(
     if compare is not None and misread is not None:
         raise ConvrotError("compare and misread each fill the second place: give one of them")
     if output is not None and frames is None:
-        raise ConvrotError("output saves the frames of a movie: say how many with frames")
-    was_showing = session.end(PREVIEW)
+        raise ConvrotError("output saves a movie: say how many frames it has with frames")
+    goes_back, before = flag(back, "back"), "movie" if MOVIE in viewer.pictures() else "nothing"
+    if session.end(PREVIEW) and before != "movie":
+        before = "preview"
     convention, selection = convention_and_selection(viewer, convention, selection)
     if isinstance(values, str) and values.strip().lower() == "measured":
         values, selection = _last_measured(session, selection)
@@ -93,9 +98,11 @@ def demo(
     follows_screw = request.is_shifted or origin is not None or axis is not None
     if follows_screw and len(rotations) > 1:
         raise ConvrotError("two conventions are compared for a plain rotation: leave out its shift, origin and axis")
+    if goes_back and not follows_screw:
+        note("back is left out: it is for a motion along a screw axis, and the steps of a rotation are played one way")
     from convrot_plugin.actions.movies import make_movie  # here, so that the plugin loads quickly
 
-    make_movie(session, request if follows_screw else rotations, model, frames, output, after_picture=was_showing)
+    make_movie(session, request if follows_screw else rotations, model, frames, output, goes_back, before)
     session.say(lines)
     return given.rotation
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from enum import Enum, auto
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,8 @@ from convrot.arrays import Array
 from convrot.errors import ConvrotError, note
 from convrot.files.models.frames import frame_count
 from convrot.files.motions import note_caveat
-from convrot.files.safe_writing import check_outputs
+from convrot.files.pictures import gif_file, png_file
+from convrot.files.safe_writing import check_outputs, write_whole
 from convrot.files.source import path_of
 from convrot.motion import NO_TURN, Motion, Request
 from convrot.scene.axes import screw_scene
@@ -28,9 +31,19 @@ from convrot_plugin.actions.framing import bring_into_view, separate_labels
 from convrot_plugin.actions.previews import aim_at_demo, built_in_model
 from convrot_plugin.actions.rotating import erase_axes
 from convrot_plugin.actions.session import Session
-from convrot_plugin.viewer import CURRENT_STATE, MOVIE, Actor
+from convrot_plugin.viewer import CURRENT_STATE, MOVIE, Actor, Viewer
 
 _RESTING = 0.1  # the share of the Demo's frames that rest on its result, so that this can be read in a loop
+_SECONDS_PER_FRAME = 0.05  # in a GIF
+_VIDEO_ENDINGS = (".mp4", ".mpg", ".mpeg", ".mov", ".avi", ".webm")
+
+
+class Camera(Enum):
+    """What making a movie does to the view."""
+
+    KEEP = auto()
+    WIDEN = auto()  # only if a part of the movie would lie outside the window
+    FIT = auto()
 
 
 def make_movie(
@@ -39,38 +52,48 @@ def make_movie(
     place: InViewer,
     frames: int | str,
     output: Any,
-    after_picture: bool,
+    goes_back: bool,
+    shown_before: str,
 ) -> None:
-    """Film a request along its screw axis, or the steps of one or two rotations. With `output`, save the frames.
+    """Film a request along its screw axis, or the steps of one or two rotations. With `output`, save the movie.
 
-    `after_picture` says that a preview or a Demo was on show until now, so that the view was made for that.
+    `shown_before` is "movie", "preview" or "nothing". It tells whether the user may have chosen the view for a movie.
     """
     viewer = session.viewer
     molecules = [] if place.selection is None else viewer.molecules_in(place.selection)
     count = frame_count(frames, sum(len(viewer.coordinates(each, CURRENT_STATE)) for each in molecules))
-    paths = [] if output is None else frame_paths(output, count)
-    check_outputs(*paths)
+    check_outputs(*([] if output is None else output_paths(output, count)))
+    if shown_before == "movie" and output is not None:
+        camera = Camera.KEEP
+    elif isinstance(what, Request):
+        camera = Camera.FIT if shown_before == "preview" else Camera.WIDEN
+    else:
+        camera = Camera.FIT if shown_before == "nothing" else Camera.WIDEN
     if isinstance(what, Request):
         note_caveat(what)
-        _film_screw(session, what, place, count, zoom=after_picture)
+        _film_screw(session, what, place, count, goes_back, camera)
     else:
-        _film_steps(session, what, place, count, aim=not after_picture)
-    if paths:
-        viewer.save_movie(paths)
-        session.say([f"Saved {count} pictures, from {paths[0]} to {paths[-1].name}"])
-        if (older := frame_paths(output, count + 1)[-1]).exists():
-            note(f"{older.name} and any later pictures are left from a longer movie: delete them before you join these")
-    session.say([f"Made a movie of {count} frames. {viewer.movie_advice} convrot_clear removes it."])
+        _film_steps(session, what, place, count, camera)
+    session.say([f"Made a movie of {count} frames. convrot_clear removes it."])
+    if output is None:
+        session.say(["To save it, give the command again with output=movie.gif"])
+    else:
+        _save(viewer, output, count)
+        session.say([saved_sentence(output, count)])
 
 
-def _film_steps(session: Session, rotations: Sequence[Motion], place: InViewer, count: int, aim: bool) -> None:
-    """Make a movie of one rotation's steps, or of two side by side. With `aim`, the view is chosen for it."""
+def _film_steps(session: Session, rotations: Sequence[Motion], place: InViewer, count: int, camera: Camera) -> None:
+    """Make a movie of one rotation's steps, or of two side by side. Two always get a view of their own."""
     viewer = session.viewer
-    apart = aim_at_demo(viewer, rotations, place, session.room_in_view()) if aim or len(rotations) > 1 else 0
+    apart = (
+        aim_at_demo(viewer, rotations, place, session.room_in_view())
+        if camera is Camera.FIT or len(rotations) > 1
+        else 0
+    )
     layout = DemoLayout(place.centre, place.radius, viewer.view_axes(), apart)
     resting = int(_RESTING * count)
     frames = [layout.moments(rotations, at) for at in [*np.linspace(0, STAGES, count - resting), *[STAGES] * resting]]
-    if not aim and len(rotations) == 1:
+    if camera is Camera.WIDEN and len(rotations) == 1:
         bring_into_view(viewer, layout.moments(rotations, STAGES)[0][1].scene, _outline(place))
     for frame in frames:
         for _, now in frame:
@@ -86,48 +109,75 @@ def _film_steps(session: Session, rotations: Sequence[Motion], place: InViewer, 
     session.say(scenes[-1].legend_lines())
 
 
-def _film_screw(session: Session, request: Request, place: InViewer, count: int, zoom: bool) -> None:
-    """Make a movie in which the selection follows the motion's screw axis, and the rest of its molecule stays.
-
-    With `zoom` the movie is made to fill the window. Otherwise the view only widens, if it has to.
-    """
-    viewer, poses, screw = session.viewer, request.along_screw(count), request.screw_as_given()
+def _film_screw(
+    session: Session, request: Request, place: InViewer, count: int, goes_back: bool, camera: Camera
+) -> None:
+    """Make a movie in which the selection follows the motion's screw axis, and the rest of its molecule stays."""
+    one_way = count // 2 + 1 if goes_back else count
+    viewer, poses, screw = session.viewer, request.along_screw(one_way), request.screw_as_given()
     if not screw.angle and abs(screw.slide) < 0.005:
         raise ConvrotError("this motion neither turns nor shifts the model, so there is nothing to film")
     atoms = moving = _outline(place)
+    destination = np.empty((0, 3))
     if place.selection is not None:
         moving = viewer.coordinates(place.selection, CURRENT_STATE)
         atoms = np.vstack([viewer.coordinates(each, CURRENT_STATE) for each in viewer.molecules_in(place.selection)])
+        if (main_chain := viewer.main_chain(place.selection)) != place.selection:
+            destination = poses[-1].apply(viewer.coordinates(main_chain, CURRENT_STATE))
     beside_model = screw.point + screw.direction * ((place.centre - screw.point) @ screw.direction)
     radius = max(place.radius, 0.8 * extent(atoms)[1])
     scenes = []
-    for share in np.linspace(0, 1, count):
+    for share in np.linspace(0, 1, one_way):
         angle = max(share * screw.angle, NO_TURN) if screw.angle else 0
         so_far = screw._replace(point=beside_model, angle=angle, slide=share * screw.slide)
         if angle and len(moving) < len(atoms):
-            part = DomainMotion("the moving part", so_far, moving, np.empty((0, 3)))
+            part = DomainMotion("the moving part", so_far, moving, destination)
             scenes.append(domains_scene(atoms, "", [part], viewer.view_axes()))
             del scenes[-1].legend[0]  # the rest keeps the user's colours
         else:
             scenes.append(screw_scene(so_far, place.centre, radius))
     swept = [pose.apply(moving[:: 1 + len(moving) // 500]) for pose in (*poses[:: 1 + count // 12], poses[-1])]
-    bring_into_view(viewer, scenes[-1], np.vstack([atoms, *swept]), always=zoom)
+    if camera is not Camera.KEEP:
+        bring_into_view(viewer, scenes[-1], np.vstack([atoms, *swept]), always=camera is Camera.FIT)
     for scene in scenes[:-1]:
         _take_label_places(scene, scenes[-1])
-    _show(session, place, [poses], scenes)
+    order = [min(frame, count - frame) if goes_back else frame for frame in range(count)]
+    _show(session, place, [[poses[n] for n in order]], [scenes[n]._replace(parts=dict(scenes[n].parts)) for n in order])
     _hide_other_conformation(session, place.selection)
     session.say([screw_line(screw._replace(point=beside_model), request.frame), *scenes[-1].legend_lines()])
 
 
-def frame_paths(output: Any, count: int) -> list[Path]:
-    """Return the files that the frames go to: lid0001.png and onwards for 'lid' or 'lid.png'."""
+def output_paths(output: Any, count: int) -> list[Path]:
+    """Return the one GIF file that a movie goes to; or, for 'lid.png' or 'lid', lid0001.png and onwards."""
     path = path_of(output)
-    if path.suffix.lower() in (".mp4", ".mpg", ".mpeg", ".mov", ".avi", ".webm", ".gif"):
+    if (ending := path.suffix.lower()) in _VIDEO_ENDINGS:
         raise ConvrotError(
-            f"convrot saves a PNG picture for each frame, and no {path.suffix} file: leave the ending out"
+            f"convrot writes no {ending} file: end the name with .gif, or with .png for numbered PNG pictures"
         )
-    stem = path.stem if path.suffix.lower() == ".png" else path.name
+    if ending == ".gif":
+        return [path]
+    stem = path.stem if ending == ".png" else path.name
     return [path.with_name(f"{stem}{frame:04}.png") for frame in range(1, count + 1)]
+
+
+def saved_sentence(output: Any, count: int) -> str:
+    """Return a sentence that says where a movie has been saved."""
+    first, *others = output_paths(output, count)
+    names = f"{first.name} to {others[-1].name}" if others else first.name
+    return f"Saved the movie as {names}, in the folder {first.absolute().parent}."
+
+
+def _save(viewer: Viewer, output: Any, count: int) -> None:
+    paths = output_paths(output, count)
+    if len(paths) == 1:
+        frames = viewer.movie_pictures([0, count // 2, count - 1, *range(count)])
+        samples = list(islice(frames, 3))
+        write_whole(paths[0], gif_file(frames, samples, _SECONDS_PER_FRAME))
+        return
+    for pixels, path in zip(viewer.movie_pictures(range(count)), paths):
+        write_whole(path, [png_file(pixels)])
+    if (older := output_paths(output, count + 1)[-1]).exists():
+        note(f"{older.name} and any later pictures are left from a longer movie: delete them before you join these")
 
 
 def _show(session: Session, place: InViewer, films: Sequence[Sequence[Motion]], scenes: list[Scene]) -> None:

@@ -12,7 +12,7 @@ from convrot.arrays import Array
 from convrot.motion import Motion, Request
 from convrot.scene.axes import motion_scene
 from convrot.scene.camera import LINE_HEIGHT, bounds, clearest_view, spread_labels
-from convrot.scene.demo import NAMES_BELOW, DemoLayout, have_same_numbers
+from convrot.scene.demo import DemoLayout, have_same_numbers, names_below
 from convrot.scene.figure import built_in_shape
 from convrot.scene.rotation import STAGES, Moment, moment
 from convrot.scene.shapes import GREY, PALE, Scene, Shape, moved
@@ -75,7 +75,7 @@ def aim_at_demo(viewer: Viewer, rotations: Sequence[Motion], place: InViewer, ro
         (low, high), *second = (bounds(film, view, line_height, _MODEL) for film in labelled)
         for other_low, other_high in second:
             apart = (high[0] - other_low[0]) / 2
-            low = np.array([low[0] - apart, min(low[1], other_low[1], -NAMES_BELOW - 0.15)])
+            low = np.array([low[0] - apart, min(low[1], other_low[1], -names_below(rotations, view) - 0.15)])
             high = np.array([other_high[0] + apart, max(high[1], other_high[1])])
         reach = _MARGIN * float(((high - low) / 2 / room).max())
     viewer.turn_view(view)

@@ -42,5 +42,5 @@ def __init_plugin__() -> None:
     vars(sys.modules["__main__"]).update(_functions)
     if _has_window():
         _dialog.add_menu(
-            {"Rotations...": convrot_dialog, "Undo the last turn": convrot_undo, "Clear the arrows": convrot_clear}
+            {"Rotations...": convrot_dialog, "Undo the last turn": convrot_undo, "Clear drawings": convrot_clear}
         )

@@ -6,8 +6,10 @@ from contextlib import suppress
 from typing import Any
 
 import gi
-from gi.repository import Gtk
+import numpy as np
+from gi.repository import Gdk, Gtk
 
+from convrot.files.pictures import Pixels
 from convrot_plugin import x11
 from convrot_plugin.form.toolkit import HEIGHT, WIDTH, Edges, place_beside, uncovered
 
@@ -30,13 +32,15 @@ def main_window() -> Any:
     return max(shown, key=lambda window: window.get_width(), default=None)
 
 
-def picture_of_graphics() -> bytes:
-    """Draw Coot's graphics area now, and return it as a PNG file. Coot's own screendump_image gives a black picture."""
+def picture_of_graphics() -> Pixels:
+    """Draw Coot's graphics area now, and return its pixels. Coot's own screendump_image gives a black picture."""
     window = main_window()
     area, snapshot = _graphics_in(window), Gtk.Snapshot()
     area.queue_render()
     area.get_parent().snapshot_child(area, snapshot)
-    return bytes(window.get_renderer().render_texture(snapshot.to_node(), None).save_to_png_bytes().get_data())
+    image = Gdk.pixbuf_get_from_texture(window.get_renderer().render_texture(snapshot.to_node(), None))
+    shape, strides = (image.get_height(), image.get_width(), 3), (image.get_rowstride(), image.get_n_channels(), 1)
+    return np.ndarray(shape, np.uint8, image.get_pixels(), strides=strides)
 
 
 def _id_of(window: Any) -> int:

@@ -20,6 +20,7 @@ ZOOM_PER_ANGSTROM = 3.3  # of the radius that the window shows
 _LETTERS = 0.042  # the height of a capital, in such radii
 _WATCH = 60  # milliseconds between looks at the view
 _CONE_STEPS = 12  # Coot's own arrow has one colour and one size of head, so ours is a stack of discs
+_OVERLAP = 0.45  # in radii of the tube
 _BOLDER = 1.4  # Coot shades objects darker than PyMOL does
 
 
@@ -118,10 +119,18 @@ def _tubes(line: Line) -> Iterator[list[Any]]:
     colour = line.colour.hex
     shaft = (line.points[:-1] if line.head else line.points).tolist()
     pieces = [(line.radius, start, end) for start, end in zip(shaft, shaft[1:])]
+    # Each tube reaches a little into the next, or else a dark wedge would open on the outside of every bend.
+    pieces[:-1] = [(radius, start, _beyond(start, end, _OVERLAP * radius)) for radius, start, end in pieces[:-1]]
     if line.head:
         cone = np.linspace(line.points[-2], line.points[-1], _CONE_STEPS + 1).tolist()
         pieces += [(line.head * (1 - n / _CONE_STEPS), cone[n], cone[n + 1]) for n in range(_CONE_STEPS)]
     return ([colour, _BOLDER * radius, *start, *_off_z(start, end)] for radius, start, end in pieces if start != end)
+
+
+def _beyond(start: list[float], end: list[float], distance: float) -> list[float]:
+    """Return the point that lies this far past `end`, on the line from `start`."""
+    share = distance / max(math.dist(start, end), distance)
+    return [last + share * (last - first) for first, last in zip(start, end)]
 
 
 def _off_z(start: list[float], end: list[float]) -> list[float]:

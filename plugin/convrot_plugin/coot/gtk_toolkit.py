@@ -66,15 +66,17 @@ class GtkToolkit(Toolkit):
     def copy(self, text: str) -> None:
         self.window.get_clipboard().set(text)
 
-    def choose_file(self, title: str, chosen: Callable[[str], None], save: bool) -> None:
+    def choose_file(self, title: str, chosen: Callable[[str], None], save_as: str | None) -> None:
         def answered(chooser: Any, response: int) -> None:
             if response == Gtk.ResponseType.ACCEPT:
                 self._folder = chooser.get_file().get_parent()
                 chosen(chooser.get_file().get_path())
 
-        action = Gtk.FileChooserAction.SAVE if save else Gtk.FileChooserAction.OPEN
+        action = Gtk.FileChooserAction.OPEN if save_as is None else Gtk.FileChooserAction.SAVE
         self._chooser = Gtk.FileChooserNative.new(title, self.window, action)  # GTK keeps none
         self._chooser.set_current_folder(self._folder or Gio.File.new_for_path("."))
+        if save_as:
+            self._chooser.set_current_name(save_as)
         self._chooser.connect("response", answered)
         self._chooser.show()
 
@@ -144,6 +146,8 @@ class GtkToolkit(Toolkit):
         listed: list[str] = []
         if node.typed:
             refresh = self._bound(box.get_child(), node)
+            # GTK selects the text of a chosen option, which then looks greyed out.
+            box.connect("notify::popup-shown", lambda *_: GLib.idle_add(box.get_child().set_position, -1))
         else:
             box.connect("changed", lambda _: self.edited(node, box.get_active_text() or node.value))
 

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from convrot.files.safe_writing import write_whole
+from convrot.arrays import Array, BoolArray
+from convrot.files.pictures import Pixels
 from convrot.motion import Motion
 from convrot.scene.domains import HELD_COLOUR, smooth_trace
-from convrot.scene.shapes import ORANGE, Scene, Shape, moved
+from convrot.scene.shapes import ORANGE, Colour, Scene, Shape, moved
 from convrot_plugin.coot import files
 from convrot_plugin.coot.drawing import Canvas
 from convrot_plugin.coot.figures import sketch_of
@@ -27,30 +28,27 @@ class Movie:
         from gi.repository import GLib
 
         self._canvas, self._scenes, self._is_on = canvas, scenes, True
-        self._models: list[tuple[list[Shape], Sequence[Motion]]] = []
-        for actor in actors:
-            moving, still = _traces(zone_of(actor.selection), actor.with_rest)
-            self._models.append((moving, actor.poses))
-            canvas.draw(f"{MOVIE}_rest", Scene({"model": still}, []))
+        self.is_paused = False
+        self._models = [(_sketcher(canvas, zone_of(actor.selection), actor.with_rest), actor.poses) for actor in actors]
         self._frames = itertools.cycle(range(len(scenes)))
         self._draw(0)
         canvas.on_erase(MOVIE, self._stop)
         GLib.timeout_add(_FRAME_MILLISECONDS, self._next, priority=GLib.PRIORITY_DEFAULT_IDLE)
 
-    def save(self, paths: Sequence[Path]) -> None:
+    def pictures(self, frames: Iterable[int]) -> Iterator[Pixels]:
         from convrot_plugin.coot.desktop import picture_of_graphics
 
-        for frame, path in enumerate(paths):
+        for frame in frames:
             self._draw(frame)
-            write_whole(path, [picture_of_graphics()])
+            yield picture_of_graphics()
 
     def _draw(self, frame: int) -> None:
-        shapes = [shape for trace, poses in self._models for shape in moved(trace, poses[frame])]
+        shapes = [shape for sketch, poses in self._models for shape in sketch(poses[frame])]
         self._canvas.draw(f"{MOVIE}_model", Scene({"model": shapes}, []))
         self._canvas.draw(MOVIE, self._scenes[frame])
 
     def _next(self) -> bool:
-        if self._is_on:
+        if self._is_on and not self.is_paused:
             self._draw(next(self._frames))
         return self._is_on
 
@@ -58,13 +56,25 @@ class Movie:
         self._is_on = False
 
 
-def _traces(zone: Zone, with_rest: bool) -> tuple[list[Shape], list[Shape]]:
-    """Return tubes for the zone, which moves, and for the rest of its molecule, which stays."""
-    moving = sketch_of(zone, "itself")
+def _sketcher(canvas: Canvas, zone: Zone, with_rest: bool) -> Callable[[Motion], list[Shape]]:
+    """Draw what stays still of the zone's molecule, and return a function that sketches the zone in any pose."""
+    rigid = partial(moved, sketch_of(zone, "itself"))
     if not with_rest or zone == Zone(zone.imol):
-        return moving, []
+        return rigid
     guides = [site for site in files.first_model(zone.imol) if site.name in ("CA", "C4'")]
-    own, rest = (
-        np.reshape([site.point for site in guides if zone.holds(site) == side], (-1, 3)) for side in (True, False)
+    points, moves = (
+        np.reshape([site.point for site in guides], (-1, 3)),
+        np.array([zone.holds(site) for site in guides], bool),
     )
-    return smooth_trace(own, ORANGE, _TUBE) or moving, smooth_trace(rest, HELD_COLOUR, _TUBE)
+    canvas.draw(f"{MOVIE}_rest", Scene({"model": _traces(points, ~moves, HELD_COLOUR)}, []))
+    if moves.sum() < 2:  # a ligand
+        return rigid
+    with_neighbours = np.convolve(moves, [1, 1, 1])[1:-1] > 0  # so that the part stays joined to the rest
+    return lambda pose: _traces(np.where(moves[:, None], pose.apply(points), points), with_neighbours, ORANGE)
+
+
+def _traces(points: Array, chosen: BoolArray, colour: Colour) -> list[Shape]:
+    """Return a tube along each unbroken run of the chosen main-chain atoms."""
+    rows = np.flatnonzero(chosen)
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    return [tube for run in runs for tube in smooth_trace(points[run], colour, _TUBE)]

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import coot
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from convrot.arrays import Array, shortened
 from convrot.crystal.cell import Crystal, own_frame, real_cell
 from convrot.errors import ConvrotError, note
+from convrot.files.pictures import Pixels
 from convrot.motion import Motion
 from convrot.scene.shapes import Colour, Scene
 from convrot.text.residues import ResidueRange, ranges_text
@@ -30,8 +30,6 @@ _FRONT, _BACK = 4.0, 6.0  # Coot's slab is 1 at the start, which cuts arrows off
 
 
 class CootViewer:
-    movie_advice = "Coot cannot write a video, but Save frames in the dialog writes a picture of each frame."
-
     def __init__(self) -> None:
         self._canvas = Canvas()
         self._movie: Movie | None = None
@@ -179,9 +177,13 @@ class CootViewer:
         for actor in actors:
             self.hide(MOVIE, actor.selection)
 
-    def save_movie(self, paths: Sequence[Path]) -> None:
+    def toggle_movie(self) -> None:
+        if self._movie:
+            self._movie.is_paused = not self._movie.is_paused
+
+    def movie_pictures(self, frames: Iterable[int]) -> Iterator[Pixels]:
         assert self._movie is not None
-        self._movie.save(paths)
+        return self._movie.pictures(frames)
 
     def mend_saved_preview(self) -> None:
         """Do nothing, since Coot's saved state holds nothing of a preview."""
@@ -205,7 +207,8 @@ class CootViewer:
         internals.turn_view(axes)
 
     def look_at(self, centre: Array, radius: float) -> None:
-        coot.set_rotation_centre(*centre.tolist())
+        if np.linalg.norm(centre - self.view_centre()) > 0.31:  # for less, Coot stays and flashes green rings
+            coot.set_rotation_centre(*centre.tolist())
         coot.set_zoom(ZOOM_PER_ANGSTROM * radius)
         self._slab.widen(_FRONT, _BACK)
 

@@ -150,9 +150,12 @@ class CopyButton(Button):
 class FileButton(Button):
     """A button that asks for a file, to open or else to `save`, and hands its path to `take`."""
 
-    def __init__(self, label: str, take: Callable[[str], None], tip: str, save: bool = False) -> None:
+    def __init__(
+        self, label: str, take: Callable[[str], None], tip: str, save: bool = False, suggestion: str = ""
+    ) -> None:
         super().__init__(label, None, tip)
-        self.take, self.save, self.title = take, save, "Save as" if save else "Open a file"
+        self.take, self.title = take, "Save as" if save else "Open a file"
+        self.save_as = suggestion if save else None  # the name to offer, for a file that is to be written
 
 
 class Table(Control):

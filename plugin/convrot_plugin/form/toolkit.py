@@ -82,7 +82,7 @@ class Toolkit(ABC):
         if not self.is_open or self._following or (value is not None and value == control.value):
             return
         if isinstance(control, FileButton):
-            self.choose_file(control.title, control.take, control.save)
+            self.choose_file(control.title, control.take, control.save_as)
         elif not isinstance(control, CopyButton):
             control.edit(value)
         elif (text := control.text()) is not None:
@@ -153,5 +153,5 @@ class Toolkit(ABC):
     def copy(self, text: str) -> None: ...
 
     @abstractmethod
-    def choose_file(self, title: str, chosen: Callable[[str], None], save: bool) -> None:
-        """Ask for a file, and call `chosen` with its path unless the user cancels."""
+    def choose_file(self, title: str, chosen: Callable[[str], None], save_as: str | None) -> None:
+        """Ask for a file to open, or to write if a name is offered in `save_as`, and hand its path to `chosen`."""

@@ -50,10 +50,12 @@ def clipboard() -> Any:
     return QtWidgets.QApplication.clipboard()
 
 
-def choose_file(title: str, chosen: Callable[[str], None], save: bool, parent: Any) -> None:
+def choose_file(title: str, chosen: Callable[[str], None], save_as: str | None, parent: Any) -> None:
     def ask() -> None:
         chooser = QtWidgets.QFileDialog
-        path = (chooser.getSaveFileName if save else chooser.getOpenFileName)(parent, title)[0]
+        path = (chooser.getOpenFileName if save_as is None else chooser.getSaveFileName)(parent, title, save_as or "")[
+            0
+        ]
         if path:
             chosen(path)
 

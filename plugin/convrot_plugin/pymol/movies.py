@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 from convrot.errors import note
+from convrot.files.pictures import Pixels
+from convrot.scene.domains import HELD_COLOUR
 from convrot.scene.shapes import ORANGE, Scene
 from convrot_plugin.pymol import window
 from convrot_plugin.pymol.atoms import display_motion, state_motion, uses_matrices
 from convrot_plugin.pymol.drawing import Canvas, colour_index
+from convrot_plugin.pymol.residues import LOOP_RADIUS
 from convrot_plugin.pymol.selections import PREFIX, covers, molecules_in, state_on_show, whole
 from convrot_plugin.viewer import MOVIE, Actor
 
+_PPM = 1  # cmd.png's number for a format that is just the pixels, after a line with their width and height
 _TIMELINE = "convrot_timeline"  # an attribute of `pymol.session`: the length of our timeline, and the state before it
 
 
@@ -55,17 +61,25 @@ def remove_timeline(cmd: Any) -> None:
         cmd.frame(state)
 
 
-def save_movie(cmd: Any, paths: Sequence[Path]) -> None:
+def pictures(cmd: Any, frames: Iterable[int]) -> Iterator[Pixels]:
+    """Yield the frames as PyMOL draws them, or ray-traced where there is no window or the user has asked for that."""
     was_playing = cmd.get_movie_playing()
     cmd.mstop()
     size = cmd.get_viewport()  # the window changes when the timeline's panel appears, and the frames must not
-    ray = not window.has_window() or cmd.get_setting_boolean("ray_trace_frames")
-    for state, path in enumerate(paths, 1):
-        cmd.set("state", state)
-        cmd.refresh()  # or else a picture of a given size lacks the states that have not been on screen yet
-        cmd.png(str(path), *size, ray=int(ray), quiet=1)
-    if was_playing:
-        cmd.mplay()
+    render = cmd.draw if window.has_window() and not cmd.get_setting_boolean("ray_trace_frames") else cmd.ray
+    try:
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "frame.ppm")
+            for frame in frames:
+                cmd.set("state", frame + 1)
+                render(*size, quiet=1)  # cmd.png, if it were given the size, would shrink the window each time
+                cmd.png(str(path), prior=1, quiet=1, format=_PPM)
+                _, width, height, _ = (content := path.read_bytes())[:40].split()[:4]
+                shape = int(height), int(width), 3
+                yield np.frombuffer(content[-math.prod(shape) :], np.uint8).reshape(shape)
+    finally:
+        if was_playing:
+            cmd.mplay()
 
 
 def _add_states(cmd: Any, name: str, molecule: str, actor: Actor) -> None:
@@ -104,9 +118,11 @@ def _rows_of(cmd: Any, name: str, part: str) -> Any:
 
 
 def _colour_if_plain(cmd: Any, name: str, part: str) -> None:
-    """Make the moving part stand out, unless the user has coloured the molecule."""
+    """Give the copy the look of the picture of domains, unless the user has coloured the molecule."""
     colours: set[int] = set()
     cmd.iterate(f"{whole(name)} and polymer and elem C", "colours.add(color)", space={"colours": colours})
     if len(colours) == 1:
-        cmd.alter(f"({part}) and elem C", "color = orange", space={"orange": colour_index(ORANGE)})
+        for atoms, colour in ((f"{whole(name)} and polymer", HELD_COLOUR), (part, ORANGE)):
+            cmd.alter(f"({atoms}) and elem C", "color = wanted", space={"wanted": colour_index(colour)})
+        cmd.set("cartoon_loop_radius", LOOP_RADIUS, name)
         cmd.recolor(whole(name))

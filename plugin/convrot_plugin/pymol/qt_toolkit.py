@@ -96,8 +96,8 @@ class QtToolkit(Toolkit):
     def copy(self, text: str) -> None:
         desktop.clipboard().setText(text)
 
-    def choose_file(self, title: str, chosen: Callable[[str], None], save: bool) -> None:
-        desktop.choose_file(title, chosen, save, self.window)
+    def choose_file(self, title: str, chosen: Callable[[str], None], save_as: str | None) -> None:
+        desktop.choose_file(title, chosen, save_as, self.window)
 
     def _holder(self, kind: Any, widget: Any, margin: int = 0) -> Any:
         layout = kind(widget)

@@ -13,7 +13,7 @@ from convrot_plugin.pymol.atoms import display_motion, set_display_motion, state
 from convrot_plugin.pymol.drawing import Canvas, colour_index
 from convrot_plugin.pymol.selections import PREFIX, molecules_in, state_on_show, whole
 
-_LOOP_RADIUS = 0.38  # Å; bolder than the thin line of the other conformation
+LOOP_RADIUS = 0.38  # Å; bolder than the thin line of the other conformation
 _STATE_NAMED = re.compile(r"(?<![\w.])(?<!not )state\s+([0-9]+)\b", re.IGNORECASE)
 
 
@@ -64,7 +64,7 @@ def show_coloured_copy(
         cmd.unset("cartoon_color", name)
         cmd.unset("cartoon_color", f"({copy})")
         cmd.show_as("cartoon", copy)
-        cmd.set("cartoon_loop_radius", _LOOP_RADIUS, name)
+        cmd.set("cartoon_loop_radius", LOOP_RADIUS, name)
         cmd.show("sticks", f"{copy} and organic")
         if cmd.count_atoms(f"{copy} and polymer") < 2 * cmd.count_atoms(f"{copy} and name CA+C4'"):
             cmd.set("cartoon_trace_atoms", 1, name)  # a model of Cα atoms alone

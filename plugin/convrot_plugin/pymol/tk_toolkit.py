@@ -121,14 +121,14 @@ class TkToolkit(Toolkit):
     def copy(self, text: str) -> None:
         desktop.clipboard().setText(text)
 
-    def choose_file(self, title: str, chosen: Callable[[str], None], save: bool) -> None:
+    def choose_file(self, title: str, chosen: Callable[[str], None], save_as: str | None) -> None:
         def back_here(path: str) -> None:
             if self.is_open:
                 self.window.focus_force()  # the chooser is PyMOL's, and would leave the keys at its prompt
             chosen(path)
 
         self.tooltip.hide()
-        desktop.choose_file(title, back_here, save, desktop.main_window())
+        desktop.choose_file(title, back_here, save_as, desktop.main_window())
 
     def _bound(self, entry: ttk.Entry, control: c.Control) -> Callable[[], None]:
         variable = tk.StringVar(self.window)

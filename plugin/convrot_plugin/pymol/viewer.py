@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from convrot.arrays import Array, shortened
 from convrot.crystal.cell import Crystal, real_cell
 from convrot.errors import ConvrotError, note
+from convrot.files.pictures import Pixels
 from convrot.motion import Motion
 from convrot.scene.shapes import Colour, Scene
 from convrot.text.residues import ResidueRange
@@ -30,8 +30,6 @@ from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, MOVIE, PREVIEW, Act
 
 
 class PymolViewer:
-    movie_advice = "Save it with File > Export Movie As in PyMOL's menu."
-
     def __init__(self, cmd: Cmd) -> None:
         self.cmd = cmd
         watch_sessions(cmd)
@@ -181,8 +179,11 @@ class PymolViewer:
     def show_movie(self, actors: Sequence[Actor], scenes: Sequence[Scene]) -> None:
         movies.show_movie(self.cmd, self._canvas, actors, scenes)
 
-    def save_movie(self, paths: Sequence[Path]) -> None:
-        movies.save_movie(self.cmd, paths)
+    def toggle_movie(self) -> None:
+        self.cmd.mtoggle()
+
+    def movie_pictures(self, frames: Iterable[int]) -> Iterator[Pixels]:
+        return movies.pictures(self.cmd, frames)
 
     def mend_saved_preview(self) -> None:
         put_models_back(self.cmd, self.molecules())

@@ -1,4 +1,4 @@
-"""The buttons that make a movie of the current motion, and save its frames."""
+"""The buttons that make a movie of the current motion, pause it and save it."""
 
 from __future__ import annotations
 
@@ -8,36 +8,53 @@ from typing import Any
 from convrot.errors import ConvrotError
 from convrot.files.models.frames import frame_count
 from convrot_plugin.actions import explaining, movies
-from convrot_plugin.form.controls import Column, Entry, FileButton, Row, Text
+from convrot_plugin.form.controls import Check, Column, Entry, FileButton, Row, Text
+from convrot_plugin.form.current_motion import CurrentMotion
 from convrot_plugin.form.fields import FIRST, LEARN, SAME_NUMBERS, SAME_ROTATION, SECOND
 from convrot_plugin.form.pages.part import Part
 from convrot_plugin.form.state import State
+from convrot_plugin.viewer import MOVIE
 
 
 @dataclass
 class MovieFields:
     frames: str = "60"
+    goes_back: bool = True
     has_been_used: bool = False  # until then, the one button is enough
 
 
 class MovieMaker(Part):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.fields = state.fields_of(MovieFields)
+        self.fields = fields = state.fields_of(MovieFields)
         tip = "Make a movie of the current rotation, with its arrows. Your own model is not changed."
         self.make = self.slow_button("Make a movie", self._film, tip, main=False)
-        self.frames = self.field(
-            self.fields,
-            "frames",
-            Entry("More frames give a slower movie. After a change, press Make a movie again.", 4),
+        tip = "More frames give a slower movie. After a change, press Make a movie again."
+        self.frames = self.field(fields, "frames", Entry(tip, 4))
+        tip = "Let the model move there and back, so that the movie loops without a jump."
+        self.back = self.field(fields, "goes_back", Check("there and back", tip))
+        self.pause = self.button("Pause or play", self._pause, "Stop the movie where it is, or let it go on.")
+        tip = (
+            "Save the movie in the view and at the size that you see. A name in .gif gives one file that plays in a "
+            "slide. A name in .png gives a numbered picture for each frame."
         )
-        tip = "Make the movie and save each frame as a picture. The name lid gives lid0001.png, lid0002.png and so on."
-        self.save = FileButton("Save frames...", lambda path: state.attempt(lambda: self._film(path)), tip, save=True)
-        self._more = Row(Text("of"), self.frames, Text("frames"), self.save)
-        self.layout = Column(Row(self.make, self._more))
+        self.save = FileButton("Save movie...", self._save, tip, save=True, suggestion="movie.gif")
+        self._settings, self._uses = Row(Text("of"), self.frames, Text("frames"), self.back), Row(self.pause, self.save)
+        self.layout = Column(Row(self.make, self._settings), self._uses)
 
     def show(self) -> None:
-        self._more.update(visible=self.fields.has_been_used)
+        for row in (self._settings, self._uses):
+            row.update(visible=self.fields.has_been_used)
+        self.back.update(visible=self.state.current is not None and _follows_screw(self.state.current))
+
+    def _pause(self) -> None:
+        if MOVIE not in self.state.viewer.pictures():
+            raise ConvrotError("no movie is on show: press Make a movie")
+        self.state.viewer.toggle_movie()
+
+    def _save(self, path: str) -> None:
+        state = self.state
+        state.attempt(lambda: state.attempt_soon("Saving the movie, frame by frame...", lambda: self._film(path)))
 
     def _film(self, output: str | None = None) -> None:
         state, self.fields.has_been_used = self.state, True
@@ -46,9 +63,10 @@ class MovieMaker(Part):
             raise ConvrotError("the model has moved since this was measured: measure it again, and then make the movie")
         if state.is_solution or current.is_every_row:
             raise ConvrotError("a movie shows one motion of one model: choose a single row, or type a rotation")
-        arguments: dict[str, Any] = current.arguments()
-        if state.chosen and state.chosen.part:
-            arguments["selection"] = state.chosen.part
+        arguments: dict[str, Any] = {**current.arguments(), "back": self.fields.goes_back and _follows_screw(current)}
+        part = state.chosen and state.chosen.part
+        if part:
+            arguments["selection"] = part
         mode = state.demo.mode if state.page == LEARN else FIRST
         if mode == SECOND:
             arguments = {"selection": arguments["selection"], "values": current.result.values}
@@ -57,8 +75,13 @@ class MovieMaker(Part):
             arguments["compare" if mode == SAME_ROTATION else "misread"] = state.motion.target
         explaining.demo(state.session, frames=self.fields.frames, output=output, **arguments)
         state.show("nothing")
-        if output is None:
-            state.report(f"The movie is playing. {state.viewer.movie_advice} Clear drawings removes it.")
-        else:
-            first, *_, last = movies.frame_paths(output, frame_count(self.fields.frames))
-            state.report(f"Saved the frames as {first.name} to {last.name}, in the folder {first.absolute().parent}.")
+        if output is not None:
+            state.report(movies.saved_sentence(output, frame_count(self.fields.frames)))
+            return
+        if part:
+            state.report("In the movie only this part moves, and the rest of the molecule stays.")
+        state.report("Turn and zoom the view as you like, and then press Save movie. Clear drawings removes the movie.")
+
+
+def _follows_screw(current: CurrentMotion) -> bool:
+    return bool(current.request.is_shifted or current.options.origin or current.options.axis)
