@@ -76,7 +76,7 @@ def make_movie(
         _film_steps(session, what, place, count, camera)
     session.say([f"Made a movie of {count} frames. convrot_clear removes it."])
     if output is None:
-        session.say(["To save it, give the command again with output=movie.gif"])
+        session.say(["To save it, press Save movie in the dialog, or add output=movie.gif to the command"])
     else:
         _save(viewer, output, count)
         session.say([saved_sentence(output, count)])

@@ -36,6 +36,7 @@ def show_movie(cmd: Any, canvas: Canvas, actors: Sequence[Actor], scenes: Sequen
             canvas.adopt(name)
         canvas.hide(MOVIE, molecules)
     canvas.draw_states(MOVIE, scenes)
+    _size_labels_in_angstroms(cmd, f"{PREFIX}{MOVIE}.labels")
     if cmd.get_movie_length():
         note(f"your own movie timeline is left as it is; to play this movie, type: mset 1 -{len(scenes)}")
         return
@@ -44,6 +45,13 @@ def show_movie(cmd: Any, canvas: Canvas, actors: Sequence[Actor], scenes: Sequen
     cmd.frame(1)
     if window.has_window():
         cmd.mplay()
+
+
+def _size_labels_in_angstroms(cmd: Any, labels: str) -> None:
+    """Make the labels grow with the picture. Sized in pixels, they come out tiny when PyMOL exports a movie."""
+    half_angle = math.radians(cmd.get_setting_float("field_of_view")) / 2
+    angstroms_per_pixel = -2 * cmd.get_view()[11] * math.tan(half_angle) / max(cmd.get_viewport()[1], 1)
+    cmd.set("label_size", -cmd.get_setting_float("label_size", labels) * angstroms_per_pixel, labels)  # negative: in Å
 
 
 def state_before_movie(cmd: Any) -> int | None:
