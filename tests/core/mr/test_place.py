@@ -178,3 +178,20 @@ def test_what_does_not_match_is_named(place, tmp_path, partial_map):
 def test_a_grid_over_the_limit_is_refused_from_its_header(place, tmp_path, partial_map):
     (tmp_path / "huge.mrc").write_bytes(np.array([1100] * 3, "<i4").tobytes() + partial_map.read_bytes()[12:1024])
     assert "1024³" in place(f"1 2 3 --from ccp4 --model {{blip}} --map {tmp_path / 'huge.mrc'}")
+
+
+@pytest.mark.slow
+def test_beside_a_fixed_part_a_loose_tail_is_named_by_its_chain_in_the_written_file(place, tmp_path):
+    fixed, model, written = (tmp_path / name for name in ("fixed.pdb", "tailed.pdb", "both.pdb"))
+    place(f"{case.solution_file(tmp_path, BETA)} --model {{beta}} --data {{mtz}} -o {fixed}")
+    blip = gemmi.read_structure(str(shared("beta_blip/blip.pdb")))
+    blip[0][0].name = gemmi.read_structure(str(fixed))[0][0].name
+    for atom in (atom for residue in blip[0][0] if residue.seqid.num <= 24 for atom in residue):
+        atom.pos += gemmi.Position(2, 2, 2)
+    blip.write_minimal_pdb(str(model))
+    (record,) = place(
+        f"{case.solution_file(tmp_path, BLIP)} --model {model} --fixed {fixed} --data {{mtz}} -o {written}"
+    )
+    (chain,) = (each.name for each in gemmi.read_structure(str(written))[0] if len(each) == len(blip[0][0]))
+    assert chain != blip[0][0].name and str(record["unsupported"]).startswith(f"{chain}/1-")
+    assert f"no density at {chain}/1-" in record["advice"]

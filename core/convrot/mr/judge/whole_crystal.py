@@ -66,7 +66,8 @@ class CrystalJudge:
                 placed, spacegroup = self.beside_fixed.correct(last)
                 last = self.beside_fixed.judge(placed, spacegroup)
         may_be_biased = self._target.is_map and not self._target.is_box
-        verdict, words = last.verdict, advice(last, may_be_biased, is_refined=refine)
+        verdict = last.verdict
+        words = advice(last, may_be_biased, is_refined=refine, fixed=self._fixed, has_peak=not tells_moves)
         if verdict == FITS and (objection := self._objection(placed, spacegroup)):
             verdict, words = objection
         if self._misplaced_fixed_part and verdict != UNCLEAR:
