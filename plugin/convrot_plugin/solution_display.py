@@ -64,6 +64,9 @@ class SolutionDisplay(Protocol):
 
     def set_contour(self, layer: Layer, contour: Contour) -> None: ...
 
+    def show_negative(self, on: bool) -> None:
+        """Say whether the difference map has its negative contour too."""
+
     # The view
 
     def write(self, caption: Caption) -> None:

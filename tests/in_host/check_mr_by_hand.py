@@ -56,7 +56,7 @@ def test_each_map_holds_gemmis_values_and_keep_and_save_give_what_was_seen(host,
 
     host.api.convrot_solution(density="2mFo-DFc")
     host.api.convrot_nudge("0 0 3", "0.5 0 0")
-    assert "2mFo-DFc, 1.5σ (biased" in seen.words()
+    assert "2mFo-DFc, 1.2σ (biased" in seen.words()
     atoms, values = seen.atoms(), [seen.values(layer, points) for layer in ("density", "difference")]
     model, reflections = host.api.convrot_save(str(tmp_path / "placed.pdb"))
     kept, mtz = host.api.convrot_keep(), gemmi.read_mtz_file(reflections)

@@ -52,6 +52,7 @@ def test_a_nudged_solution_is_judged_anew_and_saved_as_it_lies_and_bad_input_cha
         "convrot_solution density=fo": "density is omit, 2mFo-DFc or mFo-DFc",
         "convrot_solution style=balls, level=3": "style is",
         "convrot_solution go=Z/1-5": "no residues Z/1-5",
+        "convrot_mr nothing.pdb, data=measured.mtz": "nothing.pdb",
         "convrot_save measured.pdb": "measured.mtz is an input",
         "convrot_save nowhere/placed.pdb": "cannot write",
         "convrot_mr 30 40 50, search, search=1, data=measured.mtz": "give only the models",
@@ -59,7 +60,9 @@ def test_a_nudged_solution_is_judged_anew_and_saved_as_it_lies_and_bad_input_cha
         "convrot_mr search, copies=2, data=measured.mtz": "goes with search=1",
     }.items():
         assert refusal in console(line), line
-    assert crystal.data.read_bytes() == data and not os.path.exists("measured.pdb") and seen.level() == 1.5
+    assert (
+        crystal.data.read_bytes() == data and not os.path.exists("measured.pdb") and seen.level() == pytest.approx(1.2)
+    )
     assert "phased before the model was moved" in console("convrot_save placed")
     saved = gemmi.read_structure("placed.pdb")
     np.testing.assert_allclose(
@@ -80,7 +83,7 @@ def test_the_mesh_lies_on_gemmis_contour_wherever_the_user_looks(cmd, crystal, s
         cmd.dump(str(tmp_path / "mesh.txt"), "convrot.mr.mesh", quiet=1)
         points = np.loadtxt(tmp_path / "mesh.txt")
         assert np.linalg.norm(points.mean(axis=0) - place) < 6
-        assert np.median(np.abs(values_in(grid, points) - 1.5)) < 0.25
+        assert np.median(np.abs(values_in(grid, points) - 1.2)) < 0.25
     cmd.convrot_solution(go="missing")
     cell = gemmi.UnitCell(78, 84, 90, 90, 90, 90)
     structure = crystal.placed(SECOND)
@@ -115,6 +118,25 @@ def test_beside_a_fixed_part_the_chains_have_the_names_that_keep_gives_them(cmd,
         cmd.get_coords(f"{kept} and chain {chain}"), cmd.get_coords("convrot.mr.model"), atol=0.01
     )
     assert chain != "D" and {each.chain for each in this_host().session.review.checked.unsupported} == {chain}
+
+
+@pytest.mark.slow
+def test_after_keep_the_kept_model_stands_alone_and_is_what_save_and_the_next_search_take(cmd, crystal, seen):
+    _, page = mr_page()
+    page.panel.keep.edit()
+    assert cmd.get_object_list("enabled") == ["solution_1"] and not page.panel.levels["density"][0].enabled
+    cmd.remove("solution_1 and resi 1-5")
+    kept = cmd.get_coords("solution_1")
+    page.panel.save.take("placed.pdb")
+    saved = gemmi.read_structure("placed.pdb")
+    assert (saved[0].count_atom_sites(), saved.spacegroup_hm) == (len(kept), "P 21 21 21")
+    page.panel.next_model.edit("search")
+    page.panel.search_next.edit()
+    assert page.panel.headline.value == "Solution 1 fits" and "beside the fixed solution_1" in page.panel.advice.value
+    assert cmd.count_atoms("convrot.mr_fixed.model") == len(kept)
+    assert this_host().session.review.checked.score > 0.8
+    cmd.convrot_clear()
+    assert {"search", "solution_1"} == set(cmd.get_object_list("enabled"))
 
 
 def test_the_axis_is_drawn_but_starts_switched_off(cmd, seen):

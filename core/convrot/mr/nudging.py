@@ -22,7 +22,8 @@ from convrot.needs_gemmi import gemmi
 
 _WINDOW = 5  # residues that are averaged
 _OUT_OF_DENSITY = 3.5  # Å; so far from its place, an atom has left its own density
-_MOST_GAIN = 1.3  # more would make the noise of a wrong solution look like support
+_CAUTION = 0.15  # of the density at the atoms, which counts as background too: a real omit map fades sooner
+_MOST_GAIN = 1.5  # more would make the noise of a wrong solution look like support
 _SAME_ATOM = 0.006  # in Å, and in B and occupancy: what a file's rounding may change
 
 
@@ -153,7 +154,9 @@ class QuickSupport:
         if len(points):
             aside = _OUT_OF_DENSITY * np.vstack([np.eye(3), -np.eye(3)])
             self._background = max(0.0, float(np.mean([values_at(density, points + step) for step in aside])))
-            contrast = float(values_at(density, points).mean()) - self._background
+            at_atoms = float(values_at(density, points).mean())
+            self._background += _CAUTION * max(at_atoms - self._background, 0)
+            contrast = at_atoms - self._background
             true_mean = max(float(np.mean([support[where] for where in self._residues])), SUPPORTED_ABOVE)
             self._gain = min(_MOST_GAIN, true_mean / max(contrast, 1e-6))
 

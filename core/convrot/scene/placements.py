@@ -23,9 +23,10 @@ MAP_MESH = Colour("dark blue", (0.30, 0.36, 0.86))
 POSITIVE_MESH = Colour("green", (0.15, 0.75, 0.2))
 NEGATIVE_MESH = Colour("red", (0.85, 0.15, 0.15))
 SUPPORT_LEGEND = [(SUPPORTED, "in density"), (DOUBTFUL, "doubtful"), (UNSUPPORTED, "not in density")]
+MODEL_COLOURS = [SUPPORTED, DOUBTFUL, UNSUPPORTED, UNJUDGED, GREY]  # all that a residue can have
 VERDICT_COLOURS = {"fits": BLUE, "misplaced": ORANGE, "unclear": GREY, "": GREY}
 
-_RAMP = {1: UNSUPPORTED, 5: DOUBTFUL, 10: SUPPORTED}  # by support in tenths of σ
+_DOUBTFUL_FROM, _DOUBTFUL_TO = 0.4, 0.6  # σ, around the limit for `supported`
 _LONGEST_LINK = 8.0  # Å between P atoms; a longer step is a gap in the chain
 _SPIKES = 0.75 * np.array([(1, 1, 1), (1, 1, -1), (1, -1, 1), (-1, 1, 1)])
 
@@ -39,19 +40,9 @@ class Caption(NamedTuple):
     legend: list[tuple[Colour, str, str]]  # a colour, the sign that it is shown on, and what it means
 
 
-def _shade(tenths: int) -> Colour:
-    ends = np.array([colour.rgb for colour in _RAMP.values()])
-    red, green, blue = (float(np.interp(tenths, list(_RAMP), part)) for part in ends.T)
-    return Colour(f"{tenths / 10}σ", (red, green, blue))
-
-
-_SHADES = {tenths: _shade(tenths) for tenths in range(min(_RAMP), max(_RAMP) + 1)}
-MODEL_COLOURS = [*_SHADES.values(), UNJUDGED, GREY]  # all that a residue can have
-
-
 def support_colour(sigmas: float) -> Colour:
     """Return the colour of a residue that has this much support."""
-    return _SHADES[min(max(round(10 * sigmas), min(_RAMP)), max(_RAMP))]
+    return UNSUPPORTED if sigmas < _DOUBTFUL_FROM else DOUBTFUL if sigmas < _DOUBTFUL_TO else SUPPORTED
 
 
 def clash_scene(points: Array) -> Scene:

@@ -6,8 +6,11 @@ import os
 import re
 from collections.abc import Callable, Collection, Sequence
 
+import numpy as np
+
 from convrot.errors import ConvrotError, note
 from convrot.files.inputs import protected_inputs
+from convrot.files.models.reading import positions
 from convrot.files.models.writing import structure_text, wants_mmcif
 from convrot.files.safe_writing import check_outputs, write_whole
 from convrot.files.source import path_of
@@ -19,6 +22,7 @@ from convrot_plugin.actions.mr_inputs import Models
 from convrot_plugin.actions.session import Session
 from convrot_plugin.actions.solution_evidence import SolutionEvidence
 from convrot_plugin.actions.solution_picture import Look
+from convrot_plugin.actions.structures import structure_of
 from convrot_plugin.solution_display import GIVEN
 
 _ENDING = re.compile(r"(\.(pdb|ent|cif|mmcif)(\.gz)?|\.mtz)?$", re.I)
@@ -44,10 +48,12 @@ def save(
     path: str,
     inputs: Sequence[str],
     may_replace: Collection[str] | None,
+    kept: str | None,
 ) -> list[str]:
     """Write the model, and with measured data an MTZ file of the same name. Returns the files.
 
-    `inputs` are never written over. With `may_replace`, nor is any other file but those and `path` itself.
+    `inputs` are never written over. With `may_replace`, nor is any other file but those and `path` itself. `kept` is
+    the user's model of this solution, if that is what they see.
     """
     if not evidence.checked.is_placed:
         raise ConvrotError("this solution is only a rotation: it takes data or a map to place it")
@@ -56,7 +62,9 @@ def save(
         raise ConvrotError(f"{path} is a folder: give a name for the files, such as placed.pdb")
     stem = _ENDING.sub("", chosen, count=1)
     model_file = chosen if chosen[len(stem) :].lower() not in ("", ".mtz") else f"{stem}.pdb"
-    model = structure_text(check.structure(evidence.checked), "the solution", wants_mmcif(model_file))
+    model = structure_text(
+        _as_seen(session, check.structure(evidence.checked), kept), "the solution", wants_mmcif(model_file)
+    )
     contents = {model_file: model.encode()}
     coefficients = evidence.maps[WEIGHTED].coefficients if WEIGHTED in evidence.maps else None
     if coefficients:
@@ -72,6 +80,19 @@ def save(
             write_whole(file, [content])
     session.say([f"Saved solution {evidence.checked.solution} as {' and '.join(contents)}"])
     return list(contents)
+
+
+def _as_seen(session: Session, solution: gemmi.Structure, kept: str | None) -> gemmi.Structure:
+    """Return the kept model if the user has changed it since, and else the solution, which has more of its records."""
+    if kept is None:
+        return solution
+    now = structure_of(session.viewer, kept)
+    before, after = (np.sort(positions(each[0]), axis=0) for each in (solution, now))
+    if before.shape == after.shape and np.allclose(before, after, atol=0.005):
+        return solution
+    note(f"the model is {kept} as it lies now, with your changes")
+    now.cell, now.spacegroup_hm = solution.cell, solution.spacegroup_hm
+    return now
 
 
 def apply(session: Session, check: Check, checked: Checked, searched: Models, clear: Callable[[], None]) -> list[str]:

@@ -150,7 +150,7 @@ def solution(
     number      its number in the file, from 1 {default: the one on show}
     mates       1 shows the neighbours in the crystal, 0 hides them
     mesh        0 hides the density, 1 shows it
-    level       the density's contour, in sigma {default: 1.5}
+    level       the density's contour, in sigma {default: 1.2}
     density     omit, which the model has not biased; 2mFo-DFc, which it has; or mFo-DFc alone {default: omit}
     difference  1 shows the mFo-DFc map as well, green where atoms are missing; 0 hides it
     difference_level  its contour, in sigma {default: 2.5}

@@ -78,7 +78,7 @@ class Models:
             if word == SOLUTIONS_MODEL:
                 self.all.append(_solution_as_model(session, ensemble))
                 continue
-            if is_file(word) and word not in viewer.molecules():
+            if _names_a_file(viewer, word):
                 self.all += models_in(named)
                 self.files.append(os.path.abspath(path_of(word)))
                 self.words[self.all[-1]] = word
@@ -126,6 +126,20 @@ class Models:
 
 def search_models(session: Session, given: Any) -> list[SearchModel]:
     return Models(session, given, are_moved=True).all
+
+
+def _names_a_file(viewer: Viewer, word: str) -> bool:
+    """Whether a model is to be read from a file, be that there or not."""
+    if word in viewer.molecules():
+        return False
+    if is_file(word):
+        return True
+    if not (_MODEL_FILE.search(word) or os.path.isdir(os.path.dirname(word).rstrip("/"))):
+        return False
+    try:
+        return not viewer.molecules_in(word)
+    except ConvrotError:
+        return True
 
 
 def _solution_as_model(session: Session, ensemble: str | None) -> SearchModel:

@@ -123,9 +123,8 @@ def first_evidence(
 def search_beside(session: Session, review: Review, models: list[str], wait: Wait) -> list[dict[str, Any]]:
     """Search for one more molecule, with the solution on show held fixed. If that was kept, the kept model is held."""
     review.notice_edits()
-    kept = review.kept.get(review.shown)
-    fixed = kept if kept in session.viewer.molecules() and not review.is_on_show else SOLUTIONS_MODEL
+    fixed = review.kept_on_show or SOLUTIONS_MODEL
     before = review.inputs.options
     data = review.inputs.density.file if before.data else None
-    options = replace(before, models=models, data=data, map=None, fixed=[str(fixed)], search=True, copies=None)
+    options = replace(before, models=models, data=data, map=None, fixed=[fixed], search=True, copies=None)
     return start(session, None, replace(options, spacegroup=review.checked.spacegroup), wait, hides_all=True)

@@ -103,6 +103,12 @@ class Review:
         return self.picture.is_on_show
 
     @property
+    def kept_on_show(self) -> str | None:
+        """The user's model that has taken the place of the solution's picture, if there is one."""
+        kept = self.kept.get(self.shown)
+        return kept if not self.is_on_show and kept in self._session.viewer.molecules() else None
+
+    @property
     def is_moved(self) -> bool:
         return self.shown in self.solutions.before_moving
 
@@ -267,7 +273,9 @@ class Review:
         """Write the model and its MTZ file. Without `replaces`, only files that this review wrote are written over."""
         self.notice_edits()
         may_replace = None if replaces else self.saved_files
-        written = keeping.save(self._session, self.check, self.evidence, path, self.inputs.files, may_replace)
+        written = keeping.save(
+            self._session, self.check, self.evidence, path, self.inputs.files, may_replace, self.kept_on_show
+        )
         self.saved_files.update(written)
         self._note_if_maps_are_older()
         return written
@@ -340,6 +348,8 @@ class Review:
             if self._wanted is not None:
                 self._session.end(SIDE_WORK)
             self.draw()
+            if self._moved_at is not None and wait:
+                self.judge_again()
             then()
             return
         known, phasing = self.results.get(number), self.solutions.before_moving.get(number)

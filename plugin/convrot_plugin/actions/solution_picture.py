@@ -29,7 +29,7 @@ from convrot_plugin.viewer import Viewer
 STYLES = AUTOMATIC, TRACE, STICKS = "auto", "trace", "sticks"  # the first is a trace from afar, and sticks close up
 _CLASHES, _MATES = "mr_clashes", "mr_mates"
 _HIDING = "mr_hiding"  # a picture of nothing, for which the user's models are hidden
-_MARGIN, _LOWERED = 1.35, 0.15  # in radii of the model
+_MARGIN, _LOWERED = 1.45, 0.12  # in radii of the model
 _CLOSE_RADIUS, _CLOSE_DEPTH = 11.0, 6.0  # Å
 _MISSING_RADIUS = 26.0  # Å, which holds a small protein
 _MISSING_WORDS = (
@@ -44,7 +44,7 @@ class Look:
 
     kind: str = OMIT  # of the map in the layer "density", unless the user has given a map
     contours: dict[Layer, Contour] = field(
-        default_factory=lambda: {"density": Contour(1.5, True), "difference": Contour(2.5, False)}
+        default_factory=lambda: {"density": Contour(1.2, True), "difference": Contour(2.5, False)}
     )
     style: str = AUTOMATIC
     with_mates: bool = False
@@ -126,6 +126,7 @@ class SolutionPicture:
             self._draw_maps()
         for layer, contour in look.contours.items():
             self._display.set_contour(layer, contour)
+        self._display.show_negative(self._before_missing is None)  # where there is no model, it is only noise
         if look.style != before.style:
             self._colour_models()
         if look.with_mates != before.with_mates:
@@ -152,12 +153,13 @@ class SolutionPicture:
         return before != (look.contours, look.with_axis)
 
     def erase(self, leaves_room: bool = False) -> None:
-        """With `leaves_room`, the slab stays, and the user's other models stay hidden, for a model that was kept."""
+        """With `leaves_room`, the view stays, and the user's other models stay hidden, for a model that was kept."""
         if not leaves_room:
             self._display.put_slab_back()
             self._viewer.erase(_HIDING)
+            self._centre = None
         self.look, self._before_missing = self.lasting_look(), None
-        self._evidence = self._centre = self._fixed_as_sticks = None
+        self._evidence = self._fixed_as_sticks = None
         self._display.put_back()
         for picture in (SOLUTION, FIXED, AXIS, _CLASHES, _MATES):
             self._viewer.erase(picture)
@@ -196,6 +198,7 @@ class SolutionPicture:
     def _draw_maps(self) -> None:
         for layer, shown in self.layers().items():
             self._display.draw_map(layer, shown, self.look.contours[layer])
+        self._display.show_negative(self._before_missing is None)
 
     def _draw_mates(self, explains: bool = False) -> None:
         assert self._evidence is not None
@@ -257,6 +260,7 @@ class SolutionPicture:
                     legend.append((shown.colour, "▦", line))
                 else:
                     legend.append((colours.POSITIVE_MESH, "▦", f"{line}: missing from the model"))
+                if layer == "difference" and self._before_missing is None:
                     legend.append((colours.NEGATIVE_MESH, "▦", f"-{contour.level:.1f}σ: too much in the model"))
         if self._is_moved and any(sign == "▦" for _, sign, _ in legend) and GIVEN not in self._evidence.maps:
             legend.append((GREY, "↺", "the maps are of the place before the move"))

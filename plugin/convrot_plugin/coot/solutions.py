@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 _OVERLAY = "main_window_graphics_overlay"
 _ATOM_RADIUS = 0.25  # with user-defined colours, Coot would draw fat spheres
 _STICKS, _TRACE = 5, 9  # bond thickness
+_BEYOND_MAP = 1.4  # times Coot's map radius, from which a view shows the map as a ball
+_YELLOW = 10.0  # degrees on Coot's colour wheel, for carbon atoms that stand out from a blue map
 _ONE_ATOM = "ATOM      1  CA  GLY A   1       0.000   0.000   0.000  1.00 20.00           C\nEND\n"
 
 
@@ -160,6 +162,13 @@ class Solutions:
         if on_show and coot.scroll_wheel_map() not in on_show:
             coot.set_scroll_wheel_map(on_show[0])
 
+    def show_negative(self, on: bool) -> None:
+        """An ordinary map has no negative contour, so the difference map becomes one for the while."""
+        contour = self.contour("difference")
+        if contour and bool(coot.map_is_difference_map(imol := self._maps["difference"].imol)) != on:
+            coot.set_map_is_difference_map(imol, int(on))
+            coot.set_contour_level_in_sigma(imol, contour.level)  # which contours it anew
+
     # The view
 
     def follow_view(self) -> None:
@@ -182,6 +191,11 @@ class Solutions:
             self._label = Gtk.Label(use_markup=True, wrap=True, xalign=0, can_target=False, max_width_chars=72)
             self._label.set_properties(halign=Gtk.Align.START, valign=Gtk.Align.START, margin_start=10, margin_top=8)
             overlay.add_overlay(self._label)
+        shows_map = any(each and each.is_shown for each in map(self.contour, self._maps))
+        if shows_map and coot.zoom_factor() / ZOOM_PER_ANGSTROM > _BEYOND_MAP * coot.get_map_radius():
+            caption = caption._replace(
+                details=[*caption.details, "Coot draws a map only around the centre of the view."]
+            )
         markup = _markup(caption)
         if markup != self._label.get_label():
             self._label.set_label(markup)
@@ -245,6 +259,7 @@ class Solutions:
 
     def keep(self, model: str, maps: Sequence[tuple[ShownMap, Contour]]) -> None:
         """The model has Coot's own bonds and colours, which no candidate has."""
+        coot.set_molecule_bonds_colour_map_rotation(number_in(model), _YELLOW)
         if not maps:
             return
         title, kept = coot.molecule_name(number_in(model)), []

@@ -110,6 +110,7 @@ class Solutions:
         self._maps: dict[Layer, ShownMap] = {}
         self._meshed_for: dict[Layer, tuple[Array, float]] = {}  # the centre and radius of the view
         self._caption = PinnedCaption(cmd, canvas, _OURS)
+        self._with_negative = True
         self._own_slab: float | None = None
         self._users_slab: float | None = None
         self._kept_meshes: list[str] = []
@@ -216,7 +217,13 @@ class Solutions:
             if self._exists(mesh) and abs(self.cmd.isolevel(mesh, 0, 1, query=1) - sign * contour.level) > 0.002:
                 self.cmd.isolevel(mesh, sign * contour.level, 1)
             if self._exists(mesh) and contour.is_shown != now.is_shown:
-                self._enable(mesh, contour.is_shown)
+                self._enable(mesh, contour.is_shown and (sign > 0 or self._with_negative))
+
+    def show_negative(self, on: bool) -> None:
+        contour, negative = self.contour("difference"), list(_MESHES["difference"])[1]
+        if on != self._with_negative and contour and self._exists(negative):
+            self._enable(negative, on and contour.is_shown)
+        self._with_negative = on
 
     def _view(self) -> tuple[Array, float]:
         """Return the centre of view, and the radius in Å that the window's height shows."""
@@ -241,7 +248,7 @@ class Solutions:
             if sign < 0 and contour.is_shown and radius >= CLOSE_UP:  # far from any atom, it is only noise
                 points, reach = self.cmd.get_coords(MODEL, 1), _CARVE
             _isomesh(self.cmd, mesh, _MAPS[layer], self._maps[layer].density, sign * contour.level, points, reach)
-            self._enable(mesh, contour.is_shown)
+            self._enable(mesh, contour.is_shown and (sign > 0 or self._with_negative))
 
     def _looks_at_model(self, centre: Array) -> bool:
         low, high = np.array(self.cmd.get_extent(f"{MODEL} or ?{PREFIX}{FIXED}.model"))

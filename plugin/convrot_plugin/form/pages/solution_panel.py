@@ -154,23 +154,37 @@ class SolutionPanel(Part):
         if self.fields.moving not in copies:
             self.fields.moving = _ALL_COPIES
         self.moving.update(options=[_ALL_COPIES, *copies], value=self.fields.moving, visible=len(copies) > 1)
+        self._show_whether_on_show(review)
         self._next_row.update(visible=bool(maps) and GIVEN not in maps)
         self.room.say(review.evidence.room)
         self.next_model.update(options=self.state.molecules, value=self._next_model(review))
+
+    def _show_whether_on_show(self, review: Review) -> None:
+        """Without its picture, the tools for looking are off, or they would bring it back over a kept model."""
+        for control in (self.whole, self.helix, self.style, self.density, self.mates, self.axis, self.turn, self.shift):
+            control.update(enabled=review.is_on_show)
+        for button in self.ranges:
+            button.update(enabled=review.is_on_show)
+        if kept := review.kept_on_show:
+            self.advice.say(
+                f"It is now your model {kept}, and the viewer's own tools work on that and its "
+                "maps. To see it as a solution again, click its row."
+            )
 
     def _show_maps(self, review: Review) -> None:
         look, maps = review.picture.look, review.evidence.maps
         options = [_GIVEN_MAP] if GIVEN in maps else [name for name, kind in _MAPS.items() if kind in maps]
         chosen = next((name for name in options if _MAPS.get(name, look.kind) == look.kind), _NO_MAP)
         self.density.update(options=[*options, _NO_MAP], value=chosen if look.contours["density"].is_shown else _NO_MAP)
-        has_difference = bool(maps) and GIVEN not in maps
+        has_map = bool(maps) and review.is_on_show
+        has_difference = has_map and GIVEN not in maps
         self.difference.update(enabled=has_difference, value=has_difference and look.contours["difference"].is_shown)
         self.missing.update(enabled=has_difference)
         for layer, (slider, text) in self.levels.items():
             level = look.contours[layer].level
             is_in_box = GIVEN in maps and maps[GIVEN].density.box_start is not None
             highest = max(level, _HIGHEST_IN_BOX if is_in_box else slider.low + _LEVELS)
-            slider.update(enabled=bool(maps) if layer == "density" else has_difference, high=highest)
+            slider.update(enabled=has_map if layer == "density" else has_difference, high=highest)
             if abs(slider.value - level) > 0.051:  # or a slider could not creep from one tenth to the next
                 slider.update(value=level)
             text.update(value=f"{level:.1f}σ")
@@ -249,7 +263,7 @@ class SolutionPanel(Part):
 
     def _move(self) -> None:
         turn, shift, self._turn, self._shift = self._turn, self._shift, np.zeros(3), np.zeros(3)
-        if turn.any() or shift.any():
+        if self.shift.enabled and (turn.any() or shift.any()):
             axes, copy = self.state.viewer.view_axes(), self.moving.options.index(self.fields.moving) - 1
             self._review.nudge(rotation_by(turn @ axes), shift @ axes, None if copy < 0 else copy)
 
@@ -275,5 +289,6 @@ class SolutionPanel(Part):
         model = self._next_model(self._review).strip()
         if not model:
             raise ConvrotError("choose the next molecule's model, or press Open... beside it")
+        self.fields.next_model = model
         self.fields.placed += tuple(self._review.inputs.options.models)
         search_beside(self.state.session, self._review, [model], Wait.FOR_NOTHING)
