@@ -73,7 +73,7 @@ class PinnedCaption:
         """All are made anew together, since PyMOL paints them in the order in which they came."""
         cmd = self._cmd
         switched_off = set(cmd.get_names("objects")).difference(cmd.get_names("objects", enabled_only=1))
-        styles = (
+        styles: tuple[dict[str, object], ...] = (
             {**_OPAQUE, "label_font_id": _PLAIN, "label_size": _TEXT_SIZE},
             {"label_font_id": _BOLD, "label_size": _HEADLINE_SIZE},
             {"label_font_id": _PLAIN, "label_size": _TEXT_SIZE},

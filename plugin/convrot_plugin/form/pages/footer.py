@@ -122,12 +122,15 @@ class Footer(Part):
             return ["Each line is a peak's axis. Its angle is near 180° if blue, 120° if orange and 90° if green."]
         if not state.is_solution or state.messages.reports or state.messages.notes:
             return []
+        review = state.session.review
+        if review and review.shown in review.kept and not review.is_on_show:
+            return []
         keep = "Keep" if state.page == CHECK_MR else "Keep, on the Check MR page,"
         hints = [f"{keep} makes this solution a new model."]
         if loaded := ", ".join(map(self._name_of, self._search_models())):
             hints.append(f"Apply moves {loaded} to this place instead.")
         if state.on_show == "solution":
-            hints.append("Your own models are hidden while a solution is shown.")
+            hints.append("Your own models are hidden until you untick Preview.")
         return hints
 
     def _warnings(self) -> list[str]:
