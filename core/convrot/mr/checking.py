@@ -136,7 +136,7 @@ class Check:
         if best_first and all(each.verdict == UNCLEAR for each in best_first):
             best_first[0] = self._pointing_to_search(best_first[0])
         elif self.target:
-            best_first = ranked(compare_solutions(best_first, self._judge.beside_fixed.context))
+            best_first = ranked(compare_solutions(best_first, self._judge.context))
         with workers() as pool:
             return list(pool.map(completed, range(len(best_first)), best_first))
 
@@ -175,14 +175,14 @@ class Check:
         contents = cell_contents(self.cell, checked.spacegroup, checked.copies, self.fixed)
         return contents.sentence(checked.copies[0].model.whole.name, bool(self.fixed)) if contents else ""
 
-    def table(self, results: Sequence[Checked], target: Convention | None = None, style: str = "table") -> Table:
+    def table(self, results: Sequence[Checked], convention: Convention | None = None, style: str = "table") -> Table:
         """Return one row for each solution, in the order given."""
-        return results_table(results, self.rotations, target or self.rotations.convention, style)
+        return results_table(results, self.rotations, convention or self.rotations.convention, style)
 
-    def lines(self, results: Sequence[Checked], target: Convention | None = None) -> list[str]:
+    def lines(self, results: Sequence[Checked], convention: Convention | None = None) -> list[str]:
         """Return the readable table, and below it the advice."""
         room = self.room(results[0]) if results else ""
-        return readable_lines(results, self.rotations, target or self.rotations.convention, room)
+        return readable_lines(results, self.rotations, convention or self.rotations.convention, room)
 
     def _take_solutions(self, solutions: Solutions) -> None:
         self._solutions, self.rotations, self.models = solutions, solutions.rotations, solutions.models
@@ -193,7 +193,7 @@ class Check:
     def _judged(self, checked: Checked, refine: bool, is_from_search: bool) -> Checked:
         group = checked.spacegroup
         if self.target and group and self._suits(group):
-            outcome = self._judge.judge(checked.copies, group, refine, tells_moves=not is_from_search)
+            outcome = self._judge.judge(checked.copies, group, refine, is_from_search)
             words = self._wrong_pairing(checked, outcome) or outcome.advice
             checked = checked._replace(
                 copies=outcome.copies,
@@ -226,7 +226,7 @@ class Check:
     def _support(self, checked: Checked) -> Support | None:
         if not (self.target and checked.verdict and checked.spacegroup):
             return None
-        beside_fixed = self._judge.beside_fixed.context.beside([], Setting(checked.spacegroup))
+        beside_fixed = self._judge.context.fixed_part(Setting(checked.spacegroup))
         return beside_fixed.support(checked.copies, checked.phasing)
 
     def _measured(self, checked: Checked, support: Support | None) -> Checked:
@@ -244,7 +244,7 @@ class Check:
         whole, group = [*self.fixed, *checked.copies], checked.spacegroup or "P 1"
         checked = checked._replace(
             r_factor=r_factor(self.density, scatterers(whole), group),
-            convrot_llg=max(0.0, self._judge.whole.context.beside([], Setting(group)).llg(whole)),
+            convrot_llg=self._judge.whole_llg(checked.copies, group),
         )
         if checked.verdict == FITS and checked.r_factor > _R_OF_A_WHOLE_STRUCTURE:
             contents = cell_contents(self.density.cell, group, checked.copies, self.fixed)

@@ -23,7 +23,7 @@ _MOST_ADVISED = 10
 _MOST_RANGES = 4  # that the lines below the table name for one solution
 
 
-def results_table(results: Sequence[Checked], rotations: RotationList, target: Convention, style: str) -> Table:
+def results_table(results: Sequence[Checked], rotations: RotationList, convention: Convention, style: str) -> Table:
     def column(name: str, digits: int | None = None) -> Field:
         values = [getattr(each, name) for each in results]
         return Field(name, [each or "" for each in values] if digits is None else np.array(values, float), digits)
@@ -33,7 +33,7 @@ def results_table(results: Sequence[Checked], rotations: RotationList, target: C
         [motion.shift * (1 if each.is_placed else np.nan) for each, motion in zip(results, last)], (-1, 3)
     )
     values = value_fields(
-        from_matrix(np.reshape([each.rotation for each in last], (-1, 3, 3)), target), target, None, style
+        from_matrix(np.reshape([each.rotation for each in last], (-1, 3, 3)), convention), convention, None, style
     )
     fields = [
         Field("solution", np.array([each.solution for each in results], int)),
@@ -51,12 +51,12 @@ def results_table(results: Sequence[Checked], rotations: RotationList, target: C
         column("moved", 2),
         column("turned", 2),
         *(Field(name, _own_score(name, results, rotations)) for name in _OWN_SCORES),
-        Field("placements", ["; ".join(_placements(each, rotations, target)) for each in results]),
+        Field("placements", ["; ".join(_placements(each, rotations, convention)) for each in results]),
         column("r_factor", 3)._replace(is_late=True),
         column("convrot_llg", 0)._replace(is_late=True),
         Field("unsupported", [",".join(map(str, each.unsupported)) for each in results], is_late=True),
     ]
-    return _readable(fields, shifts, target) if style == "table" else Table(fields, target)
+    return _readable(fields, shifts, convention) if style == "table" else Table(fields, convention)
 
 
 def _own_score(name: str, results: Sequence[Checked], rotations: RotationList) -> Array:
@@ -64,7 +64,7 @@ def _own_score(name: str, results: Sequence[Checked], rotations: RotationList) -
     return np.array([scores[each.rows[-1]] if isinstance(scores, np.ndarray) else np.nan for each in results], float)
 
 
-def _readable(fields: list[Field], shifts: Array, target: Convention) -> Table:
+def _readable(fields: list[Field], shifts: Array, convention: Convention) -> Table:
     """Choose the columns that matter most, and as many of the others as fit. An empty column is left out."""
     fields = [*fields, *(Field(axis, each, 1) for axis, each in zip("xyz", shifts.T.round(1) + 0.0))]
     by_name: dict[str, list[Field]] = {}
@@ -77,25 +77,25 @@ def _readable(fields: list[Field], shifts: Array, target: Convention) -> Table:
         if max(map(len, "".join(render([Table(wider)], "table")).splitlines())) < WIDTH:
             chosen = wider
     has_shift = any(field.name == "x" and not field.is_value for field in chosen)
-    return Table(chosen, target, "x y z: the shift, in Å" if has_shift else "")
+    return Table(chosen, convention, "x y z: the shift, in Å" if has_shift else "")
 
 
-def _placements(checked: Checked, rotations: RotationList, target: Convention) -> list[str]:
+def _placements(checked: Checked, rotations: RotationList, convention: Convention) -> list[str]:
     """Return each copy's rotation and shift in words."""
     lines = []
     for row, (_, motion) in zip(checked.rows, checked.copies):
         label = f"{rotations.labels[row]}: " if rotations.ensembles else ""
         shift = f", shift {numbers(motion.shift, 2)}" if checked.is_placed else ""
-        lines.append(label + " ".join(value_words(from_matrix(motion.rotation, target), target)) + shift)
+        lines.append(label + " ".join(value_words(from_matrix(motion.rotation, convention), convention)) + shift)
     return lines
 
 
-def readable_lines(results: Sequence[Checked], rotations: RotationList, target: Convention, room: str) -> list[str]:
+def readable_lines(results: Sequence[Checked], rotations: RotationList, convention: Convention, room: str) -> list[str]:
     """Return the table, and below it the advice and the full numbers of the solutions that have any support.
 
     `room` is a sentence on how many copies the cell has room for.
     """
-    lines = "".join(render([results_table(results, rotations, target, "table")], "table")).splitlines()
+    lines = "".join(render([results_table(results, rotations, convention, "table")], "table")).splitlines()
     notable = [each for each in results if each.verdict not in (UNCLEAR, "")][:_MOST_ADVISED]
     advised = notable or results[:1]
     for each in advised:
@@ -103,8 +103,8 @@ def readable_lines(results: Sequence[Checked], rotations: RotationList, target: 
         paragraphs = [f"Solution {each.solution}{where}: {each.verdict or 'not judged'}. {each.advice}"]
         if np.isfinite(each.moved):
             paragraphs[0] += f" Refined: moved {each.moved:.2f} Å r.m.s., turned {each.turned:.2f}°."
-        convention = "" if rotations.ensembles else f"{target.name} "
-        paragraphs += [f"  {convention}{line}" for line in _placements(each, rotations, target)]
+        name = "" if rotations.ensembles else f"{convention.name} "
+        paragraphs += [f"  {name}{line}" for line in _placements(each, rotations, convention)]
         if np.isfinite(each.supported):
             paragraphs.append(f"  {_figures(each)}")
         lines += ["", *(line for paragraph in paragraphs for line in _wrapped(paragraph))]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from convrot.arrays import Array
-from convrot.mr.judge.search import Structure
+from convrot.mr.judge.search import TrialStructure
 from convrot.mr.judge.verdict import VERDICTS
 from convrot.mr.models.search_models import Copy
 from convrot.needs_gemmi import gemmi
@@ -33,10 +33,10 @@ class Checked(NamedTuple):
     copies: list[Copy]
     spacegroup: str | None
     is_placed: bool  # False for a rotation without a shift, if there were no data to place it by
-    score: float = np.nan
+    score: float = np.nan  # a correlation
     peak: float = np.nan  # of the translation search, in σ
-    clashes: float = np.nan
-    verdict: str = ""
+    clashes: float = np.nan  # a count of pairs of atoms
+    verdict: str = ""  # one of VERDICTS, as scripts read it; empty where there are no data to judge by
     advice: str = ""
     supported: float = np.nan  # the share of residues that lie in density
     moved: float = np.nan  # by refinement: the r.m.s. in Å of the copy that moved most
@@ -45,7 +45,7 @@ class Checked(NamedTuple):
     r_factor: float = np.nan  # with bulk solvent
     convrot_llg: float = np.nan  # the log-likelihood gain of the whole structure, as convrot works it out
     unsupported: tuple[ResidueRange, ...] = ()  # the stretches that lie in no density
-    best: Structure | None = None  # the best structure that the search found with these orientations
+    best: TrialStructure | None = None  # the best structure that the search found with these orientations
 
     @property
     def traces(self) -> list[Array]:

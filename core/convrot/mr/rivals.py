@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from convrot.mr.judge.context import JudgingContext
 from convrot.mr.judge.judging import Judge
-from convrot.mr.judge.search import Structure
+from convrot.mr.judge.search import TrialStructure
 from convrot.mr.judge.verdict import FITS, LIMITS, UNCLEAR, is_clearly_higher
 from convrot.mr.models.search_models import Copy
 from convrot.mr.results import Checked
@@ -36,21 +36,21 @@ def compare_solutions(best_first: list[Checked], context: JudgingContext) -> lis
     return compared
 
 
-def _are_same(one: Structure, other: Structure, context: JudgingContext) -> bool:
+def _are_same(one: TrialStructure, other: TrialStructure, context: JudgingContext) -> bool:
     return one.setting.spacegroup == other.setting.spacegroup and context.is_same_structure(
-        list(one.copies.values()), list(other.copies.values()), one.setting, LIMITS.most_shift
+        list(one.copies.values()), list(other.copies.values()), one.setting, LIMITS.same_structure
     )
 
 
-def _is_ruled_out(own: Structure, strongest: Structure, context: JudgingContext) -> bool:
-    """A clearly weaker structure may be a part of the strongest, or further molecules beside it, but not its rival."""
+def _is_ruled_out(own: TrialStructure, strongest: TrialStructure, context: JudgingContext) -> bool:
+    """Return whether a structure is clearly weaker than the strongest, and neither a part of it nor beside it."""
     setting = strongest.setting
     if not is_clearly_higher(strongest.llg, own.llg, context.target.is_map):
         return False
     if (own.setting.spacegroup, own.setting.is_other_hand) != (setting.spacegroup, setting.is_other_hand):
         return True
     copies, others = list(own.copies.values()), list(strongest.copies.values())
-    shared = context.matched_copies(copies, others, setting, LIMITS.most_rmsd)
+    shared = context.matched_copies(copies, others, setting, LIMITS.other_place)
     further = [
         Copy(model, motion._replace(is_bare=True)) for n, (model, motion) in enumerate(copies) if n not in shared
     ]

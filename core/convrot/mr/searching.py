@@ -28,8 +28,7 @@ from convrot.motion import Motion
 from convrot.mr.checking import Check
 from convrot.mr.judge.context import JudgingContext
 from convrot.mr.judge.near_symmetry import is_rod
-from convrot.mr.judge.search import RULED_OUT_OVERLAP
-from convrot.mr.judge.verdict import CopyMeasurements, has_evidence
+from convrot.mr.judge.verdict import LIMITS, CopyMeasurements, has_evidence
 from convrot.mr.models.cell_contents import cell_contents
 from convrot.mr.models.search_models import Copy, SearchModel
 from convrot.mr.orientations import OrientationSearch
@@ -45,7 +44,6 @@ _MOST_ROWS = 5
 _KEPT_IF_UNCLEAR = 5  # partial structures
 _KEPT_FROM = 0.8  # of the best LLG, where the best has evidence
 _ROWS_FROM = 0.5  # of the best LLG
-_SAME_PLACE = 2.0  # Å r.m.s.
 
 
 class _Round(NamedTuple):
@@ -187,12 +185,12 @@ class Search:
         return sum(copy.model is model for copy in partial.copies) < self._wanted[model]
 
     def _fixed_part(self, partial: _Partial) -> AmplitudeFixedPart:
-        part = self._context.beside(partial.copies, partial.setting)
+        part = self._context.fixed_part(partial.setting, partial.copies)
         assert isinstance(part, AmplitudeFixedPart)
         return part
 
     def _orientations(self, model: SearchModel, partial: _Partial, count: int) -> Array:
-        """A copy that is placed has explained its own peak, but another may still lie parallel to it."""
+        """Return the rotations to try, (n, 3, 3): the rotation function's peaks, and those of like copies in place."""
         parallel = [copy.motion.rotation for copy in partial.copies if copy.model is model]
         found = self._rotation_function(model).orientations(self._fixed_part(partial).fine, count)
         first = _ROUNDS[0].orientations.stop
@@ -205,7 +203,7 @@ class Search:
         return [_Trial(partial, place) for place in [next(free, None)] if place]
 
     def _parallel_trials(self, partial: _Partial, model: SearchModel) -> list[_Trial]:
-        """Under translational NCS, the Patterson map says where a copy's partner lies. It is tried before all else."""
+        """Return the best place for a copy's partner under translational NCS, marked to be refined before all else."""
         partners = (
             shifted([copy], vector)
             for copy in (*self._context.fixed, *partial.copies)
@@ -213,18 +211,18 @@ class Search:
             for vector in self._target.ncs_translations
         )
         free = [partner for partner in partners if self._is_free(partner[0], partial)]
-        whole = self._context.beside([], partial.setting)
+        whole = self._context.fixed_part(partial.setting)
         best = max(free, key=lambda partner: whole.quick_llg([*partial.copies, *partner]), default=None)
         return [_Trial(partial, Placement(best, np.inf))] if best else []
 
     def _is_free(self, copy: Copy, partial: _Partial) -> bool:
-        return self._context.overlap(copy, partial.copies, partial.setting) < RULED_OUT_OVERLAP
+        return self._context.overlap(copy, partial.copies, partial.setting) < LIMITS.ruled_out_overlap
 
     def _refine(self, trial: _Trial) -> _Partial:
         """Refine the new copy beside the others. If it has evidence, refine them all together."""
-        before, whole = trial.before, self._context.beside([], trial.before.setting)
+        before, whole = trial.before, self._context.fixed_part(trial.before.setting)
         (copy,) = trial.place.copies
-        part = self._context.beside_the_others(dict(enumerate(before.copies)), -1, copy, before.setting)
+        part = self._context.all_fixed_but(dict(enumerate(before.copies)), -1, copy, before.setting)
         (copy,) = part.refine([copy]).copies
         copies = [*before.copies, copy]
         llg = whole.llg(copies)
@@ -246,7 +244,7 @@ class Search:
 
     def _are_same(self, one: _Partial, other: _Partial) -> bool:
         return one.setting is other.setting and self._context.is_same_structure(
-            one.copies, other.copies, one.setting, _SAME_PLACE
+            one.copies, other.copies, one.setting, LIMITS.other_place
         )
 
     def _gathered(self, partial: _Partial) -> list[Copy]:

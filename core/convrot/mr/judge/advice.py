@@ -33,7 +33,7 @@ _FINDINGS = {
 _TURNED_AND_ELSEWHERE = "the data prefer {it} turned by {m.turn:.0f}° and {m.shift:.1f} Å away{tfz}"
 _OUT_OF_REGISTER = ", so it is probably out of register"
 _WELL_TURNED = 10.0  # degrees, from which an orientation is no longer called right
-_WORTH_REFINING = 0.7  # of the LLG that refinement gives
+_ROUGH_BELOW_LLG_SHARE = 0.7  # of the LLG that refinement gives
 _MOSTLY_SUPPORTED = 2 / 3
 _MOST_NAMED = 3  # misplaced copies
 
@@ -64,7 +64,7 @@ def advice(
     if judgement.verdict == FITS:
         clauses = _why_it_fits(judgement, fixed, has_peak or bool(judgement.peaks))
         measured = judgement.measurements
-        if not is_refined and measured.unrefined_llg < _WORTH_REFINING * measured.best_llg:
+        if not is_refined and measured.unrefined_llg < _ROUGH_BELOW_LLG_SHARE * measured.best_llg:
             farthest = max(copy.rmsd for copy in measured.copies)
             clauses.append(f"refine would improve it, by moving it {farthest:.1f} Å")
         if may_be_biased:
@@ -81,7 +81,7 @@ def advice(
 
 def sentence(text: str, copies: Sequence[Copy]) -> str:
     """Give a text its capital and its full stop. A file's name keeps its own case."""
-    file_names = tuple(model.name for model, _ in copies if not model.name.startswith("chain "))
+    file_names = tuple(model.name for model, _ in copies if model.whole is model)
     starts_with_name = text.startswith(tuple(name + after for name in file_names for after in " ,"))
     return (text if starts_with_name else text[0].upper() + text[1:]) + "."
 

@@ -32,15 +32,17 @@ class _Held:
 
 
 class JudgingContext:
+    """The data and the user's fixed part, with the questions of geometry that depend on them."""
+
     def __init__(self, target: Target, fixed: Sequence[Copy] = ()) -> None:
         self.target, self.fixed = target, list(fixed)
-        self._fixed_part = lru_cache(_REMEMBERED)(self._make_fixed_part)
+        self._cached_fixed_part = lru_cache(_REMEMBERED)(self._make_fixed_part)
 
-    def beside(self, others: Iterable[Copy], setting: Setting) -> FixedPart:
-        """Return the data with the user's fixed part and these other copies held fixed."""
-        return self._fixed_part(_Held(list(others), setting))
+    def fixed_part(self, setting: Setting, others: Iterable[Copy] = ()) -> FixedPart:
+        """Return what weighs further copies, while the user's fixed part and these other copies are held still."""
+        return self._cached_fixed_part(_Held(list(others), setting))
 
-    def beside_the_others(self, copies: Mapping[int, Copy], number: int, copy: Copy, setting: Setting) -> FixedPart:
+    def all_fixed_but(self, copies: Mapping[int, Copy], number: int, copy: Copy, setting: Setting) -> FixedPart:
         """Hold all copies fixed but one and its partners under translational NCS, which add nothing to each other."""
         partners = [shifted([copy], vector)[0] for vector in self.target.ncs_translations]
         others = [
@@ -48,7 +50,7 @@ class JudgingContext:
             for n, other in copies.items()
             if n != number and not any(self._is_partner(other, partner, setting) for partner in partners)
         ]
-        return self.beside(others, setting)
+        return self.fixed_part(setting, others)
 
     def packing(self, setting: Setting) -> Packing:
         return Packing(None if self.target.is_box else self.target.cell, setting.spacegroup)
@@ -58,7 +60,7 @@ class JudgingContext:
         return self.packing(setting).overlap(copy.trace, [each.trace for each in (*self.fixed, *others)])
 
     def equivalence(self, setting: Setting, has_neighbours: bool = False) -> Equivalence:
-        """A map, a fixed part, or neighbours that are held in place, each leave no choice of origin."""
+        """Return which placements count as one. A map, a fixed part or fixed neighbours leave no choice of origin."""
         is_free = not (self.target.is_map or self.fixed or has_neighbours)
         return Equivalence(self.target.cell, setting.spacegroup, free_origin=is_free)
 
@@ -95,7 +97,7 @@ class JudgingContext:
         return len(copies) == len(others) == len(self.matched_copies(copies, others, setting, within))
 
     def _is_partner(self, copy: Copy, partner: Copy, setting: Setting) -> bool:
-        """Chains that are checked as they lie are different models, so only their centres and shapes can tell."""
+        """Return whether a copy lies where a parallel partner would. It may be another model of the same shape."""
         same = self.equivalence(setting, has_neighbours=True)
         mate = same.nearest_mate(copy, partner.centre[None])
         if np.linalg.norm(mate.centre - partner.centre) > _PARTNER_WITHIN:

@@ -12,18 +12,20 @@ from convrot.crystal.cell import Crystal
 from convrot.motion import Motion
 from convrot.mr.judge.context import JudgingContext
 from convrot.mr.judge.measurements import measure
-from convrot.mr.judge.search import RULED_OUT_OVERLAP, Structure, StructureSearch, in_setting
-from convrot.mr.judge.verdict import UNCLEAR, Decision, Measurements, decide
+from convrot.mr.judge.search import StructureSearch, TrialStructure, in_setting
+from convrot.mr.judge.verdict import LIMITS, UNCLEAR, Decision, Measurements, decide
 from convrot.mr.models.search_models import Copy
 from convrot.mr.symmetry.settings import Change, Setting
 from convrot.mr.targets.protocol import Target, shifted
 
 
 class Judgement(NamedTuple):
+    """All that one run of search, measurement and decision has found of a solution."""
+
     given: list[Copy]  # as they came, but that a rotation without a shift has been given its best place
     given_spacegroup: str
     peaks: list[float]  # the heights of those translation searches, in σ
-    best: Structure  # laid on the solution, as closely as symmetry allows
+    best: TrialStructure  # laid on the solution, as closely as symmetry allows
     measurements: Measurements
     decision: Decision
 
@@ -49,6 +51,7 @@ class Judge:
         self._settings = cache(lambda group: [Setting(group)] if fixed else target.settings(group, own_crystal))
 
     def judge(self, copies: Sequence[Copy], spacegroup: str) -> Judgement:
+        """Search for the best structure with these copies' orientations, measure it, and decide the verdict."""
         settings = self._settings(spacegroup)
         if self.context.target.is_box and any(copy.motion.is_bare for copy in copies):
             settings = settings[:2]  # a long list of rotations is tried only with the usual flip, in z
@@ -77,10 +80,10 @@ class Judge:
             proven, setting = {}, self._settings(judgement.given_spacegroup)[0]
         given = in_setting(judgement.given, setting)
         if not proven:
-            return self.context.beside([], setting).refine(given).copies, setting.spacegroup
+            return self.context.fixed_part(setting).refine(given).copies, setting.spacegroup
         # A copy without evidence of its own stays, or goes along with another if that suits the data better.
         moves = [Motion.identity(), *(copy.motion @ given[n].motion.inverse() for n, copy in proven.items())]
-        part, corrected = self.context.beside(proven.values(), setting), dict(proven)
+        part, corrected = self.context.fixed_part(setting, proven.values()), dict(proven)
         for number, (model, motion) in enumerate(given):
             if number not in proven:
                 options = [Copy(model, move @ motion) for move in moves]
@@ -98,11 +101,15 @@ class Judge:
             if not copy.motion.is_bare:
                 continue
             others = [each for each in given if not each.motion.is_bare]
-            part, neighbours = context.beside(others, setting), [*context.fixed, *others]
+            part, neighbours = context.fixed_part(setting, others), [*context.fixed, *others]
             places = search.places(part, copy)
             place = places[0]
             if neighbours or part.is_promising(place.copies, place.llg):
-                free = (each for each in places if context.overlap(each.copies[0], others, setting) < RULED_OUT_OVERLAP)
+                free = (
+                    each
+                    for each in places
+                    if context.overlap(each.copies[0], others, setting) < LIMITS.ruled_out_overlap
+                )
                 place = next(free, place)
             given[number] = place.copies[0]
             peaks.append(place.tfz)

@@ -10,7 +10,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.motion import angle_between
 from convrot.mr.judge.context import JudgingContext
-from convrot.mr.judge.search import Structure, in_setting
+from convrot.mr.judge.search import TrialStructure, in_setting
 from convrot.mr.judge.verdict import LIMITS, CopyMeasurements, Measurements, has_evidence
 from convrot.mr.maps.support import Residues, supported_share
 from convrot.mr.models.search_models import Copy
@@ -18,11 +18,14 @@ from convrot.mr.symmetry.equivalence import Equivalence, rms_apart
 from convrot.mr.symmetry.settings import Setting
 from convrot.mr.targets.protocol import Effort
 
-_APART = 2.0  # Å r.m.s., between two places
-
 
 def measure(
-    context: JudgingContext, given: Sequence[Copy], setting: Setting, given_llg: float, best: Structure, is_rough: bool
+    context: JudgingContext,
+    given: Sequence[Copy],
+    setting: Setting,
+    given_llg: float,
+    best: TrialStructure,
+    is_rough: bool,
 ) -> Measurements:
     """Measure a solution, given in `setting`, and the best structure, which has been laid on it.
 
@@ -31,18 +34,18 @@ def measure(
     copies = _measure_copies(context, in_setting(given, best.setting), best)
     measured = Measurements(copies, given_llg, best.llg, best.setting is not setting, context.target.is_map)
     if given_llg > 0 and not is_rough:
-        measured = measured._replace(unrefined_llg=context.beside([], setting).llg(given))
+        measured = measured._replace(unrefined_llg=context.fixed_part(setting).llg(given))
     if any(copy.rival_llg > LIMITS.most_rival_share_at_high_r * copy.llg for copy in copies):
         whole = [*context.fixed, *best.copies.values()]
         measured = measured._replace(best_r_factor=context.target.r_factor(whole, best.setting.spacegroup))
     return measured
 
 
-def _measure_copies(context: JudgingContext, given: Sequence[Copy], best: Structure) -> list[CopyMeasurements]:
+def _measure_copies(context: JudgingContext, given: Sequence[Copy], best: TrialStructure) -> list[CopyMeasurements]:
     """Measure each copy. `given` is in the best structure's setting."""
     measured = [_likelihood_and_distance(context, copy, number, best) for number, copy in enumerate(given)]
     proven = [n for n in best.copies if has_evidence(measured[n], best.llg, context.target.is_map)]
-    support = context.beside([], best.setting).support(list(best.copies.values())) if proven else None
+    support = context.fixed_part(best.setting).support(list(best.copies.values())) if proven else None
     for number, copy in enumerate(given):
         if support and number in proven:
             row = list(best.copies).index(number)
@@ -63,13 +66,15 @@ def _measure_copies(context: JudgingContext, given: Sequence[Copy], best: Struct
     return measured
 
 
-def _likelihood_and_distance(context: JudgingContext, given: Copy, number: int, best: Structure) -> CopyMeasurements:
+def _likelihood_and_distance(
+    context: JudgingContext, given: Copy, number: int, best: TrialStructure
+) -> CopyMeasurements:
     target = context.target
     measured = CopyMeasurements(len(given.model.trace), is_outside=bool(target.is_inside(given.trace).mean() < 0.5))
     if number not in best.copies:
         return measured
     copy = best.copies[number]
-    part = context.beside_the_others(best.copies, number, copy, best.setting)
+    part = context.all_fixed_but(best.copies, number, copy, best.setting)
     tfz, chance_tfz = part.tfz(copy)
     measured = measured._replace(
         llg=part.llg([copy]),
@@ -83,7 +88,9 @@ def _likelihood_and_distance(context: JudgingContext, given: Copy, number: int, 
     if not target.is_map and measured.llg >= LIMITS.least_lead and not has_evidence(measured, best.llg):
         others = (place.copies for place in part.search_translations([copy], Effort.THOROUGH))
         elsewhere = (
-            each for each in others if context.distance(copy, each[0], best.setting, len(best.copies) > 1) > _APART
+            each
+            for each in others
+            if context.distance(copy, each[0], best.setting, len(best.copies) > 1) > LIMITS.other_place
         )
         measured = measured._replace(llg_elsewhere=max(map(part.llg, islice(elsewhere, 3)), default=0.0))
     if target.is_map and not target.is_box and measured.shift > LIMITS.most_shift:
@@ -96,7 +103,10 @@ def _likelihood_and_distance(context: JudgingContext, given: Copy, number: int, 
 def _overlap_of_ordered_part(
     context: JudgingContext, copy: Copy, others: Sequence[Copy], setting: Setting, residues: Residues, values: Array
 ) -> float:
-    """Return the share of a copy's trace that clashes. The clashes of a loose tail say nothing of the rest."""
+    """Return the share of a copy's trace that clashes. The clashes of a loose tail say nothing of the rest.
+
+    `values` is the density at each of the `residues`, in σ.
+    """
     clash_points = context.packing(setting).clashes([copy.trace], [each.trace for each in (*context.fixed, *others)])[1]
     loose = [n for run in residues.loose_runs(values) for n in run]
     clashing = np.setdiff1d(residues.at(clash_points), loose)

@@ -28,10 +28,7 @@ from convrot.mr.symmetry.settings import Setting
 from convrot.mr.targets.protocol import Effort, FixedPart, Placement, shifted
 
 # These steer how much work is done. The limits that decide a verdict are in verdict.py.
-RULED_OUT_OVERLAP = 0.3  # chance peaks crowd where a molecule lies on its own mates, or on another
-_NEW_PLACE = 2.0  # Å r.m.s. from one that has been tried
 _NEW_ORIENTATION = 3.0  # degrees
-_SAME_ATOM, _SAME_SHAPE = 1.5, 0.97  # within so many Å of each other lies this share of two traces that are one
 _RIVAL_FROM = 0.6  # of the best rough LLG: a lower trial is not refined
 _MOST_RIVALS = 3  # that are refined at a time
 _RIVAL_OF_ROD_FROM, _MOST_RIVALS_OF_ROD = 0.25, 6  # a spun rod is further from its optimum, and gains more on the way
@@ -40,7 +37,7 @@ _MOST_BUILDS = 4  # beginnings that are built up to whole structures
 _MOST_ROUNDS = 4
 
 
-class Structure(NamedTuple):
+class TrialStructure(NamedTuple):
     """Some or all of a solution's copies, by their number in it, placed in one setting."""
 
     copies: dict[int, Copy]
@@ -71,15 +68,15 @@ class StructureSearch:
             self._searches[key] = part.search_translations([copy], effort)
         return self._searches[key]
 
-    def refine_given(self, given: Sequence[Copy]) -> Structure:
+    def refine_given(self, given: Sequence[Copy]) -> TrialStructure:
         """Refine the solution where it lies. One that is plainly noise gives a structure with no copies."""
         setting = self._settings[0]
-        part = self._context.beside([], setting)
+        part = self._context.fixed_part(setting)
         if not part.is_promising(given, part.quick_llg(given)):
-            return Structure({}, setting, 0.0)
+            return TrialStructure({}, setting, 0.0)
         return self._refine(dict(enumerate(given)), setting)
 
-    def best_structure(self, given: Sequence[Copy], refined: Structure) -> Structure:
+    def best_structure(self, given: Sequence[Copy], refined: TrialStructure) -> TrialStructure:
         """Return the best structure found. One replaces a simpler one only if its LLG is clearly higher."""
         best = self._improve(refined, given)
         rivals = [self._refine(trial.copies, trial.setting) for trial in self._trials_from_scratch(given, best)]
@@ -93,7 +90,7 @@ class StructureSearch:
 
     # One copy after another, beside the rest
 
-    def _improve(self, start: Structure, given: Sequence[Copy]) -> Structure:
+    def _improve(self, start: TrialStructure, given: Sequence[Copy]) -> TrialStructure:
         """Leave out, add and move single copies until no such change does clearly better."""
         structure = start
         for _ in range(_MOST_ROUNDS):
@@ -111,13 +108,16 @@ class StructureSearch:
             structure = self._refine(copies, start.setting)
         return structure
 
-    def _without_useless_copies(self, structure: Structure) -> dict[int, Copy]:
-        """Take them away one by one, since of two copies in one place either is useless, but not both."""
+    def _without_useless_copies(self, structure: TrialStructure) -> dict[int, Copy]:
+        """Return the copies that add something to the others.
+
+        They are taken away one by one, since of two copies in one place either is useless, but not both.
+        """
         copies = dict(structure.copies)
         while len(copies) > 1:
             useless = []
             for number, copy in copies.items():
-                part = self._context.beside_the_others(copies, number, copy, structure.setting)
+                part = self._context.all_fixed_but(copies, number, copy, structure.setting)
                 if not part.is_promising([copy], llg := part.llg([copy])):
                     useless.append((llg, -number))
             if not useless:
@@ -134,7 +134,7 @@ class StructureSearch:
         """
         here = copies.get(number)
         others = [copy for n, copy in copies.items() if n != number]
-        part = self._context.beside_the_others(copies, number, here or given, setting)
+        part = self._context.all_fixed_but(copies, number, here or given, setting)
         llg = part.llg([here]) if here else 0.0
         # Where a place gains much and still does not stand out, low resolution may have chosen the wrong one.
         is_doubtful = here is not None and llg > LIMITS.least_llg / 2 and not self._stands_out(part, here, llg)
@@ -146,7 +146,7 @@ class StructureSearch:
             trials += self._out_of_register(part, here or given)
 
         def is_new(place: Placement) -> bool:
-            return not here or self._context.distance(here, place.copies[0], setting, bool(others)) > _NEW_PLACE
+            return not here or self._context.distance(here, place.copies[0], setting, bool(others)) > LIMITS.other_place
 
         def is_eligible(place: Placement) -> bool:
             return is_new(place) and self._is_free(place.copies, others, setting)
@@ -162,25 +162,30 @@ class StructureSearch:
         """Return whether two placements exclude each other, and are not one by the molecule's own symmetry."""
         # Under translational NCS, the place of a parallel partner does as well, on any origin, and is no rival.
         partners = [shifted([here], vector)[0] for vector in self._context.target.ncs_translations]
-        if any(self._context.distance(each, rival, setting, has_neighbours=False) < _NEW_PLACE for each in partners):
+        if any(
+            self._context.distance(each, rival, setting, has_neighbours=False) < LIMITS.other_place for each in partners
+        ):
             return False
         packing = self._context.packing(setting)
         return (
-            packing.overlap(rival.trace, [here.trace]) > RULED_OUT_OVERLAP
-            and packing.overlap(rival.trace, [here.trace], _SAME_ATOM) < _SAME_SHAPE
+            packing.overlap(rival.trace, [here.trace]) > LIMITS.ruled_out_overlap
+            and packing.overlap(rival.trace, [here.trace], LIMITS.same_atom) < LIMITS.same_shape
         )
 
     def _out_of_register(self, part: FixedPart, copy: Copy) -> list[Placement]:
-        """A helix also fits when slid along its sequence, spun about its axis or turned upside down."""
+        """Return trial places for a helix or a repeat: slid along its sequence, spun about its axis, or reversed."""
         slid = [
             [Copy(copy.model, motion @ copy.motion)]
             for motion in (*register_shifts(copy.trace), *reversals(copy.trace))
         ]
         return [Placement(copies, part.quick_llg(copies)) for copies in slid] + self._spun(part, [copy])
 
-    def _better_spin(self, structure: Structure) -> dict[int, Copy] | None:
-        """The chains of a coiled coil can be out of register together, and each then holds the other there."""
-        part, copies = self._context.beside([], structure.setting), list(structure.copies.values())
+    def _better_spin(self, structure: TrialStructure) -> dict[int, Copy] | None:
+        """Return the whole structure spun about its long axis, if it is a rod and does clearly better that way.
+
+        The chains of a coiled coil can be out of register together, and each then holds the other there.
+        """
+        part, copies = self._context.fixed_part(structure.setting), list(structure.copies.values())
         if not (trials := self._spun(part, copies)):
             return None
         rivals = self._refine_rivals(
@@ -214,7 +219,7 @@ class StructureSearch:
         return rivals
 
     def _rescored(self, part: FixedPart, places: Sequence[Placement], effort: Effort) -> list[Placement]:
-        """A thorough search has chosen its places at higher resolution, and its best get the usual rough LLG."""
+        """Return the places with the usual rough LLG, which a thorough search at higher resolution does not give."""
         if effort is not Effort.THOROUGH:
             return list(places)
         return [place._replace(llg=part.quick_llg(place.copies)) for place in places[: _MOST_RIVALS + 1]]
@@ -224,7 +229,7 @@ class StructureSearch:
 
     # From scratch, in every setting
 
-    def _trials_from_scratch(self, given: Sequence[Copy], best: Structure) -> list[Structure]:
+    def _trials_from_scratch(self, given: Sequence[Copy], best: TrialStructure) -> list[TrialStructure]:
         """Return the few unrefined structures, with rough LLGs, that might beat the best so far."""
         refined = [best.copies.get(number, copy) for number, copy in enumerate(given)]
         turns = [angle_between(new.motion.rotation, old.motion.rotation) for new, old in zip(refined, given)]
@@ -243,8 +248,8 @@ class StructureSearch:
         in_given_setting = [each for each in beginnings[_MOST_BUILDS:] if each[0].setting is self._settings[0]]
         trials += [self._build(*each) for each in beginnings[:_MOST_BUILDS] + in_given_setting[:1]]
 
-        to_beat = self._context.beside([], best.setting).quick_llg(list(best.copies.values())) if best.copies else 0.0
-        chosen: list[Structure] = []
+        to_beat = self._context.fixed_part(best.setting).quick_llg(list(best.copies.values())) if best.copies else 0.0
+        chosen: list[TrialStructure] = []
         for trial in sorted(trials, key=lambda each: -each.llg):
             if len(chosen) == _MOST_RIVALS or trial.llg < _RIVAL_FROM * to_beat:
                 break
@@ -253,47 +258,48 @@ class StructureSearch:
                 to_beat = max(to_beat, trial.llg)
         return chosen
 
-    def _shifted_together(self, copies: Sequence[Copy], setting: Setting) -> list[Structure]:
+    def _shifted_together(self, copies: Sequence[Copy], setting: Setting) -> list[TrialStructure]:
         """Search with all the copies as one rigid body, which has the strongest signal if they are right together."""
-        part = self._context.beside([], setting)
+        part = self._context.fixed_part(setting)
         return [
-            Structure(dict(enumerate(place.copies)), setting, place.llg)
+            TrialStructure(dict(enumerate(place.copies)), setting, place.llg)
             for place in part.search_translations(copies)[:2]
             if part.is_promising(place.copies, place.llg)
         ]
 
-    def _beginnings(self, copies: Sequence[Copy], setting: Setting, effort: Effort) -> list[Structure]:
+    def _beginnings(self, copies: Sequence[Copy], setting: Setting, effort: Effort) -> list[TrialStructure]:
         """Place each of the largest copies alone."""
-        part = self._context.beside([], setting)
+        part = self._context.fixed_part(setting)
         return [
-            Structure({number: place.copies[0]}, setting, place.llg)
+            TrialStructure({number: place.copies[0]}, setting, place.llg)
             for number in _largest_first(copies)[:_FIRST_COPIES]
             for place in islice(self.free_places(part, copies[number], [], setting, effort), 1)
         ]
 
-    def _build(self, beginning: Structure, oriented: Sequence[Copy]) -> Structure:
+    def _build(self, beginning: TrialStructure, oriented: Sequence[Copy]) -> TrialStructure:
         """Add the other copies to a first one, the largest first, each at its best place."""
         copies, setting = dict(beginning.copies), beginning.setting
-        whole = self._context.beside([], setting)
+        whole = self._context.fixed_part(setting)
         for number in _largest_first(oriented):
             if number not in copies:
                 others = list(copies.values())
-                part = self._context.beside(others, setting)
+                part = self._context.fixed_part(setting, others)
                 options = [
                     place.copies[0] for place in islice(self.free_places(part, oriented[number], others, setting), 1)
                 ]
                 options += self._at_ncs_translations(oriented[number], others, setting)
                 if options:
                     copies[number] = max(options, key=lambda copy: whole.quick_llg([*others, copy]))
-        return Structure(copies, setting, whole.quick_llg(list(copies.values())))
+        return TrialStructure(copies, setting, whole.quick_llg(list(copies.values())))
 
     def _at_ncs_translations(self, copy: Copy, others: Sequence[Copy], setting: Setting) -> list[Copy]:
-        """A parallel partner adds little to the likelihood, but the Patterson map says where it lies."""
+        """Return the free places for a copy that lies parallel to another, at the Patterson map's vectors from it."""
         vectors = self._context.target.ncs_translations
         places = (shifted([copy], other.centre + vector - copy.centre) for other in others for vector in vectors)
         return [place[0] for place in places if self._is_free(place, others, setting)]
 
-    def _is_part_of(self, trial: Structure, known: Structure) -> bool:
+    def _is_part_of(self, trial: TrialStructure, known: TrialStructure) -> bool:
+        """Return whether a known structure already has every copy of a trial in the same place."""
         if trial.setting is not known.setting or not trial.copies.keys() <= known.copies.keys():
             return False
         laid = self._context.laid_on(trial.copies, known.copies, known.setting)
@@ -301,13 +307,14 @@ class StructureSearch:
 
     # Shared
 
-    def _refine(self, copies: Mapping[int, Copy], setting: Setting) -> Structure:
-        refined = self._context.beside([], setting).refine(list(copies.values()))
-        return Structure(dict(zip(copies, refined.copies)), setting, refined.llg)
+    def _refine(self, copies: Mapping[int, Copy], setting: Setting) -> TrialStructure:
+        refined = self._context.fixed_part(setting).refine(list(copies.values()))
+        return TrialStructure(dict(zip(copies, refined.copies)), setting, refined.llg)
 
     def _is_free(self, copies: Sequence[Copy], others: Sequence[Copy], setting: Setting) -> bool:
+        """Return whether the copies have room. Chance peaks crowd where a molecule lies on its mates or on another."""
         return all(
-            self._context.overlap(copy, [*others, *copies[:n]], setting) < RULED_OUT_OVERLAP
+            self._context.overlap(copy, [*others, *copies[:n]], setting) < LIMITS.ruled_out_overlap
             for n, copy in enumerate(copies)
         )
 

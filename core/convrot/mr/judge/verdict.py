@@ -10,7 +10,7 @@ FITS, MISPLACED, UNCLEAR = VERDICTS = ("fits", "misplaced", "unclear")  # from t
 
 
 class Limits(NamedTuple):
-    """Every number that decides a verdict. docs/checking-mr.md says on which crystals they were set."""
+    """The numbers that measurements are compared with. docs/performance.md says on which crystals they were set."""
 
     # Evidence from amplitudes. An orientation alone can gain much LLG, as a coiled coil's does, so the place must
     # stand out too.
@@ -39,6 +39,14 @@ class Limits(NamedTuple):
     # A placed solution must also have kept some of the LLG that refinement gives it, unless it is very close.
     least_llg_share: float = 0.4
     close_rmsd: float = 0.9  # Å
+
+    # What counts as the same, and as another.
+    other_place: float = 2.0  # Å r.m.s. between two placements of one copy
+    same_structure: float = 1.5  # Å r.m.s., for every copy of two solutions
+    shifted_part: float = 2.5  # Å by which a part beyond a break in the chain must move, to count as misplaced
+    ruled_out_overlap: float = 0.3  # two placements that clash over this share of a trace exclude each other
+    same_atom: float = 1.5  # Å. A symmetric molecule's two placements are one if so near to each other lies...
+    same_shape: float = 0.97  # ...this share of their traces
 
     # One LLG is clearly higher than another when it passes this factor times the other, plus a constant.
     higher_llg_factor: float = 1.05

@@ -25,6 +25,8 @@ _MOST_CORRECTIONS = 3
 
 
 class Outcome(NamedTuple):
+    """A solution's final verdict, with the copies that it holds for."""
+
     given: list[Copy]  # as they came, but that a rotation without a shift has its best place
     copies: list[Copy]  # the same, or refined
     spacegroup: str
@@ -35,17 +37,20 @@ class Outcome(NamedTuple):
 
 
 class CrystalJudge:
+    """Gives a solution its final verdict and advice, from one or more judgements."""
+
     def __init__(self, target: Target, fixed: Sequence[Copy], own_crystal: Crystal | None) -> None:
         self._target, self._fixed = target, list(fixed)
-        self.beside_fixed = Judge(target, fixed, own_crystal)
-        self.whole = Judge(target, (), own_crystal) if fixed else self.beside_fixed
+        self._beside_fixed = Judge(target, fixed, own_crystal)
+        self._whole = Judge(target, (), own_crystal) if fixed else self._beside_fixed
+        self.context = self._beside_fixed.context
         self._molecules = cache(self._split)
         self._parts = cache(unbonded_parts)
         self._misplaced_fixed_part = ""
 
     def check_fixed_part(self, spacegroup: str) -> None:
         """Judge the fixed part alone. A misplaced one still explains some data, and would let the rest pass."""
-        judgement = self.whole.judge(self._as_molecules(self._fixed), spacegroup)
+        judgement = self._whole.judge(self._as_molecules(self._fixed), spacegroup)
         if judgement.verdict == UNCLEAR:
             note("the data give no clear support to the fixed part itself")
         elif judgement.verdict == MISPLACED:
@@ -53,38 +58,45 @@ class CrystalJudge:
             self._misplaced_fixed_part = f"The fixed part is misplaced, so refine it alone first: {how}."
             note(self._misplaced_fixed_part)
 
-    def judge(self, copies: Sequence[Copy], spacegroup: str, refine: bool, tells_moves: bool = True) -> Outcome:
-        """With `refine`, the verdict is on the solution as refinement has left it."""
-        first = last = self.beside_fixed.judge(copies, spacegroup)
+    def judge(self, copies: Sequence[Copy], spacegroup: str, refine: bool, is_from_search: bool = False) -> Outcome:
+        """Judge a solution. With `refine`, the verdict is on the solution as refinement has left it.
+
+        The advice on one that `is_from_search` does not tell how it was moved, since the user never saw it before.
+        """
+        first = last = self._beside_fixed.judge(copies, spacegroup)
         placed, moves = first.given, ""
         if refine:
             for _ in range(_MOST_CORRECTIONS):
                 if last.best.setting.is_other_hand or not what_is_misplaced(last):
-                    placed, spacegroup = self.beside_fixed.correct(last)
+                    placed, spacegroup = self._beside_fixed.correct(last)
                     break
                 moves = moves or what_is_misplaced(last)
-                placed, spacegroup = self.beside_fixed.correct(last)
-                last = self.beside_fixed.judge(placed, spacegroup)
+                placed, spacegroup = self._beside_fixed.correct(last)
+                last = self._beside_fixed.judge(placed, spacegroup)
         may_be_biased = self._target.is_map and not self._target.is_box
         verdict = last.verdict
-        words = advice(last, may_be_biased, is_refined=refine, fixed=self._fixed, has_peak=not tells_moves)
+        words = advice(last, may_be_biased, is_refined=refine, fixed=self._fixed, has_peak=is_from_search)
         if verdict == FITS and (objection := self._objection(placed, spacegroup)):
             verdict, words = objection
         if self._misplaced_fixed_part and verdict != UNCLEAR:
             verdict, words = MISPLACED, self._misplaced_fixed_part
-        if moves and tells_moves:
+        if moves and not is_from_search:
             words = f"Moved by refinement, because {moves}. {words}"
         return Outcome(first.given, placed, spacegroup, verdict, words, first.peaks, last)
 
+    def whole_llg(self, copies: Sequence[Copy], spacegroup: str) -> float:
+        """Return the LLG of the fixed part and these copies together, as they lie."""
+        return max(0.0, self._whole.context.fixed_part(Setting(spacegroup)).llg([*self._fixed, *copies]))
+
     def swapped_models(self, copies: Sequence[Copy], spacegroup: str, ensembles: Mapping[SearchModel, str]) -> str:
         """Say so if a solution fits once two of its search models have changed places. Otherwise return nothing."""
-        part = self.beside_fixed.context.beside([], Setting(spacegroup))
+        part = self.context.fixed_part(Setting(spacegroup))
         for one, other in combinations(dict.fromkeys(model for model, _ in copies), 2):
             swap = {one: other, other: one}
             swapped = [Copy(swap.get(model, model), motion) for model, motion in copies]
             llg = part.quick_llg(swapped)
             is_better = part.is_promising(swapped, llg) and is_clearly_higher(llg, part.quick_llg(copies))
-            if is_better and self.beside_fixed.judge(swapped, spacegroup).proven:
+            if is_better and self._beside_fixed.judge(swapped, spacegroup).proven:
                 return sentence(
                     f"{one.name} and {other.name} fit the other way round: give the models as "
                     f"{ensembles[one]}={other.name} and {ensembles[other]}={one.name}",
@@ -97,7 +109,7 @@ class CrystalJudge:
         molecules = self._as_molecules([*self._fixed, *copies])
         if self._target.is_map:
             return None
-        if len(molecules) == len(copies) or (judgement := self.whole.judge(molecules, spacegroup)).verdict == FITS:
+        if len(molecules) == len(copies) or (judgement := self._whole.judge(molecules, spacegroup)).verdict == FITS:
             return self._shifted_part(molecules, spacegroup)
         words = f"It has support, but not every molecule of the crystal fits. {advice(judgement)}"
         if judgement.verdict == MISPLACED:
@@ -113,9 +125,9 @@ class CrystalJudge:
         parts = [Copy(part, motion) for model, motion in molecules for part in self._parts(model)]
         if len(parts) == len(molecules):
             return None
-        judgement = self.whole.judge(parts, spacegroup)
+        judgement = self._whole.judge(parts, spacegroup)
         if not any(
-            finding is Finding.ELSEWHERE and copy.shift > LIMITS.most_rmsd and copy.turn <= LIMITS.most_turn
+            finding is Finding.ELSEWHERE and copy.shift > LIMITS.shifted_part and copy.turn <= LIMITS.most_turn
             for finding, copy in zip(judgement.decision.findings, judgement.measurements.copies)
         ):
             return None

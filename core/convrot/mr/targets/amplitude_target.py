@@ -23,7 +23,7 @@ _PEAKS_RESCORED = {Effort.HASTY: 3, Effort.USUAL: 6, Effort.THOROUGH: 20}
 _RESCORED_FROM = {Effort.HASTY: 0.75, Effort.USUAL: 0.75, Effort.THOROUGH: 0.6}  # of the top peak's height
 _STANDS_OUT = 0.5  # σ above the highest peak that chance gives, for a hasty search
 _ENOUGH_TO_STAND_OUT = 1500  # reflections; with fewer, even a right peak may be no higher than that
-_WORTH_REFINING, _WORTH_FINISHING = 18.0, 25.0  # LLG, before and after refinement at low resolution
+_LLG_WORTH_REFINING, _LLG_WORTH_FINISHING = 18.0, 25.0  # LLG, before and after refinement at low resolution
 _REFINED_AGAIN = 1.25  # if refinement multiplies the LLG by this much, its σA was too low
 
 # As fractions of the usual σA:
@@ -159,7 +159,7 @@ class AmplitudeFixedPart:
         return float(self.coarse.quick_llgs([self._data.coarse.f_calc(copies, self._spacegroup)])[0])
 
     def is_promising(self, copies: Sequence[Copy], llg: float) -> bool:
-        return llg >= _WORTH_REFINING
+        return llg >= _LLG_WORTH_REFINING
 
     def llg(self, copies: Sequence[Copy]) -> float:
         return self.fine.llg(copies)
@@ -172,7 +172,7 @@ class AmplitudeFixedPart:
 
     def refine(self, copies: Sequence[Copy]) -> Placement:
         refined, _ = self.coarse.refine(copies)
-        if refined.llg < _WORTH_FINISHING:
+        if refined.llg < _LLG_WORTH_FINISHING:
             return refined
         refined, start_llg = self.fine.refine(refined.copies)
         if refined.llg > _REFINED_AGAIN * start_llg:

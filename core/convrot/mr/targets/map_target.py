@@ -34,7 +34,7 @@ _WIDEST_GRID = 160  # a large box stops at a lower resolution, so as to stay wit
 _SHELLS = 24
 _MASK_RADIUS = 2.5  # Å
 _RANDOM_ORIENTATIONS = 9  # which show what chance gives
-_WORTH_REFINING = 1.2  # times their median peak
+_PEAK_WORTH_REFINING = 1.2  # times their median peak
 _PEAKS = 6
 _FULL_SUPPORT = 1.5  # for a residue with all its density, about what an omit map shows in σ
 
@@ -186,7 +186,7 @@ class MapFixedPart:
         return self.llg(copies)
 
     def is_promising(self, copies: Sequence[Copy], llg: float) -> bool:
-        return llg > sum((_WORTH_REFINING * self._target.chance_peak(copy.model)) ** 2 / 2 for copy in copies)
+        return llg > sum((_PEAK_WORTH_REFINING * self._target.chance_peak(copy.model)) ** 2 / 2 for copy in copies)
 
     def tfz(self, copy: Copy) -> tuple[float, float]:
         return self._overlap(copy), self._target.chance_peak(copy.model)

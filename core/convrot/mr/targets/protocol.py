@@ -30,7 +30,10 @@ class Placement(NamedTuple):
 
 
 class FixedPart(Protocol):
-    """The data, with some copies held fixed, or none. Every method asks what further copies would add."""
+    """The data, with some copies held fixed, or none. Every method asks what further copies would add.
+
+    Against a map, the "LLG" of a copy is z²/2, where z is the height of its overlap with the map in σ.
+    """
 
     def quick_llg(self, copies: Sequence[Copy]) -> float:
         """Return a rough LLG, which can be compared only with other rough ones."""
@@ -56,7 +59,7 @@ class FixedPart(Protocol):
 
 class Target(Protocol):
     score_method: str  # in words
-    cell: Array
+    cell: Array  # (6,): a b c in Å, and α β γ in degrees
     is_map: bool  # a map fixes the origin and the screw axes, which amplitudes leave open
     is_box: bool  # a cryo-EM map does not repeat
     ncs_translations: Array  # (k, 3), in Å: between molecules that translational NCS relates
