@@ -25,7 +25,7 @@ def test_build_a_convention_convert_drag_apply_and_undo(host, protein, hands):
     hands.press(picker.custom)
     for menu, option in ((picker.kind, "polar"), (picker.kind, "Euler"), (picker.axes, "zxz")):
         hands.choose(menu, option)
-    hands.choose(picker.frame, "system turns")
+    hands.choose(picker.frame, "axes turn")
     assert hands.read(picker.name) == "euler:zxz:system"
     assert hands.read(picker.formula) == "Rz(-κ3) Rx(-κ2) Rz(-κ1)" and "cns" in hands.read(picker.users)
     hands.choose(page.output.name, "ccp4")

@@ -429,10 +429,10 @@ def test_the_demo_says_what_each_step_does_and_ends_with_its_page(cmd, window, p
     page = window.page("Learn")
     page.progress.edit(2)
     np.testing.assert_allclose(window.host.shown("prot"), turned(protein, rotation=ccp4(30, 40, 0)), atol=5e-3)
-    assert page.captions[0].value.startswith("Step 2 of 3: the object turns by β 40° about y′")
+    assert page.captions[0].value.startswith("Step 2 of 3: the model turns by β 40° about y′")
     assert [line.colour.name for line in page.legend[:3]] == ["grey", "blue", "orange"]
     page.which.edit("the same rotation in both")
-    assert page.captions[1].value.startswith("Right, polar:zx. Step 2 of 3: the axis l swings")
+    assert page.captions[1].value.startswith("Right, polar:zx. Step 2 of 3: the axis ℓ swings")
     window.page("Convert")
     assert cmd.get_names("all") == ["prot"]
 
@@ -541,7 +541,7 @@ def test_a_measured_motion_is_neither_filmed_nor_applied_once_pymol_has_moved_th
     for button in (page.movie.make, window.footer.apply):
         button.edit()
         assert "has moved since" in window.message and window.footer.message.style == "error"
-    assert page.headline.value.startswith("Before the last move")
+    assert page.headline.value.startswith("Before you moved the model")
     with pytest.raises(convrot.ConvrotError, match="since it was measured"):
         cmd.convrot_demo("measured", frames=2)
     np.testing.assert_allclose(cmd.get_coords("prot"), protein + np.array([5, 0, 0]), atol=1e-3)

@@ -144,7 +144,7 @@ def test_find_domains_chooses_the_lid_and_its_result_goes_with_the_models(cmd, k
     page.rows.edit(0)
     form.footer.apply.edit()
     assert cmd.rms_cur("open and name CA and resi 1-29", "closed and name CA and resi 1-29", matchmaker=-1) < 1.5
-    assert page.headline.value.startswith("Before the last move")
+    assert page.headline.value.startswith("Before you moved the model")
     page.rows.edit(1)
     assert "Find domains again" in form.footer.message.value
     cmd.delete("closed")

@@ -132,7 +132,7 @@ def test_after_keep_the_kept_model_stands_alone_and_is_what_save_and_the_next_se
     assert (saved[0].count_atom_sites(), saved.spacegroup_hm) == (len(kept), "P 21 21 21")
     page.panel.next_model.edit("search")
     page.panel.search_next.edit()
-    assert page.panel.headline.value == "Solution 1 fits" and "beside the fixed solution_1" in page.panel.advice.value
+    assert page.panel.headline.value == "Solution 1 fits" and "next to solution_1" in page.panel.advice.value
     assert cmd.count_atoms("convrot.mr_fixed.model") == len(kept)
     assert this_host().session.review.checked.score > 0.8
     cmd.convrot_clear()
@@ -144,7 +144,7 @@ def test_the_axis_is_drawn_but_starts_switched_off(cmd, seen):
     assert "convrot.mr_axis" not in cmd.get_names(enabled_only=1) and "axis" not in seen.words()
     cmd.enable("convrot.mr_axis")
     cmd.convrot_next()
-    assert "convrot.mr_axis" in cmd.get_names(enabled_only=1) and "axis l" in seen.words()
+    assert "convrot.mr_axis" in cmd.get_names(enabled_only=1) and "rotation axis" in seen.words()
     cmd.convrot_clear()
     assert cmd.get_names("all") == ["search"]
 

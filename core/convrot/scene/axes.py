@@ -65,7 +65,7 @@ def motion_scene(request: Request, centre: Array, radius: float, riding: bool = 
             for shape in scene.parts["l"]
         ]
         scene.parts["path"] = _path(screw, centre, radius)
-        scene.legend.append((RED, f"dashed, the path of the model's centre, which slides {_slide(screw)} along l"))
+        scene.legend.append((RED, f"dashed, the path of the model's centre, which slides {_slide(screw)} along ℓ"))
     return scene._replace(model=(motion.apply(centre), radius))
 
 

@@ -95,7 +95,7 @@ def moment(
         scene.legend.append((PURPLE, "the turned coordinate system X, Y, Z"))
     elif riding:
         scene.parts["turned_axes"] += stage.triad(pose.object, ("X", "Y", "Z"), PURPLE, 1.15, 1.6 * THIN)
-        scene.legend.append((PURPLE, "the object's own axes X, Y, Z"))
+        scene.legend.append((PURPLE, "the model's own axes X, Y, Z"))
     return Moment(scene, pose, steps)
 
 
@@ -106,27 +106,31 @@ def describe_step(rotation: Motion, steps: list[Step]) -> tuple[Colour | None, s
     if not steps:
         return None, "This is the start: nothing has turned yet."
     step = steps[-1]
-    who = "the coordinate system" if step.moves == "frame" else "the object"
+    who = "the coordinate system" if step.moves == "frame" else "the model"
     turns = f"{who} turns {'backwards by' if step.angle * step.value < 0 else 'by'} {_name_and_angle(step)}"
-    stays = " The object stays." if step.moves == "frame" else ""
+    stays = " The model stays." if step.moves == "frame" else ""
     if isinstance(form, Euler):
         axis = form.axes[n]
-        moved = f"{axis}{'′″'[n - 1]}, which is {axis} where {('step 1 has', 'steps 1 and 2 have')[n - 1]} taken it"
+        moved = f"{axis}{'′″'[n - 1]}, which is the {axis} axis after {('step 1', 'steps 1 and 2')[n - 1]}"
         about = f"the fixed axis {axis}" if _is_about_fixed_axis(step, form) or not n else moved
         return STEP_COLOURS[n], f"Step {n + 1} of 3: {turns} about {about}.{stays}"
     if not isinstance(form, Polar):
-        return RED, f"There is one step: {turns} about the axis l.{stays}"
+        return RED, f"There is one step: {turns} about the axis ℓ.{stays}"
     zenith, azimuth = form.axes[0], form.axes[1]
     doing = (
-        f"the axis l tilts by {_name_and_angle(step)} from {zenith} towards {azimuth}. Nothing turns yet.",
-        f"the axis l swings by {_name_and_angle(step)} around {zenith}. Nothing turns yet.",
-        f"{turns} about l.{stays}",
+        f"the axis ℓ tilts by {_name_and_angle(step)} from {zenith} towards {azimuth}. Nothing turns yet.",
+        f"the axis ℓ swings by {_name_and_angle(step)} around {zenith}. Nothing turns yet.",
+        f"{turns} about ℓ.{stays}",
     )
     return (*STEP_COLOURS[:2], RED)[n], f"Step {n + 1} of 3: {doing[n]}"
 
 
 def _is_about_fixed_axis(step: Step, form: Euler) -> bool:
     return form.frame == "fixed" or (form.frame == "system" and step.moves == "object")
+
+
+def _what_turns(step: Step) -> str:
+    return "the axes turn" if step.moves == "frame" else "the model turns"
 
 
 def _name_and_angle(step: Step) -> str:
@@ -138,15 +142,15 @@ def _add_euler_steps(scene: Scene, stage: Stage, steps: list[Step], form: Euler)
         name = axis + ("" if _is_about_fixed_axis(step, form) else ("", "′", "″")[n])
         text = f"{_name_and_angle(step)} about {name}"
         scene.parts["steps"] += stage.turn_arrow(step.axis, step.angle, f"{name}\n{_name_and_angle(step)}", colour)
-        scene.legend.append((colour, f"step {n + 1} of the {'axes' if step.moves == 'frame' else 'object'}, {text}"))
+        scene.legend.append((colour, f"step {n + 1}: {_what_turns(step)} by {text}"))
 
 
 def _add_axis_l(scene: Scene, stage: Stage, step: Step) -> None:
-    text = f"{_name_and_angle(step)} about l"
+    text = f"{_name_and_angle(step)} about ℓ"
     scene.parts["l"] += stage.turn_arrow(
         step.axis, step.angle, f"{_AXIS_LABEL}\n{_name_and_angle(step)}", RED, THICK, through=True
     )
-    scene.legend.append((RED, f"the whole turn of the {'axes' if step.moves == 'frame' else 'object'}, {text}"))
+    scene.legend.append((RED, f"in all, {_what_turns(step)} by {text}"))
 
 
 def _add_polar_angles(scene: Scene, stage: Stage, steps: list[Step], form: Polar) -> None:
@@ -171,4 +175,4 @@ def _add_polar_angles(scene: Scene, stage: Stage, steps: list[Step], form: Polar
             arrow(stage.centre, stage.at(axis, 1.42), RED, THICK * stage.radius),
             Label(stage.at(axis, 1.6), _AXIS_LABEL, RED),
         ]
-        scene.legend.append((RED, "the axis l"))
+        scene.legend.append((RED, "the axis ℓ"))

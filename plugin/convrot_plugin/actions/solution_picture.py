@@ -251,7 +251,7 @@ class SolutionPicture:
         if len(self._evidence.clash_points):
             legend.append((colours.CLASH, "✱", "clash"))
         if self._display.shows_axis():
-            legend.append((RED, "—", "axis l of the rotation"))
+            legend.append((RED, "—", "rotation axis"))
         for layer, shown in self.layers().items():
             contour = self._display.contour(layer)
             if shown and contour and contour.is_shown:

@@ -30,7 +30,7 @@ def figures_line(checked: Checked) -> str:
         (checked.peak, "peak {:.1f}σ"),
         (checked.supported, "{:.0%} supported"),
         (checked.r_factor, "R {:.2f}"),
-        (checked.convrot_llg, "LLG {:.0f}"),
+        (checked.convrot_llg, "convrot LLG {:.0f}"),
         (checked.clashes or np.nan, "{:.0f} clash" if checked.clashes == 1 else "{:.0f} clashes"),
     )
     return ", ".join(text.format(value) for value, text in figures if np.isfinite(value)) or "nothing to score"
@@ -39,7 +39,7 @@ def figures_line(checked: Checked) -> str:
 def contents_line(copies: Sequence[Copy], fixed: Sequence[Copy]) -> str:
     """Say what a solution beside a fixed part consists of; empty if nothing is fixed."""
     placed, held = (" + ".join(dict.fromkeys(copy.model.whole.name for copy in each)) for each in (copies, fixed))
-    return f"This is {placed}, beside the fixed {held}. Keep and Save give you both." if fixed else ""
+    return f"This places {placed} next to {held}, which was held still. Keep and Save give you both." if fixed else ""
 
 
 def unsupported_line(checked: Checked) -> str:

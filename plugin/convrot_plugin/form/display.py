@@ -208,7 +208,7 @@ class Display:
             entries = [each for each in now.scene.legend if len(rotations) == 1 or each[0] not in (*STEP_COLOURS, RED)]
             state.demo.legend += [each for each in entries if each not in state.demo.legend]
         if state.demo.progress >= STAGES and len(rotations) == 1 and state.demo.captions[0][0] != RED:
-            state.demo.captions.append((RED, "Together the three steps are one turn, by κ about the axis l."))
+            state.demo.captions.append((RED, "Together the three steps are one turn, by κ about the axis ℓ."))
         if state.demo.mode == SAME_NUMBERS:
             state.demo.captions.append((RED, misreading_sentence(*rotations)))
         if any(step.moves == "object" for now in showing.moments for step in now.steps):

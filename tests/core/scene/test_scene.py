@@ -94,11 +94,11 @@ def test_from_the_demos_view_no_step_points_at_the_user_and_no_labels_overlap(na
 @pytest.mark.parametrize(
     ("name", "progress", "expected"),
     [
-        ("ccp4", 0.5, "Step 1 of 3: the object turns by α 25° about the fixed axis z."),
-        ("ccp4", 3, "Step 3 of 3: the object turns by γ -110° about z″, which is z where steps 1 and 2 have taken it."),
-        ("euler:xyz:fixed:+-+", 2, "Step 2 of 3: the object turns backwards by κ2 65° about the fixed axis y."),
-        ("cns", 1, "Step 1 of 3: the coordinate system turns by θ1 25° about the fixed axis z. The object stays."),
-        ("polar:yx", 1, "Step 1 of 3: the axis l tilts by ζ 25° from y towards x. Nothing turns yet."),
+        ("ccp4", 0.5, "Step 1 of 3: the model turns by α 25° about the fixed axis z."),
+        ("ccp4", 3, "Step 3 of 3: the model turns by γ -110° about z″, which is the z axis after steps 1 and 2."),
+        ("euler:xyz:fixed:+-+", 2, "Step 2 of 3: the model turns backwards by κ2 65° about the fixed axis y."),
+        ("cns", 1, "Step 1 of 3: the coordinate system turns by θ1 25° about the fixed axis z. The model stays."),
+        ("polar:yx", 1, "Step 1 of 3: the axis ℓ tilts by ζ 25° from y towards x. Nothing turns yet."),
     ],
 )
 def test_a_sentence_says_what_the_step_under_way_is_doing(name, progress, expected):

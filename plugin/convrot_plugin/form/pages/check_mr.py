@@ -92,13 +92,19 @@ class CheckMrPage(Part):
 
     def _options(self) -> Column:
         state, fields = self.state, self.fields
-        tip = "A part that is placed already, loaded or in a file. It helps the search, and clashes count against it."
+        tip = (
+            "Molecules that are already placed, loaded or in a file. They stay still and help the search. "
+            "A solution that overlaps them is counted as clashing."
+        )
         self.fixed = self.loaded(fields, "fixed", tip, lambda: ["", *state.molecules])
-        tip = "Move every misplaced solution to where it belongs, and refine each copy as a rigid body."
+        tip = "Move every misplaced solution to where it belongs, and refine each molecule as a rigid body."
         self.refine = self.field(fields, "refine", Check("Refine all", tip))
-        tip = "The MTZ columns, as in FP or FWT PHWT. If this is empty, convrot chooses them."
+        tip = (
+            "Leave this empty, and convrot chooses. Or name the MTZ file's column of amplitudes, such as FP, "
+            "or its two columns for a map, such as FWT PHWT."
+        )
         self.labels = self.field(fields, "data_labels", Entry(tip))
-        tip = "Where the file has both, take its map coefficients instead of the measured data."
+        tip = "If the file holds a map as well as measured data, check against the map."
         self.as_map = self.field(fields, "data_as_map", Check("Use its map", tip))
         return self.fold(
             "Fixed part, refinement, MTZ columns",

@@ -71,12 +71,18 @@ class ConvertPage(Part):
         self.shift = self.option("shift", Entry(tip))
         tip = "The shift's unit. Fractions are of the cell on the Crystal page, or else of the file's or the model's."
         self.unit = self.field(state.motion, "shift_unit", Choice([ANGSTROM, FRACTIONS], tip))
-        tip = "The model turns about its centre, unless you give x y z, a selection, or view for the view's centre."
+        tip = (
+            "The point to turn about: x y z, a selection, or view for the centre of the view. If this is empty, "
+            "a rotation without a shift turns the model about its own centre."
+        )
         self.origin = self.option("origin", Choice(["", "centre", "0 0 0", "view"], tip, typed=True))
         self.inverse = self.option("inverse", Check("Inverse", "Apply the opposite motion, which undoes this one."))
-        tip = "A second motion to apply afterwards: a file, or as in ccp4 90 0 0. Put | between several."
+        tip = (
+            "A motion to apply afterwards. Give a file, or a convention and its angles, such as ccp4 90 0 0. "
+            "Put | between several motions."
+        )
         self.then = self.option("then", Entry(tip))
-        tip = "A line to turn about: x, y or z, or two atoms or points with 'to' between. Values is then one angle."
+        tip = "A line to turn about: x, y or z, or two atoms or points with 'to' between. Type one angle in Values."
         self.axis = self.option("axis", Entry(tip))
         tip = "Use the way you are looking at the model as the rotation. After Apply, a saved model opens in this view."
         self.view = self.button("Use the view", self._take_view, tip)

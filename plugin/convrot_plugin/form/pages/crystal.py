@@ -37,7 +37,10 @@ class CrystalPage(Part):
         self._matrices: Array = np.empty((0, 3, 3))
         self._operators: list[str] = []
         fields = state.crystal
-        tip = "Give a b c α β γ, a loaded model or map, or a file. Otherwise your rotation's or model's cell is used."
+        tip = (
+            "Give the unit cell's three lengths and three angles, or a model, map or file that has a cell. "
+            "If this is empty, the cell of your rotation's file or of the model is used."
+        )
         self.cell = self.loaded(fields, "cell", tip, lambda: ["", *state.molecules, *state.maps])
         tip = "Give a name or a number. Otherwise the space group that comes with the cell is used."
         self.spacegroup = self.field(fields, "spacegroup", Choice([], tip, typed=True))
@@ -46,9 +49,14 @@ class CrystalPage(Part):
         tip = " ".join(f"{mode}: {_MODE_WORDS[mode]}" for mode in MODES)
         self.mode = self.field(fields, "mode", Choice(list(MODES), tip))
         self.mode_meaning, self.in_use = Text(style="quiet", lines=1), Text(lines=1)
-        tip = "How x, y and z lie in the cell, {}. If empty, as in PDB files (code 1), or as the model's SCALE says."
-        self.frame_in = self.field(fields, "frame_in", Choice(["", *_FRAMES], tip.format("for your rotation"), 24))
-        self.frame_out = self.field(fields, "frame_out", Choice(["", *_FRAMES], tip.format("for the table"), 24))
+        tip = (
+            "How x, y and z lie in the cell, {}. If this is empty, they lie as the model's file says "
+            "in its SCALE lines, or else as is usual in PDB files (code 1)."
+        )
+        self.frame_in = self.field(
+            fields, "frame_in", Choice(["", *_FRAMES], tip.format("for the rotation you gave"), 24)
+        )
+        self.frame_out = self.field(fields, "frame_out", Choice(["", *_FRAMES], tip.format("for the table below"), 24))
         self.mates = self.handled(Table("Click a row to preview it. Apply then applies that row."), self._choose)
         self.layout = Column(
             intro("Symmetry makes these rotations equivalent to the current one. Click a row to preview it."),

@@ -64,7 +64,7 @@ class Footer(Part):
         state, current = self.state, self.state.current
         is_applied = state.applied is not None and state.applied == state.identity
         self.summary.update(value=f"Current rotation: {self._described(current) if current else 'none'}")
-        self._model_label.update(value="Apply moves" if state.page == MEASURE else "Model")  # that page has its own
+        self._model_label.update(value="Model to move" if state.page == MEASURE else "Model")  # that page has its own
         self.with_maps.update(visible=bool(state.maps) and state.page != LEARN)
         self._moving.update(visible=state.page != LEARN)
         self.preview.update(value=state.on_show in ("preview", "solution"), enabled=not state.is_every_row)
@@ -119,16 +119,16 @@ class Footer(Part):
         if state.on_show == "preview" and current and current.model.selection and not current.is_every_row:
             return [f"This is only a preview. Press Apply to move {self._name_of(current.model.selection)} there."]
         if state.on_show == "peaks":
-            return ["Each line is a peak's axis. Its angle is near 180° if blue, 120° if orange and 90° if green."]
+            return ["Each line is a peak's axis. Blue is a turn of about 180°, orange of 120°, and green of 90°."]
         if not state.is_solution or state.messages.reports or state.messages.notes:
             return []
         review = state.session.review
         if review and review.shown in review.kept and not review.is_on_show:
             return []
-        keep = "Keep" if state.page == CHECK_MR else "Keep, on the Check MR page,"
-        hints = [f"{keep} makes this solution a new model."]
-        if loaded := ", ".join(map(self._name_of, self._search_models())):
-            hints.append(f"Apply moves {loaded} to this place instead.")
+        where = "" if state.page == CHECK_MR else " on the Check MR page"
+        hints = [f"Press Keep{where} to make this solution a new model."]
+        if loaded := ", ".join(f"'{self._name_of(model)}'" for model in self._search_models()):
+            hints.append(f"Or press Apply to move {loaded} here.")
         if state.on_show == "solution":
             hints.append("Your own models are hidden until you untick Preview.")
         return hints

@@ -34,7 +34,7 @@ _COLOUR_KEY = (
 _INTRODUCTIONS = {
     MOTION: "Choose two conformations. Find domains shows which parts turn, and by how much. "
     "Or name a Part yourself, and the residues to Hold still, and press Measure.",
-    AXES: "Find the symmetry axes or the helix of a model's like chains. Nothing moves until you press Apply.",
+    AXES: "Find how the copies of a protein are arranged, as in a ring or a filament. Only Apply moves anything.",
     IDENTIFY: "Try angles in every convention, to see in which of them they give a known result.",
 }
 
@@ -120,7 +120,7 @@ class MeasurePage(Part):
         fields = self.fields
         tip = "The residues whose turn you want, as in 122-159. With neither field filled, the whole model is measured."
         self.part = self.field(fields, "part", Entry(tip, width=11))
-        tip = "The residues that the Part turns against, as in 1-29,60-121. The models are first superposed on them."
+        tip = "The residues that stay still, as in 1-29,60-121. The two models are first superposed on them."
         self.hold = self.field(fields, "hold", Entry(tip))
         tip = "Measure each state of a trajectory or an ensemble, and not only the one on show."
         self.every_state = self.field(fields, "every_state", Check("Measure every state", tip))
@@ -156,12 +156,12 @@ class MeasurePage(Part):
 
     def _identify_controls(self) -> Column:
         state = self.state
-        tip = "Instead of a second model: your measured data or a map. Every convention is then tried against it."
+        tip = "If you have no model for Onto, give your measured data or a map. Every convention is tried against it."
         self.data = self.loaded(self.fields, "unknown_data", tip, lambda: ["", *state.maps])
         self.identify = self.slow_button("Identify", self._identify, "Try the angles in every convention.")
         self.stop = self.button("Stop", lambda: background.stop(state.session), "Stop trying. What is done stays.")
         opener = self.opener(self.data, "Open your data or a map.")
-        return Column(labelled("Or data", self.data, opener), Row(self.identify, self.stop))
+        return Column(labelled("Data or map", self.data, opener), Row(self.identify, self.stop))
 
     # Showing
 
@@ -199,7 +199,7 @@ class MeasurePage(Part):
         fields = self.fields
         if not fields.rows or fields.rows_from is None:
             return ""
-        when = "" if self._is_current(fields.rows_from) else "Before the last move: "
+        when = "" if self._is_current(fields.rows_from) else "Before you moved the model: "
         row = fields.rows[fields.chosen_row]
         if fields.is_unheld_part:
             return (

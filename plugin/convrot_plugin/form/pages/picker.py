@@ -12,10 +12,10 @@ from convrot_plugin.form.current_motion import convention_named
 from convrot_plugin.form.pages.part import CONVENTIONS, Part, labelled
 from convrot_plugin.form.state import State
 
-_FRAMES = {"fixed axes": "fixed", "moving axes": "moving", "system turns": "system"}
+_FRAMES = {"fixed axes": "fixed", "moving axes": "moving", "axes turn": "system"}
 _SIGNS = ("+", "−")
 _RIGHT_HANDED = "turns anticlockwise when its axis points at you, and − if it turns clockwise."
-_TURNING = ("object turns", "system turns")
+_TURNING = ("model turns", "axes turn")
 
 
 class Picker(Part):
@@ -64,7 +64,7 @@ class Picker(Part):
         self.axes.value, self.zenith.value, self.frame.value = "zyz", "z", "moving axes"
         self.formula, self.users = Text(style="quiet", lines=1), Text(style="quiet", lines=1)
         self._euler = labelled("", Text("Directions"), *self.signs)
-        self._polar = labelled("", Text("Zenith"), self.zenith, Text("Azimuth"), self.azimuth, Text("κ"), self.sense)
+        self._polar = labelled("", Text("Pole"), self.zenith, Text("Zero at"), self.azimuth, Text("κ"), self.sense)
         self._menus = Column(
             labelled("", self.kind, self.axes, self.frame, self.turning),
             self._euler,
@@ -81,7 +81,7 @@ class Picker(Part):
         self._menus.update(visible=unfolded and self.name.enabled)
         if name != self._described:
             self._described, convention = name, convention_named(name)
-            self.formula.update(value=convention.formula if convention else "")
+            self.formula.update(value=_meaning(convention) if convention else "")
             if convention:
                 self._describe(convention)
 
@@ -118,6 +118,14 @@ class Picker(Part):
             control.update(visible=is_polar)
         users = names.programs_using(convention.name)
         self.users.update(value=f"Used by {', '.join(users)}" if users else "No listed program uses it")
+
+
+def _meaning(convention: Convention) -> str:
+    """Return the line under a convention's name: its formula, or plain words for polar angles."""
+    if not isinstance(convention.form, Polar):
+        return convention.formula
+    zenith, azimuth, kappa = convention.form.names
+    return f"One turn by {kappa}; {zenith} and {azimuth} give the direction of its axis"
 
 
 def input_picker(state: State, label: str) -> Picker:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _MAPS = {"omit map": "omit", "2mFo-DFc": "2mFo-DFc"}
 _GIVEN_MAP, _NO_MAP = "your map", "no map"
-_STYLES = {"sticks close up": "auto", "trace": "trace", "sticks": "sticks"}
+_STYLES = {"sticks on zoom": "auto", "trace": "trace", "sticks": "sticks"}
 _ALL_COPIES = "move all"
 _RANGE_BUTTONS = 3
 _DEGREES_PER_STEP, _ANGSTROM_PER_STEP = 1.0, 0.25
@@ -62,11 +62,11 @@ class SolutionPanel(Part):
     def _actions(self) -> Row:
         self.previous = self.button("Previous", lambda: self._review.step(-1, wait=False), "Show the row above.")
         self.next = self.button("Next", lambda: self._review.step(1, wait=False), "Show the row below.")
-        tip = "Move this solution to where it fits best, refine each copy as a rigid body, and make new maps."
+        tip = "Move this solution to where it fits best, refine each molecule as a rigid body, and make new maps."
         self.refine = self.button("Refine", lambda: self._review.refine(wait=False), tip)
         tip = "Put this solution back where it lay before you moved it."
         self.put_back = self.button("Put back", lambda: self._review.undo_moves(wait=False), tip)
-        tip = "Make this solution, as it lies, a model of your own, with its maps."
+        tip = "Make this solution, where it is now, a model of your own, with its maps."
         self.keep = self.button("Keep", self._keep, tip, main=True)
         tip = "Save the model and an MTZ file for refinement. Both get the name that you give."
         self.save = FileButton("Save...", lambda path: self.state.attempt(lambda: self._save(path)), tip, save=True)
@@ -84,7 +84,7 @@ class SolutionPanel(Part):
         self.ranges = [self.button("", partial(self._go_to_range, n), tip) for n in range(_RANGE_BUTTONS)]
         self.more_ranges: Button = self.button("More", self._more_ranges, "List the next ranges of residues.")
         self._ranges_row = Row(Text("Not in density"), *self.ranges, self.more_ranges)
-        tip = "Draw only the path of the chain, or every bond; or the path from afar and every bond close up."
+        tip = "A trace is the path of the chain, and sticks are all its bonds. The first choice follows the zoom."
         self.style = self.handled(Choice(list(_STYLES), tip), lambda name: self._set_look(style=_STYLES[name]))
         return Row(Text("Look at", _LABEL_WIDTH), self.whole, self.helix, self.missing, self.style)
 
@@ -117,7 +117,9 @@ class SolutionPanel(Part):
         self.turn = Pad("Turn\ndrag, or click and use arrow keys", tip, self._push_turn)
         tip = f"Shift the solution. {how} Page Up and Page Down shift it away and towards you."
         self.shift = Pad("Shift\ndrag, or click and use arrow keys", tip, self._push_shift)
-        self.moving = self.field(self.fields, "moving", Choice([_ALL_COPIES], "Which copies to move by hand.", 8))
+        self.moving = self.field(
+            self.fields, "moving", Choice([_ALL_COPIES], "Choose which molecules Turn and Shift move.", 10)
+        )
         return Row(self.turn, self.shift, self.moving)
 
     def _next(self) -> Column:
@@ -150,7 +152,7 @@ class SolutionPanel(Part):
         self.axis.update(value=look.with_axis)
         self._show_maps(review)
         self._show_ranges(review)
-        copies = [f"move no. {n}" for n in range(1, len(checked.copies) + 1)]
+        copies = [f"molecule {n}" for n in range(1, len(checked.copies) + 1)]
         if self.fields.moving not in copies:
             self.fields.moving = _ALL_COPIES
         self.moving.update(options=[_ALL_COPIES, *copies], value=self.fields.moving, visible=len(copies) > 1)

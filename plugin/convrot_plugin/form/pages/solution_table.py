@@ -79,4 +79,4 @@ def _cell(review: Review, number: int, field: str, form: str) -> str:
     if field == "verdict" and number in review.solutions.before_moving:
         return "moved"
     # Support is worked out when a row is shown, but only for a solution that could be judged.
-    return "(click)" if field == "supported" and review.results[number].verdict else ""
+    return "click to see" if field == "supported" and review.results[number].verdict else ""
