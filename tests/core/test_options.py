@@ -33,7 +33,7 @@ def test_a_consoles_help_describes_each_option_once(action):
 def test_the_shell_has_a_flag_for_every_option(command):
     parser = Parser("convrot", None)
     command.declare(parser)
-    assert all(f"--{name}" in parser.format_help() for name in OPTION_HELP)
+    assert all(f"--{name.replace('_', '-')}" in parser.format_help() for name in OPTION_HELP)
 
 
 @pytest.mark.filterwarnings("ignore::convrot.ConvrotWarning")

@@ -8,9 +8,10 @@ import sys
 from argparse import Namespace
 from typing import NoReturn
 
-from convrot.errors import ConvrotError, note
-from convrot.files.motions import OPTION_HELP
+from convrot.errors import ConvrotError
+from convrot.files.motions import OPTION_HELP, option_flag
 from convrot.text.spelling import fit_for, spelt_out
+from convrot.text.tables import style_for
 from convrot.text.typed import looks_numeric, parse_integer, words_in
 
 _GROUP_AXIS = re.compile(r"-?(1|21?|3[12]?|4[123]?|6[1-5]?)(/[a-emn])?|[a-emn]")
@@ -45,7 +46,7 @@ class Parser(argparse.ArgumentParser):
     def add_motion_options(self, *names: str) -> None:
         """Add a flag for each of these options of a motion, or with no names for all of them."""
         for name in names or OPTION_HELP:
-            option, flag = OPTION_HELP[name], f"--{name.replace('_', '-')}"
+            option, flag = OPTION_HELP[name], option_flag(name)
             if option.most_numbers:
                 self.add_numbers(flag, option.most_numbers, option.metavar, option.meaning)
             elif option.repeats:
@@ -93,10 +94,8 @@ def values_of(arguments: Namespace) -> str:
 
 def style_of(arguments: Namespace) -> str:
     """Return the style that --format names, or else the one that the output's name asks for."""
-    ending = (arguments.output or "").lower().removesuffix(".gz").rpartition(".")[2]
-    if ending in ("star", "tbl", "par", "sol", "rlist", "xlsx"):
-        note(f"{arguments.output} holds convrot's own table: it does not write .{ending} files")
-    return arguments.style or (ending if ending in ("csv", "json") else "table")
+    by_name = style_for(arguments.output or "")
+    return arguments.style or by_name
 
 
 def _digits(text: str) -> int:

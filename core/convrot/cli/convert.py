@@ -92,10 +92,9 @@ def _file(name: str) -> Any:
 
 def _symmetry(arguments: Namespace, conversion: Conversion) -> Symmetry | None:
     """Return the symmetry that is asked for. --cell alone asks for it, unless it is there for a shift or an axis."""
-    for_shift = any(getattr(arguments, name) is not None for name in ("shift", "frac", "origin", "axis"))
-    has_shift = conversion.given.shifts is not None
-    is_used = bool(for_shift or conversion.given.uses_cell or arguments.program)
-    is_used = is_used or (has_shift and bool(arguments.row or arguments.inverse or arguments.then))
+    options, has_shift = conversion.options, conversion.given.shifts is not None
+    is_used = bool(options.places_motion or conversion.given.uses_cell or arguments.program)
+    is_used = is_used or (has_shift and (options.row is not None or options.changes_motion))
     if not is_used and (conversion.is_one or has_shift) and arguments.cell and not conversion.crystal.spacegroup:
         is_used = True
         if arguments.orth_in is None and arguments.orth_out is None:

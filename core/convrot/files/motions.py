@@ -6,8 +6,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
+from enum import Enum, auto
 from functools import cached_property
-from typing import Any, NamedTuple, Union
+from typing import Any, NamedTuple, TypeVar, Union
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from convrot.files.source import is_file
 from convrot.motion import ZERO, Motion, Pivot, Request
 from convrot.rotation_list import RotationList
 from convrot.text.lines import number
-from convrot.text.shifts import axis_ends, is_point
+from convrot.text.shifts import axis_ends, is_point, typed_shift
 from convrot.text.typed import looks_numeric, parse_exactly, parse_integer, parse_rotation, words_in
 
 VIEW = "view"
@@ -29,6 +30,15 @@ _MOST_LISTED = 12
 
 Numbers = Union[str, Sequence[float], Array]  # as text, such as "1 2 3", or as they come from Python
 Columns = Union[str, Sequence[Union[int, str]]]  # as text, such as "2-4", or as a list of numbers or names
+Answer = TypeVar("Answer")
+
+
+class Effect(Enum):
+    """What an option of a motion does. Commands ask for this, and keep no lists of options of their own."""
+
+    CHOOSES = auto()  # which numbers of the input are read
+    PLACES = auto()  # where the turn happens or ends, so that the motion is more than a rotation
+    CHANGES = auto()  # the motion, in any other way
 
 
 class OptionHelp(NamedTuple):
@@ -38,7 +48,7 @@ class OptionHelp(NamedTuple):
     metavar: str = ""  # what stands for the value in the shell's help; empty for an option that is on or off
     most_numbers: int = 0  # how many words the shell joins into the value, if they are numbers
     repeats: bool = False
-    changes_motion: bool = True  # as against choosing what is read
+    effect: Effect = Effect.CHANGES
 
 
 def _help(meaning: str, metavar: str = "", **more: Any) -> dict[str, OptionHelp]:
@@ -54,18 +64,21 @@ class MotionOptions:
 
     columns: Columns | None = field(default=None, metadata=_help(
         "which columns of a table hold the rotation, by number from 1 or by name, as in 2-4",
-        "LIST", most_numbers=16, changes_motion=False))  # fmt: skip
+        "LIST", most_numbers=16, effect=Effect.CHOOSES))  # fmt: skip
     row: str | int | None = field(default=None, metadata=_help(
-        "which of a file's motions to use, counted from 1", "N", changes_motion=False))  # fmt: skip
+        "which of a file's motions to use, counted from 1", "N", effect=Effect.CHOOSES))  # fmt: skip
     shift: Numbers | None = field(default=None, metadata=_help(
-        "a shift after the rotation: x y z, in Å", "x y z", most_numbers=3))  # fmt: skip
+        "a shift after the rotation: x y z, in Å",
+        "x y z", most_numbers=3, effect=Effect.PLACES))  # fmt: skip
     frac: Numbers | None = field(default=None, metadata=_help(
-        "the same shift, in fractions of the cell", "x y z", most_numbers=3))  # fmt: skip
+        "the same shift, in fractions of the cell",
+        "x y z", most_numbers=3, effect=Effect.PLACES))  # fmt: skip
     origin: Numbers | None = field(default=None, metadata=_help(
-        "the point to turn about: x y z or, with a model, centre or some atoms", "x y z", most_numbers=3))  # fmt: skip
+        "the point to turn about: x y z or, with a model, centre or some atoms",
+        "x y z", most_numbers=3, effect=Effect.PLACES))  # fmt: skip
     axis: str | Sequence[Numbers] | None = field(default=None, metadata=_help(
         "a line to turn about: x, y or z, or FIRST to SECOND, each x y z or atoms. The value is then one angle",
-        "FIRST SECOND", most_numbers=6, changes_motion=False))  # fmt: skip
+        "FIRST SECOND", most_numbers=6, effect=Effect.PLACES))  # fmt: skip
     inverse: bool = field(default=False, metadata=_help(
         "apply the opposite motion, which undoes the rotation together with its shift"))  # fmt: skip
     then: Any = field(default=None, metadata=_help(
@@ -88,10 +101,26 @@ class MotionOptions:
 
     @property
     def changes_motion(self) -> bool:
-        return any(OPTION_HELP[name].changes_motion for name in self.as_arguments())
+        """Whether any option in use does more than choose which numbers are read."""
+        return any(OPTION_HELP[name].effect is not Effect.CHOOSES for name in self.as_arguments())
+
+    @property
+    def places_motion(self) -> bool:
+        """Whether any option in use gives a shift, or a point or a line to turn about."""
+        return any(OPTION_HELP[name].effect is Effect.PLACES for name in self.as_arguments())
 
 
 OPTION_HELP: dict[str, OptionHelp] = {each.name: each.metadata["help"] for each in fields(MotionOptions)}
+
+
+def option_flag(name: str) -> str:
+    """Return an option's flag in the shell, such as --two-words for two_words."""
+    return f"--{name.replace('_', '-')}"
+
+
+def option_label(name: str) -> str:
+    """Return an option's label in the dialog, such as 'Two words' for two_words."""
+    return name.replace("_", " ").capitalize()
 
 
 class Surroundings:
@@ -103,7 +132,22 @@ class Surroundings:
     def __init__(self, cell: Any = None, spacegroup: str | None = None) -> None:
         """`cell` is six numbers or a file."""
         self.cell, self.spacegroup = cell, spacegroup
+        self._answers: dict[object, tuple[Any, list[str]]] = {}
         self.crystal_used: Crystal | None = None  # the one that fractions were taken in, if any were
+
+    def remembered(self, question: Callable[..., Answer], *arguments: object) -> Answer:
+        """Return `question(*arguments)` with its notes, but ask the model or read a file only the first time.
+
+        The same options are resolved for each row of a list, and for each step of a slider.
+        """
+        key = question, repr(arguments)
+        if key not in self._answers:
+            with collected_notes() as notes:
+                self._answers[key] = question(*arguments), notes
+        answer: Answer = self._answers[key][0]
+        for message in self._answers[key][1]:
+            note(message)
+        return answer
 
     def named_point(self, name: str, what: str) -> Pivot:
         """Return the point that `name` stands for. `what` is the option that it was given for."""
@@ -170,12 +214,9 @@ def requests_given(
     rotations, hinge = rotations_meant(values, convention, around, options)
     if not (many and _is_all(options.row)):
         refuse_several(rotations)
-    first = request_in(rotations, around, options, hinge)
-    motions = [_motion_in(rotations, row, around) for row in range(1, len(rotations))]
-    if first.shift is not None and not all(motion.is_bare for motion in motions):
-        raise _two_shifts(options)
-    requests = [first, *(first._replace(given=motion) for motion in motions)]
-    note_caveat(first)
+    motions = (_motion_in(rotations, row, around) for row in range(len(rotations)))
+    requests = [request_for(motion, around, options, hinge, rotations.crystal) for motion in motions]
+    note_caveat(requests[0])
     return rotations, requests
 
 
@@ -193,17 +234,16 @@ def request_for(
     hinge: Pivot | None = None,
     of_file: Crystal | None = None,
 ) -> Request:
-    """Return the Request for one motion. It holds all that is needed of the model, so `given` can be replaced."""
-    shift = None
-    if options.shift is not None or options.frac is not None:
-        if not given.is_bare or (options.shift is not None and options.frac is not None):
-            raise _two_shifts(options)
-        if options.frac is None:
-            shift = parse_exactly(options.shift, "shift")
-        else:
-            shift = around.frame_for_fractions(of_file) @ parse_exactly(options.frac, "frac")
-    origin = None if options.origin is None else around.point(options.origin)
-    then = tuple(_step(each, around) for each in _listed(options.then))
+    """Apply the options to a motion, and return the result as a Request.
+
+    This is the one place where options take effect, for every command, every row, and the dialog's preview.
+    `given` is one motion or, when a whole list is converted, a stack of n motions.
+    """
+    shift = typed_shift(options.shift, options.frac, has_own_shift=not given.is_bare)
+    if shift is not None and options.frac is not None:
+        shift = around.remembered(around.frame_for_fractions, of_file) @ shift
+    origin = None if options.origin is None else around.remembered(around.point, options.origin)
+    then = tuple(around.remembered(_step, each, around) for each in _listed(options.then))
     if then and options.inverse:
         note("inverse is that of the first motion alone, and what is under then follows it")
     if origin and not all(step.is_bare for step in then):
@@ -335,7 +375,9 @@ def _rebuilt(old: RotationList, rows: slice, values: Array, shifts: Array | None
 
 def _motion_in(rotations: RotationList, row: int, around: Surroundings) -> Motion:
     needs_cell = rotations.fractional and rotations.trusted_shift(row) is not None
-    return rotations.motion(row, around.frame_for_fractions(rotations.crystal) if needs_cell else None)
+    return rotations.motion(
+        row, around.remembered(around.frame_for_fractions, rotations.crystal) if needs_cell else None
+    )
 
 
 def _is_all(row: Any) -> bool:
@@ -354,11 +396,6 @@ def refuse_several(rotations: RotationList, option: str = "row") -> None:
     raise ConvrotError(
         f"this {rotations.description} holds {len(rotations)} motions, so choose one with {option}: {listing}"
     )
-
-
-def _two_shifts(options: MotionOptions) -> ConvrotError:
-    given = [name for name in ("shift", "frac") if getattr(options, name) is not None]
-    return ConvrotError(f"{given[0]} and {[*given, 'the motion itself'][1]} each give a shift: keep one")
 
 
 def _listed(then: Any) -> list[Any]:

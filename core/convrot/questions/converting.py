@@ -35,7 +35,7 @@ class Conversion:
         options: MotionOptions,
         progress: Callable[[float], None] | None = None,
     ) -> None:
-        self._around, self._options = around, options
+        self._around, self.options = around, options
         self.given, self._hinge = rotations_meant(values, convention, around, options, progress)
         # A file stays a list, even with one row, unless that row is asked for.
         is_list = isinstance(values, RotationList) or names_file(values)
@@ -44,7 +44,7 @@ class Conversion:
     @cached_property
     def rotations(self) -> RotationList:
         """Every row, with the options applied."""
-        return changed_list(self.given, self._around, self._options, self._hinge)
+        return changed_list(self.given, self._around, self.options, self._hinge)
 
     @property
     def crystal(self) -> Crystal:
@@ -54,7 +54,7 @@ class Conversion:
     def values_in(self, target: str | Convention) -> Array:
         """Return the values in `target`: (k,) for one rotation, and (n, k) for a list."""
         if self._is_one_motion:
-            return from_matrix(request_in(self.given, self._around, self._options, self._hinge).motion.rotation, target)
+            return from_matrix(request_in(self.given, self._around, self.options, self._hinge).motion.rotation, target)
         return from_matrix(self.rotations.matrices[0] if self.is_one else self.rotations.matrices, target)
 
     def text(
@@ -76,7 +76,7 @@ class Conversion:
         is_one = self.is_one and not symmetry
         targets = names.targets(to, own) if is_one else [own if to is None else names.convention(to)]
         if style == "table" and is_one and self._is_one_motion:
-            request = request_in(self.given, self._around, self._options, self._hinge)
+            request = request_in(self.given, self._around, self.options, self._hinge)
             lines = [*meaning_lines(self.given, request), *request_lines(request, targets, np.zeros(3), digits)]
             return (f"{line}\n" for line in lines)
         if style == "csv" and len(targets) > 1:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from convrot.arrays import shortened
+from convrot.arrays import Array, shortened
 from convrot.errors import ConvrotError
 from convrot.rotation_list import RotationList
 from convrot.text.typed import is_number, looks_numeric, parse_exactly, parse_numbers, words_in
@@ -54,11 +54,17 @@ def _two_ends(text: str) -> list[str]:
     )
 
 
+def typed_shift(shift: object, frac: object, has_own_shift: bool) -> Array | None:
+    """Return the three numbers (3,) of `shift` or of `frac`, or None if neither is given. A second shift is refused."""
+    given = [name for name, value in (("shift", shift), ("frac", frac)) if value is not None]
+    if len(given) + has_own_shift > 1:
+        raise ConvrotError(f"{given[0]} and {[*given, 'the motion itself'][1]} each give a shift: keep one")
+    return parse_exactly(frac if shift is None else shift, given[0]) if given else None
+
+
 def take_shift(rotations: RotationList, shift: object, frac: object) -> None:
     """Give a list of one rotation the shift that the user typed: `shift` in Å, or `frac` in fractions of the cell."""
-    if shift is None and frac is None:
-        return
-    if len(rotations) > 1 or rotations.shifts is not None or (shift is not None and frac is not None):
-        raise ConvrotError("give one of shift and frac, and only for a single rotation that has no shift")
-    rotations.fractional = shift is None
-    rotations.shifts = (parse_exactly(frac, "frac") if rotations.fractional else parse_exactly(shift, "shift"))[None]
+    if len(rotations) > 1 and (shift is not None or frac is not None):
+        raise ConvrotError("shift and frac are only for a single rotation that has no shift, and these are several")
+    if (numbers := typed_shift(shift, frac, rotations.shifts is not None)) is not None:
+        rotations.shifts, rotations.fractional = numbers[None], shift is None

@@ -13,6 +13,7 @@ import numpy as np
 from convrot.arrays import Array, IntArray
 from convrot.conventions import Convention, convert, from_matrix
 from convrot.crystal.symmetry import Mates, Symmetry
+from convrot.errors import note
 from convrot.rotation_list import RotationList
 from convrot.text.lines import ANGLE_DIGITS, digits_of, rounded
 from convrot.text.spelling import name_key, spelt_out
@@ -129,6 +130,14 @@ def _as_given(name: str, data: Any) -> Field:
 def _repeated(field: Field, rows: IntArray) -> Field:
     """Return the column with the rows that the indices `rows` pick."""
     return field._replace(data=(np.array(field.data, object) if field.is_text else field.data)[rows])
+
+
+def style_for(file_name: str) -> str:
+    """Return the style that the end of an output's name asks for: csv, json, or else table."""
+    ending = file_name.lower().removesuffix(".gz").rpartition(".")[2]
+    if ending in ("star", "tbl", "par", "sol", "rlist", "xlsx"):
+        note(f"{file_name} holds convrot's own table: it does not write .{ending} files")
+    return ending if ending in ("csv", "json") else "table"
 
 
 def render(tables: Sequence[Table], style: str, progress: Callable[[float], None] | None = None) -> Iterator[str]:

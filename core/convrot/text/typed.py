@@ -75,9 +75,10 @@ def parse_numbers(given: object, expected: str) -> Array:
 
 def parse_exactly(given: object, what: str, names: str = "x y z") -> Array:
     """Return one number for each word in `names`. `what` names the argument in a refusal."""
-    expected = f"{what} takes {len(names.split())} numbers ({names})"
+    count = len(names.split())
+    expected = f"{what} takes {count} {'number' if count == 1 else 'numbers'} ({names})"
     numbers = parse_numbers(given, expected)
-    if len(numbers) != len(names.split()):
+    if len(numbers) != count:
         raise ConvrotError(f"{expected}, found {len(numbers)}")
     return numbers
 

@@ -78,7 +78,7 @@ def demo(
     chosen = likeliest(viewer, selection)
     model = InViewer(viewer, chosen, cell, ALL_STATES if frames is None else CURRENT_STATE)
     source, hinge = rotations_meant(values, convention, model, options)
-    if frames is None and (source.shifts is not None or any(each is not None for each in (shift, frac, origin))):
+    if frames is None and (source.shifts is not None or options.places_motion):
         note("the Demo turns the model about its centre, without its shift; add frames=60 for a movie of it all")
         source.shifts = None
     refuse_several(source)
@@ -95,7 +95,7 @@ def demo(
     if frames is None:
         _play(session, rotations, model, lines)
         return given.rotation
-    follows_screw = request.is_shifted or origin is not None or axis is not None
+    follows_screw = request.is_shifted or options.places_motion
     if follows_screw and len(rotations) > 1:
         raise ConvrotError("two conventions are compared for a plain rotation: leave out its shift, origin and axis")
     if goes_back and not follows_screw:

@@ -116,7 +116,7 @@ def find_current_motion(cache: Cache, fields: MotionFields, model: InViewer) -> 
             _source(text, rows, options),
             rows.crystal,
         )
-    request = cache.call(_request_for_any, given.is_bare, model, options, hinge, crystal)._replace(given=given)
+    request = request_for(given, model, options, hinge, crystal)
     note_caveat(request)
     uses_fractions = options.frac or (rows and (rows.fractional or rows.uses_cell))
     if uses_fractions and model.cell is not None and model.crystal.cell is not None:
@@ -130,13 +130,6 @@ def find_current_motion(cache: Cache, fields: MotionFields, model: InViewer) -> 
     if singularity := next(filter(None, singularities), None):
         note(singularity)
     return CurrentMotion(request, motion, result, model, source, rows, crystal, options, text)
-
-
-def _request_for_any(
-    is_bare: bool, model: InViewer, options: MotionOptions, hinge: Pivot | None, crystal: Crystal
-) -> Request:
-    """Return a Request that holds for any rotation, with a shift of its own or without one."""
-    return request_for(Motion.identity()._replace(is_bare=is_bare), model, options, hinge, crystal)
 
 
 def without_leftovers(before: str, text: str) -> str:

@@ -180,9 +180,8 @@ class ListsPage(Part):
         self.state.choose(Chosen(motion, source, one.crystal, row=self._row_key(row), notes=notes, peaks=peaks))
 
     def _save(self, path: str) -> None:
-        state, ending = self.state, path.lower().removesuffix(".gz").rpartition(".")[2]
-        conversion = self._conversion()
-        chunks = conversion.text(state.motion.target, style=ending if ending in ("csv", "json") else "table")
+        state, conversion = self.state, self._conversion()
+        chunks = conversion.text(state.motion.target, style=tables.style_for(path))
         inputs = (self.fields.file, state.crystal.cell, self.comparing.other_file, *(steps_in(self.fields.then) or ()))
         with protected_inputs(*filter(is_file, map(str.strip, inputs))):
             write_whole(path, (chunk.encode() for chunk in chunks))

@@ -84,4 +84,4 @@ class MovieMaker(Part):
 
 
 def _follows_screw(current: CurrentMotion) -> bool:
-    return bool(current.request.is_shifted or current.options.origin or current.options.axis)
+    return current.request.is_shifted or current.options.places_motion
