@@ -52,7 +52,7 @@ def each_panel(host, host_name):
         yield str(panel)
     joined(f"mr_{host_name}.png", panels)
     for number, panel in zip((1, 3), panels):
-        host.api.convrot_solution(number, level=1.3, go="helix")
+        host.api.convrot_solution(number, mesh=1, level=1.3, go="helix")
         yield str(panel)
     joined(f"mr_close_{host_name}.png", panels[:2])
 
@@ -81,7 +81,7 @@ def in_coot():
     subprocess.run(["xdotool", "windowmove", identity, "0", "0", "windowsize", identity, *map(str, size)], check=True)
     host.spin(1)
     for panel in each_panel(host, "coot"):
-        host.spin(4)  # until Coot's own mark of a new centre has faded
+        host.spin(6)  # until Coot's own mark of a new centre has faded
         bounds = view.compute_bounds(window)[1]
         crop = f"{view.get_width()}x{view.get_height()}+{bounds.get_x():.0f}+{bounds.get_y():.0f}"
         subprocess.run(["import", "-window", identity, "-crop", crop, "+repage", panel], check=True)
