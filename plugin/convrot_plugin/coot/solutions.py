@@ -35,6 +35,11 @@ _ATOM_RADIUS = 0.25  # with user-defined colours, Coot would draw fat spheres
 _STICKS, _TRACE = 5, 9  # bond thickness
 _BEYOND_MAP = 1.4  # times Coot's map radius, from which a view shows the map as a ball
 _YELLOW = 10.0  # degrees on Coot's colour wheel, for carbon atoms that stand out from a blue map
+_BACKDROPS = b"""
+label { padding: 4px 8px; border-radius: 4px; }
+label.dark { background: rgba(0, 0, 0, 0.88); }
+label.light { background: rgba(255, 255, 255, 0.88); }
+"""
 _ONE_ATOM = "ATOM      1  CA  GLY A   1       0.000   0.000   0.000  1.00 20.00           C\nEND\n"
 
 
@@ -189,7 +194,10 @@ class Solutions:
                     coot.add_status_bar_text(caption.headline)
                 return
             self._label = Gtk.Label(use_markup=True, wrap=True, xalign=0, can_target=False, max_width_chars=72)
-            self._label.set_properties(halign=Gtk.Align.START, valign=Gtk.Align.START, margin_start=10, margin_top=8)
+            self._label.set_properties(halign=Gtk.Align.START, valign=Gtk.Align.START, margin_start=6, margin_top=6)
+            backdrop = Gtk.CssProvider()
+            backdrop.load_from_data(_BACKDROPS)
+            self._label.get_style_context().add_provider(backdrop, Gtk.STYLE_PROVIDER_PRIORITY_APPLICATION)
             overlay.add_overlay(self._label)
         shows_map = any(each and each.is_shown for each in map(self.contour, self._maps))
         if shows_map and coot.zoom_factor() / ZOOM_PER_ANGSTROM > _BEYOND_MAP * coot.get_map_radius():
@@ -199,6 +207,7 @@ class Solutions:
         markup = _markup(caption)
         if markup != self._label.get_label():
             self._label.set_label(markup)
+            self._label.set_css_classes(["dark" if coot.background_is_black_p() else "light"])
 
     def _remove_label(self) -> None:
         if self._label is not None:
@@ -310,7 +319,7 @@ def _text_for_coot(structure: gemmi.Structure) -> str:
 
 def _markup(caption: Caption) -> str:
     """The legend stands with the rest, since on a small screen the foot of Coot's window is out of sight."""
-    ink, paper = ("white", "black") if coot.background_is_black_p() else ("black", "white")
+    ink = "white" if coot.background_is_black_p() else "black"
     legend = (
         f'<span allow_breaks="false"><span color="{colour.hex}">{sign}</span> {escape(meaning)}</span>'
         for colour, sign, meaning in caption.legend
@@ -320,7 +329,7 @@ def _markup(caption: Caption) -> str:
         *map(escape, caption.details),
         "    ".join(legend),
     ]
-    return f'<span color="{ink}" background="{paper}" bgalpha="92%">' + "\n".join(lines) + "</span>"
+    return f'<span color="{ink}">' + "\n".join(lines) + "</span>"
 
 
 def graphics_overlay() -> Any:

@@ -21,7 +21,7 @@ _MARGIN, _SIGN_WIDTH = 10, 20  # pixels
 _TEXT_DEPTH, _BACKDROP_DEPTH = -0.99, -0.96  # in front of all else; the slab runs from -1 to 1
 _ONLY_LABEL = 8  # as a mask of representations
 _PINNED = {"label_relative_mode": 1, "float_labels": 1, "label_padding": (0.3, 0.25, 0.0)}
-_OPAQUE = {"label_bg_color": "back", "label_bg_transparency": 0}
+_OPAQUE = {"label_bg_color": "back", "label_bg_transparency": 0, "label_padding": (0.5, 0.45, 0.0)}
 
 
 class _Label(NamedTuple):
@@ -57,7 +57,10 @@ class PinnedCaption:
             return
         self._caption, self._written_for = caption, (width, height)
         headline, lines = _laid_out(caption, width, height)
-        backdrop = [label._replace(text=_blank(label.text, is_bold=label is headline)) for label in (headline, *lines)]
+        backdrop = [
+            label._replace(text=_blank(label.text, is_bold=label is headline), y=label.y + 3)
+            for label in (headline, *lines)
+        ]
         contents = backdrop, [headline], lines
         if not present or cmd.count_atoms(self._names[0]) != len(backdrop):
             self._make_objects([len(labels) for labels in contents])
