@@ -46,8 +46,8 @@ def test_a_nudged_solution_is_judged_anew_and_saved_as_it_lies_and_bad_input_cha
     np.testing.assert_allclose(as_a_set(atoms), as_a_set(crystal.atoms(FIRST) + np.array([0, 4, 0])), atol=0.02)
     for line, refusal in {
         "convrot_nudge": "needs a turn or a shift",
-        "convrot_nudge 1 2": "turn is three numbers",
-        "convrot_nudge shift=nan 0 0": "shift is three numbers",
+        "convrot_nudge 1 2": "turn takes 3 numbers",
+        "convrot_nudge shift=nan 0 0": "shift takes 3 numbers",
         "convrot_nudge 0 0 5, copy=2": "copy",
         "convrot_solution density=fo": "density is omit, 2mFo-DFc or mFo-DFc",
         "convrot_solution style=balls, level=3": "style is",
@@ -55,9 +55,9 @@ def test_a_nudged_solution_is_judged_anew_and_saved_as_it_lies_and_bad_input_cha
         "convrot_mr nothing.pdb, data=measured.mtz": "nothing.pdb",
         "convrot_save measured.pdb": "measured.mtz is an input",
         "convrot_save nowhere/placed.pdb": "cannot write",
-        "convrot_mr 30 40 50, search, search=1, data=measured.mtz": "give only the models",
+        "convrot_mr 30 40 50, search, ccp4, search=1, data=measured.mtz": "either solutions or search",
         "convrot_mr search, search=1": "needs measured data",
-        "convrot_mr search, copies=2, data=measured.mtz": "goes with search=1",
+        "convrot_mr search, copies=2, data=measured.mtz": "copies goes with a search",
     }.items():
         assert refusal in console(line), line
     assert (

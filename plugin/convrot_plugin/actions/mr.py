@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Union
 
 import numpy as np
 
 from convrot.arrays import shortened
 from convrot.conventions import to_matrix
 from convrot.errors import ConvrotError
-from convrot.text.typed import is_number, parse_integer, words_in
-from convrot_plugin.actions.arguments import flag
+from convrot.files.motions import Columns, Numbers
+from convrot.files.source import PathName
+from convrot.rotation_list import RotationList
+from convrot.text.typed import is_number, parse_exactly, parse_integer
+from convrot_plugin.actions.arguments import Switch, flag
 from convrot_plugin.actions.session import Session
 from convrot_plugin.solution_display import GIVEN
 
@@ -23,28 +27,30 @@ if TYPE_CHECKING:
     from convrot_plugin.actions.review import Review
     from convrot_plugin.actions.solution_picture import Look
 
+Names = Union[PathName, int, Sequence[Union[PathName, int]]]  # of files or loaded models; Coot numbers those
+_LARGEST_NUDGE = 1000  # degrees or Å
 _RANGE = re.compile(r"([^/\s]+)/(-?[0-9]{1,7})(?:-(-?[0-9]{1,7}))?")
 
 
 def mr(
     session: Session,
-    solutions: Any = None,
-    models: Any = None,
+    solutions: Numbers | PathName | RotationList | None = None,
+    models: Names | None = None,
     convention: str | None = None,
     *,
-    data: Any = None,
-    map: Any = None,
-    shift: Any = None,
-    frac: Any = None,
-    labels: Any = None,
-    columns: Any = None,
-    cell: Any = None,
+    data: PathName | int | None = None,
+    map: PathName | int | None = None,
+    shift: Numbers | None = None,
+    frac: Numbers | None = None,
+    labels: str | Sequence[str] | None = None,
+    columns: Columns | None = None,
+    cell: Numbers | PathName | None = None,
     spacegroup: str | None = None,
-    wait: Any = 0,
-    fixed: Any = None,
-    refine: Any = 0,
-    search: Any = 0,
-    copies: Any = None,
+    wait: Switch = 0,
+    fixed: Names | None = None,
+    refine: Switch = 0,
+    search: Switch = 0,
+    copies: int | str | Sequence[int] | None = None,
 ) -> list[dict[str, Any]]:
     """Check molecular-replacement solutions, or search for them, and show the best in its density.
 
@@ -76,22 +82,16 @@ def mr(
     from convrot_plugin.actions.mr_start import Wait, start
 
     searches, waits = flag(search, "search"), flag(wait, "wait")
+    named_models = model_words(models)
     if models is None and (searches or names_models(session.viewer, solutions)):
-        solutions, models = None, solutions
-    if models is None:
+        solutions, named_models = None, model_words(solutions)
+    if not named_models:
         raise ConvrotError("convrot_mr needs models: give solutions and their search models, or a placed model alone")
-    if searches and solutions is not None:
-        raise ConvrotError("search=1 finds the solutions itself: give only the models, between spaces")
-    if copies is not None and not searches:
-        raise ConvrotError("copies goes with search=1")
-    if solutions is None:
-        if any(each is not None for each in (convention, columns, shift, frac)):
-            raise ConvrotError("convention, columns, shift and frac describe solutions, and none are given")
-        rotations = None
-    else:
-        rotations = solutions_given(solutions, convention, columns, shift, frac)
+    if solutions is None and any(each is not None for each in (convention, columns, shift, frac)):
+        raise ConvrotError("convention, columns, shift and frac describe solutions, and none are given")
+    rotations = solutions_given(solutions, convention, columns, shift, frac)
     options = MrOptions(
-        models=model_words(models),
+        models=named_models,
         data=data,
         map=map,
         labels=labels,
@@ -106,7 +106,7 @@ def mr(
     return start(session, rotations, options, Wait.FOR_ALL if waits else Wait.FOR_THE_FIRST, typed=typed)
 
 
-def _as_text(given: Any) -> str:
+def _as_text(given: object) -> str:
     """Return an argument as it would be typed into the dialog."""
     if isinstance(given, (list, tuple, np.ndarray)):
         return " ".join(map(str, np.ravel(given)[:16]))
@@ -133,16 +133,16 @@ def previous(session: Session) -> dict[str, Any]:
 
 def solution(
     session: Session,
-    number: Any = None,
+    number: int | str | None = None,
     *,
-    mates: Any = None,
-    mesh: Any = None,
-    level: Any = None,
+    mates: Switch | None = None,
+    mesh: Switch | None = None,
+    level: float | str | None = None,
     density: str | None = None,
-    difference: Any = None,
-    difference_level: Any = None,
+    difference: Switch | None = None,
+    difference_level: float | str | None = None,
     style: str | None = None,
-    axis: Any = None,
+    axis: Switch | None = None,
     go: str | None = None,
 ) -> dict[str, Any]:
     """Show one solution of convrot_mr's list, or change how each is shown from now on. Returns its record.
@@ -181,27 +181,34 @@ def solution(
     return review.record()
 
 
-def _with_maps(review: Review, density: Any, mesh: Any, level: Any, difference: Any, difference_level: Any) -> Look:
+def _with_maps(
+    review: Review,
+    density: str | None,
+    mesh: Switch | None,
+    level: float | str | None,
+    difference: Switch | None,
+    difference_level: float | str | None,
+) -> Look:
     """Return the review's look, changed by the arguments of convrot_solution that concern maps."""
     from convrot.mr.maps.coefficients import DIFFERENCE, OMIT, WEIGHTED
 
     kind = None if density is None else _one_of(density, "density", (OMIT, WEIGHTED, DIFFERENCE))
     shows_density = None if mesh is None else flag(mesh, "mesh")
     shows_difference = None if difference is None else flag(difference, "difference")
-    level, difference_level = (None if each is None else _level(each) for each in (level, difference_level))
+    sigmas, difference_sigmas = (None if each is None else _level(each) for each in (level, difference_level))
     if GIVEN in review.evidence.maps and (kind or shows_difference or difference_level):
         raise ConvrotError("the map on show is the one that you gave; the others are made from measured data")
     look = review.picture.look
     if kind == DIFFERENCE:  # alone, so `level` is its level
         look = look.with_contour("density", is_shown=bool(shows_density))
-        return look.with_contour("difference", difference_level or level, is_shown=True)
+        return look.with_contour("difference", difference_sigmas or sigmas, is_shown=True)
     if kind:
         look = replace(look, kind=kind).with_contour("density", is_shown=True)
-    look = look.with_contour("density", level, shows_density)
-    return look.with_contour("difference", difference_level, shows_difference)
+    look = look.with_contour("density", sigmas, shows_density)
+    return look.with_contour("difference", difference_sigmas, shows_difference)
 
 
-def _place(given: Any) -> str | ResidueRange:
+def _place(given: object) -> str | ResidueRange:
     from convrot.mr.checking import ResidueRange
 
     if found := _RANGE.fullmatch(str(given).strip()):
@@ -209,20 +216,27 @@ def _place(given: Any) -> str | ResidueRange:
     return _one_of(given, "go", ("whole", "helix", "missing", "A/10-25"))
 
 
-def _one_of(given: Any, name: str, choices: tuple[str, ...]) -> str:
+def _one_of(given: object, name: str, choices: tuple[str, ...]) -> str:
     for choice in choices:
         if str(given).strip().lower() == choice.lower():
             return choice
     raise ConvrotError(f"{name} is {', '.join(choices[:-1])} or {choices[-1]}, found '{shortened(str(given))}'")
 
 
-def _level(given: Any) -> float:
+def _level(given: float | str) -> float:
     if not is_number(str(given)) or not 0 < float(given) < 100:
         raise ConvrotError(f"level is a number of σ between 0 and 100, found '{shortened(str(given))}'")
     return float(given)
 
 
-def nudge(session: Session, turn: Any = None, shift: Any = None, *, copy: Any = None, back: Any = 0) -> dict[str, Any]:
+def nudge(
+    session: Session,
+    turn: Numbers | None = None,
+    shift: Numbers | None = None,
+    *,
+    copy: int | str | None = None,
+    back: Switch = 0,
+) -> dict[str, Any]:
     """Turn the solution on show about its own centre, shift it, and judge it again. Its maps stay. Returns its record.
 
     turn        x y z, in degrees: 0 0 5 turns it by 5 degrees about z
@@ -252,13 +266,11 @@ def rotation_by(degrees: Array) -> Array:
     return to_matrix([*(degrees / angle), angle], "cosines") if angle else np.eye(3)
 
 
-def _vector(given: Any, name: str) -> Array:
-    if given is None:
-        return np.zeros(3)
-    words = words_in(given) if isinstance(given, str) else [str(each) for each in np.ravel(given)]
-    if len(words) != 3 or not all(is_number(word) and abs(float(word)) < 1000 for word in words):
-        raise ConvrotError(f"{name} is three numbers x y z, each under 1000, found '{shortened(str(given))}'")
-    return np.array(words, float)
+def _vector(given: Numbers | None, name: str) -> Array:
+    vector = np.zeros(3) if given is None else parse_exactly(given, name)
+    if np.abs(vector).max() >= _LARGEST_NUDGE:
+        raise ConvrotError(f"{name} takes numbers under {_LARGEST_NUDGE}, found {np.abs(vector).max():g}")
+    return vector
 
 
 def refine(session: Session) -> dict[str, Any]:

@@ -45,7 +45,7 @@ def start(
     a solution shows, and not only those that are checked. Until the first solution is ready, nothing changes.
     """
     session.end(PREVIEW)
-    if options.search and options.data is None:
+    if options.search and rotations is None and options.data is None:
         raise ConvrotError("a search needs measured data: give an MTZ or mmCIF file as the data")
     source = DensitySource(session, options.data, options.map, options.labels)
     searched = Models(session, options.models, are_moved=rotations is not None)
@@ -80,7 +80,7 @@ def start(
             review.begin()
             review.check_the_rest(wait is Wait.FOR_ALL)
 
-    if wait is Wait.FOR_ALL or (wait is Wait.FOR_THE_FIRST and not options.search):
+    if wait is Wait.FOR_ALL or (wait is Wait.FOR_THE_FIRST and (rotations is not None or not options.search)):
         for _ in steps():
             pass
         finish(True)

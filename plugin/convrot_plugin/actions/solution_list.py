@@ -31,7 +31,7 @@ class SolutionList:
         if known is None:
             self.replace(checked)
         elif checked.solution not in self.before_moving and is_same_place(known, checked):
-            self.replace(checked if np.isfinite(checked.supported) else with_verdict_of(checked, known))
+            self.replace(with_verdict_of(checked, known))
 
     def replace(self, checked: Checked) -> None:
         number = checked.solution
@@ -84,8 +84,8 @@ class SolutionList:
 
 def with_verdict_of(compared: Checked, measured: Checked) -> Checked:
     """Join two results for one place: the verdict after comparing the solutions, and the figures of its picture."""
-    if measured.verdict == compared.verdict and measured.advice.startswith(compared.advice):
-        return measured
+    if np.isfinite(compared.supported):
+        return compared
     return measured._replace(verdict=compared.verdict, advice=compared.advice)
 
 
