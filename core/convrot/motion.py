@@ -39,9 +39,9 @@ class Motion(NamedTuple):
 
     rotation: Array  # (3, 3)
     shift: Array  # (3,), in Å
-    is_bare: bool = False  # it is a rotation only: no shift came with it, so its centre is still to be chosen
+    is_bare: bool = False  # no shift came with it, so the point that it turns about is still to be chosen
     convention: Convention = names.convention("matrix")
-    own_values: Array | None = None  # as they were given, which may be outside the convention's ranges
+    own_values: Array | None = None  # (k,), as they were given, which may be outside the convention's ranges
 
     @classmethod
     def written(
@@ -136,7 +136,7 @@ class Pivot(NamedTuple):
     moving_mean: Array = np.zeros(3)  # (3,), in Å: the mean position of the atoms that move
 
     @classmethod
-    def riding(cls, point: Array) -> Pivot:
+    def moving_with_model(cls, point: Array) -> Pivot:
         """Make a pivot that moves with the model, as the model's own centre does."""
         return cls(point, 1.0, point)
 
@@ -172,13 +172,13 @@ class Request(NamedTuple):
     """
 
     given: Motion
-    shift: Array | None = None  # for a `given` that is bare
-    origin: Pivot | None = None  # for `given`, and for each bare rotation in `then`
+    shift: Array | None = None  # (3,), in Å: the shift of a `given` that has none of its own
+    origin: Pivot | None = None  # what `given` turns about, and so does each step of `then` that has no shift
     inverse: bool = False
     then: tuple[Motion, ...] = ()
     hinge: Pivot | None = None  # a point of the line that `given` turns about, in place of `origin`
-    home: Pivot = ZERO  # what a bare rotation turns about if nothing else is said
-    frame: Array | None = None  # the cell's B, where there is one
+    default_origin: Pivot = ZERO  # what a step without a shift turns about, if there is no `origin`
+    orthogonalization: Array | None = None  # (3, 3): the matrix B from fractions of the cell to Å, if there is a cell
 
     @property
     def first_shift(self) -> Array | None:
@@ -193,7 +193,7 @@ class Request(NamedTuple):
     @property
     def pivot(self) -> Array:
         """The point (3,) that the first step turns about."""
-        pivot = self.hinge or self.origin or (self.home if self.first_shift is None else ZERO)
+        pivot = self.hinge or self.origin or (self.default_origin if self.first_shift is None else ZERO)
         shift = np.zeros(3) if self.first_shift is None else self.first_shift
         return pivot.before(self.given.rotation, shift) if self.inverse else pivot.point
 
@@ -201,14 +201,14 @@ class Request(NamedTuple):
     def motion(self) -> Motion:
         """The whole request as one motion, in the convention of `given`.
 
-        It is bare only if neither a shift nor an origin was given.
+        It counts as a rotation only if neither a shift nor an origin was given.
         """
         whole = Motion.about(self.given.rotation, self.pivot, 0.0 if self.first_shift is None else self.first_shift)
         whole = whole.inverse() if self.inverse else whole
         for step in self.then:
-            origin = (self.origin or self.home).after(whole).point
+            origin = (self.origin or self.default_origin).after(whole).point
             whole = (Motion.about(step.rotation, origin) if step.is_bare else step) @ whole
-        is_bare = not (self.is_shifted or self.origin or self.hinge) and self.home is ZERO
+        is_bare = not (self.is_shifted or self.origin or self.hinge) and self.default_origin is ZERO
         values = None if self.inverse or self.then else self.given.own_values
         return Motion(whole.rotation, whole.shift, is_bare, self.given.convention, values)
 

@@ -55,7 +55,7 @@ def run(arguments: Namespace) -> None:
         if is_one:
             lines = request_lines(requests[0], [], file.centre)
         else:
-            screws = (screw_line(each.motion.screw(file.centre), each.frame) for each in requests)
+            screws = (screw_line(each.motion.screw(file.centre), each.orthogonalization) for each in requests)
             lines = [f"copy {number}, {screw}" for number, screw in enumerate(screws, 1)]
         return say("\n".join([*meaning, *lines, f"wrote {arguments.output}"]))
     for line in meaning:

@@ -134,7 +134,9 @@ class ModelFile(Surroundings):
 
     def named_point(self, name: str, what: str) -> Pivot:
         try:
-            return Pivot.riding(self.centre if is_centre(name) else _mean_position(part_of(self.model, name)[0]))
+            return Pivot.moving_with_model(
+                self.centre if is_centre(name) else _mean_position(part_of(self.model, name)[0])
+            )
         except ConvrotError as error:
             raise ConvrotError(f"{what} takes x y z, 'centre' or atoms: {error}") from None
 
@@ -189,7 +191,7 @@ class MapFile(Surroundings):
         if not is_centre(name):
             return super().named_point(name, what)
         note(f"the centre is that of the box: to keep a model in the map, give it origin {numbers(self.centre, 3)}")
-        return Pivot.riding(self.centre)
+        return Pivot.moving_with_model(self.centre)
 
     def write(self, motion: Motion, words: str, output: PathName) -> None:
         """Write the moved map."""

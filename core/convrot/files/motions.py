@@ -126,7 +126,7 @@ def option_label(name: str) -> str:
 class Surroundings:
     """What the options of a motion can refer to. Here that is only a cell; a model file and a viewer add atoms."""
 
-    home = ZERO  # the point that a rotation without a shift turns about
+    default_origin = ZERO  # the point that a rotation without a shift turns about
     cell_advice = "give cell"  # how messages tell the user to name a cell
 
     def __init__(self, cell: Any = None, spacegroup: str | None = None) -> None:
@@ -248,8 +248,16 @@ def request_for(
         note("inverse is that of the first motion alone, and what is under then follows it")
     if origin and not all(step.is_bare for step in then):
         note("a motion under then that has its own shift is applied as it is written, whatever the origin")
-    frame = (around.crystal_used or around.crystal).orthogonalization
-    return Request(given, shift, origin, options.inverse, then, hinge, around.home, frame)
+    return Request(
+        given=given,
+        shift=shift,
+        origin=origin,
+        inverse=options.inverse,
+        then=then,
+        hinge=hinge,
+        default_origin=around.default_origin,
+        orthogonalization=(around.crystal_used or around.crystal).orthogonalization,
+    )
 
 
 def note_caveat(request: Request) -> None:

@@ -52,13 +52,13 @@ def picture_centre(request: Request, centre: Array) -> Array:
     return request.pivot if _is_about_origin(request) else motion.screw((centre + motion.apply(centre)) / 2).point
 
 
-def motion_scene(request: Request, centre: Array, radius: float, riding: bool = False) -> Scene:
+def motion_scene(request: Request, centre: Array, radius: float, with_own_axes: bool = False) -> Scene:
     """Draw what the numbers mean, where the axis lies. `centre` is the model's, before it moves."""
     motion, at = request.motion, picture_centre(request, centre)
     screw = motion.screw(at)
     if request.is_shifted and not screw.angle:
         return screw_scene(screw, centre, radius)
-    scene = rotation_scene(motion, at, radius, riding=riding)
+    scene = rotation_scene(motion, at, radius, with_own_axes=with_own_axes)
     if request.is_shifted:
         scene.parts["l"] = [
             shape._replace(text=f"{shape.text}\nslide {_slide(screw)}") if isinstance(shape, Label) else shape

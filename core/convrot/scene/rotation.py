@@ -60,14 +60,19 @@ def pose_after(steps: list[Step]) -> Pose:
 
 
 def rotation_scene(
-    rotation: Motion, centre: Array, radius: float, progress: float = STAGES, riding: bool = False
+    rotation: Motion, centre: Array, radius: float, progress: float = STAGES, with_own_axes: bool = False
 ) -> Scene:
-    """Draw the fixed axes, the steps and the axis l. With `riding`, also the object's own axes."""
-    return moment(rotation, centre, radius, progress, riding).scene
+    """Draw the fixed axes, the steps and the axis l. With `with_own_axes`, also the object's own axes."""
+    return moment(rotation, centre, radius, progress, with_own_axes).scene
 
 
 def moment(
-    rotation: Motion, centre: Array, radius: float, progress: float, riding: bool = True, turns_object: bool = False
+    rotation: Motion,
+    centre: Array,
+    radius: float,
+    progress: float,
+    with_own_axes: bool = True,
+    turns_object: bool = False,
 ) -> Moment:
     """Return the rotation after `progress` steps. With `turns_object`, the coordinate system never turns."""
     stage, form = Stage(centre, radius), rotation.convention.form
@@ -93,7 +98,7 @@ def moment(
     if any(step.moves == "frame" for step in steps):
         scene.parts["turned_axes"] += stage.triad(pose.frame, ("X", "Y", "Z"), PURPLE, 1.15, 1.6 * THIN)
         scene.legend.append((PURPLE, "the turned coordinate system X, Y, Z"))
-    elif riding:
+    elif with_own_axes:
         scene.parts["turned_axes"] += stage.triad(pose.object, ("X", "Y", "Z"), PURPLE, 1.15, 1.6 * THIN)
         scene.legend.append((PURPLE, "the model's own axes X, Y, Z"))
     return Moment(scene, pose, steps)

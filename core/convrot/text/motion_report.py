@@ -60,8 +60,12 @@ def request_lines(request: Request, targets: Sequence[Convention], near: Array, 
         lines += motion_lines(motion, request.pivot)
     screw = motion.screw(near)
     if request.is_shifted or request.hinge:
-        lines.append(screw_line(screw, request.frame))
-    elif request.frame is not None and screw.angle and (named := lattice_direction(screw.direction, request.frame)):
+        lines.append(screw_line(screw, request.orthogonalization))
+    elif (
+        request.orthogonalization is not None
+        and screw.angle
+        and (named := lattice_direction(screw.direction, request.orthogonalization))
+    ):
         lines.append(f"the axis is along {named}")
     return lines
 

@@ -111,12 +111,12 @@ class InViewer(WithoutModel):
             self.centre, self.radius = viewer.view_centre(), viewer.view_radius() / REACH
         else:
             self.centre, self.radius = extent(viewer.coordinates(selection, state))
-        self.home = Pivot.riding(self.centre)
+        self.default_origin = Pivot.moving_with_model(self.centre)
 
     def named_point(self, name: str, what: str) -> Pivot:
         """Return the point that a name stands for, with the share of its atoms that move with the model."""
         if is_centre(name):
-            return self.home
+            return self.default_origin
         viewer, moving, pivot = self.viewer, self.selection, super().named_point(name, what)
         if moving is None or is_view(name) or not set(viewer.molecules_in(name)) & set(viewer.molecules_in(moving)):
             return pivot

@@ -144,7 +144,7 @@ def _film_screw(
     order = [min(frame, count - frame) if goes_back else frame for frame in range(count)]
     _show(session, place, [[poses[n] for n in order]], [scenes[n]._replace(parts=dict(scenes[n].parts)) for n in order])
     _hide_other_conformation(session, place.selection)
-    session.say([screw_line(screw._replace(point=beside_model), request.frame), *scenes[-1].legend_lines()])
+    session.say([screw_line(screw._replace(point=beside_model), request.orthogonalization), *scenes[-1].legend_lines()])
 
 
 def output_paths(output: Any, count: int) -> list[Path]:

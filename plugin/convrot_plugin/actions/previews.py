@@ -137,7 +137,7 @@ class Showing:
         """Show where Apply would put the atoms."""
         (stand,) = self._stands
         stand.figure.pose(request.motion)
-        scene = motion_scene(request, self.place.centre, self.place.radius, riding=True)
+        scene = motion_scene(request, self.place.centre, self.place.radius, with_own_axes=True)
         if not self.legend:  # only at first, so that the user can zoom in and then drag a slider
             make_room_for(self._viewer, scene, self.place.centre, self.place.radius, request.motion)
         self._draw(stand, scene)

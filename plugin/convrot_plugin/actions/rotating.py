@@ -118,7 +118,7 @@ def _move(
     erase_axes(session)
     meaning = meaning_lines(source, request if len(requests) == 1 else None)
     if len(requests) > 1:
-        screws = (screw_line(each.motion.screw(model.centre), each.frame) for each in requests)
+        screws = (screw_line(each.motion.screw(model.centre), each.orthogonalization) for each in requests)
         session.say([f"Made {len(copies)} copies", *meaning, *map("{}  {}".format, copies, screws)])
     else:
         session.say([f"Turned {selection}", *meaning, *request_lines(request, [target], model.centre)])
@@ -175,7 +175,7 @@ def show(
     model = InViewer(session.viewer, likeliest(session.viewer, selection), cell)
     rotations, (request,) = requests_given(values, convention, model, options)
     _note_frame(model, request, rotations)
-    screws = [screw_line(request.motion.screw(model.centre), request.frame)] if request.is_shifted else []
+    screws = [screw_line(request.motion.screw(model.centre), request.orthogonalization)] if request.is_shifted else []
     session.say([*meaning_lines(rotations, request), *screws])
     session.try_drawing(ROTATION, motion_scene(request, model.centre, model.radius))
     return request.motion.rotation

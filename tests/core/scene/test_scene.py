@@ -80,11 +80,11 @@ def test_the_steps_of_every_other_convention_end_at_its_matrix(name):
 def test_from_the_demos_view_no_step_points_at_the_user_and_no_labels_overlap(name):
     for matrix in random_rotations(4):
         rotation = parse_rotation(convrot.from_matrix(matrix, name), convrot.convention(name))
-        view = clearest_view([rotation_scene(rotation, CENTRE, 10, riding=True)], CENTRE)
+        view = clearest_view([rotation_scene(rotation, CENTRE, 10, with_own_axes=True)], CENTRE)
         np.testing.assert_allclose([*(view @ view.T).ravel(), np.linalg.det(view)], [*np.eye(3).ravel(), 1], atol=1e-12)
         assert all(abs(step.axis @ view[2]) < 0.85 for step in steps_so_far(rotation) if step.moves != "axis")
         for progress in (0.3, 1, 2.5, 3):
-            scene = rotation_scene(rotation, CENTRE, 10, progress, riding=True)
+            scene = rotation_scene(rotation, CENTRE, 10, progress, with_own_axes=True)
             spread_labels(scene, view, 2.0)
             labels = [s for part in scene.parts.values() for s in part if isinstance(s, Label) and s.text]
             for a, b in combinations(labels, 2):

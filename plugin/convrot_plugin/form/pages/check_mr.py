@@ -201,11 +201,11 @@ class CheckMrPage(Part):
         self.fields.search_models[self._keys[n]] = model
 
     def _current_rotation(self) -> RotationList:
-        """Return a program's pasted lines as they stand; or else the one motion, where a bare rotation stays bare."""
+        """Return a program's pasted lines as they stand; or else the one motion, with no shift if it was given none."""
         current = self.state.require_current()
-        if current.rows and not (current.options.changes_motion or current.options.axis or current.options.row):
+        if current.rows and not (current.options.changes_motion or current.options.row):
             return current.rows
-        return RotationList.of(current.request._replace(home=ZERO).motion)
+        return RotationList.of(current.request._replace(default_origin=ZERO).motion)
 
     def _chosen_models(self, rotations: RotationList | None) -> list[str]:
         """Return the models as convrot_mr takes them."""

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from convrot.errors import ConvrotError, collected_notes
-from convrot.files.motions import OPTION_HELP, VIEW
+from convrot.files.motions import OPTION_HELP, VIEW, option_label
 from convrot.motion import ZERO
 from convrot.text.lines import both_solutions, numbers
 from convrot.text.motion_report import screw_line
@@ -94,7 +94,7 @@ class ConvertPage(Part):
             labelled("Origin", self.origin, self.inverse),
             labelled("Followed by", self.then, self.opener(self.then, "Open a file with the motion that follows.")),
             labelled("Axis", self.axis, self.view),
-            *(labelled(name.capitalize(), control) for name, control in self.others.items()),
+            *(labelled(option_label(name), control) for name, control in self.others.items()),
             in_use=lambda: state.motion.options().as_arguments().keys() - {"row"},
         )
 
@@ -136,7 +136,7 @@ class ConvertPage(Part):
             )
             return
         motion = current.motion
-        screw = screw_line(motion.screw(current.model.centre), current.request.frame)
+        screw = screw_line(motion.screw(current.model.centre), current.request.orthogonalization)
         # The point that is named is the nearest to the model, and must not seem to change with Apply.
         if not (self.screw.value and self.state.applied and self.state.applied == self.state.identity):
             self.screw.say(f"With the shift {numbers(motion.shift, 3)} Å; {screw}")
@@ -173,7 +173,7 @@ class ConvertPage(Part):
         current = current if state.on_show == "preview" else state.require_current(afresh=True)
         is_bare = current.model.selection is None or self.program.value == "phaser"
         state.report(f"{snippet.advice[0].upper()}{snippet.advice[1:]}.")
-        request = current.request._replace(home=ZERO) if is_bare else current.request
+        request = current.request._replace(default_origin=ZERO) if is_bare else current.request
         with collected_notes(), suppress(ConvrotError):  # a model's faulty cell is no reason to refuse a line
-            request = request._replace(frame=current.model.crystal_for(current.crystal).orthogonalization)
-        return snippet.line(request.motion, request.frame)
+            request = request._replace(orthogonalization=current.model.crystal_for(current.crystal).orthogonalization)
+        return snippet.line(request.motion, request.orthogonalization)

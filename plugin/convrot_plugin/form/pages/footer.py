@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from convrot.errors import ConvrotError
-from convrot.files.motions import is_view
+from convrot.files.motions import is_view, option_label
 from convrot.scene.axes import motion_scene
 from convrot.text.lines import exact, number
 from convrot.text.motion_report import in_words
@@ -26,6 +26,7 @@ from convrot_plugin.form.fields import CHECK_MR, LEARN, MEASURE, filled
 from convrot_plugin.form.pages.part import Part
 from convrot_plugin.form.state import State
 
+_ALREADY_IN_WORDS = ("row", "shift", "frac", "axis", "inverse", "then")  # any other option is named, with its value
 _MESSAGE_LENGTH = 330  # what five lines hold; the console gets the rest
 
 
@@ -100,8 +101,9 @@ class Footer(Part):
         words = [f"{number(request.given.values[-1], 1)}°" if options.axis else in_words(request)]
         if request.is_shifted:
             words.append("with a shift")
-        if options.origin:
-            words.append(f"about {options.origin}")
+        for name, value in options.as_arguments().items():
+            if name not in _ALREADY_IN_WORDS:
+                words.append(option_label(name).lower() if value is True else f"{option_label(name).lower()} {value}")
         return f"{', '.join(words)} ({current.source})"
 
     def _search_models(self) -> list[str]:

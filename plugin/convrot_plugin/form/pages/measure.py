@@ -39,7 +39,7 @@ _INTRODUCTIONS = {
 }
 
 
-class Origin(NamedTuple):
+class Inputs(NamedTuple):
     """What a result was found from, so that the page can tell when it no longer holds."""
 
     model: str  # the selection that was measured
@@ -67,12 +67,12 @@ class MeasureFields:
     onto_offered_for: tuple[str, ...] = ()  # the two loaded models for which Onto was last filled in
 
     rows: Sequence[Measurement] = ()
-    rows_from: Origin | None = None
+    rows_from: Inputs | None = None
     is_unheld_part: bool = False  # whether the rows are of a Part, with nothing held
     chosen_row: int = 0
     answer: str = ""  # what the last action printed
     axes: Sequence[Axis] = ()
-    axes_from: Origin | None = None
+    axes_from: Inputs | None = None
 
 
 class MeasurePage(Part):
@@ -231,13 +231,13 @@ class MeasurePage(Part):
             visible=self.fields.question == AXES,
         )
 
-    def _is_chosen(self, origin: Origin | None) -> bool:
+    def _is_chosen(self, inputs: Inputs | None) -> bool:
         """Return whether the current motion is a row of the result that came from there."""
         chosen = self.state.chosen
-        return origin is not None and chosen is not None and chosen.row is origin
+        return inputs is not None and chosen is not None and chosen.row is inputs
 
-    def _is_current(self, origin: Origin) -> bool:
-        return self.state.are_in_place(origin.landmarks)
+    def _is_current(self, inputs: Inputs) -> bool:
+        return self.state.are_in_place(inputs.landmarks)
 
     # The models
 
@@ -255,15 +255,15 @@ class MeasurePage(Part):
         self.fields.typed_model, self.fields.stands_for = self._model, selection
         self.state.set_model(selection)
 
-    def _origin(self, model: str, onto: str = "") -> Origin:
+    def _inputs(self, model: str, onto: str = "") -> Inputs:
         state, viewer = self.state, self.state.viewer
         used = {molecule for each in (model, onto) if each for molecule in viewer.molecules_in(each)}
         loaded = frozenset(each for each in state.molecules if used.intersection(viewer.molecules_in(each)))
-        return Origin(model, onto, viewer.residues_of(model), loaded, Landmarks.of(viewer, model))
+        return Inputs(model, onto, viewer.residues_of(model), loaded, Landmarks.of(viewer, model))
 
-    def _choose(self, motion: Motion, source: str, origin: Origin, is_row: bool, part: str | None = None) -> None:
+    def _choose(self, motion: Motion, source: str, inputs: Inputs, is_row: bool, part: str | None = None) -> None:
         self.state.choose(
-            Chosen(motion, Source(source), row=origin if is_row else None, measured_on=origin.landmarks, part=part)
+            Chosen(motion, Source(source), row=inputs if is_row else None, measured_on=inputs.landmarks, part=part)
         )
 
     # How a model or its parts turn
@@ -292,32 +292,32 @@ class MeasurePage(Part):
             )
         rows = found if isinstance(found, list) else [found]
         fields.is_unheld_part = bool(part) and rows[0].held is None
-        fields.rows, fields.rows_from = rows, self._origin(model, onto)
+        fields.rows, fields.rows_from = rows, self._inputs(model, onto)
         self._choose_row(max(range(len(rows)), key=lambda n: rows[n].angle))
 
     def _choose_row(self, index: int) -> None:
         """Make the row's motion the current one. That of a held domain is the superposition of the two models on it."""
-        state, fields, origin = self.state, self.fields, self.fields.rows_from
-        assert origin is not None
+        state, fields, inputs = self.state, self.fields, self.fields.rows_from
+        assert inputs is not None
         state.look_again()
-        if not self._is_current(origin):
+        if not self._is_current(inputs):
             raise ConvrotError("a model has moved since this was measured: press Measure or Find domains again")
         row, fields.chosen_row = fields.rows[index], index
         is_hinge = row.held is not None and row.domain != 1
-        part = state.viewer.residues_of(origin.model, row.ranges) if row.held is not None else origin.model
-        self._make_moving(part if fields.moves_only_part else origin.molecule)
+        part = state.viewer.residues_of(inputs.model, row.ranges) if row.held is not None else inputs.model
+        self._make_moving(part if fields.moves_only_part else inputs.molecule)
         if row.held is None:
-            motion, source = row.motion, f"measured from {shortened(origin.model)} onto {shortened(origin.onto)}"
+            motion, source = row.motion, f"measured from {shortened(inputs.model)} onto {shortened(inputs.onto)}"
         elif is_hinge:
             motion, source = row.motion, f"the turn of {shortened(row.residues, 40)}"
         else:
-            motion, source = row.held.motion, f"domain 1 superposed on {shortened(origin.onto)}"
+            motion, source = row.held.motion, f"domain 1 superposed on {shortened(inputs.onto)}"
         in_target = motion.written_in(names.convention(state.motion.target))
-        self._choose(in_target, source, origin, is_row=True, part=part if is_hinge else None)
+        self._choose(in_target, source, inputs, is_row=True, part=part if is_hinge else None)
         same_state = [each for each in fields.rows if each.state == row.state]
         if row.held is not None and any(each.domain != 1 for each in same_state):
             state.show("nothing")  # the picture of the domains stands in for the preview
-            measuring.draw_measurement(state.session, origin.model, origin.onto, same_state)
+            measuring.draw_measurement(state.session, inputs.model, inputs.onto, same_state)
             state.report(_COLOUR_KEY)
 
     def _set_moves_only_part(self, is_on: bool) -> None:
@@ -333,28 +333,28 @@ class MeasurePage(Part):
         state.show("nothing")
         fields.axes, fields.axes_from = (), None
         fields.axes = measuring.axis(state.session, model, principal=fields.principal)
-        fields.axes_from = self._origin(model)
+        fields.axes_from = self._inputs(model)
 
-    def _axes_origin(self) -> Origin:
-        origin = self.fields.axes_from
+    def _axes_inputs(self) -> Inputs:
+        inputs = self.fields.axes_from
         self.state.look_again()
-        if origin is None or not self._is_current(origin):
+        if inputs is None or not self._is_current(inputs):
             raise ConvrotError("a model has moved since these axes were found: press Find axes again")
-        return origin
+        return inputs
 
     def _choose_axis(self, index: int) -> None:
-        origin = self._axes_origin()
+        inputs = self._axes_inputs()
         step = self.fields.axes[index].step.written_in(names.convention("cosines"))
-        self._make_moving(origin.molecule)
-        self._choose(step, f"one step about axis {index + 1} of {origin.model}", origin, is_row=True)
+        self._make_moving(inputs.molecule)
+        self._choose(step, f"one step about axis {index + 1} of {inputs.model}", inputs, is_row=True)
 
     def _put_on_z(self) -> None:
         from convrot.questions.symmetry_axes import onto_motion
 
-        origin = self._axes_origin()
+        inputs = self._axes_inputs()
         motion = onto_motion(self.fields.axes, "z").written_in(names.convention("ccp4"))
-        self._make_moving(origin.molecule)
-        self._choose(motion, f"the main axis of {origin.model} onto z", origin, is_row=False)
+        self._make_moving(inputs.molecule)
+        self._choose(motion, f"the main axis of {inputs.model} onto z", inputs, is_row=False)
 
     # Unknown angles
 
