@@ -2,6 +2,7 @@
 
 With the argument `mr`, it searches for an MR solution against simulated amplitudes instead.
 With `hinge`, it opens two conformations of a protein on the Measure page.
+Each writes the files of the manual's examples into convrot_demo_files/.
 With no display it prints the results and writes the picture to a PNG.
 """
 
@@ -12,6 +13,7 @@ import time
 from pathlib import Path
 
 VALUES = "30 40 50"
+FOLDER = "convrot_demo_files"
 
 
 def load_protein(cmd):
@@ -53,6 +55,7 @@ def show_rotation(cmd, has_window):
 
 
 def inside_pymol():
+    from demo_files import write_files
     from pymol import cmd
 
     from convrot_plugin.pymol import __init_plugin__
@@ -60,17 +63,19 @@ def inside_pymol():
 
     __init_plugin__()
     subject = os.environ["CONVROT_DEMO"]
+    folder = write_files(Path(FOLDER).resolve())
+    print(f" The files for the manual's examples are in {folder}.")
     if has_window():
         cmd._call_in_gui_thread(make_room_for_dialog)
         time.sleep(0.5)  # until the window manager has done so
     if subject == "mr":
         from demo_mr import show_search
 
-        show_search(cmd, has_window())
+        show_search(cmd, has_window(), folder)
     elif subject == "hinge":
         from demo_hinge import show_hinge
 
-        show_hinge(cmd, has_window())
+        show_hinge(cmd, has_window(), folder)
     else:
         show_rotation(cmd, has_window())
     if has_window():

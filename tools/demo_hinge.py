@@ -8,7 +8,6 @@ import numpy as np
 
 import convrot
 
-FOLDER = "convrot_demo_files"
 SWING = 30  # degrees
 TWIST, RISE = -166.7, 27.5  # degrees and Å, as in F-actin
 
@@ -65,14 +64,13 @@ def write_files(folder):
     return folder
 
 
-def show_hinge(cmd, has_window):
+def show_hinge(cmd, has_window, folder):
     from convrot_plugin.form.fields import MEASURE
     from convrot_plugin.form.pages.measure import MeasureFields
     from convrot_plugin.pymol.console import session_of
     from convrot_plugin.pymol.dialog import dialog_of
 
-    folder = write_files(FOLDER)
-    print(f" The hinge is MADE UP: chain A of 1TII was swung by {SWING} degrees. The files are in {folder}/.")
+    print(f" The hinge is MADE UP: chain A of 1TII was swung by {SWING} degrees.")
     cmd.set("ray_shadows", 0)
     cmd.set("opaque_background", 1)
     for name in ("before", "after"):

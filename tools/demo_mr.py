@@ -7,15 +7,12 @@ from pathlib import Path
 import gemmi
 
 import convrot
-from convrot_plugin.form.fields import CHECK_MR
-from convrot_plugin.pymol.console import session_of
-from convrot_plugin.pymol.dialog import dialog_of
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from support.measured import write_amplitudes
 
-FOLDER = "convrot_demo_files"
+FILES = "search.pdb", "solutions.csv", "simulated.mtz"
 # The search model is the protein, centred and turned back by 30 40 50. A row without a shift is a rotation peak.
 SOLUTIONS = """\
 label,alpha,beta,gamma,frac_x,frac_y,frac_z
@@ -29,7 +26,7 @@ random_placed,250,110,65,{wrong}
 
 def write_case(folder):
     """Returns the files of the search model, the solutions and the data."""
-    search, solutions, data = (Path(folder, name) for name in ("search.pdb", "solutions.csv", "simulated.mtz"))
+    search, solutions, data = (Path(folder, name) for name in FILES)
     protein = gemmi.read_pdb(os.path.expandvars("$PYMOL_DATA/tut/1hpv.pdb"), max_line_length=72)  # an old layout
     write_amplitudes(data, protein)
     protein.setup_entities()
@@ -45,6 +42,10 @@ def write_case(folder):
 
 def press_search(data):
     """As a user would, so that the page shows the search's progress."""
+    from convrot_plugin.form.fields import CHECK_MR
+    from convrot_plugin.pymol.console import session_of
+    from convrot_plugin.pymol.dialog import dialog_of
+
     dialog = dialog_of(session_of())
     dialog.state.page = CHECK_MR
     page = dialog.open().form.pages[CHECK_MR]
@@ -53,16 +54,13 @@ def press_search(data):
     page.check.edit()
 
 
-def show_search(cmd, has_window):
+def show_search(cmd, has_window, folder):
     print(" The amplitudes are SIMULATED from 1hpv, with noise. The search model is that protein, turned and moved.")
     cmd.set("ray_shadows", 0)
     cmd.set("opaque_background", 1)
-    folder = Path(FOLDER).resolve()
-    folder.mkdir(exist_ok=True)
-    search, solutions, data = write_case(folder)
+    search, solutions, data = (folder / name for name in FILES)
     cmd.load(str(search), "search", quiet=1)
     cmd.turn("y", 70)
-    print(f" The files are in {folder}.")
     print(f" To see a misplaced and three wrong solutions too, open {solutions.name} under Solutions, in ccp4.")
     if has_window:
         return cmd._call_in_gui_thread(lambda: press_search(data))

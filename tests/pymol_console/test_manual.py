@@ -1,6 +1,4 @@
-import os
 import re
-import shutil
 
 import pytest
 
@@ -11,10 +9,8 @@ from support.manual import examples, with_example_files
 @pytest.mark.parametrize("block", examples("pymol"), ids=lambda block: block[:40])
 def test_a_pymol_example_runs_without_an_error(block, cmd, console, tmp_path, monkeypatch):
     monkeypatch.chdir(with_example_files(tmp_path))
-    shutil.copy(os.path.expandvars("$PYMOL_DATA/tut/1hpv.pdb"), tmp_path)
-    if not block.startswith("load"):
-        cmd.load("1hpv.pdb")
     for line in block.splitlines():
+        line = re.sub(r"^fetch (\w+).*", r"load \1.pdb", line)  # the tests download nothing
         assert "Error" not in console(line), line
 
 

@@ -185,8 +185,8 @@ def test_saved_files_hold_the_users_atoms_alone_and_a_saved_session_can_be_tidie
 def test_the_demo_finds_its_solution_and_offers_a_right_a_misplaced_and_three_wrong_rows(cmd, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     demo = runpy.run_path(str(PROJECT / "tools" / "demo_mr.py"))
-    assert demo["show_search"](cmd, has_window=False)[0]["verdict"] == "fits" and "convrot.mr.mesh" in cmd.get_names()
-    solutions, data = (tmp_path / "convrot_demo_files" / name for name in ("solutions.csv", "simulated.mtz"))
+    _, solutions, data = demo["write_case"](tmp_path)
+    assert demo["show_search"](cmd, False, tmp_path)[0]["verdict"] == "fits" and "convrot.mr.mesh" in cmd.get_names()
     records = cmd.convrot_mr(str(solutions), "search", "ccp4", data=str(data))
     verdicts = {record["label"]: record["verdict"] for record in records}
     assert (verdicts.pop("right"), verdicts.pop("wrong_place")) == ("fits", "misplaced")
