@@ -173,8 +173,14 @@ class Viewer(Protocol):
     def show_movie(self, actors: Sequence[Actor], scenes: Sequence[Scene]) -> None:
         """Play a movie with one scene for each frame, until the picture MOVIE is erased."""
 
-    def toggle_movie(self) -> None:
-        """Pause the movie if it is playing, and else play it."""
+    def movie_length(self) -> int:
+        """Return how many frames the movie on show has, or 0 if there is none."""
+
+    def is_movie_playing(self) -> bool:
+        """Return whether the movie is playing, as against paused."""
+
+    def play_movie(self, plays: bool) -> None:
+        """Play the movie on show, or pause it."""
 
     def movie_pictures(self, frames: Iterable[int]) -> Iterator[Pixels]:
         """Yield a picture of each of these frames of the movie, counted from 0, as the window shows it."""

@@ -34,6 +34,7 @@ def test_the_learn_page_makes_a_movie_that_plays_is_saved_and_is_cleared(host, p
         movie.save.take(str(tmp_path / name))
         host.wait_for(lambda: words in hands.footer.message.value)  # noqa: B023
     host.wait_for(lambda: view_now() == view, seconds=10)
+    assert frame_on_show() == paused_at and movie.pause.value == "Resume"
     assert subprocess.run(["identify", tmp_path / "turn.gif"], capture_output=True).stdout.count(b"\n") == 3
     pictures = {path.read_bytes() for path in tmp_path.glob("turn*.png")}
     assert len(pictures) == 3 and len({picture[16:24] for picture in pictures}) == 1  # width and height

@@ -172,7 +172,12 @@ def draw_measurement(session: Session, mobile: str, target: str, rows: Sequence[
     for selection in (mobile, target):
         viewer.hide(SCREW, selection)
     which = "the second model" if rows[0].state is None else f"the second model, for state {rows[0].state}"
-    session.say([f"thin and pale: where the parts lie in {which}", "Your models are hidden until convrot_clear."])
+    session.say(
+        [
+            f"thin and pale: where the parts lie in {which}",
+            "Your models are hidden until you clear the drawings (convrot_clear).",
+        ]
+    )
 
 
 def axis(

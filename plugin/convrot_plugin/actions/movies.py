@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from enum import Enum, auto
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -38,14 +37,6 @@ _SECONDS_PER_FRAME = 0.05  # in a GIF
 _VIDEO_ENDINGS = (".mp4", ".mpg", ".mpeg", ".mov", ".avi", ".webm")
 
 
-class Camera(Enum):
-    """What making a movie does to the view."""
-
-    KEEP = auto()
-    WIDEN = auto()  # only if a part of the movie would lie outside the window
-    FIT = auto()
-
-
 def make_movie(
     session: Session,
     what: Request | Sequence[Motion],
@@ -63,37 +54,29 @@ def make_movie(
     molecules = [] if place.selection is None else viewer.molecules_in(place.selection)
     count = frame_count(frames, sum(len(viewer.coordinates(each, CURRENT_STATE)) for each in molecules))
     check_outputs(*([] if output is None else output_paths(output, count)))
-    if shown_before == "movie" and output is not None:
-        camera = Camera.KEEP
-    elif isinstance(what, Request):
-        camera = Camera.FIT if shown_before == "preview" else Camera.WIDEN
-    else:
-        camera = Camera.FIT if shown_before == "nothing" else Camera.WIDEN
     if isinstance(what, Request):
         note_caveat(what)
-        _film_screw(session, what, place, count, goes_back, camera)
+        _film_screw(session, what, place, count, goes_back, fits_view=shown_before == "preview")
     else:
-        _film_steps(session, what, place, count, camera)
+        _film_steps(session, what, place, count, fits_view=shown_before == "nothing")
     session.say([f"Made a movie of {count} frames. convrot_clear removes it."])
     if output is None:
         session.say(["To save it, press Save movie in the dialog, or add output=movie.gif to the command"])
     else:
-        _save(viewer, output, count)
-        session.say([saved_sentence(output, count)])
+        session.say([save_movie(viewer, output)])
 
 
-def _film_steps(session: Session, rotations: Sequence[Motion], place: InViewer, count: int, camera: Camera) -> None:
-    """Make a movie of one rotation's steps, or of two side by side. Two always get a view of their own."""
+def _film_steps(session: Session, rotations: Sequence[Motion], place: InViewer, count: int, fits_view: bool) -> None:
+    """Make a movie of one rotation's steps, or of two side by side.
+
+    With `fits_view`, and always for two, the view is chosen for the movie. Otherwise it only widens, if it has to.
+    """
     viewer = session.viewer
-    apart = (
-        aim_at_demo(viewer, rotations, place, session.room_in_view())
-        if camera is Camera.FIT or len(rotations) > 1
-        else 0
-    )
+    apart = aim_at_demo(viewer, rotations, place, session.room_in_view()) if fits_view or len(rotations) > 1 else 0
     layout = DemoLayout(place.centre, place.radius, viewer.view_axes(), apart)
     resting = int(_RESTING * count)
     frames = [layout.moments(rotations, at) for at in [*np.linspace(0, STAGES, count - resting), *[STAGES] * resting]]
-    if camera is Camera.WIDEN and len(rotations) == 1:
+    if not fits_view and len(rotations) == 1:
         bring_into_view(viewer, layout.moments(rotations, STAGES)[0][1].scene, _outline(place))
     for frame in frames:
         for _, now in frame:
@@ -110,9 +93,12 @@ def _film_steps(session: Session, rotations: Sequence[Motion], place: InViewer, 
 
 
 def _film_screw(
-    session: Session, request: Request, place: InViewer, count: int, goes_back: bool, camera: Camera
+    session: Session, request: Request, place: InViewer, count: int, goes_back: bool, fits_view: bool
 ) -> None:
-    """Make a movie in which the selection follows the motion's screw axis, and the rest of its molecule stays."""
+    """Make a movie in which the selection follows the motion's screw axis, and the rest of its molecule stays.
+
+    With `fits_view` the movie is made to fill the window. Otherwise the view only widens, if it has to.
+    """
     one_way = count // 2 + 1 if goes_back else count
     viewer, poses, screw = session.viewer, request.along_screw(one_way), request.screw_as_given()
     if not screw.angle and abs(screw.slide) < 0.005:
@@ -137,8 +123,7 @@ def _film_screw(
         else:
             scenes.append(screw_scene(so_far, place.centre, radius))
     swept = [pose.apply(moving[:: 1 + len(moving) // 500]) for pose in (*poses[:: 1 + count // 12], poses[-1])]
-    if camera is not Camera.KEEP:
-        bring_into_view(viewer, scenes[-1], np.vstack([atoms, *swept]), always=camera is Camera.FIT)
+    bring_into_view(viewer, scenes[-1], np.vstack([atoms, *swept]), always=fits_view)
     for scene in scenes[:-1]:
         _take_label_places(scene, scenes[-1])
     order = [min(frame, count - frame) if goes_back else frame for frame in range(count)]
@@ -160,24 +145,21 @@ def output_paths(output: Any, count: int) -> list[Path]:
     return [path.with_name(f"{stem}{frame:04}.png") for frame in range(1, count + 1)]
 
 
-def saved_sentence(output: Any, count: int) -> str:
-    """Return a sentence that says where a movie has been saved."""
-    first, *others = output_paths(output, count)
-    names = f"{first.name} to {others[-1].name}" if others else first.name
-    return f"Saved the movie as {names}, in the folder {first.absolute().parent}."
-
-
-def _save(viewer: Viewer, output: Any, count: int) -> None:
-    paths = output_paths(output, count)
-    if len(paths) == 1:
+def save_movie(viewer: Viewer, output: Any) -> str:
+    """Save the movie on show as the window shows it, and return a sentence that says where."""
+    count = viewer.movie_length()
+    first, *others = paths = output_paths(output, count)
+    if others:
+        for pixels, path in zip(viewer.movie_pictures(range(count)), paths):
+            write_whole(path, [png_file(pixels)])
+        if (older := output_paths(output, count + 1)[-1]).exists():
+            note(f"{older.name} and any later pictures are left from a longer movie: delete them before you join these")
+    else:
         frames = viewer.movie_pictures([0, count // 2, count - 1, *range(count)])
         samples = list(islice(frames, 3))
-        write_whole(paths[0], gif_file(frames, samples, _SECONDS_PER_FRAME))
-        return
-    for pixels, path in zip(viewer.movie_pictures(range(count)), paths):
-        write_whole(path, [png_file(pixels)])
-    if (older := output_paths(output, count + 1)[-1]).exists():
-        note(f"{older.name} and any later pictures are left from a longer movie: delete them before you join these")
+        write_whole(first, gif_file(frames, samples, _SECONDS_PER_FRAME))
+    names = f"{first.name} to {others[-1].name}" if others else first.name
+    return f"Saved the movie as {names}, in the folder {first.absolute().parent}."
 
 
 def _show(session: Session, place: InViewer, films: Sequence[Sequence[Motion]], scenes: list[Scene]) -> None:

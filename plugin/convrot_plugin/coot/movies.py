@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
@@ -28,9 +27,9 @@ class Movie:
         from gi.repository import GLib
 
         self._canvas, self._scenes, self._is_on = canvas, scenes, True
-        self.is_paused = False
+        self.length, self.is_paused = len(scenes), False
         self._models = [(_sketcher(canvas, zone_of(actor.selection), actor.with_rest), actor.poses) for actor in actors]
-        self._frames = itertools.cycle(range(len(scenes)))
+        self._on_show = 0
         self._draw(0)
         canvas.on_erase(MOVIE, self._stop)
         GLib.timeout_add(_FRAME_MILLISECONDS, self._next, priority=GLib.PRIORITY_DEFAULT_IDLE)
@@ -41,6 +40,7 @@ class Movie:
         for frame in frames:
             self._draw(frame)
             yield picture_of_graphics()
+        self._draw(self._on_show)
 
     def _draw(self, frame: int) -> None:
         shapes = [shape for sketch, poses in self._models for shape in sketch(poses[frame])]
@@ -49,7 +49,8 @@ class Movie:
 
     def _next(self) -> bool:
         if self._is_on and not self.is_paused:
-            self._draw(next(self._frames))
+            self._on_show = (self._on_show + 1) % self.length
+            self._draw(self._on_show)
         return self._is_on
 
     def _stop(self) -> None:

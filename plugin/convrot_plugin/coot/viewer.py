@@ -177,9 +177,15 @@ class CootViewer:
         for actor in actors:
             self.hide(MOVIE, actor.selection)
 
-    def toggle_movie(self) -> None:
+    def movie_length(self) -> int:
+        return self._movie.length if self._movie and MOVIE in self.pictures() else 0
+
+    def is_movie_playing(self) -> bool:
+        return self._movie is not None and self.movie_length() > 0 and not self._movie.is_paused
+
+    def play_movie(self, plays: bool) -> None:
         if self._movie:
-            self._movie.is_paused = not self._movie.is_paused
+            self._movie.is_paused = not plays
 
     def movie_pictures(self, frames: Iterable[int]) -> Iterator[Pixels]:
         assert self._movie is not None

@@ -55,14 +55,14 @@ class Display:
             state.show("nothing")
             raise
         finally:
-            self._has_news = False
+            self._has_news, state.is_movie_playing = False, state.viewer.is_movie_playing()
         if state.on_show not in ("demo", "peaks"):
             self._aimed = None, 0.0
 
     def look_around(self) -> bool:
-        """End a preview whose model has changed since it began. Returns whether there was one."""
+        """End a preview whose model has changed. Returns whether there was one, or the host has paused a movie."""
         if not (self._showing and self._showing.is_stale()):
-            return False
+            return self._state.is_movie_playing != self._state.viewer.is_movie_playing()
         self._end()
         self._state.show("nothing")
         return True

@@ -72,6 +72,7 @@ class State:
         self.snapshot = Snapshot(self.viewer, [], [])
         self.current: CurrentMotion | None = None  # None while the input is bad
         self.messages = Messages()
+        self.is_movie_playing = False  # as Display last saw it
         self.applied: object = None  # the `identity` that was last applied, while Apply would only repeat that
         self.copied_at: int | None = None  # the length of the history, if the last step made a new model
         self.name_fields: dict[tuple[type, str], Any] = {}  # the record of each field that may name something loaded

@@ -71,7 +71,7 @@ def remove_timeline(cmd: Any) -> None:
 
 def pictures(cmd: Any, frames: Iterable[int]) -> Iterator[Pixels]:
     """Yield the frames as PyMOL draws them, or ray-traced where there is no window or the user has asked for that."""
-    was_playing = cmd.get_movie_playing()
+    was_playing, on_show = cmd.get_movie_playing(), cmd.get_frame()
     cmd.mstop()
     size = cmd.get_viewport()  # the window changes when the timeline's panel appears, and the frames must not
     render = cmd.draw if window.has_window() and not cmd.get_setting_boolean("ray_trace_frames") else cmd.ray
@@ -86,6 +86,7 @@ def pictures(cmd: Any, frames: Iterable[int]) -> Iterator[Pixels]:
                 shape = int(height), int(width), 3
                 yield np.frombuffer(content[-math.prod(shape) :], np.uint8).reshape(shape)
     finally:
+        cmd.frame(on_show)
         if was_playing:
             cmd.mplay()
 

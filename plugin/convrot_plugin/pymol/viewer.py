@@ -179,8 +179,15 @@ class PymolViewer:
     def show_movie(self, actors: Sequence[Actor], scenes: Sequence[Scene]) -> None:
         movies.show_movie(self.cmd, self._canvas, actors, scenes)
 
-    def toggle_movie(self) -> None:
-        self.cmd.mtoggle()
+    def movie_length(self) -> int:
+        labels = f"{PREFIX}{MOVIE}.labels"
+        return int(self.cmd.count_states(whole(labels))) if labels in self.cmd.get_names("objects") else 0
+
+    def is_movie_playing(self) -> bool:
+        return bool(self.cmd.get_movie_playing())
+
+    def play_movie(self, plays: bool) -> None:
+        (self.cmd.mplay if plays else self.cmd.mstop)()
 
     def movie_pictures(self, frames: Iterable[int]) -> Iterator[Pixels]:
         return movies.pictures(self.cmd, frames)

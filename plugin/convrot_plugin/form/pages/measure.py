@@ -106,10 +106,10 @@ class MeasurePage(Part):
             self.introduction,
             *self._shown_for,
             self.headline,
+            self._uses,  # above the table, so that these buttons stay put when the footer's message grows
             self.rows,
             self.axes,
             self.answer,
-            self._uses,
         )
 
     def _unknown_angles(self) -> Entry:

@@ -6,14 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from convrot.errors import ConvrotError
-from convrot.files.models.frames import frame_count
 from convrot_plugin.actions import explaining, movies
 from convrot_plugin.form.controls import Check, Column, Entry, FileButton, Row, Text
 from convrot_plugin.form.current_motion import CurrentMotion
 from convrot_plugin.form.fields import FIRST, LEARN, SAME_NUMBERS, SAME_ROTATION, SECOND
 from convrot_plugin.form.pages.part import Part
 from convrot_plugin.form.state import State
-from convrot_plugin.viewer import MOVIE
 
 
 @dataclass
@@ -33,30 +31,40 @@ class MovieMaker(Part):
         self.frames = self.field(fields, "frames", Entry(tip, 4))
         tip = "Let the model move there and back, so that the movie loops without a jump."
         self.back = self.field(fields, "goes_back", Check("there and back", tip))
-        self.pause = self.button("Pause or play", self._pause, "Stop the movie where it is, or let it go on.")
+        self.pause = self.button("Pause", self._pause, "Stop the movie where it is, or let it go on.")
         tip = (
             "Save the movie in the view and at the size that you see. A name in .gif gives one file that plays in a "
             "slide. A name in .png gives a numbered picture for each frame."
         )
-        self.save = FileButton("Save movie...", self._save, tip, save=True, suggestion="movie.gif")
+        self.save = FileButton("Save movie...", self._save_soon, tip, save=True, suggestion="movie.gif")
+        self.save.title = "Save the movie as .gif, or as .png for a picture of each frame"
         self._settings, self._uses = Row(Text("of"), self.frames, Text("frames"), self.back), Row(self.pause, self.save)
         self.layout = Column(Row(self.make, self._settings), self._uses)
 
     def show(self) -> None:
         for row in (self._settings, self._uses):
             row.update(visible=self.fields.has_been_used)
+        self.pause.update(value="Pause" if self.state.is_movie_playing else "Resume")
         self.back.update(visible=self.state.current is not None and _follows_screw(self.state.current))
 
     def _pause(self) -> None:
-        if MOVIE not in self.state.viewer.pictures():
+        viewer = self.state.viewer
+        if not viewer.movie_length():
             raise ConvrotError("no movie is on show: press Make a movie")
-        self.state.viewer.toggle_movie()
+        viewer.play_movie(not viewer.is_movie_playing())
+
+    def _save_soon(self, path: str) -> None:
+        saying = "Saving the movie. That takes some seconds, and the picture may go black meanwhile."
+        self.state.attempt(lambda: self.state.attempt_soon(saying, lambda: self._save(path)))
 
     def _save(self, path: str) -> None:
-        state = self.state
-        state.attempt(lambda: state.attempt_soon("Saving the movie, frame by frame...", lambda: self._film(path)))
+        """Save the movie on show or, if there is none, one of the current motion."""
+        if not self.state.viewer.movie_length():
+            self._film()
+            self.state.messages.reports.clear()
+        self.state.report(movies.save_movie(self.state.viewer, path))
 
-    def _film(self, output: str | None = None) -> None:
+    def _film(self) -> None:
         state, self.fields.has_been_used = self.state, True
         current = state.require_current(afresh=True)
         if state.has_moved_since_measured():
@@ -73,11 +81,8 @@ class MovieMaker(Part):
             arguments["convention"] = state.motion.target
         elif mode in (SAME_ROTATION, SAME_NUMBERS):
             arguments["compare" if mode == SAME_ROTATION else "misread"] = state.motion.target
-        explaining.demo(state.session, frames=self.fields.frames, output=output, **arguments)
+        explaining.demo(state.session, frames=self.fields.frames, **arguments)
         state.show("nothing")
-        if output is not None:
-            state.report(movies.saved_sentence(output, frame_count(self.fields.frames)))
-            return
         if part:
             state.report("In the movie only this part moves, and the rest of the molecule stays.")
         state.report("Turn and zoom the view as you like, and then press Save movie. Clear drawings removes the movie.")
