@@ -39,14 +39,17 @@ def find_helix(kind: LikeChains) -> Helix | None:
     """
     centres = kind.points.mean(axis=1)
     middle = int(np.linalg.norm(centres - centres.mean(axis=0), axis=1).argmin())
-    guesses = []
+    guesses, flat = [], []
     for other in range(len(centres)):
         motion, rmsd = kind.superpose([middle], [other])
         # One pair of chains gives the axis of a small turn poorly, and with it the rise.
-        rise = abs(motion.screw(centres[middle], no_turn=5.0).slide)
-        if rise > LEAST_RISE / 2:
-            guesses.append((rise, other, motion, float(np.hypot(MISPLACED / 2, rmsd))))
-    found = (_refine(kind, motion, tolerance) for _, _, motion, tolerance in sorted(guesses)[:_MOST_TRIED])
+        screw, tolerance = motion.screw(centres[middle], no_turn=5.0), float(np.hypot(MISPLACED / 2, rmsd))
+        if abs(screw.slide) > LEAST_RISE / 2:
+            guesses.append((abs(screw.slide), other, motion, tolerance))
+        elif other != middle:  # in a flat spiral, the next chain is the one that is turned least
+            flat.append((screw.angle, other, motion, tolerance))
+    tried = sorted(guesses)[:_MOST_TRIED] + (sorted(flat)[:2] if guesses else [])
+    found = (_refine(kind, motion, tolerance) for _, _, motion, tolerance in tried)
     return min(filter(None, found), key=lambda helix: (-helix.steps, helix.screw.angle), default=None)
 
 
@@ -68,7 +71,8 @@ def _refine(kind: LikeChains, step: Motion, tolerance: float) -> Helix | None:
         return None
     points = kind.points[[chain for strand in strands for chain in strand]].reshape(-1, 3)
     screw = step.screw(points.mean(axis=0), chance_turn(points, rmsd) / max(map(len, strands)) ** 0.5)
-    if abs(screw.slide) < LEAST_RISE:
+    climb = abs(screw.slide) * (max(map(len, strands)) - 1)  # from one end to the other
+    if abs(screw.slide) < LEAST_RISE and climb < max(_FEWEST_STEPS * LEAST_RISE, 3 * rmsd):
         return None
     return Helix(step, screw, strands, _distance_from_helix(kind, strands, step))
 

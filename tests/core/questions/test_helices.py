@@ -89,3 +89,11 @@ def test_principal_axes_are_those_of_the_box_and_onto_lays_the_longest_there(she
 
 def test_principal_axes_that_cannot_be_told_apart_get_a_note(shell):
     assert "poorly defined" in shell("axis --principal", shared("../faults/c3.pdb"))[2]
+
+
+@pytest.mark.parametrize(("twist", "rise", "count"), [(60, 0.3, 6), (-10, 0.2, 30)])
+def test_a_flat_spiral_gives_the_step_to_the_next_subunit_and_no_multiple_of_it(tmp_path, twist, rise, count):
+    rng = np.random.default_rng(3)
+    chains = helix(globule(40, rng) + np.array([5.0 * count, 0, 0]), twist, rise, count)
+    (found,) = convrot.axis(write_mmcif(tmp_path / "spiral.cif", rng.permutation(in_random_frame(chains, rng))))
+    assert (found.twist, found.rise) == pytest.approx((twist, rise), abs=0.01)
