@@ -18,6 +18,7 @@ _UNRELATED = 0.25  # sequence identity
 _RELATED = 0.35  # of the identities with the most similar chain: haemoglobin's α and β pass, and chance does not
 _ALIKE = 0.8  # of the same: such a chain is as good a partner as the most similar one
 _FEWEST = 3  # atoms that fix a rotation
+_MOST_PAIRED = 0.7  # of the smaller model's residues
 _NO_SEQUENCE = {"ALA", "GLY", "UNK"}  # all that a trimmed search model has
 
 
@@ -38,10 +39,22 @@ class Atoms(NamedTuple):
     points: Array  # (n, 3), in Å
 
     def rows_by_chain(self) -> dict[str, list[int]]:
+        """Return each chain's rows. Simulation programs give several molecules one name, and number each anew."""
         rows: dict[str, list[int]] = {}
         for row, site in enumerate(self.sites):
             rows.setdefault(site.chain, []).append(row)
-        return rows
+        return {
+            f"{chain}({n})" if n > 1 else chain: molecule
+            for chain, own in rows.items()
+            for n, molecule in enumerate(self._molecules(own), 1)
+        }
+
+    def _molecules(self, rows: list[int]) -> list[list[int]]:
+        """Split a chain's rows wherever its first residue comes again."""
+        first = self.sites[rows[0]], self.residue_names[rows[0]]
+        starts = [n for n, row in enumerate(rows) if (self.sites[row], self.residue_names[row]) == first]
+        molecules = [rows[start:stop] for start, stop in zip(starts, [*starts[1:], len(rows)])]
+        return molecules if min(map(len, molecules)) >= _FEWEST else [rows]
 
     def points_in(self, other_state: gemmi.Model) -> Array:
         """Return where these atoms lie (n, 3) in another state of the molecule, with NaN for those that it lacks."""
@@ -76,7 +89,8 @@ class Pairing(NamedTuple):
     def subset(self, chosen: BoolArray | IntArray) -> Pairing:
         """Return the pairs that a mask, or an array of indices, chooses."""
         fewer = self._replace(rows=self.rows[chosen])
-        left = {site.chain for site in fewer.sites}
+        kept = set(fewer.rows[:, 0].tolist())
+        left = {chain for chain, rows in self.moving.rows_by_chain().items() if not kept.isdisjoint(rows)}
         return fewer._replace(chains={chain: onto for chain, onto in self.chains.items() if chain in left})
 
     def description(self) -> str:
@@ -93,7 +107,11 @@ def main_chain(chain: gemmi.Chain) -> Iterator[tuple[gemmi.Residue, gemmi.Positi
     """Yield each residue that has a Cα or a C4', with that atom's position."""
     carbon = gemmi.Element("C")
     for residue in chain.first_conformer():
-        if atom := residue.find_atom("CA", "*", carbon) or residue.find_atom("C4'", "*"):
+        if (
+            atom := residue.find_atom("CA", "*", carbon)
+            or residue.find_atom("C4'", "*")
+            or residue.find_atom("C4*", "*")
+        ):
             yield residue, atom.pos
 
 
@@ -130,6 +148,12 @@ def pair_atoms(
         pairing = _pair_by_name(moving, fixed)
     if len(pairing.rows) < _FEWEST:
         raise ConvrotError(f"only {len(pairing.rows)} atoms match between the two models, and a rotation needs 3")
+    fewer = min(len(ours.sites), len(theirs.sites))
+    if pairing.chains and len(pairing.rows) < _MOST_PAIRED * fewer:
+        note(
+            f"only {len(pairing.rows)} residues are paired, of {len(ours.sites)} in the first model and "
+            f"{len(theirs.sites)} in the second: the rest is not measured"
+        )
     return pairing
 
 
@@ -257,15 +281,26 @@ def align(first: ChainSequence, second: ChainSequence) -> Alignment:
     """Pair the residues of two chains. Numbers that agree are trusted, since an alignment may slip beside a gap."""
     length = len(first.names)
     lacks_sequence = set(first.names) <= _NO_SEQUENCE or set(second.names) <= _NO_SEQUENCE
-    if length == len(second.names) and (first.names == second.names or lacks_sequence):
+    # Where both chains have gaps, but in different places, equal lengths are chance.
+    gaps = _gaps(first), _gaps(second)
+    is_by_chance = all(gaps) and gaps[0] != gaps[1]
+    if length == len(second.names) and (not is_by_chance if lacks_sequence else first.names == second.names):
         return Alignment(np.column_stack([np.arange(length)] * 2), length)
     places = {number: place for place, number in enumerate(second.numbers)}
     if len(places) == len(second.numbers) and len(set(first.numbers)) == length:
         pairs = [(place, places[number]) for place, number in enumerate(first.numbers) if number in places]
         identical = sum(first.names[ours] == second.names[theirs] for ours, theirs in pairs)
-        if identical >= max(0.98 * len(pairs), 0.7 * min(length, len(second.names))):
+        enough = _MOST_PAIRED * min(length, len(second.names))
+        if identical >= max(0.98 * len(pairs), enough):
             return Alignment(np.array(pairs), identical)
+        if lacks_sequence and len(pairs) >= enough:  # an alignment would have nothing to go by
+            return Alignment(np.array(pairs), len(pairs) if length == len(second.names) else identical)
     return _align_names(first.names, second.names)
+
+
+def _gaps(chain: ChainSequence) -> list[int]:
+    """Return the index of each residue after which the numbering jumps."""
+    return [n for n, (this, after) in enumerate(zip(chain.numbers, chain.numbers[1:])) if after[0] - this[0] > 1]
 
 
 @lru_cache(maxsize=64)  # an oligomer asks the same again and again

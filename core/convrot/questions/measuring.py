@@ -302,12 +302,26 @@ def _pair_held(moving: Conformations, fixed: Conformations, wanted: set[Site], m
     if len(wanted) < 3:
         raise ConvrotError(f"the held part has {len(wanted)} Cα or C4' atoms, and a superposition needs 3")
     whole = pair_main_chains(main_chain_atoms(moving.whole()[0]), main_chain_atoms(fixed.whole()[0]), measured.chains)
+    _note_other_partners(whole, measured, fixed.name)
     held = whole.subset(np.array([site in wanted for site in whole.sites], bool))
     if len(held.rows) < 3:
         raise ConvrotError(f"only {len(held.rows)} of the held residues have a partner in {fixed.name}: 3 are needed")
     if len(held.rows) < len(wanted) / 2:
         note(f"only {len(held.rows)} of the {len(wanted)} held residues have a partner in {fixed.name}")
     return held
+
+
+def _note_other_partners(whole: Pairing, measured: Pairing, name: str) -> None:
+    """Warn if the two parts that were named are not the same residues, as when the models are numbered differently."""
+    partners, found = (
+        dict(zip(each.sites, (each.fixed.sites[row] for row in each.rows[:, 1].tolist()))) for each in (whole, measured)
+    )
+    if 2 * sum(partners.get(site, partner) != partner for site, partner in found.items()) > len(found):
+        own = [partners[site] for site in measured.moving.sites if site in partners]
+        note(
+            f"by their sequences, the measured residues are those from {own[0].number} to {own[-1].number} in {name}, "
+            "and not the ones named there: name those, or no residues of the second model"
+        )
 
 
 def _without(measured: Pairing, held: Pairing) -> Pairing:

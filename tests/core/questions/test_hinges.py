@@ -3,6 +3,7 @@
 import csv
 import json
 
+import gemmi
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -200,3 +201,44 @@ def test_what_cannot_be_measured_is_refused_with_its_cause(files, options, cause
     chain = globule(30, np.random.default_rng(0))
     with pytest.raises(ConvrotError, match=cause):
         convrot.measure(*files([[chain]] * 2, [[chain]] * 3), **options)
+
+
+def edited_copy(path, change):
+    """The model as a PDB file, after `change` has been called with each chain and residue."""
+    structure = gemmi.read_structure(path)
+    for chain in structure[0]:
+        for residue in chain:
+            change(chain, residue)
+    for chain in structure[0]:
+        chain.name = chain.name if chain[0].segment == "" else ""
+    structure.write_pdb(f"{path}.pdb")
+    return f"{path}.pdb"
+
+
+@pytest.mark.parametrize("missing", [range(70, 75), range(70, 90)])
+@pytest.mark.parametrize("name", ["ALA", "UNK"])
+def test_a_model_without_a_sequence_is_paired_by_its_numbers_across_gaps(files, missing, name):
+    start = globule(100, np.random.default_rng(7))
+    end = turned(start, Z, 40, 0)
+    start[list(missing)], end[20:25] = np.nan, np.nan
+    first, second = files([[start]], [[end]])
+    found = convrot.measure(edited_copy(first, lambda _, residue: setattr(residue, "name", name)), second)
+    assert (found.angle, found.rmsd) == pytest.approx((40, 0), abs=0.01)
+
+
+def test_molecules_that_only_their_segments_tell_apart_are_all_measured(files):
+    one = globule(60, np.random.default_rng(8))
+    other = turned(one, Z, 180, np.array([20, 0, 0]))
+    first, second = files([[one, other]], [[one, turned(other, Z, 12, other.mean(axis=0))]])
+    as_simulated = edited_copy(first, lambda chain, residue: setattr(residue, "segment", f"PRO{chain.name}"))
+    assert [row.angle for row in convrot.measure(as_simulated, second, domains=True)] == pytest.approx(
+        [0, 12], abs=0.01
+    )
+
+
+def test_parts_with_the_same_numbers_in_models_that_are_numbered_differently_get_a_note(files):
+    first, second = files(*([[each]] for each in hinged([120, 80], [25], np.random.default_rng(9))))
+    renumbered = edited_copy(second, lambda _, residue: setattr(residue.seqid, "num", residue.seqid.num + 100))
+    with pytest.warns(ConvrotWarning, match="from 221 to 300"):
+        convrot.measure(f"{first}:A/121-200", f"{renumbered}:A/121-200", hold="A/1-120")
+    assert convrot.measure(f"{first}:A/121-200", renumbered, hold="A/1-120").angle == pytest.approx(25, abs=0.01)
