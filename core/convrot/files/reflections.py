@@ -68,6 +68,8 @@ def read_density(
     """An MTZ, mmCIF, CCP4 or MRC file, known by its content. Of one that holds both, the measured data or the map."""
     path = path_of(given)
     start = first_bytes(path, 1024)
+    if not start.strip():
+        raise ConvrotError(f"{path.name} is empty")
     is_mtz = start[:4] == b"MTZ "
     if not is_mtz and (file_type(start) is FileType.MAP or not re.search(rb"(?im)^\W*(data_|#)", start)):
         if columns is not None:
@@ -75,6 +77,8 @@ def read_density(
         return read_map(path)
     with gemmi_refusals(path.name):
         mtz = gemmi.read_mtz_file(str(path)) if is_mtz else _from_mmcif(path)
+        if not mtz.nreflections:
+            raise ConvrotError(f"{path.name} is empty: it has a header, and no reflections")
         if len(mtz.batches) or any(column.type == "B" for column in mtz.columns):
             raise ConvrotError(f"{path.name} holds unmerged data: merge them first")
         if real_cell(mtz.cell) is None or mtz.spacegroup is None:

@@ -128,3 +128,10 @@ def test_an_intensity_gives_its_likeliest_amplitude(read, intensity):
     curvature = np.diff(minus_log_posterior(best + step * np.arange(-1, 2)), 2)[0] / step**2
     data = read(("I", "J", intensity), ("SIGI", "Q", 10))
     assert (data.amplitudes[0], data.sigmas[0]) == pytest.approx((best, curvature**-0.5), rel=1e-3)
+
+
+@pytest.mark.parametrize("content", [b"", b" \n"])
+def test_an_empty_file_is_called_empty(tmp_path, content):
+    (tmp_path / "data.mtz").write_bytes(content)
+    with pytest.raises(ConvrotError, match="is empty"):
+        read_density(tmp_path / "data.mtz")
