@@ -28,6 +28,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_MOST_TYPED_DECIMALS = 4
 _COPIES = 4  # reading a file takes at least so many times its size in memory
 
 
@@ -87,11 +88,24 @@ class Source:
         """Return an error, to raise, that says what was expected on a line and quotes the line."""
         return self.refusal(f"expected {expected}, found '{shortened(self.lines[line - 1], 90)}'", line)
 
-    def refuse_if_cut(self, line: int, numbers: list[str]) -> None:
-        """Refuse a text that ends inside the last of `numbers`, which were all printed with equal decimals."""
+    def refuse_if_cut(self, line: int, numbers: list[str], may_be_typed: bool = False) -> None:
+        """Refuse a text that ends inside the last of `numbers`, which were all printed with equal decimals.
+
+        A single line that a person may well have typed so, as in 0.25 0.25 0.5, only gets a note. So does any
+        paste that `may_be_typed`, because consoles take away the line end that would show it to be whole.
+        """
         *others, last = [len(re.split("[.,]", word + ".")[1]) for word in numbers]
-        if line == len(self.lines) and self.text.endswith(numbers[-1]) and len(set(others)) == 1 and last < others[0]:
-            raise self.refusal(f"the file seems cut off in '{numbers[-1]}'; if it is whole, end its last line", line)
+        if line < len(self.lines) or not self.text.endswith(numbers[-1]) or len(set(others)) != 1 or last >= others[0]:
+            return
+        has_padding = re.search(r"[.,][0-9]+0\b", self.text[-200:])
+        looks_typed = "\n" not in self.text.strip() and others[0] <= _MOST_TYPED_DECIMALS and not has_padding
+        if looks_typed or (may_be_typed and self.is_pasted):
+            note(f"{self.name}, line {line}: '{numbers[-1]}' has fewer decimals than the others, and may be cut off")
+            return
+        raise self.refusal(
+            f"the text seems cut off in '{numbers[-1]}'; if it is whole, give that number its {others[0]} decimals",
+            line,
+        )
 
 
 def path_of(given: object) -> Path:

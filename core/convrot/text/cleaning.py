@@ -7,6 +7,7 @@ refusal can name one. The exception is a text of one line, which gets back the l
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable
 
 from convrot.errors import LineError
@@ -20,6 +21,7 @@ DEGREE_SIGNS = "°º˚"
 _ENDS = 32768
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋；", "0123456789.,+;")
+_STYLED_LETTERS = "[₀-₉\U0001d400-\U0001d7ff]"  # subscripts, and the italic letters of equation editors
 _POWER_OF_TEN = (
     r"(?P<before>[0-9.])(?P<gap> ?)(?:[×x*·⋅]|\\times|\\cdot) ?10"
     r"(?:(?:\^|\*\*) ?(?P<open>[({])?(?P<power>[-+]?[0-9]{1,3})(?(open)[)}])"
@@ -70,6 +72,8 @@ def cleaned(text: str) -> str:
     if len(text) < 1000 and re.fullmatch(r"[-+0-9. ]*\n?", text):  # most of what is typed, and so worth a short cut
         return text
     text = _unquoted(with_plain_spacing(text))
+    if not text.isascii():
+        text = replaced(_STYLED_LETTERS, lambda found: unicodedata.normalize("NFKC", found[0]), text)
     text = _with_units_attached(_with_plain_exponents(_with_plain_signs(text)))
     return text if re.search(r"\S\s*\n\s*\S", ends_of(text)) else _with_line_ends_restored(text)
 
@@ -125,7 +129,9 @@ def _with_units_attached(text: str) -> str:
         if minutes := re.search(r"[0-9] ?° ?[0-9.]+ ?['′’](?![,;\t]['′’])", text):
             raise LineError("write angles in decimal degrees, without minutes", line_number(text, minutes.start()))
     unit = r"(?P<unit>°|(?i:deg(?:rees?|s)?|rad(?:ians?|s)?))"
-    return replaced(rf"([0-9]\.?) {{0,3}}(?P<open>[(\[])?{unit}(?(open)[)\]]|(?!\w))", attach, text)
+    return replaced(
+        rf"([0-9]\.?) {{0,3}}(?:(?<= )in (?=\w+ *$))?(?P<open>[(\[])?{unit}(?(open)[)\]]|(?!\w))", attach, text
+    )
 
 
 def _with_line_ends_restored(text: str) -> str:

@@ -44,10 +44,31 @@ def plain_rows(text: str) -> str:
         numbers, _, comment = text.partition("#")
         if all(len(re.findall(rf"(?<![\w.]){NUMBER}", part)) >= 3 for part in (numbers, comment)):
             raise LineError("numbers follow the #, as if lines had been joined: give each row its own line", 1)
+    if len(text) < 20_000:
+        _refuse_transposed_array(text)
+        text = _without_series_numbering(text)
     text = replaced(_SIZE_LINES, "", text)
     for step in (_without_numpy_marks, _without_r_marks, _without_pandas_numbering, _with_names_as_comments):
         text = step(text)
     return _with_factors_applied(_with_column_blocks_joined(text))
+
+
+def _refuse_transposed_array(text: str) -> None:
+    """Refuse the ' with which MATLAB and Julia transpose an array, unless that is a single row."""
+    if found := re.search(r"(?<!')\[[^\[\]']*[0-9.][ ,]*[;\n][^\[\]']*[0-9][^\[\]']*\]\.?'", text):
+        raise LineError(
+            "the ' after this array would change it, by transposing: give the numbers as the program prints them",
+            line_number(text, found.end() - 1),
+        )
+
+
+def _without_series_numbering(text: str) -> str:
+    """Take the 0, 1, 2 from before the numbers of a pandas Series."""
+    series = re.search(rf"(?m)^(?: *[0-9]+ +{NUMBER} *\n)+(?= *(?:Name: .*, )?dtype: )", text)
+    index = series[0].split()[::2] if series else []
+    if not series or index != [str(n) for n in range(len(index))]:
+        return text
+    return text[: series.start()] + re.sub(r"(?m)^ *[0-9]+ ", "", series[0]) + text[series.end() :]
 
 
 def _without_numpy_marks(text: str) -> str:
@@ -74,6 +95,7 @@ def _without_r_marks(text: str) -> str:
             "R has wrapped this matrix: print it again after options(width = 200)", line_number(text, later.start())
         )
     text = re.sub(r"(?m)^##(?= +\[[0-9,]+\])", "", text)  # as R Markdown shows output
+    text = re.sub(rf"(?m)^\$(\w+) *\n *\[1\] +({NUMBER}) *$", r"\1 = \2\n", text)  # an element of a list
     return re.sub(r"(?m)\[,[0-9]+\]|\[[0-9]+,\]|^ *\[[0-9]+\](?= +[-.0-9])", " ", text)
 
 

@@ -11,8 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from convrot.arrays import Array, IntArray, shortened
-from convrot.conventions import Convention
+from convrot.conventions import Convention, names
 from convrot.conventions.axis_angle import RotationVector
+from convrot.conventions.euler import TRIPLES, Euler
+from convrot.conventions.programs import PROGRAMS
 from convrot.errors import LineError, RowError, note
 from convrot.text.cleaning import NUMBER
 
@@ -20,10 +22,11 @@ _LARGEST_RADIANS = 4 * math.pi + 0.01  # Lattman's sum of two angles reaches thi
 
 # A bare 'rad' may be a radius or RAD51, and '3°' a step. Each counts only where it is said of the angles.
 RADIANS = (
-    r"(?i)(?<![a-z])radians?\b|(?:[(\[_/]|\b(?:in|are|angles?|values?|units?)[\s:=]+)rads?\b(?! ?[0-9])"
-    r"|^\W*rads?(?:\W+rads?)*\W*$|[a-z](?-i:Rad)\b"
+    r"(?i)(?<![a-z])radian(?:s|es|os|t[ei]?)?\b|bogenma(?:ß|ss)|弧度|радиан"
+    r"|(?:[(\[_/]|\b(?:in|are|angles?|values?|units?)[\s:=]+)rads?\b(?! ?[0-9])"
+    r"|^\W*rads?(?:\W+rads?)*\W*$|[a-z](?-i:Rad)\b|\brads?_(?!gyr)[a-z]|\bdegrees ?[=:] ?false\b"
 )
-_DEGREES = r"(?i)(?<![a-z])deg(?:rees?|s)?\b|(?<![0-9.])°"
+_DEGREES = r"(?i)(?<![a-z])deg(?:rees?|s)?\b(?! ?[=:] ?false\b)|(?<![0-9.])°"
 OTHER_UNITS = r"(?:m|milli|micro|µ|μ|centi)-?(?:rad(?:ian)?|deg(?:ree)?)s?|gons?|gradians?|arc-? ?(?:min|sec)\w*"
 _TEN = r"(?:10+(?!\.?[0-9a-z])|10+\.0*\b|10 ?(?:\^|\*\*|[⁻²³])|1(?:\.0*)?e[-+]?0*[1-9]|0?\.0*1\b)"
 _UNUSABLE = {
@@ -41,12 +44,27 @@ _UNUSABLE = {
         r"|(?<![\w.])x 10(?:\^|[⁻²³])|\bin (?:0?\.0*1|1/10+) ?(?:°|deg|rad)\w*\W*$"
         r"|\b(?:multipl(?:y|ied)|divided?|scaled) by\b|\b(?:units|multiples) of (?!deg|rad|å|angs|sigma|σ)"
         r"|\b(?:tenths|hundredths|thousandths)\b|(?<![a-z])(?-i:pi|π)\b(?!-)"
+        rf"|^\W*(?:scal(?:e|ing)(?: factor)?|factor|multiplier|times)[\s:=]+(?:of )?(?!1(?:\.0*)?\s*$){NUMBER}\s*$"
+        r"|^[\s#%]*1?(?:\.0*)?e[-+][0-9]{1,3}\s*$"
+        r"|\b(?:half|doubled?)[- ]angles?\b|\b(?:angles|values) (?:halved|doubled)"
     ),
     "a change of sign: put it into the numbers, and take it out": (
         r"\bnegated\b|\bsigns?(?: \w+){0,3} (?:reversed|flipped|inverted|changed)\b"
-        r"|\b(?:opposite|reversed|flipped) signs?\b|(?<![0-9])[×*] ?\(?-1\b"
+        r"|\b(?:opposite|reversed|flipped) signs?\b|(?<![0-9])[×*] ?\(?-1\b|\bsign ?[:=] ?(?:-|minus|neg)"
+        r"|^\W*(?:all )?negative\W*$"
+    ),
+    "another order: put the values in the usual one, or give each its name": (
+        r"\b(?:reversed?|opposite|inverse) order\b|\border(?: \w+)? reversed\b|^\W*reversed\W*$"
     ),
 }
+# Words that make the numbers stand for the opposite turn, unless they only describe the convention that is named.
+_OPPOSITE = (
+    r"(?i)(?<!anti[- ])(?<!counter[- ])(?<!not )(?<![a-z])(?:clockwise|inverse|inverted|transposed?|passive)(?![a-z])"
+    r"(?! ?[=:] ?(?:false|no|0)\b)|(?<![a-z])inv(?:[_(]|\W*$)"
+    r"|^\W*(?:cw|[a-z]+(?:'|\.T|\^\W?T|\^\W?-1\W?|ᵀ|⁻¹))[\s=:)]*$"
+)
+_PROGRAM = "|".join(sorted({program.name.split("-")[0] for program in PROGRAMS} - {"o"}))
+_ONLY_A_PROGRAM = rf"(?i)\W*(?:{_PROGRAM})(?:\W+(?:euler|polar|angles?|convention))*\W*"
 _OTHER_LENGTHS = r"(?i)(?:\bin |[(\[_]|\bunits?\W+|^\W*)(?:nm|nanomet\w+|pm|µm|pixels?|px|voxels?)\b(?! size)"
 # By convention: words that put its values in another order, and the convention that has that order.
 _OTHER_ORDERS = {
@@ -100,12 +118,42 @@ def refuse_if_it_changes_values(remark: Remark, convention: Convention, has_shif
     for what, pattern in _UNUSABLE.items():
         if found := re.search(pattern, words, re.I):
             raise LineError(f"'{shortened(words[max(found.start() - 20, 0) :])}' states {what}", remark.line)
+    _refuse_other_meaning(words, remark.line, convention)
     if has_shift and re.search(_OTHER_LENGTHS, words):
         raise LineError(f"'{shortened(words)}' states a unit of length: give shifts in Å, and take it out", remark.line)
     if convention.name in _OTHER_ORDERS:
         pattern, other = _OTHER_ORDERS[convention.name]
         if found := re.search(pattern, words, re.I):
             raise LineError(f"'{found[0]}' is the order of {other}, not of {convention.name}: name that", remark.line)
+
+
+def _refuse_other_meaning(words: str, line: int, convention: Convention) -> None:
+    """Refuse words that give the numbers another program's convention, other axes or the opposite sense."""
+    programs = re.findall(rf"\b(?:{_PROGRAM})\b", words.lower())
+    own = {name.split("-")[0] for name in names.programs_using(convention.name)} if programs else set()
+    if own.intersection(programs) or words.lstrip("# ").startswith(f"{convention.name}: "):
+        return
+    if re.fullmatch(_ONLY_A_PROGRAM, words):
+        raise LineError(
+            f"'{shortened(words)}' names {programs[0]}, whose values are not those of {convention.name}: "
+            "name that convention, or take the line out",
+            line,
+        )
+    if re.search(_OPPOSITE, words):
+        raise LineError(
+            f"'{shortened(words)}' speaks of the opposite turn: take it out to read the numbers as they stand, "
+            "and add the option inverse if you want their opposite",
+            line,
+        )
+    if isinstance(convention.form, Euler):
+        # xyz is left out, since it mostly means coordinates.
+        triples = set(re.findall(r"(?<![\w.])[xyz]{3}(?![\w.])", words.lower())).intersection(TRIPLES) - {"xyz"}
+        if triples and not triples & {convention.form.axes, convention.form.axes[::-1]}:
+            raise LineError(
+                f"'{shortened(words)}' names the axes {min(triples)}, and {convention.name} turns about "
+                f"{convention.form.axes}: name the right convention, or take the axes out",
+                line,
+            )
 
 
 def in_own_units(

@@ -205,3 +205,20 @@ def test_peaks_that_place_has_judged_keep_their_labels_and_can_be_placed_again(s
     np.testing.assert_allclose(back.matrices, [ccp4(200.9, 41.3, 183.9), ccp4(10, 20, 30)], atol=1e-3)
     again = json.loads(shell("place", tmp_path / "placed", *rest, "json")[1])
     assert [(row["solution"], row["verdict"]) for row in again] == [(2, "fits"), (1, "unclear")]
+
+
+@pytest.mark.parametrize(
+    ("command", "convention"),
+    [
+        ("measure {0}/tet_ref.pdb {0}/tet_plus10.pdb", "ccp4"),
+        ("measure {0}/tet_ref.pdb {0}/tet_plus10.pdb --hold A,B --axis z --to matrix", "matrix"),
+        ("measure {0}/traj_ref.pdb {0}/traj.pdb --domains --states --to quaternion", "quaternion"),
+        ("axis {0}/tet_ref.pdb", None),
+        ("axis {0}/fibril_c2_6.pdb", None),
+    ],
+)
+def test_the_plain_output_of_measure_and_axis_gives_the_motions_that_their_csv_does(shell, command, convention):
+    line = command.format(shared("../faults/shapes/tet_ref.pdb").parent)
+    plain, whole = (rotations_given(shell(line, "--format", style)[1], convention) for style in ("plain", "csv"))
+    np.testing.assert_allclose(plain.matrices, whole.matrices, atol=1e-6)
+    np.testing.assert_allclose(plain.shifts, whole.shifts, atol=1e-6)

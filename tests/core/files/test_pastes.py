@@ -95,6 +95,9 @@ READ = [
         "[np.float64(30.0), np.float64(40.0), np.float64(50.0)]", "In [3]: a\nOut[3]: array([30., 40., 50.])",
         ">>> turn(r, [1, 2, 3], degrees=True)\narray([30., 40., 50.])", "[1] 30 40 50", "c(30, 40, 50)", ">30 40 50",
         "   gamma  beta  alpha\n7   50.0  40.0   30.0", "      0     1     2\n0  30.0  40.0  50.0", "```\n30 40 50\n```",
+        "0    30.0\n1    40.0\n2    50.0\ndtype: float64", "$gamma\n[1] 50\n\n$beta\n[1] 40\n\n$alpha\n[1] 30\n",
+        "𝛾=50 𝛽=40 𝛼=30", "# anticlockwise, zyz, as in Phaser\n30 40 50", "# counter-clockwise\n30 40 50",
+        "# converted from relion\n30 40 50", "# scale 1\n30 40 50", "alpha=30 beta=40 gamma=50 # inverse=False",
         "３０ ４０ ５０", "30 deg 40 degrees 50 °", "eul = [30 40 50];", "alpha=30 beta=40 gamma=50 x=1 y=2 z=3",
     ]),
     ("ccp4", TWO, [
@@ -121,11 +124,15 @@ READ = [
         "Angles (rad): 0.5 0.6 0.7", "angles_rad = [0.5, 0.6, 0.7]", "0.5\trad\t0.6\trad\t0.7\trad",
         "alpha,beta,gamma,unit\n0.5,0.6,0.7,rad", "gamma=0.7 rad, beta=0.6 rad, alpha=0.5 rad",
         "alpha_rad=.5 beta_rad=.6 gamma_rad=.7", "0.5 0.6 0.7\n# all in radians", "0.5rad 34.3774677° 0.7rad",
+        "0.5 0.6 0.7 in radians", "rad_alpha rad_beta rad_gamma\n.5 .6 .7", "# degrees=False\n.5 .6 .7",
+        "# en radianes\n.5 .6 .7", "# im Bogenmaß\n.5 .6 .7",
         "alpha rad,beta rad,gamma rad\n.5,.6,.7", "alpha.rad beta.rad gamma.rad\n.5 .6 .7",
     ]),
     ("quaternion", [[0.8, 0, 0, 0.6]], ["x=0 y=0 z=0.6 w=0.8", "x y z w 0 0 .6 .8", "i,j,k,w\n0,0,.6,.8"]),
     ("cosines", [[0, 0, 1, 28.6478898]], ["0 0 1 0.5 rad", "angle=0.5rad x=0 y=0 z=1"]),
     ("cryosparc", [[0.5, 0.6, 0.7]], ["0.5 0.6 0.7 rad", "28.6478898° 34.3774677° 40.1070457°"]),
+    ("cns", ONE, ["θ₃=50 θ₂=40 θ₁=30", "# CNS angles, clockwise\n30 40 50"]),
+    (None, [QUARTER_TURN], ["array([[0, -1, 0],\n [1, 0, 0],\n [0, 0, 1]])", "[1,] 0 -1 0\n[2,] 1 0 0\n[3,] 0 0 1"]),
     ("lattman", [[1, 2, 3]], ["θ- = 3, θ2=2, θ+ = 1"]),
     ("matrix", [QUARTER_TURN, NO_TURN], [
         " Columns 1 through 5\n\n 0 -1 0 1 0\n 1 0 0 0 1\n\n Columns 6 through 9\n\n 0 0 0 1\n 0 0 0 1",
@@ -162,7 +169,18 @@ REFUSED = [
     ("ccp4", "shift_y is", ["alpha,beta,gamma,shift_x,shift_y,shift_z\n1,2,3,4,(5.5),6\n1,2,3,4,5,6"]),
     (None, "lacks its heading", [(PRINTED["gesamt"][0](*random_motion(0)) * 2).replace("Rx", "", 1)]),
     ("ccp4", "factor", ["in 1/100 degree\n3000 4000 5000", "alpha100,beta100,gamma100\n3000,4000,5000"]),
-    ("ccp4", "the header has", ["gam bet alp\n50 40 30"]),
+    ("ccp4", "the header has", ["gam bet alp\n50 40 30", "g b a\n50 40 30"]),
+    ("matrix", "the header has", ["xx yx zx xy yy zy xz yz zz\n0 1 0 -1 0 0 0 0 1"]),
+    ("ccp4", "opposite turn", ["clockwise\n30 40 50", "inverse: 30 40 50", "30 40 50 # inverse", "# passive\n30 40 50",
+                               "inv_alpha inv_beta inv_gamma\n30 40 50", "eul_inv = [30 40 50]"]),
+    ("matrix", "opposite turn", [f"{title}\n0 -1 0\n1 0 0\n0 0 1" for title in ("transposed", "R^T =", "R_inv =")]),
+    ("matrix", "transposing", ["[0 -1 0; 1 0 0; 0 0 1]'"]),
+    ("ccp4", "names relion|names cns|names the axes", ["# relion\n30 40 50", "CNS angles\n30 40 50\n1 2 3",
+                                                       "ZXZ 30 40 50", "R.from_euler('zxz',[30,40,50],degrees=True)"]),
+    ("ccp4", "another order", ["# reverse order\n50 40 30", "alpha beta gamma\n1 2 3\n# gamma beta alpha\n6 5 4"]),
+    ("ccp4", "factor|sign", ["# scale 0.5\n30 40 50", "e+02\n.3 .4 .5", "half angles: 30 40 50", "sign: -\n30 40 50",
+                             "alpha=30 beta=40 gamma=50 sign=-1", "alpha beta 180-gamma\n30 40 50"]),
+    ("ccp4", "would change", ["2x 30 40 50", "alpha,beta,gamma,inverse\n30,40,50,yes\n1,2,3,no"]),
     ("quaternion", "found 3", ["  V1 V2 V3\n1 30 40 50\n2  1  2  3"]),
     ("quaternion", "order of quaternion:xyzw", ["# xyzw\n0 0 .6 .8"]),
     ("cosines", "not an angle", ["30° 0 0 1"]),
@@ -385,6 +403,37 @@ def test_a_motion_that_is_spaced_otherwise_than_its_neighbours_never_vanishes(na
     for change in LINE_CHANGES:
         text = first + "".join(f"{change(line)}\n" for line in second.splitlines()) + third
         assert answer(text) in (expected, None), text
+
+
+@pytest.mark.parametrize("name", ROWS_OF)
+def test_a_motion_in_another_letter_case_never_vanishes_in_silence(name):
+    first, second, third = ROWS_OF[name]
+    expected = answer(first + second + third)
+    for change in (str.upper, str.lower, str.title):
+        for text in (change(first) + second + third, first + change(second) + third, first + second + change(third)):
+            with collected_notes() as notes:
+                found = answer(text)
+            assert found in (expected, None) or any("not read" in each for each in notes), text
+
+
+@pytest.mark.parametrize(
+    ("text", "is_read"),
+    [
+        ("SOLU 6DIM ENSE a EULER 30 40 50 FRAC 0.25 0.25 0.5", True),
+        ("SOLU 6DIM ENSE a EULER 30.00 40.00 50.00 FRAC 0.404 0.048 -0.0", False),
+        (printed.tm_score(*random_motion(0)).rstrip()[:-6], False),
+    ],
+)
+def test_a_line_that_may_be_cut_off_gives_one_answer_as_a_file_and_as_a_paste(tmp_path, text, is_read):
+    (tmp_path / "cut").write_text(text)
+    with collected_notes() as notes:
+        assert answer(text) == answer(tmp_path / "cut")
+    assert (answer(text) is not None) == any("may be cut off" in each for each in notes) == is_read
+
+
+def test_a_pasted_table_that_may_be_cut_off_gets_a_note():
+    with pytest.warns(convrot.ConvrotWarning, match="may be cut off"):
+        rotations_given("1.25 2.25 3.25\n4.25 5.25 6.25\n7.25 8.25 9.2", "ccp4")
 
 
 @pytest.mark.parametrize(

@@ -34,6 +34,7 @@ from convrot.files.readers import (
     own_axes,
     own_json,
     own_lines,
+    own_plain,
     own_solutions,
     phaser,
     plain_numbers,
@@ -104,7 +105,7 @@ def rotations_given(
         )
     if isinstance(values, os.PathLike) or (names_file(values) and is_file(values)) or _assembly_asked(values):
         return _read_file(values, claimed, columns, crystal, progress, default_convention)
-    source = cleaned_source(Source("the pasted text", values + "\n", is_pasted=True))
+    source = cleaned_source(Source("the pasted text", values, is_pasted=True))
     if names_file(values) and _could_be_a_name(source):  # standard input, or a file that is missing
         return _read_file(values, claimed, columns, crystal, progress, default_convention)
     return _with_default_convention(
@@ -162,8 +163,14 @@ def _read_plain_text(
     """Read text that is no program's output."""
     if columns is None and len(source.text) < plain_numbers.SHORT and looks_like_operators(source.text):
         return operator_list(source.text, crystal)
+    if columns is None and (own := own_plain.read(source, claimed)) is not None:
+        return own
+    is_array = bool(re.search(r"\[ ?\[|\[1,\]", source.head))
     with source.naming_lines():
         source = source.with_text(plain_rows(source.text))
+    if columns is None and claimed is None and is_array and plain_numbers.is_rotation_matrix(source.text):
+        note(plain_numbers.READ_AS_MATRIX)
+        claimed = names.convention("matrix")
     if columns is None and has_named_values(source.text, claimed):
         return plain_numbers.made_cartesian(plain_numbers.read_named_values(source, claimed), crystal)
     if (

@@ -18,8 +18,11 @@ from convrot.text.typed import parse_cell
 
 TITLE = "MOLREP file"
 
-_HEADER = re.compile(r"\btheta +phi +chi\b")
-_DECORATION = re.compile(r"Sol_\w*|[|#]")
+_HEADER = re.compile(r"\btheta +phi +chi\b", re.I)
+_DECORATION = re.compile(r"Sol_\w*|[|#]", re.I)
+_KNOWN_NAMES = {
+    name.lower(): name for name in ("theta", "phi", "chi", "alpha", "beta", "gamma", "tx", "ty", "tz", "Nmon", "Isym_i")
+}
 _DISAGREEMENT = 0.5  # degrees
 
 
@@ -79,12 +82,13 @@ def _tables(source: Source) -> list[_Table]:
     inside = False
     for number, line in source.numbered():
         if _HEADER.search(line):
-            tables.append(_Table(_DECORATION.sub(" ", line).split(), []))
+            names = [_KNOWN_NAMES.get(name.lower(), name) for name in _DECORATION.sub(" ", line).split()]
+            tables.append(_Table(names, []))
             inside = True
-        elif line.split()[:2] == ["Nmon", "RF"]:
+        elif line.lower().split()[:2] == ["nmon", "rf"]:
             raise source.unreadable(number, "a header with theta phi chi")
         elif tables and (
-            re.match(r"\s*Sol_R[Ff] *[0-9]", line) or (inside and len(re.findall(r"[0-9]\.[0-9]", line)) > 2)
+            re.match(r"(?i)\s*Sol_RF *[0-9]", line) or (inside and len(re.findall(r"[0-9]\.[0-9]", line)) > 2)
         ):
             tables[-1].lines.append(number)
         elif inside and tables[-1].lines:

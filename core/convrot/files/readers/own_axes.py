@@ -25,8 +25,8 @@ TITLE = "table of axes"
 
 _HEADING = re.compile(r'^[ \t"]*(?:order|state|domain)\b(?!.*shift_x).*\bdirection_x\b.*\bpoint_z\b.*', re.M | re.I)
 _JSON = re.compile(r'\s*\[\s*\{\s*"order":\s*[0-9]+,\s*"direction":')
-_LINE_COLUMNS = [f"{name}_{axis}" for name in ("direction", "point") for axis in "xyz"]
-_NUMBER_COLUMNS = (*_LINE_COLUMNS, "order", "twist", "rise", "length", "angle", "slide")
+LINE_COLUMNS = [f"{name}_{axis}" for name in ("direction", "point") for axis in "xyz"]
+_NUMBER_COLUMNS = (*LINE_COLUMNS, "order", "twist", "rise", "length", "angle", "slide")
 _LEGEND = re.compile(r"\s*(#|Note: |[a-z ]+: [a-z]|Your models are hidden)")  # what a viewer prints under the table
 
 Row = dict[str, Any]
@@ -39,7 +39,11 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> RotationList:
     if (moved := source.text.find("x' = R x + t")) >= 0:  # after `onto`, the result is the motion that was made
         return own_lines.read(source.with_text("\n" * source.text.count("\n", 0, moved) + source.text[moved:]))
-    rows = _json_rows(source) if _JSON.match(source.head) else _text_rows(source)
+    return motions_of(source, _json_rows(source) if _JSON.match(source.head) else _text_rows(source))
+
+
+def motions_of(source: Source, rows: list[tuple[int | None, Row]]) -> RotationList:
+    """Return the motion of each row, which is given as its line's number and its cells by name."""
     steps = [_step(source, line, row) for line, row in rows]
     found = RotationList(
         names.convention("cosines"),
@@ -57,7 +61,7 @@ def read(source: Source) -> RotationList:
 def _json_rows(source: Source) -> list[tuple[int | None, Row]]:
     try:
         rows = json.loads(source.text)
-        return [(None, {**row, **dict(zip(_LINE_COLUMNS, [*row["direction"], *row["point"]]))}) for row in rows]
+        return [(None, {**row, **dict(zip(LINE_COLUMNS, [*row["direction"], *row["point"]]))}) for row in rows]
     except (ValueError, TypeError, KeyError, RecursionError):
         raise source.refusal("this JSON is not as 'convrot axis' writes it") from None
 
@@ -109,9 +113,9 @@ def _step(source: Source, line: int | None, row: Row) -> tuple[list[float], Moti
     if numbers.get("order", 0) > 1:
         numbers["angle"], numbers["slide"] = 360 / numbers["order"], 0.0
     angle, slide = ("twist", "rise") if numbers.get("order") == 1 else ("angle", "slide")
-    if missing := [name for name in (*_LINE_COLUMNS, angle, slide) if name not in numbers]:
+    if missing := [name for name in (*LINE_COLUMNS, angle, slide) if name not in numbers]:
         raise source.refusal(f"this row has no {missing[0]}", line)
-    direction, point = np.reshape([numbers[name] for name in _LINE_COLUMNS], (2, 3))
+    direction, point = np.reshape([numbers[name] for name in LINE_COLUMNS], (2, 3))
     if abs(np.linalg.norm(direction) - 1) > 0.02:
         raise source.refusal(f"the direction has the length {np.linalg.norm(direction):.3f}, and not 1", line)
     direction = unit(direction)

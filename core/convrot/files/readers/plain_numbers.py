@@ -49,13 +49,20 @@ def is_one_rotation(text: str, claimed: Convention | None) -> bool:
     return count == wanted and not speaks_of_shift
 
 
+def is_rotation_matrix(text: str) -> bool:
+    """Return whether cleaned text is nine numbers that make a rotation matrix."""
+    numbers = _split_off_remarks(text[:SHORT], None)[0]
+    words = words_in(numbers)
+    return len(words) == 9 and looks_numeric(numbers) and bool(are_rotations(np.array(words, float).reshape(3, 3)))
+
+
 def read_one_rotation(source: Source, claimed: Convention | None, crystal: CrystalIfNeeded) -> RotationList:
     """Read text for which `is_one_rotation` holds."""
     text, remarks = _split_off_remarks(source.text, claimed)
     for remark in remarks:
         note_if_shift_is_skipped(source, remark.line, remark.words)
     if len(words := words_in(text)) > 4 and looks_numeric(text):
-        source.refuse_if_cut(len(source.lines), words)
+        source.refuse_if_cut(len(source.lines), words, may_be_typed=True)
     try:
         with source.naming_lines():
             return _one_rotation(text, claimed, crystal, remarks)

@@ -81,9 +81,13 @@ def read_as(source: Source, layout: Layout, start: int = 0, stop: int | None = N
 
 @cache
 def _pattern(template: str) -> re.Pattern[str]:
-    """Turn a layout's template into a regular expression with a named group for each number."""
+    """Turn a layout's template into a regular expression with a named group for each number.
+
+    Angles are read in any letter case, since nothing else would tell that they were missed, as a matrix's numbers do.
+    """
     words = SEPARATOR.join(FIELD if word == "n" else word for word in template.split())
-    return re.compile(re.sub(r"\b[rtpa][1-3]{1,2}\b", lambda name: f"(?P<{name[0]}>{FIELD})", words))
+    flags = re.IGNORECASE if "a1" in template.split() else 0
+    return re.compile(re.sub(r"\b[rtpa][1-3]{1,2}\b", lambda name: f"(?P<{name[0]}>{FIELD})", words), flags)
 
 
 def _has_marker(source: Source, layout: Layout) -> bool:

@@ -153,6 +153,11 @@ def _can_be_taken_in_order(header: list[str], convention: Convention) -> bool:
     own = spellings(convention)[0]
     if set(keys) & set(own) or any(len(key) > 2 and name.startswith(key) for key in keys for name in own):
         return False
+    initials = [name[0] for name in own]
+    if keys != initials and sorted(keys) == sorted(initials):  # as 'g b a' are
+        return False
+    if len(keys) == 9 and all(re.fullmatch(r".?[xyz]{2}", key) for key in keys):
+        return keys == sorted(keys)
     # MOLREP and CCP4 print polar and Euler angles side by side, so they are easily mixed up.
     presets = (names.convention(program.name) for program in PROGRAMS)
     polar_names = [set(spellings(each)[0]) for each in presets if isinstance(each.form, Polar)]

@@ -35,15 +35,16 @@ _KINDS_OF_ANGLES = {
 _ROWS_FROM_LOGS = 200  # lines that name their angles are cut from logs, a few at a time
 _MODIFYING_CELL = re.compile(
     r"^[(\[]?(?:times|minus|neg(?:ative)?|inv(?:erse|erted)?|transposed?|[×/%^]|[×*/]?(?:pi|π)\S*|[×*/^] ?[-0-9(]\S*"
-    rf"|x ?10+(?:\^\S+)?|[-+.0-9e^]+ ?[×*]|{OTHER_UNITS}|grads?|turns|revs?|nm|pm|px|pixels)[)\]]?$",
+    rf"|x ?10+(?:\^\S+)?|[-+.0-9e^]+ ?[×*]|[0-9.]+x|{OTHER_UNITS}|grads?|turns|revs?|nm|pm|px|pixels)[)\]]?$",
     re.I | re.M,
 )
 _MODIFYING_NAME = re.compile(
     r"^[-(]*-|[*×^]|/ ?[0-9π]|(?<![a-z])(?:cos|sin|tan|neg|half)|^minus"
+    r"|^[0-9.]+ ?[-+] ?\w|[-+] ?(?:90|180|270|360)\b|^2(?:alpha|beta|gamma|phi|psi|theta|kappa|chi|[α-ω])|_cw$"
     r"|[a-z]_?100+$|[(\[] ?(?:%|nm|tr|h|min|sec|['′″]) ?[)\]]",
     re.I,
 )
-_MODIFYING_COLUMNS = ("sign", "factor", "multiplier", "exponent")
+_MODIFYING_COLUMNS = ("sign", "factor", "multiplier", "exponent", "inverse", "inverted", "transposed")
 
 
 def values_as_meant(
@@ -64,6 +65,8 @@ def values_as_meant(
             raise _shift_among_rows(source, remark.line)
         if not columns.are_settled and remark.line != layout.header_line:
             _refuse_other_order(source, remark.line, keys_in(remark.words), convention)
+        elif remark.reach is Reach.UNCLEAR and remark.line > body.lines[0] and not columns.were_asked_for:
+            _refuse_second_header(source, remark, columns)
     units = _units_with_columns(source, columns, body)
     for n, cells in body.others.items():
         if isinstance(cells, list) and not columns.header[n]:
@@ -202,6 +205,16 @@ def _refuse_other_order(source: Source, line: int, keys: list[str], convention: 
     listed = [key for key in dict.fromkeys(keys) if key in ANGLE_NAMES]
     if len(listed) == len(convention.parameters) and not is_usual_order(listed, convention):
         raise _other_order(source, line, listed, convention)
+
+
+def _refuse_second_header(source: Source, remark: Remark, columns: Columns) -> None:
+    """Refuse a comment among the rows that lists the header's names in another order."""
+    own = [header_key(columns.header[n]) for n in sorted(columns.picked)]
+    listed = [key for key in dict.fromkeys(keys_in(remark.words)) if key in own]
+    if len(listed) == len(own) and listed != own:
+        raise source.refusal(
+            "this line names the columns in another order than the header: split the table", remark.line
+        )
 
 
 def _other_order(source: Source, line: int, keys: list[str], convention: Convention) -> Exception:

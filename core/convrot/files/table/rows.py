@@ -95,7 +95,7 @@ def _refuse_if_cut(source: Source, layout: Layout, picked: list[int], line: int,
     if len(cells) < 2 or not all(map(is_numeric, cells)):
         return
     try:
-        source.refuse_if_cut(line, cells)
+        source.refuse_if_cut(line, cells, may_be_typed=True)
     except ConvrotError:
         # People and spreadsheets leave out the zeros at a number's end. A table that keeps them has fixed decimals.
         is_printed = beside and len(above) > (0 if re.search("[.,][0-9]{2}", cells[0]) else 1)
