@@ -80,7 +80,7 @@ class Parser(argparse.ArgumentParser):
             elif flag == "--axis" and _ONE_END.fullmatch(value) and not re.match("-[-o]", word):
                 joined[-1] += f" {word}"
             else:  # a leading space keeps argparse from taking -1e-3, -30,40,50 or -y,x,z for an option
-                joined.append(f" {word}" if re.match(r"-([0-9.]|inf|nan|[xyzXYZ]\W)", word) else word)
+                joined.append(f" {word}" if re.match(r"-([0-9.]|inf|nan|[xyzXYZ]\b)", word) else word)
         return self.parse_intermixed_args(joined)
 
 

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from convrot.errors import LineError
 
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-MINUS_SIGNS = "−–‒‑‐﹣－—"
+MINUS_SIGNS = "−–‒‑‐﹣－—―˗➖"
 DEGREE_SIGNS = "°º˚"
 
 # In a long text, only so many characters at each end are searched for something to clean. A number in between that
@@ -28,6 +28,7 @@ _POWER_OF_TEN = (
     r"|(?P<raised>[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,3})|(?P<signed>[-+][0-9]{1,3}))(?![0-9]|\.[0-9])"
 )
 _PROMPT = r"(?:>>>|>>|>|In \[[0-9]+\]:|julia>|octave:[0-9]+>) "
+_GREETING = r"-- ?$|(?:many )?thanks\b|thank you\b|cheers\b|(?:(?:best|kind) )?(?:regards|wishes)\b|best,? *$"
 _RECORD_START = (
     r"(?<=[^\s#])[ \t,]+(?=SOLU +(?:SET|SPAC|6DIM|TRIA|ENSE)|REMARK +ENSEMBLE|SOLUT[A-Z0-9_]+ +[0-9]|Sol_R[Ff] *[0-9])"
 )
@@ -71,7 +72,7 @@ def cleaned(text: str) -> str:
     """
     if len(text) < 1000 and re.fullmatch(r"[-+0-9. ]*\n?", text):  # most of what is typed, and so worth a short cut
         return text
-    text = _unquoted(with_plain_spacing(text))
+    text = _with_greeting_as_comment(_unquoted(with_plain_spacing(text)))
     if not text.isascii():
         text = replaced(_STYLED_LETTERS, lambda found: unicodedata.normalize("NFKC", found[0]), text)
     text = _with_units_attached(_with_plain_exponents(_with_plain_signs(text)))
@@ -88,6 +89,12 @@ def _unquoted(text: str) -> str:
     code = r"[A-Za-z_][\w.$]*(?:\(.*\).*| *<-.*| *= *[A-Za-z_].*|;?) *"
     text = replaced(rf"^{_PROMPT}({code})$(?=\s*^(?:{_PROMPT}{code}$\s*^)*[^>\n])", r"# \1", text)
     return replaced(r"^(?:[ \t]{0,8}#?>)+ ?", "", text)
+
+
+def _with_greeting_as_comment(text: str) -> str:
+    """Make comments of the greeting and the signature that end a mail, if they hold no number."""
+    greeting = re.search(rf"(?im)(?<=\n)(?:{_GREETING})[^0-9]*\Z", text[-1000:])
+    return text.removesuffix(greeting[0]) + re.sub(r"(?m)^(?=.)", "# ", greeting[0]) if greeting else text
 
 
 def _with_plain_signs(text: str) -> str:

@@ -55,9 +55,9 @@ def plain_rows(text: str) -> str:
 
 def _refuse_transposed_array(text: str) -> None:
     """Refuse the ' with which MATLAB and Julia transpose an array, unless that is a single row."""
-    if found := re.search(r"(?<!')\[[^\[\]']*[0-9.][ ,]*[;\n][^\[\]']*[0-9][^\[\]']*\]\.?'", text):
+    if found := re.search(r"(?<!')\[[^\[\]']*[0-9.][ ,]*[;\n][^\[\]']*[0-9][^\[\]']*\]\.?'|(?m:^ *R' *= *$)", text):
         raise LineError(
-            "the ' after this array would change it, by transposing: give the numbers as the program prints them",
+            "the ' here speaks of transposing: give the matrix as it is meant, and take the mark out",
             line_number(text, found.end() - 1),
         )
 

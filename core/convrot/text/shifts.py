@@ -12,7 +12,7 @@ from convrot.errors import ConvrotError
 from convrot.rotation_list import RotationList
 from convrot.text.typed import is_number, looks_numeric, parse_exactly, parse_numbers, words_in
 
-_XYZ = dict(zip("xyz", np.eye(3)))
+_XYZ = {sign + name: (-1 if sign == "-" else 1) * row for name, row in zip("xyz", np.eye(3)) for sign in ("", "+", "-")}
 _BETWEEN_ENDS = (r"\s+to\s+", ";", ",", '"\\s+"', r"\s+")
 
 
@@ -25,7 +25,7 @@ def is_point(given: object) -> bool:
 
 
 def axis_ends(given: Any) -> list[Any]:
-    """Return the two points or selections that an axis joins, or its one direction: x, y, z or three numbers."""
+    """Return the two points or selections that an axis joins, or its direction: a name such as z or -x, or numbers."""
     if not isinstance(given, str):
         if isinstance(given, (list, tuple)) and len(given) == 2:
             return list(given)

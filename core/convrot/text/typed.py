@@ -10,7 +10,7 @@ from convrot.arrays import Array, real_array, shortened
 from convrot.conventions import Convention
 from convrot.crystal.cell import real_cell
 from convrot.crystal.fractional import CrystalIfNeeded
-from convrot.errors import ConvrotError, note
+from convrot.errors import ConvrotError, LineError, note
 from convrot.motion import Motion
 from convrot.text.cleaning import DEGREE_SIGNS, MINUS_SIGNS, NUMBER, cleaned
 from convrot.text.matrices import split_matrices
@@ -19,6 +19,10 @@ from convrot.text.printouts import plain_rows
 from convrot.text.units import Remark, Unit, in_own_units, unit_after
 
 _FAR_OUTSIDE = 10  # times its range: more likely an angle in the wrong place than an axis that was not normalised
+_NO_SHIFT_IN_ANGSTROMS = (
+    r"(?i)^\W*(?:rotation )?(?:cent(?:re|er)|origin|pivot|frac)(?: of rotation)?\W*$"
+    r"|\bfrac\w* (?:shift|transl)|\b(?:shift|transl\w*|t)(?:\W+|_| in )frac"
+)
 _PUNCTUATION = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys("[](){}|\"'=:;\ufeff", " "))
 _NO_DEGREE_SIGNS = str.maketrans(dict.fromkeys(DEGREE_SIGNS, " "))
 
@@ -126,6 +130,8 @@ def parse_values(
         words = words_with_units(given)
         if len(brackets := re.findall(r"\( *[0-9.]+ *\)", given)) not in (0, len(words)):
             raise ConvrotError(f"{expected}, found '{brackets[0]}', which a spreadsheet writes for a negative number")
+        if re.match(r"[^'\"]*[0-9]['\"]", given) and len(re.findall(r"[0-9]['\"]", given)) > 1:
+            raise ConvrotError(f"{expected}, found the marks of minutes or seconds: write decimal degrees")
         given = " ".join(map(without_unit, words))
     values = parse_numbers(given, expected)
     has_shift = len(values) in {"matrix": (12, 16), "o-matrix": (12,)}.get(convention.name, ())
@@ -133,6 +139,13 @@ def parse_values(
     rows = (values if has_shift else convention.checked(values))[None]
     rows = in_own_units(rows, np.array([units]), convention, remarks, has_shift)
     if has_shift:
+        for remark in remarks:
+            if re.search(_NO_SHIFT_IN_ANGSTROMS, remark.words):
+                raise LineError(
+                    f"'{shortened(remark.words)}' is no shift in Å: give the matrix alone, and those numbers as the "
+                    "option origin or frac",
+                    remark.line,
+                )
         return split_matrices(rows, convention, crystal)
     for parameter, value in zip(convention.form.parameters, rows[0].tolist()):
         if not parameter.is_angle and abs(value) > _FAR_OUTSIDE * parameter.high:

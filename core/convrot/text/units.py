@@ -23,23 +23,26 @@ _LARGEST_RADIANS = 4 * math.pi + 0.01  # Lattman's sum of two angles reaches thi
 # A bare 'rad' may be a radius or RAD51, and '3°' a step. Each counts only where it is said of the angles.
 RADIANS = (
     r"(?i)(?<![a-z])radian(?:s|es|os|t[ei]?)?\b|bogenma(?:ß|ss)|弧度|радиан"
+    r"|\b(?:deg2rad|rotm2eul|quat2eul)\(|\bas_(?:euler|rotvec)\((?![^)]*true)"
     r"|(?:[(\[_/]|\b(?:in|are|angles?|values?|units?)[\s:=]+)rads?\b(?! ?[0-9])"
     r"|^\W*rads?(?:\W+rads?)*\W*$|[a-z](?-i:Rad)\b|\brads?_(?!gyr)[a-z]|\bdegrees ?[=:] ?false\b"
 )
 _DEGREES = r"(?i)(?<![a-z])deg(?:rees?|s)?\b(?! ?[=:] ?false\b)|(?<![0-9.])°"
-OTHER_UNITS = r"(?:m|milli|micro|µ|μ|centi)-?(?:rad(?:ian)?|deg(?:ree)?)s?|gons?|gradians?|arc-? ?(?:min|sec)\w*"
+OTHER_UNITS = (
+    r"(?:m|milli|micro|µ|μ|c(?=deg)|centi)-?(?:rad(?:ian)?|deg(?:ree)?)s?|gons?|gradians?|arc-? ?(?:min|sec)\w*"
+)
 _TEN = r"(?:10+(?!\.?[0-9a-z])|10+\.0*\b|10 ?(?:\^|\*\*|[⁻²³])|1(?:\.0*)?e[-+]?0*[1-9]|0?\.0*1\b)"
 _UNUSABLE = {
     "a unit that convrot does not read: give degrees or radians": (
         rf"(?<![a-z])(?:{OTHER_UNITS})\b"
-        r"|(?:\bin |[(\[]|\bunits?\W+)(?:grads?|turns?|rev(?:olution)?s?|cycles)(?=[)\]]|\W*$)"
+        r"|(?:\bin |[(\[_]|\bunits?\W+)(?:grads?|turns?|rev(?:olution)?s?|cycles)(?=[)\]]|\W*$)"
     ),
     "a factor: multiply the numbers by it, and take it out": (
         rf"(?<![0-9*])(?<![0-9] )(?:× ?|\* ?|(?<![a-z])x|\btimes |(?:^\W*|\(|s )x ){_TEN}(?!\W+y\b)"
         rf"|(?:angles?|values?|deg\w*|rad\w*|°|\)|^\W*) ?/ ?{_TEN}"
         rf"|(?<![\w.]){_TEN}[-+0-9]* ?[×*x](?! ?[0-9*]|[a-z])|[(\[] ?{_TEN}[-+0-9]* ?(?:deg|rad|°)"
         rf"|[(\[] ?(?:10\^|1e)[-+0-9]+ ?[)\]]"
-        rf"|(?<!\b[rb][- ])\b(?:scale|scaling|factor|multiplier)\b[\s:=]*(?:of )?{_TEN}"
+        rf"|(?<!\b[rb][- ])\b(?:scale|scaling|factor|multiplier)\b[\s:=]*(?:of |is )?{_TEN}|\bunits?[\s:=]+0?\.0*1"
         rf"|^[\s#%]*(?:{NUMBER} ?[*×]|[*×x/] ?{NUMBER})\s*$"
         r"|(?<![\w.])x 10(?:\^|[⁻²³])|\bin (?:0?\.0*1|1/10+) ?(?:°|deg|rad)\w*\W*$"
         r"|\b(?:multipl(?:y|ied)|divided?|scaled) by\b|\b(?:units|multiples) of (?!deg|rad|å|angs|sigma|σ)"
@@ -70,8 +73,11 @@ _OTHER_LENGTHS = r"(?i)(?:\bin |[(\[_]|\bunits?\W+|^\W*)(?:nm|nanomet\w+|pm|µm|
 _OTHER_ORDERS = {
     "matrix": (r"\bcolumn[- ](?:major|by[- ]column)|\bby columns?\b|\bcolumn-?wise", "o-matrix"),
     "o-matrix": (r"\brow[- ](?:major|by[- ]row)|\bby rows?\b|\brow-?wise", "matrix"),
-    "quaternion": (r"\bxyzw\b|\bscalar[- _]last", "quaternion:xyzw"),
-    "quaternion:xyzw": (r"\bwxyz\b|\bscalar[- _]first(?!=False)", "quaternion"),
+    "quaternion": (
+        r"(?<![a-z])xyzw\b|\b(?:scalar|real|w)(?: part)?[- _]last|\bas_quat\((?![^)]*scalar_first ?= ?true)",
+        "quaternion:xyzw",
+    ),
+    "quaternion:xyzw": (r"(?<![a-z])wxyz\b|\b(?:scalar|real|w)(?: part)?[- _]first(?! ?= ?False)", "quaternion"),
 }
 
 
@@ -145,6 +151,12 @@ def _refuse_other_meaning(words: str, line: int, convention: Convention) -> None
             "and add the option inverse if you want their opposite",
             line,
         )
+    if call := re.search(r"_euler\( ?['\"]([xyz]{3}|[XYZ]{3})", words):  # scipy tells the frame by the letters' case
+        name = f"euler:{call[1].lower()}:{'fixed' if call[1].islower() else 'moving'}"
+        if names.is_name(name) and names.meaning(names.convention(name)) != names.meaning(convention):
+            raise LineError(f"scipy's '{call[1]}' names the axes of {name}, not of {convention.name}: name that", line)
+    if convention.name == "cosines" and re.fullmatch(r"(?i)\W*angle[,; ]+axis\W*", words):
+        raise LineError(f"'{shortened(words)}' states another order: cosines has the axis first, then the angle", line)
     if isinstance(convention.form, Euler):
         # xyz is left out, since it mostly means coordinates.
         triples = set(re.findall(r"(?<![\w.])[xyz]{3}(?![\w.])", words.lower())).intersection(TRIPLES) - {"xyz"}

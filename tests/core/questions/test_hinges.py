@@ -126,6 +126,7 @@ def test_one_half_of_a_tetramer_twists_with_a_sign(shell, name, twist):
     (row,) = json.loads(shell(line, "--format", "json")[1])
     assert (row["twist"], row["tilt"]) == pytest.approx((twist, 0), abs=0.01)
     assert f"twist {twist:+.2f}°" in shell(line)[1]
+    assert f"twist {-twist:+.2f}°" in shell(line.replace("--axis z", "--axis -z"))[1]
     assert convrot.measure(shape("tet_ref"), shape(name), hold=["A", "B"], axis="0 0 -1").twist == pytest.approx(
         -twist, abs=0.01
     )

@@ -29,8 +29,15 @@ _MODIFIER = re.compile(
     rf"|\.[0-9]+ ?[(\[]?(?:rad|nm|pi|{OTHER_UNITS})\b|[0-9] ?[*×]? ?π"
 )
 _LONE_FACTOR = re.compile(rf"^ *(?:{NUMBER} *[*×]|[*×x] ?{NUMBER}) *$", re.M)
+# A line that says nothing but a unit or a sense, which a user has added to a program's output.
+_LONE_REMARK = re.compile(
+    r"^[ #(]*(?:(?:all )?(?:angles|values|units?|t|translations?|shifts?)(?: are| is)?(?: in|:)? |in )?\(?"
+    r"(?:radians|rad|nm|nanomet\w+|inverse|inverted|transposed|clockwise)[ ):.]*$",
+    re.M | re.I,
+)
 _DECIMAL = re.compile(r"-?(?<![\w.])[0-9]+\.[0-9]{2,}(?:[eE][-+]?[0-9]+)?|-[0-9]+\.[0-9]{2,}")
 _LONGEST_GAP = 65536  # characters between two motions that are searched for another
+_LONGEST_EXCERPT = 5000  # characters; a longer text is a whole log, which may say anything
 _MOST_ROWS_CHECKED = 2000  # longer lists have not been edited by hand
 
 
@@ -53,11 +60,16 @@ def refuse_decimal_comma(source: Source, text: str, first_line: int) -> None:
 
 
 def refuse_modified_rows(source: Source, found: RotationList) -> None:
-    """Apply `refuse_if_modified` to the line of each row, and refuse a factor on a line of its own."""
+    """Apply `refuse_if_modified` to the line of each row, and refuse a factor or a unit on a line of its own."""
     if _LONE_FACTOR.search(ends_of(source.text)) and (factor := _LONE_FACTOR.search(source.text)):
         raise source.refusal(
             "this factor would change the program's numbers: multiply them by it, and take it out",
             line_number(source.text, factor.start()),
+        )
+    if len(source.text) < _LONGEST_EXCERPT and (remark := _LONE_REMARK.search(source.text)):
+        raise source.refusal(
+            f"'{remark[0].strip()}' would change the program's numbers: work it into them, and take it out",
+            line_number(source.text, remark.start()),
         )
     for line in dict.fromkeys(filter(None, map(found.line_of, range(min(len(found), _MOST_ROWS_CHECKED))))):
         refuse_if_modified(source, source.lines[line - 1].split("#")[0], line)

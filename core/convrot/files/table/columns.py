@@ -8,6 +8,7 @@ from typing import NamedTuple, Union
 
 from convrot.arrays import shortened
 from convrot.conventions import Convention, names
+from convrot.conventions.euler import Euler
 from convrot.conventions.polar import Polar
 from convrot.conventions.programs import PROGRAMS
 from convrot.errors import note
@@ -26,6 +27,7 @@ _USUAL_ORDERS = (
     *("az alt phi", "tdrot tilt narot", "omega phi kappa", "omega phi chi", "theta phi chi", "theta phi kappa"),
     *("psi phi kappa", "zeta eta kappa", "roll pitch yaw", "yaw pitch roll"),
 )
+_AXIS_OF = {"roll": "x", "pitch": "y", "yaw": "z"}
 
 
 class Columns(NamedTuple):
@@ -93,7 +95,7 @@ def _by_position(source: Source, layout: Layout, convention: Convention, allowed
     if not header:
         return Columns(numeric, [""] * layout.width, are_settled=False)
     found = [header[n] for n in numeric]
-    if within := _by_names_within(found, convention):
+    if within := _by_names_within(found, convention) or _by_axes(found, convention):
         return Columns([numeric[n] for n in within], header, are_settled=True)
     if len(numeric) == count and not _can_be_taken_in_order(found, convention):
         raise source.refusal(
@@ -147,11 +149,24 @@ def _by_names_within(header: list[str], convention: Convention) -> list[int]:
     return []
 
 
+def _by_axes(header: list[str], convention: Convention) -> list[int]:
+    """Return the order of three columns that are called after the axes, as in rz ry rx or roll pitch yaw."""
+    form = convention.form
+    if not isinstance(form, Euler) or form.repeats_axis:
+        return []
+    axes = [
+        _AXIS_OF.get(key) or re.sub(r"^(?:r|rot|angle|euler)(?=[xyz]$)", "", key) for key in map(header_key, header)
+    ]
+    return [axes.index(axis) for axis in form.axes] if sorted(axes) == ["x", "y", "z"] else []
+
+
 def _can_be_taken_in_order(header: list[str], convention: Convention) -> bool:
     """Return whether nothing in these names, which are not the convention's, speaks against their order."""
     keys = list(map(header_key, header))
     own = spellings(convention)[0]
     if set(keys) & set(own) or any(len(key) > 2 and name.startswith(key) for key in keys for name in own):
+        return False
+    if len(keys) == 4 and keys[-1] in ("real", "re", "scalar", "s", "a") and convention.name == "quaternion":
         return False
     initials = [name[0] for name in own]
     if keys != initials and sorted(keys) == sorted(initials):  # as 'g b a' are

@@ -41,6 +41,7 @@ _MODIFYING_CELL = re.compile(
 _MODIFYING_NAME = re.compile(
     r"^[-(]*-|[*×^]|/ ?[0-9π]|(?<![a-z])(?:cos|sin|tan|neg|half)|^minus"
     r"|^[0-9.]+ ?[-+] ?\w|[-+] ?(?:90|180|270|360)\b|^2(?:alpha|beta|gamma|phi|psi|theta|kappa|chi|[α-ω])|_cw$"
+    r"|[(\[](?:r|c|g|cw)[)\]]"
     r"|[a-z]_?100+$|[(\[] ?(?:%|nm|tr|h|min|sec|['′″]) ?[)\]]",
     re.I,
 )
