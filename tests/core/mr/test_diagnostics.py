@@ -141,7 +141,7 @@ def test_a_fixed_copy_counts_and_another_molecule_only_takes_up_room():
     structure[0].remove_chain("B")
     cell, one = np.array(structure.cell.parameters), in_place(structure)
     alone, beside_itself = (cell_contents(cell, "P 21 21 21", [one], fixed) for fixed in ([], [one]))
-    assert "room for up to 2 copies, most likely 2 (47% solvent); 1 is placed" in alone.sentence()
+    assert "room for up to 2 copies, and most likely holds 2 (47% solvent). Here 1 is placed" in alone.sentence()
     assert (beside_itself.placed, beside_itself.most) == (2, 2)
     beside_another = cell_contents(cell, "P 21 21 21", [one], [in_place(protein("4hg7/4hg7.pdb"))])
     assert (beside_another.placed, beside_another.most) == (1, 1)

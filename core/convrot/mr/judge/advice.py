@@ -66,14 +66,15 @@ def advice(
         measured = judgement.measurements
         if not is_refined and measured.unrefined_llg < _ROUGH_BELOW_LLG_SHARE * measured.best_llg:
             farthest = max(copy.rmsd for copy in measured.copies)
-            clauses.append(f"refine would improve it, by moving it {farthest:.1f} Å")
+            clauses.append(f"refining would improve it, by moving it {farthest:.1f} Å")
         if may_be_biased:
             clauses.append("this means nothing if the solution phased the map")
     else:
         clauses = []
         if misplacement := what_is_misplaced(judgement):
             is_other_hand = judgement.best.setting.is_other_hand
-            clauses.append(f"{misplacement}: {'flip the map in z' if is_other_hand else 'refine moves it there'}")
+            remedy = "flip the map in z" if is_other_hand else "refine it to correct that"
+            clauses.append(f"{misplacement}: {remedy}")
         if judgement.verdict == UNCLEAR:
             clauses += _what_is_unclear(judgement)
     return sentence("; ".join(clauses), judgement.given)
@@ -146,7 +147,7 @@ def _describe(judgement: Judgement, number: int, name: str, with_tfz: bool = Tru
             template = _TURNED_AND_ELSEWHERE
             if register_shifts(judgement.given[number].trace):
                 template += _OUT_OF_REGISTER
-    tfz = f" ({measured.tfz:.0f}σ)" if with_tfz and measured.tfz > 0 else ""
+    tfz = f" ({measured.tfz:.0f}σ above the noise)" if with_tfz and measured.tfz > 0 else ""
     return template.format(it=name, m=measured, tfz=tfz, shift=shift)
 
 
@@ -162,4 +163,4 @@ def _other_setting(judgement: Judgement) -> str:
     if setting.change is Change.OTHER_AXES:
         cause = "the model is right for its own cell, but the data have other axes"
         return f"{cause}, and it belongs {changes[0]}" if changes else cause
-    return f"the orientation is right, but {' and '.join(changes)}"
+    return f"the orientation is right, but it belongs {' and '.join(changes)}"

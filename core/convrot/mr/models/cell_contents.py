@@ -42,12 +42,12 @@ class CellContents(NamedTuple):
         copies = "1 copy" if self.most == 1 else f"up to {self.most} copies"
         room = f"{unit} has room for {copies}{of_what}"
         if self.most > 1 and self.placed <= self.likeliest:
-            room += f", most likely {self.likeliest}"
+            room += f", and most likely holds {self.likeliest}"
             if self.likeliest != self.placed:
                 room += f" ({self.likeliest_solvent:.0%} solvent)"
         if self.placed > self.most:
-            return f"{room}; {placed}, which is too many."
-        return f"{room}; {placed}, which leaves {max(self.solvent, 0):.0%} solvent."
+            return f"{room}. Here {placed}, which is too many."
+        return f"{room}. Here {placed}, which leaves {max(self.solvent, 0):.0%} solvent."
 
 
 class _Chain(NamedTuple):
