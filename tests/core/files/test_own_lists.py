@@ -222,3 +222,14 @@ def test_the_plain_output_of_measure_and_axis_gives_the_motions_that_their_csv_d
     plain, whole = (rotations_given(shell(line, "--format", style)[1], convention) for style in ("plain", "csv"))
     np.testing.assert_allclose(plain.matrices, whole.matrices, atol=1e-6)
     np.testing.assert_allclose(plain.shifts, whole.shifts, atol=1e-6)
+
+
+def test_a_list_of_copies_keeps_those_that_do_not_turn(shell, tmp_path):
+    rows = "alpha,beta,gamma,shift_x,shift_y,shift_z\n0,0,0,0,0,0\n90,0,0,1,2,3\n0,0,0,3,0,-4\n"
+    (tmp_path / "rows.csv").write_text(rows)
+    model = shared("../faults/shapes/subunit.pdb")
+    found = rotations_given(
+        shell("apply --from ccp4 --row all", model, tmp_path / "rows.csv", "-o", tmp_path / "o.pdb")[1]
+    )
+    np.testing.assert_allclose(found.matrices, [np.eye(3), ccp4(90, 0, 0), np.eye(3)], atol=1e-4)
+    np.testing.assert_allclose(found.shifts, [[0, 0, 0], [1, 2, 3], [3, 0, -4]], atol=0.02)

@@ -31,6 +31,11 @@ _SCREW = (
     rf"screw axis: direction{_NUMBER * 3}(?: \(along [^)]*\))?,\s+through{_NUMBER * 3},"
     rf"\s+angle{_NUMBER}°,\s+slide{_NUMBER}"
 )
+# In a list of copies, this stands in place of a screw axis.
+_COPY_WITHOUT_TURN = (
+    r"(?m)(?:copy [0-9]+, |^\S+  )no turn"
+    rf"(?: and no shift|, only a shift of{_NUMBER} [ÅA]: a pure shift in the direction{_NUMBER * 3})"
+)
 _SCREW_TOLERANCE = 0.05  # degrees; its direction is printed to four decimals
 _DEGREES_PER_RATIO = 60  # about how far a rotation turns when a cosine or a matrix element changes by 1
 _MATRIX = names.convention("matrix")
@@ -89,6 +94,10 @@ def _statements(source: Source, text: str) -> Iterator[_Statement]:
             direction = unit(numbers[:3])
             motion = Motion.about(turn(direction, numbers[6]), numbers[3:6], numbers[7] * direction)
             yield _Statement(screw.start(), screw.end(), "screw axis", motion, _SCREW_TOLERANCE)
+    for copy in re.finditer(_COPY_WITHOUT_TURN, text) if "no turn" in text else ():
+        length, *along = np.array(copy.groups("0"), float)
+        motion = Motion.about(np.eye(3), np.zeros(3), length * np.array(along))
+        yield _Statement(copy.start(), copy.end(), "screw axis", motion, _SCREW_TOLERANCE)
     for word in re.finditer(r"(?<!\S)[a-z][-+:a-z0-9]+(?=\s+(?:\S+\s+)?-?[0-9])", text):
         if names.is_name(word[0]) and (statement := _named_line(source, text, word)):
             yield statement
