@@ -120,11 +120,11 @@ class Viewer(Protocol):
         For a map alone, these are points around its centre. An empty selection is refused.
         """
 
-    def hold(self, selection: str, state: int = ALL_STATES, maps: bool = False) -> list[Atoms]:
+    def hold(self, selection: str, state: int = ALL_STATES, maps: bool = False, keeps_box: bool = False) -> list[Atoms]:
         """Return the selection's atoms, ready to move, molecule by molecule. Refuses what cannot be moved.
 
         A map that the selection names is held too. One that only belongs with it is held with `maps`, and otherwise
-        gets a note.
+        gets a note. With `keeps_box`, a host that resamples maps does so on the grid that they had.
         """
 
     def crystal(self, name: str) -> Crystal:

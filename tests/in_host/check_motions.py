@@ -98,6 +98,26 @@ def test_a_map_goes_with_its_model_only_when_asked(host, loaded, tmp_path, capsy
     assert ("maps=1" in capsys.readouterr().out) != maps
 
 
+def test_a_resampled_map_can_keep_its_box(host, tmp_path, capsys):
+    (tmp_path / "blobs.mrc").write_bytes(blob_map(CHAIN))
+    density = host.load(tmp_path / "blobs.mrc")
+    host.api.convrot_rotate(density, "30 40 50", "ccp4", box="same")
+    if not hasattr(host, "coot"):
+        assert "together with its box" in capsys.readouterr().out
+        return
+    first = int(density)
+    second = max(n for n in range(host.coot.graphics_n_molecules()) if host.coot.is_valid_map_molecule(n))
+    assert second > first and host.coot.cell_py(second) == pytest.approx(host.coot.cell_py(first))
+    centre = host.session.viewer.coordinates(density).mean(axis=0)
+    before, after = (
+        np.mean([host.coot.density_at_point(imol, *point) for point in points.tolist()])
+        for imol, points in ((first, CHAIN), (second, (CHAIN - centre) @ R.T + centre))
+    )
+    assert after == pytest.approx(before, rel=0.2)
+    with pytest.raises(ConvrotError, match="out of the box"):
+        host.api.convrot_rotate(density, "0 0 0", "ccp4", shift="500 0 0", box="same")
+
+
 def test_symmetry_axes_are_found_drawn_and_laid_on_z(host, loaded):
     chains = [CHAIN @ (R @ each).T + T for each in dihedral(3)]
     molecule = loaded(chains)

@@ -176,14 +176,19 @@ class ModelFile(Surroundings):
         write_whole(output, [text.encode()], may_replace=self.path)
 
 
+def wants_same_box(box: str | None) -> bool:
+    """Return whether the option `box` asks for a moved map on the grid that it had."""
+    if box is not None and str(box).strip().lower() != "same":
+        raise ConvrotError(f"box is 'same', or is left out for one that holds all; found '{shortened(str(box))}'")
+    return box is not None
+
+
 class MapFile(Surroundings):
     """A map that is to be moved. Its centre is that of its box."""
 
     def __init__(self, path: PathName, cell: Any = None, box: str | None = None) -> None:
         super().__init__(cell)
-        self.keeps_box = box is not None
-        if box is not None and str(box).strip().lower() != "same":
-            raise ConvrotError(f"box is 'same', or is left out for one that holds all; found '{shortened(str(box))}'")
+        self.keeps_box = wants_same_box(box)
         self.path, self.density = path, read_map(path)
         self.centre = box_centre(self.density)
 

@@ -10,6 +10,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.conventions import Convention
 from convrot.errors import ConvrotError, note
+from convrot.files.applying import wants_same_box
 from convrot.files.motions import Columns, Numbers, is_view, requests_given
 from convrot.motion import Applied, Request
 from convrot.rotation_list import InputKind, RotationList
@@ -55,6 +56,7 @@ def rotate(
     axis: Any = None,
     maps: Switch = 0,
     columns: Columns | None = None,
+    box: str | None = None,
 ) -> Applied:
     """Move a model or a map in place, draw what the numbers mean, and print them in another convention.
 
@@ -73,6 +75,7 @@ def rotate(
     copy        1 leaves the model where it is, and makes a turned copy, whose ANISOU turns too {default: 0}
     row         which of a file's motions, from 1; all, with copy=1, makes a copy for each
     maps        1 turns the maps of a group, or Coot's refinement map, with the model {default: 0}
+    box         same keeps the grid of a map that Coot resamples {default: a larger box, which holds all of it}
     """
     if convention is None and looks_numeric(str(selection)) and len(words_in(str(selection))) > 2:
         raise ConvrotError("name what to turn first, then the values and their convention")
@@ -80,12 +83,15 @@ def rotate(
     drawn, copied, with_maps = flag(show, "show"), flag(copy, "copy"), flag(maps, "maps")
     if str(row).strip().lower() == "all" and not copied:
         raise ConvrotError("row=all makes a copy for each motion: add copy=1")
+    keeps_box = wants_same_box(box)
     options = motion_options(locals())
     session.end(PREVIEW)
     model = InViewer(session.viewer, selection, cell, state_number)
     rotations, requests = requests_given(values, convention, model, options, many=True)
     target = target_or(to, "ccp4" if rotations.convention.name == "polar:zx" else "polar:zx")
-    applied = _move(session, model, requests, target, rotations, copy=copied, maps=with_maps, show=drawn)
+    applied = _move(
+        session, model, requests, target, rotations, copy=copied, maps=with_maps, show=drawn, keeps_box=keeps_box
+    )
     if is_view(values) and not (copied or options.inverse or then):
         session.viewer.turn_view(np.eye(3))
         note("the camera now looks along z, as in a new window, so the model is seen as it was")
@@ -102,6 +108,7 @@ def _move(
     copy: bool = False,
     maps: bool = False,
     show: bool = True,
+    keeps_box: bool = False,
 ) -> Applied:
     """Move the selection by one request, or make a copy for each; then report and draw. `source` has their rows."""
     viewer, selection, request = session.viewer, model.selection, requests[-1]
@@ -114,7 +121,7 @@ def _move(
         copies = turned_copies(viewer, selection, [each.motion for each in requests], model.state, labels)
         selection = f"a copy, {copies[0]}"
     else:
-        session.history.move(viewer.hold(selection, model.state, maps), request.motion)
+        session.history.move(viewer.hold(selection, model.state, maps, keeps_box), request.motion)
     erase_axes(session)
     meaning = meaning_lines(source, request if len(requests) == 1 else None)
     if len(requests) > 1:

@@ -100,10 +100,10 @@ class CootMap:
 
     is_map = True
 
-    def __init__(self, imol: int, model: Array | None = None) -> None:
+    def __init__(self, imol: int, model: Array | None = None, keeps_box: bool = False) -> None:
         """`model` holds the places of the atoms that the map goes with, (n, 3) in Å."""
         self._before = self._now = _latest(imol)
-        self._model, self.molecule = model, str(source_of(imol))
+        self._model, self.molecule, self._keeps_box = model, str(source_of(imol)), keeps_box
 
     def places(self) -> dict[int, Places]:
         if not coot.is_valid_map_molecule(self._now):
@@ -113,14 +113,15 @@ class CootMap:
         return {1: Places(corners + (0 if is_undoable else np.inf), np.ones(len(corners), bool))}
 
     def move(self, motion: Motion) -> None:
-        from convrot.files.map_resampling import moved_map
+        from convrot.files.map_resampling import moved_map, moved_within_box
 
         source = source_of(self._before)
         earlier = _turned[self._before] if source != self._before else None
         density = files.density(source)
         box = earlier.box if earlier else self._box(source, density)
         total = motion @ earlier.motion if earlier else motion
-        moved = moved_map(density if box is None else _cut(density, box), total)
+        resample = moved_within_box if self._keeps_box else moved_map
+        moved = resample(density if box is None else _cut(density, box), total)
         self._now = files.load_map(f"{title_of(source)}_turned", moved.ccp4_bytes(), coot.map_is_difference_map(source))
         corners = motion.apply(
             earlier.corners if earlier else _corners(source, _own_box(source) if box is None else box)

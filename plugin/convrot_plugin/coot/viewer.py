@@ -82,11 +82,11 @@ class CootViewer:
             raise ConvrotError(f"the selection '{shortened(selection)}' has no atoms")
         return found
 
-    def hold(self, selection: str, state: int = ALL_STATES, maps: bool = False) -> list[Atoms]:
+    def hold(self, selection: str, state: int = ALL_STATES, maps: bool = False, keeps_box: bool = False) -> list[Atoms]:
         """Return the atoms to move, and with `maps` the refinement map too, since Coot has no groups."""
         points = self.coordinates(selection, state)
         if _is_map(selection):
-            return [CootMap(number_in(selection))]
+            return [CootMap(number_in(selection), keeps_box=keeps_box)]
         zone, imap = zone_of(selection), coot.imol_refinement_map()
         if zone.atom:
             raise ConvrotError(f"Coot moves whole residues: leave the atom's name out of '{shortened(selection)}'")
@@ -95,7 +95,7 @@ class CootViewer:
             raise ConvrotError("maps=1 turns the refinement map too, and none is set: choose it, or name the map alone")
         if has_map and not maps and zone == Zone(zone.imol):
             note(f"map {imap} stays where it is: to turn it too, undo and repeat with maps=1")
-        return [CootAtoms(zone), *([CootMap(imap, points)] if maps else [])]
+        return [CootAtoms(zone), *([CootMap(imap, points, keeps_box)] if maps else [])]
 
     def crystal(self, name: str) -> Crystal:
         """Return the cell and space group. A model without a cell takes those of the refinement map, or first map."""

@@ -90,7 +90,7 @@ class PymolViewer:
     def _coordinates(self, molecule: str, atoms: str, state: int) -> Array:
         return coordinates(self.cmd, f"{whole(molecule)} and ({atoms})", states_of(self.cmd, molecule, state))
 
-    def hold(self, selection: str, state: int = ALL_STATES, maps: bool = False) -> list[Atoms]:
+    def hold(self, selection: str, state: int = ALL_STATES, maps: bool = False, keeps_box: bool = False) -> list[Atoms]:
         atoms, molecules, named, grouped = self._split(selection)
         molecules = [molecule for molecule in molecules if len(self._coordinates(molecule, atoms, state))]
         for molecule in molecules:
@@ -102,6 +102,8 @@ class PymolViewer:
             note(f"the map {', '.join(grouped)} stays where it is: to turn it too, undo and repeat with maps=1")
         elif maps and not named + grouped:
             note(f"'{shortened(selection)}' holds no map: name the map beside the model, or put both in a group")
+        if keeps_box:
+            note("PyMOL turns a map together with its box: for a file on the old grid, use convrot apply --box same")
         held: list[Atoms] = [PymolAtoms(self.cmd, molecule, atoms, state) for molecule in molecules]
         return held + [PymolMap(self.cmd, name) for name in (named + grouped if maps else named)]
 
