@@ -39,7 +39,7 @@ class Motion(NamedTuple):
 
     rotation: Array  # (3, 3)
     shift: Array  # (3,), in Å
-    is_bare: bool = False  # no shift came with it, so the point that it turns about is still to be chosen
+    is_rotation_only: bool = False  # no shift came with it, so the point that it turns about is still to be chosen
     convention: Convention = names.convention("matrix")
     own_values: Array | None = None  # (k,), as they were given, which may be outside the convention's ranges
 
@@ -59,7 +59,7 @@ class Motion(NamedTuple):
     @property
     def own_shift(self) -> Array | None:
         """The shift in Å, (3,), or None if the motion is a rotation only."""
-        return None if self.is_bare else self.shift
+        return None if self.is_rotation_only else self.shift
 
     def written_in(self, other: Convention) -> Motion:
         """Return the same motion with its values in another convention."""
@@ -99,7 +99,7 @@ class Motion(NamedTuple):
     def inverse(self) -> Motion:
         """Return the opposite motion: x = Rᵀ (x' - t)."""
         back = self.rotation.swapaxes(-1, -2)
-        return Motion(back, -_times(back, self.shift), self.is_bare, self.convention)
+        return Motion(back, -_times(back, self.shift), self.is_rotation_only, self.convention)
 
     def apply(self, points: Array) -> Array:
         """Return the points (..., 3) after this motion."""
@@ -188,7 +188,7 @@ class Request(NamedTuple):
     @property
     def is_shifted(self) -> bool:
         """Whether any step has a shift."""
-        return self.first_shift is not None or not all(step.is_bare for step in self.then)
+        return self.first_shift is not None or not all(step.is_rotation_only for step in self.then)
 
     @property
     def pivot(self) -> Array:
@@ -207,10 +207,10 @@ class Request(NamedTuple):
         whole = whole.inverse() if self.inverse else whole
         for step in self.then:
             origin = (self.origin or self.default_origin).after(whole).point
-            whole = (Motion.about(step.rotation, origin) if step.is_bare else step) @ whole
-        is_bare = not (self.is_shifted or self.origin or self.hinge) and self.default_origin is ZERO
+            whole = (Motion.about(step.rotation, origin) if step.is_rotation_only else step) @ whole
+        is_rotation_only = not (self.is_shifted or self.origin or self.hinge) and self.default_origin is ZERO
         values = None if self.inverse or self.then else self.given.own_values
-        return Motion(whole.rotation, whole.shift, is_bare, self.given.convention, values)
+        return Motion(whole.rotation, whole.shift, is_rotation_only, self.given.convention, values)
 
     def screw_as_given(self) -> Screw:
         """Return the motion's screw. A turn about a named axis keeps its own angle, even one of 270° or 360°."""

@@ -88,7 +88,7 @@ class RotationList:
     @classmethod
     def of(cls, given: Motion) -> RotationList:
         """Make a list that holds this one motion."""
-        return cls(given.convention, given.values, shifts=None if given.is_bare else given.shift[None])
+        return cls(given.convention, given.values, shifts=None if given.is_rotation_only else given.shift[None])
 
     def set_spacegroups(self, by_row: Sequence[str | None] | None) -> None:
         """Give each row its space group, since Phaser may try several. The first is that of the whole list."""

@@ -239,14 +239,14 @@ def request_for(
     This is the one place where options take effect, for every command, every row, and the dialog's preview.
     `given` is one motion or, when a whole list is converted, a stack of n motions.
     """
-    shift = typed_shift(options.shift, options.frac, has_own_shift=not given.is_bare)
+    shift = typed_shift(options.shift, options.frac, has_own_shift=not given.is_rotation_only)
     if shift is not None and options.frac is not None:
         shift = around.remembered(around.frame_for_fractions, of_file) @ shift
     origin = None if options.origin is None else around.remembered(around.point, options.origin)
     then = tuple(around.remembered(_step, each, around) for each in _listed(options.then))
     if then and options.inverse:
         note("inverse is that of the first motion alone, and what is under then follows it")
-    if origin and not all(step.is_bare for step in then):
+    if origin and not all(step.is_rotation_only for step in then):
         note("a motion under then that has its own shift is applied as it is written, whatever the origin")
     return Request(
         given=given,
@@ -264,7 +264,7 @@ def note_caveat(request: Request) -> None:
     """Note what a user should know of these conventions before moving a model by them."""
     request.given.convention.note_caveat(shifted=request.first_shift is not None)
     for step in request.then:
-        step.convention.note_caveat(shifted=not step.is_bare)
+        step.convention.note_caveat(shifted=not step.is_rotation_only)
 
 
 def rotations_meant(
@@ -286,7 +286,7 @@ def rotations_meant(
     elif is_view(values):
         if convention is not None:
             raise ConvrotError("the view is a matrix already: name no convention")
-        rotations = RotationList.of(Motion(around.view(), np.zeros(3), is_bare=True))
+        rotations = RotationList.of(Motion(around.view(), np.zeros(3), is_rotation_only=True))
     elif options.columns is None and is_plain(values, convention):
         rotations = RotationList.of(parse_rotation(values, names.convention(convention)))
     else:
@@ -348,9 +348,11 @@ def changed_list(
     request = request_for(given, around, options, hinge, rotations.crystal)
     motion = request.motion
     result = (motion.shift if frame is None else motion.shift @ np.linalg.inv(frame).T).round(6)
-    if shifts is not None and request._replace(given=given._replace(is_bare=True)).motion.is_bare:
+    if shifts is not None and request._replace(given=given._replace(is_rotation_only=True)).motion.is_rotation_only:
         result[np.isnan(shifts)] = np.nan  # a row that had none has gained none
-    changed = _rebuilt(rotations, slice(None), motion.values, None if motion.is_bare else result, frame is not None)
+    changed = _rebuilt(
+        rotations, slice(None), motion.values, None if motion.is_rotation_only else result, frame is not None
+    )
     changed.trusts_shifts = True
     if options.inverse or request.then:
         changed.meaning = ""

@@ -98,7 +98,7 @@ class Check:
     def evaluate(self, number: int) -> Checked:
         """Judge one solution of the list."""
         copies, group = self._solutions.copies(number), self._solutions.groups[number]
-        is_placed = not any(copy.motion.is_bare for copy in copies)
+        is_placed = not any(copy.motion.is_rotation_only for copy in copies)
         listed = Checked(number, self._solutions.rows[number], copies, group, is_placed)
         return self._judged(listed, self._refines, self.is_from_search)
 

@@ -52,7 +52,9 @@ def _is_ruled_out(own: TrialStructure, strongest: TrialStructure, context: Judgi
     copies, others = list(own.copies.values()), list(strongest.copies.values())
     shared = context.matched_copies(copies, others, setting, LIMITS.other_place)
     further = [
-        Copy(model, motion._replace(is_bare=True)) for n, (model, motion) in enumerate(copies) if n not in shared
+        Copy(model, motion._replace(is_rotation_only=True))
+        for n, (model, motion) in enumerate(copies)
+        if n not in shared
     ]
     beside_strongest = Judge(context.target, [*context.fixed, *others])
     return bool(further) and beside_strongest.judge(further, setting.spacegroup).verdict == UNCLEAR

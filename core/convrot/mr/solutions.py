@@ -36,7 +36,7 @@ class Solutions:
     models         the search model for each ensemble's name
     as_they_lie    whether there is no list, or the model has already been placed by it
     rows           the rows of `rotations` in each solution, by its number
-    is_bare        for each row, whether it is a rotation without a shift
+    is_rotation_only        for each row, whether it is a rotation without a shift
     density        the map or the data to use, which are expanded or merged if another point group is asked for
     cell           the cell of `density`, or else the list's or a model's
     default_group  the space group of a solution that names none
@@ -60,7 +60,7 @@ class Solutions:
         self.rotations, self.models = (
             _as_they_lie(models) if rotations is None else (rotations, paired(rotations, models))
         )
-        self.is_bare = [self.rotations.trusted_shift(row) is None for row in range(len(self.rotations))]
+        self.is_rotation_only = [self.rotations.trusted_shift(row) is None for row in range(len(self.rotations))]
         self.rows = _rows_by_solution(self.rotations, joins_trials=density is not None)
         self.density = density
         if isinstance(density, Reflections):
@@ -70,7 +70,7 @@ class Solutions:
             if density is not None and is_mirror_image(model.atoms):
                 note(f"{model.name} is a mirror image, with D-amino acids; amplitudes cannot tell it from the protein")
         self._settle_crystal(crystal, [*(models if self.as_they_lie else ()), *fixed])
-        if self.rotations.fractional and self.cell is None and not all(self.is_bare):
+        if self.rotations.fractional and self.cell is None and not all(self.is_rotation_only):
             raise ConvrotError(
                 "the solutions' shifts are fractional, and no cell is known: give data, a map or the cell"
             )
@@ -85,7 +85,7 @@ class Solutions:
             model = self.models[rotations.ensembles[row] if rotations.ensembles else ""]
             rotation, shift = rotations.matrices[row], rotations.trusted_shift(row)
             if shift is None:
-                found.append(Copy(model, Motion.about(rotation, model.centre)._replace(is_bare=True)))
+                found.append(Copy(model, Motion.about(rotation, model.centre)._replace(is_rotation_only=True)))
             else:
                 found.append(Copy(model, Motion(rotation, self._frame @ shift if rotations.fractional else shift)))
         return found

@@ -137,7 +137,7 @@ def _placed(lists: Sequence[RotationList], models: Sequence[SearchModel], crysta
             solutions = Solutions(rotations, models, own)
         for number, rows in solutions.rows.items():
             copies = solutions.copies(number)
-            if any(copy.motion.is_bare for copy in copies):
+            if any(copy.motion.is_rotation_only for copy in copies):
                 note("a rotation without a shift is no crystal structure, and gets no distance")
             else:
                 found.append(

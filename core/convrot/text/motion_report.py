@@ -56,7 +56,7 @@ def request_lines(request: Request, targets: Sequence[Convention], near: Array, 
         lines = result_lines(motion.rotation, targets, digits)
     else:
         lines = conversion_lines(motion, targets, digits)
-    if not (targets and motion.is_bare):
+    if not (targets and motion.is_rotation_only):
         lines += motion_lines(motion, request.pivot)
     screw = motion.screw(near)
     if request.is_shifted or request.hinge:

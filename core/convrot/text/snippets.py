@@ -25,7 +25,7 @@ def _euler(motion: Motion, name: str) -> str:
 
 def _phaser(motion: Motion, frame: Array | None = None, ensemble: str = "NAME") -> str:
     """Write a line for Phaser. `frame` is the cell's matrix B, which turns the shift into fractions."""
-    if motion.is_bare:
+    if motion.is_rotation_only:
         return f"SOLU TRIAL ENSEMBLE {ensemble} EULER {_euler(motion, 'phaser')}"
     if frame is None and motion.shift.any():
         raise ConvrotError("this line needs the cell, to turn the shift from Å into fractions: give one")

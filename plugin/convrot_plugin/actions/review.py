@@ -125,7 +125,10 @@ class Review:
         """Each copy's motion from where its search model lay, with that model's selection if it is loaded."""
         checked, convention, searched = self.checked, self.check.rotations.convention, self.inputs.searched
         return [
-            (searched.selection_of(model), motion.written_in(convention)._replace(is_bare=not checked.is_placed))
+            (
+                searched.selection_of(model),
+                motion.written_in(convention)._replace(is_rotation_only=not checked.is_placed),
+            )
             for model, motion in checked.copies
         ]
 

@@ -56,7 +56,7 @@ class CurrentMotion(NamedTuple):
             values = RotationList(
                 given.convention,
                 given.values,
-                shifts=None if given.is_bare else given.shift[None],
+                shifts=None if given.is_rotation_only else given.shift[None],
                 cell=self.crystal.cell,
                 own_frame=self.crystal.own_frame,
             )

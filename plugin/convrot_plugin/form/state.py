@@ -323,7 +323,7 @@ class State:
 
     def type(self, text: str) -> None:
         """Take the new text of the Values box. A program's output or a file is shown at once."""
-        if self.chosen and not self.chosen.motion.is_bare:
+        if self.chosen and not self.chosen.motion.is_rotation_only:
             note(f"the shift that came with {self.chosen.source} is left behind")
         self._leave_peaks()
         self._take_text(without_leftovers(self.motion.text, text))
@@ -359,7 +359,7 @@ class State:
             if len(new.parameters) == len(names.convention(old).parameters):
                 motion.text, motion.typed = text, (text, name)
             else:
-                motion.text = _text_of(typed.written_in(new)) if typed.is_bare else text
+                motion.text = _text_of(typed.written_in(new)) if typed.is_rotation_only else text
         elif new:
             motion.typed = motion.text, name
 
@@ -368,7 +368,7 @@ class State:
         motion, current = self.motion, self.require_current()
         given, typed = current.request.given, self._typed_motion()
         motion.target, new = given.convention.name, current.result.convention
-        if self.chosen or not given.is_bare:
+        if self.chosen or not given.is_rotation_only:
             self._take_chosen((self.chosen or Chosen(given, current.source))._replace(motion=given.written_in(new)))
         else:
             comes_back = typed and typed.convention is new and np.allclose(typed.rotation, given.rotation, atol=1e-6)
@@ -381,7 +381,7 @@ class State:
         given = current.request.given
         dragged = Motion.written(convention, values, shift=given.own_shift)
         dragged = dragged.written_in(given.convention) if is_result else dragged
-        if given.is_bare:
+        if given.is_rotation_only:
             self.motion.convention = given.convention.name
             self._take_text(_text_of(dragged))
         else:

@@ -139,7 +139,7 @@ def test_pymols_view_is_a_bare_rotation_by_columns(form):
     r, _ = random_motion(0)
     with pytest.warns(convrot.ConvrotWarning, match="only the rotation is read"):
         motion = rotations_given(form(r)).motion(0)
-    assert motion.is_bare and np.allclose(motion.rotation, r)
+    assert motion.is_rotation_only and np.allclose(motion.rotation, r)
 
 
 def test_theseus_leaves_out_a_model_that_lacks_its_t():

@@ -269,7 +269,7 @@ def test_a_placement_is_a_motion_only_with_a_cell_and_a_shift_that_can_be_truste
     np.testing.assert_allclose(found.matrices[0], ccp4(30, 40, 50), atol=1e-4)
     if name == "molrep-polar":
         with pytest.warns(convrot.ConvrotWarning, match="the shift is left out"):
-            assert found.motion(0, frame).is_bare
+            assert found.motion(0, frame).is_rotation_only
     else:
         assert found.motion(0, frame).shift.tolist() == [10, 10, 3]
         with pytest.raises(convrot.ConvrotError, match="needs a cell"):

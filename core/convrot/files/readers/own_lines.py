@@ -70,7 +70,7 @@ def read(source: Source) -> RotationList:
     motions = list(map(_most_exact, groups))
     own = motions[0].convention
     values = [each.values if each.convention is own else convert(each.values, each.convention, own) for each in motions]
-    shifts = np.array([np.full(3, np.nan) if each.is_bare else each.shift for each in motions])
+    shifts = np.array([np.full(3, np.nan) if each.is_rotation_only else each.shift for each in motions])
     found = RotationList(own, values, shifts=shifts, line_of=lambda row: line_number(source.text, groups[row][0].start))
     found.also_in = [each.motion.convention for each in statements]
     found.trusts_shifts = True
@@ -153,7 +153,9 @@ def _most_exact(group: list[_Statement]) -> Motion:
     if "R and t" in by_form:
         return by_form["R and t"]
     first = group[0].motion
-    return first._replace(shift=by_form["screw axis"].shift, is_bare=False) if "screw axis" in by_form else first
+    return (
+        first._replace(shift=by_form["screw axis"].shift, is_rotation_only=False) if "screw axis" in by_form else first
+    )
 
 
 def _refuse_other_rows(source: Source, statements: list[_Statement]) -> None:

@@ -53,7 +53,7 @@ class Judge:
     def judge(self, copies: Sequence[Copy], spacegroup: str) -> Judgement:
         """Search for the best structure with these copies' orientations, measure it, and decide the verdict."""
         settings = self._settings(spacegroup)
-        if self.context.target.is_box and any(copy.motion.is_bare for copy in copies):
+        if self.context.target.is_box and any(copy.motion.is_rotation_only for copy in copies):
             settings = settings[:2]  # a long list of rotations is tried only with the usual flip, in z
         search = StructureSearch(self.context, settings)
         given, peaks = self._place_bare_rotations(search, copies, settings[0])
@@ -68,7 +68,7 @@ class Judge:
             # Where a rotation came without a shift, the best place is its place.
             given_llg = best.llg
             for number, found in best.copies.items():
-                if copies[number].motion.is_bare:
+                if copies[number].motion.is_rotation_only:
                     (given[number],) = shifted([given[number]], found.centre - given[number].centre)
         measurements = measure(self.context, given, settings[0], given_llg, best, is_rough=bool(peaks))
         return Judgement(given, spacegroup, peaks, best, measurements, decide(measurements))
@@ -98,9 +98,9 @@ class Judge:
         """Search for each copy that has no shift, with those before it fixed. Also returns the peaks' heights."""
         context, given, peaks = self.context, list(copies), []
         for number, copy in enumerate(copies):
-            if not copy.motion.is_bare:
+            if not copy.motion.is_rotation_only:
                 continue
-            others = [each for each in given if not each.motion.is_bare]
+            others = [each for each in given if not each.motion.is_rotation_only]
             part, neighbours = context.fixed_part(setting, others), [*context.fixed, *others]
             places = search.places(part, copy)
             place = places[0]

@@ -82,4 +82,6 @@ class Target(Protocol):
 
 def shifted(copies: Sequence[Copy], shift: Array) -> list[Copy]:
     """Return the copies, all moved by one shift in Å."""
-    return [Copy(model, motion._replace(shift=motion.shift + shift, is_bare=False)) for model, motion in copies]
+    return [
+        Copy(model, motion._replace(shift=motion.shift + shift, is_rotation_only=False)) for model, motion in copies
+    ]

@@ -171,9 +171,9 @@ class ConvertPage(Part):
         """Return another program's command for what Apply does. Without a model, and for Phaser, no shift is added."""
         state, snippet = self.state, SNIPPETS[self.program.value]
         current = current if state.on_show == "preview" else state.require_current(afresh=True)
-        is_bare = current.model.selection is None or self.program.value == "phaser"
+        is_rotation_only = current.model.selection is None or self.program.value == "phaser"
         state.report(f"{snippet.advice[0].upper()}{snippet.advice[1:]}.")
-        request = current.request._replace(default_origin=ZERO) if is_bare else current.request
+        request = current.request._replace(default_origin=ZERO) if is_rotation_only else current.request
         with collected_notes(), suppress(ConvrotError):  # a model's faulty cell is no reason to refuse a line
             request = request._replace(orthogonalization=current.model.crystal_for(current.crystal).orthogonalization)
         return snippet.line(request.motion, request.orthogonalization)

@@ -201,7 +201,7 @@ class Footer(Part):
         named = {
             name: value for name, value in arguments.items() if name not in ("selection", "values", "row", "columns")
         }
-        if not given.is_bare:
+        if not given.is_rotation_only:
             named["shift"] = exact(given.shift)
         if not options.frac:
             named["cell"] = None
