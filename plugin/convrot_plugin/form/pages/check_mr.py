@@ -22,7 +22,7 @@ from convrot_plugin.solution_display import SOLUTIONS_MODEL
 if TYPE_CHECKING:
     from convrot_plugin.actions.review import Review
 
-SEARCH, CURRENT, AS_THEY_LIE = "none yet: search for them", "the current rotation", "the model as it lies"
+SEARCH, CURRENT, AS_THEY_LIE = "none yet: search for them", "the current rotation", "the model where it is now"
 _WITHOUT_FILE = SEARCH, CURRENT, AS_THEY_LIE
 _MOST_MENUS = 8  # further ensembles are matched by name
 _SEARCH_KEYS = ["", *map(str, range(2, _MOST_MENUS + 1))]

@@ -50,8 +50,8 @@ class CrystalPage(Part):
         self.mode = self.field(fields, "mode", Choice(list(MODES), tip))
         self.mode_meaning, self.in_use = Text(style="quiet", lines=1), Text(lines=1)
         tip = (
-            "How x, y and z lie in the cell, {}. If this is empty, they lie as the model's file says "
-            "in its SCALE lines, or else as is usual in PDB files (code 1)."
+            "How x, y and z lie in the cell, {}. Leave this empty unless you know that your program differs. "
+            "convrot then follows the model's file, or else the usual choice of PDB files (code 1)."
         )
         self.frame_in = self.field(
             fields, "frame_in", Choice(["", *_FRAMES], tip.format("for the rotation you gave"), 24)
@@ -112,7 +112,7 @@ class CrystalPage(Part):
         current = self.state.require_current()
         first = self._first(current)
         if current.request.is_shifted:
-            note("the shift is left out, since it holds only for the rotation as it was given and not for its mates")
+            note("the shift is left out, since it belongs to your own rotation and not to the equivalent ones")
         mate = Motion(self._matrices[row], np.zeros(3), True).written_in(first.convention)
         source = current.source._replace(mate=self._operators[row])
         self.state.choose(Chosen(mate, source, current.crystal, mate_of=first, peaks=self.state.current_peaks))

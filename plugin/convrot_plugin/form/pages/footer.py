@@ -53,7 +53,7 @@ class Footer(Part):
         self.undo = self.button("Undo", lambda: self._undo(rotating.undo), "Undo the last move of this model.")
         tip = "Put the model back where it was before convrot first moved it."
         self.reset = self.button("Undo all", lambda: self._undo(rotating.reset), tip)
-        tip = "Remove the arrows, previews and movies that convrot drew. Your models and this window stay as they are."
+        tip = "Remove what convrot drew, and show your own models again. Their coordinates do not change."
         self.clear = self.button("Clear drawings", self._clear, tip)
         self._model_label = Text()
         self._moving = Row(self.preview, self.apply, self.apply_to_copy, self.undo, self.reset)
@@ -132,7 +132,7 @@ class Footer(Part):
         if loaded := ", ".join(f"'{self._name_of(model)}'" for model in self._search_models()):
             hints.append(f"Or press Apply to move {loaded} here.")
         if state.on_show == "solution":
-            hints.append("Your own models are hidden until you untick Preview.")
+            hints.append("Untick Preview to see your own models again.")
         return hints
 
     def _warnings(self) -> list[str]:

@@ -99,7 +99,7 @@ class MeasurePage(Part):
             "axis. The r.m.s.d. is how far its atoms are, on average, from moving as one rigid body."
         )
         self.rows = self.handled(Table(tip), self._choose_row)
-        tip = "Click an axis to make one step about it the current rotation."
+        tip = "Click an axis. The turn that takes each subunit to the next then becomes the current rotation."
         self.axes = self.handled(Table(tip), self._choose_axis)
         self.layout = Column(
             labelled("Find", self.question),
@@ -124,7 +124,10 @@ class MeasurePage(Part):
         self.hold = self.field(fields, "hold", Entry(tip))
         tip = "Measure each state of a trajectory or an ensemble, and not only the one on show."
         self.every_state = self.field(fields, "every_state", Check("Measure every state", tip))
-        tip = "x, y or z, or two atoms or points with 'to' between them. This adds the signed twist about that line."
+        tip = (
+            "Give x, y or z, or two atoms or points with 'to' between them. The result then also says how far the "
+            "part turns about that line: + if anticlockwise when the line points at you, and − if clockwise."
+        )
         self.twist_axis = self.field(fields, "twist_axis", Entry(tip, width=11))
         tip = "Find the rigid parts, hold the largest still, and show in colour how each of the others turns."
         self.find_domains = self.slow_button("Find domains", lambda: self._measure(domains=True), tip)
@@ -139,7 +142,7 @@ class MeasurePage(Part):
             Row(*labelled("Part", self.part).children, Text("Hold still"), self.hold),
             self.fold(
                 "States, and the twist about an axis",
-                "For a trajectory, or for a turn with a sign.",
+                "Measure a whole trajectory, or tell a clockwise turn from an anticlockwise one.",
                 Row(*labelled("Twist axis", self.twist_axis).children, self.every_state),
                 in_use=lambda: fields.every_state or filled(fields.twist_axis),
             ),

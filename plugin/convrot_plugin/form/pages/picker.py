@@ -16,6 +16,10 @@ _FRAMES = {"fixed axes": "fixed", "moving axes": "moving", "axes turn": "system"
 _SIGNS = ("+", "−")
 _RIGHT_HANDED = "turns anticlockwise when its axis points at you, and − if it turns clockwise."
 _TURNING = ("model turns", "axes turn")
+_AXES_TURN = (
+    "Choose 'axes turn' if the program describes a turn of the coordinate system, which equals turning the model the "
+    "opposite way."
+)
 
 
 class Picker(Part):
@@ -37,18 +41,15 @@ class Picker(Part):
             14,
         )
         self.axes = Choice(TRIPLES, "The axes of the first, second and third rotation.")
-        self.frame = Choice(
-            list(_FRAMES), "Say whether the axes stay fixed, move with the model, or turn while the model stays.", 11
-        )
+        tip = f"The model turns about axes that stay fixed, or about axes that move with it. {_AXES_TURN}"
+        self.frame = Choice(list(_FRAMES), tip, 11)
         self.signs = [Choice(_SIGNS, f"Choose + if angle {n} {_RIGHT_HANDED}") for n in (1, 2, 3)]
         self.zenith = Choice(
             "xyz", "This is the pole. The first angle says how far the rotation axis is tilted from it."
         )
         self.azimuth = Choice("xyz", "The second angle goes around the pole, as longitude does, and is 0 at this axis.")
         self.sense = Choice(_SIGNS, f"Choose + if the third angle {_RIGHT_HANDED}")
-        self.turning = Choice(
-            _TURNING, "Say whether the third angle turns the model, or turns the axes while the model stays.", 11
-        )
+        self.turning = Choice(_TURNING, f"Say what the third angle turns. {_AXES_TURN}", 11)
         for menu in (
             self.kind,
             self.axes,

@@ -84,7 +84,10 @@ class SolutionPanel(Part):
         self.ranges = [self.button("", partial(self._go_to_range, n), tip) for n in range(_RANGE_BUTTONS)]
         self.more_ranges: Button = self.button("More", self._more_ranges, "List the next ranges of residues.")
         self._ranges_row = Row(Text("Not in density"), *self.ranges, self.more_ranges)
-        tip = "A trace is the path of the chain, and sticks are all its bonds. The first choice follows the zoom."
+        tip = (
+            "A trace is the path of the chain, and sticks are all its bonds. 'sticks on zoom' shows a trace from afar, "
+            "and sticks when you zoom in."
+        )
         self.style = self.handled(Choice(list(_STYLES), tip), lambda name: self._set_look(style=_STYLES[name]))
         return Row(Text("Look at", _LABEL_WIDTH), self.whole, self.helix, self.missing, self.style)
 
