@@ -18,6 +18,7 @@ _UNRELATED = 0.25  # sequence identity
 _RELATED = 0.35  # of the identities with the most similar chain: haemoglobin's α and β pass, and chance does not
 _ALIKE = 0.8  # of the same: such a chain is as good a partner as the most similar one
 _FEWEST = 3  # atoms that fix a rotation
+_SAME_SEQUENCE = 0.98  # identity
 _MOST_PAIRED = 0.7  # of the smaller model's residues
 _NO_SEQUENCE = {"ALA", "GLY", "UNK"}  # all that a trimmed search model has
 
@@ -157,6 +158,31 @@ def pair_atoms(
     return pairing
 
 
+def paired_as_in_wholes(pairing: Pairing, wholes: Callable[[], tuple[gemmi.Model, gemmi.Model]]) -> Pairing:
+    """Pair the parts of two homologues as an alignment of their whole chains does, since a short piece aligns poorly.
+
+    Parts that this leaves mostly unpaired, as two repeats within one chain are, keep the pairing that they have.
+    """
+    parts = pairing.moving, pairing.fixed
+    ours, theirs = (np.array(atoms.residue_names)[rows] for atoms, rows in zip(parts, pairing.rows.T))
+    sizes = [len(atoms.sites) for atoms in parts]
+    if not pairing.chains or np.mean(ours == theirs) >= _SAME_SEQUENCE or len(ours) == max(sizes):
+        return pairing
+    moving, fixed = map(main_chain_atoms, wholes())
+    our_rows, their_rows = ({site: row for row, site in enumerate(atoms.sites)} for atoms in parts)
+    has_repeated_sites = [len(our_rows), len(their_rows)] != sizes
+    if has_repeated_sites or [len(moving.sites), len(fixed.sites)] == sizes:
+        return pairing
+    alignments = ChainAlignments(moving, fixed)
+    rows = [
+        (our_rows[moving.sites[first]], their_rows[fixed.sites[second]])
+        for chains in pairing.chains.items()
+        for first, second in alignments.rows(*chains).tolist()
+        if moving.sites[first] in our_rows and fixed.sites[second] in their_rows
+    ]
+    return pairing._replace(rows=np.array(rows)) if len(rows) >= _MOST_PAIRED * len(ours) else pairing
+
+
 def pair_main_chains(moving: Atoms, fixed: Atoms, in_order: Mapping[str, str]) -> Pairing:
     """Pair chains as `in_order` asks, if they are related, and the others by name and sequence."""
     alignments = ChainAlignments(moving, fixed)
@@ -291,7 +317,7 @@ def align(first: ChainSequence, second: ChainSequence) -> Alignment:
         pairs = [(place, places[number]) for place, number in enumerate(first.numbers) if number in places]
         identical = sum(first.names[ours] == second.names[theirs] for ours, theirs in pairs)
         enough = _MOST_PAIRED * min(length, len(second.names))
-        if identical >= max(0.98 * len(pairs), enough):
+        if identical >= max(_SAME_SEQUENCE * len(pairs), enough):
             return Alignment(np.array(pairs), identical)
         if lacks_sequence and len(pairs) >= enough:  # an alignment would have nothing to go by
             return Alignment(np.array(pairs), len(pairs) if length == len(second.names) else identical)

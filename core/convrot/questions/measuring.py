@@ -163,12 +163,13 @@ def measure_conformations(
     `around` finds the atoms that `options.axis` names. `held_atoms` are those of `options.hold`, where that is a
     selection that only a viewer can read.
     """
-    from convrot.questions.matching import pair_atoms
+    from convrot.questions.matching import pair_atoms, paired_as_in_wholes
     from convrot.questions.other_pairings import note_other_pairing
 
     direction = None if options.axis is None else _axis_direction(options.axis, around)
     _check_states(moving, fixed, options)
     pairing = pair_atoms(moving.chosen[0], fixed.chosen[0], (moving.typed_chains, fixed.typed_chains))
+    pairing = paired_as_in_wholes(pairing, lambda: (moving.whole()[0], fixed.whole()[0]))
     held = None
     if options.held_text is not None:
         held_pairing = _pair_held(moving, fixed, _held_sites(moving, options.held_text, held_atoms), pairing)

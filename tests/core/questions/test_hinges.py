@@ -12,6 +12,7 @@ import convrot
 from convrot import ConvrotError, ConvrotWarning
 from support.data import shared
 from support.made_shapes import globule, hinged, in_random_frame, random_direction, turned, write_mmcif
+from support.oligomers import RESIDUES
 
 pytestmark = pytest.mark.filterwarnings("ignore::convrot.ConvrotWarning")
 CORE, Z = "A/1-29,A/60-121,A/160-214", np.array([0.0, 0, 1])
@@ -243,3 +244,23 @@ def test_parts_with_the_same_numbers_in_models_that_are_numbered_differently_get
     with pytest.warns(ConvrotWarning, match="from 221 to 300"):
         convrot.measure(f"{first}:A/121-200", f"{renumbered}:A/121-200", hold="A/1-120")
     assert convrot.measure(f"{first}:A/121-200", renumbered, hold="A/1-120").angle == pytest.approx(25, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_domain_gets_the_partners_in_a_homologue_that_its_whole_chain_does(files, seed):
+    rng = np.random.default_rng(seed)
+    start, end = hinged([180, 35], [25], rng)
+    order = np.r_[0:100, 180:215, 100:180]
+    first, second = files([[start[order]]], [[in_random_frame(end[order], rng)]])
+
+    def mutate(_, residue):
+        residue.seqid.num += 7
+        residue.name = str(rng.choice(RESIDUES)) if rng.random() < 0.6 else residue.name
+
+    homologue = gemmi.read_structure(edited_copy(second, mutate))
+    del homologue[0][0][15:19]
+    homologue.write_pdb(f"{second}.pdb")
+    named, left_over = (
+        convrot.measure(each, f"{second}.pdb", hold="A/1-100,A/136-215") for each in (f"{first}:A/101-135", first)
+    )
+    np.testing.assert_allclose(named.end, left_over.end)
