@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -67,12 +68,20 @@ class Convention:
 
     def checked(self, values: ArrayLike) -> Array:
         """Return `values` as an array (..., k), or refuse them. A matrix may also be given as (..., 3, 3)."""
-        array = real_array(values, f"the values for {self.name}")
+        array = self.in_own_order(values, real_array(values, f"the values for {self.name}"))
         if len(self.parameters) == 9 and array.shape[-2:] == (3, 3):
             array = array.reshape(*array.shape[:-2], 9)
         if array.shape[-1:] != (len(self.parameters),):
             raise ConvrotError(self.wrong_count(array.shape[-1] if array.ndim else 1))
         return array
+
+    def in_own_order(self, values: object, array: Array) -> Array:
+        """Return `array`, (..., k), in this convention's order if `values` is a data frame that names its columns."""
+        labels: Any = getattr(values, "columns", getattr(values, "index", None))
+        if labels is None or callable(labels) or array.shape[-1:] != (len(self.parameters),):
+            return array
+        given, own = ([_spelt(str(name)) for name in each] for each in (labels, self.parameters))
+        return array[..., [given.index(name) for name in own]] if sorted(given) == sorted(own) else array
 
     def single(self, values: ArrayLike) -> Array:
         """Return the values, (k,), of exactly one valid rotation, or refuse them."""
@@ -81,6 +90,14 @@ class Convention:
             raise ConvrotError(f"one rotation is wanted here, found an array of shape {array.shape}")
         recast(array, self, self)
         return array
+
+
+def _spelt(name: str) -> str:
+    """Return a value's name in small Latin letters, so that θ1 is theta1 and RELION's rlnAngleRot is rot."""
+    letters = (
+        each if each.isascii() else unicodedata.name(each, each).split()[-1] for each in name if each not in " _"
+    )
+    return "".join(letters).lower().removeprefix("rlnangle")
 
 
 def recast(values: ArrayLike, source: Convention, target: Convention, degrees: bool = True) -> Array:

@@ -476,3 +476,27 @@ def test_the_shell_gives_the_same_for_an_argument_and_a_file(shell, tmp_path, te
     for given in ([text], text.split(), [tmp_path / "input"]):
         (row,) = json.loads(shell("convert --from ccp4 --to cns --format json", *given)[1])
         assert (row["theta1"], row["theta2"], row["theta3"]) == (220, 40, 60)
+
+
+class Frame:
+    """What convrot sees of a pandas data frame."""
+
+    def __init__(self, columns, rows):
+        self.columns, self._rows = columns, rows
+
+    def __array__(self, *args, **kwargs):
+        return np.array(self._rows, float)
+
+
+@pytest.mark.parametrize(
+    ("convention", "columns"),
+    [
+        ("relion", ["rlnAnglePsi", "rlnAngleTilt", "rlnAngleRot"]),
+        ("ccp4", ["Gamma", "beta", "α"]),
+        ("cns", ["theta3", "theta_2", "theta1"]),
+    ],
+)
+def test_a_data_frame_is_taken_by_the_names_of_its_columns(convention, columns):
+    frame = Frame(columns, [[50, 40, 30], [3, 2, 1]])
+    np.testing.assert_allclose(convrot.convert(frame, convention, convention), TWO)
+    np.testing.assert_allclose(rotations_given(frame, convention).values, TWO)

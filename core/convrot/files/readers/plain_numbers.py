@@ -100,8 +100,8 @@ def read_named_values(source: Source, claimed: Convention | None) -> RotationLis
 
 def read_array(values: object, claimed: Convention | None, crystal: CrystalIfNeeded) -> RotationList:
     """Read the numbers of one rotation, or of a stack of them, from an array or a nested list."""
-    array = real_array(values, "the values")
     own = claimed or _MATRIX
+    array = own.in_own_order(values, real_array(values, "the values"))
     count = len(own.parameters)
     if array.ndim == 3 and own is _MATRIX and array.shape[1:] in ((3, 4), (4, 4)):
         elements, shifts = split_matrices(array.reshape(len(array), -1), own, crystal)
