@@ -51,7 +51,20 @@ def test_the_public_names_are_the_documented_ones():
     assert all(hasattr(convrot, name) for name in convrot.__all__)
 
 
+def anchors_in(page):
+    """Return the names by which a link reaches the page's headings, made as GitHub makes them."""
+    prose = re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.M | re.S)
+    headings = re.findall(r"^#+ (.*)", prose, re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_every_link_leads_somewhere():
-    for page in (PROJECT / "docs").glob("*.md"):
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+    awaited = {"performance.md#searches", "performance.md#decoys"}
+    broken = []
+    for page in (PROJECT / "README.md", *(PROJECT / "docs").glob("*.md")):
+        for link in set(re.findall(r"\]\(([^)]+)", page.read_text("utf-8"))) - awaited:
+            name, _, anchor = link.partition("#")
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors_in(target)):
+                broken.append((page.name, link))
+    assert not broken
