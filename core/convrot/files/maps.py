@@ -78,10 +78,12 @@ def header_words(path: PathName) -> IntArray | None:
 
 
 def _read_with_gemmi(path: Path) -> gemmi.Ccp4Map:
-    """Read a map. gemmi insists on the mark and the machine stamp, so a map without them is read from a mended copy."""
+    """Read a map. gemmi insists on the mark, the machine stamp and .gz in a packed file's name, or needs a copy."""
+    with path.open("rb") as raw:
+        is_well_named = (raw.read(2) == b"\x1f\x8b") == path.name.endswith(".gz")
     header = bytearray(first_bytes(path, HEADER_BYTES))
     stamp = STAMPS[map_byte_order(bytes(header))]
-    if header[MAP_MARK] == b"MAP " and header[MAP_STAMP][0] == stamp[0]:
+    if is_well_named and header[MAP_MARK] == b"MAP " and header[MAP_STAMP][0] == stamp[0]:
         return gemmi.read_ccp4_map(str(path))
     header[MAP_MARK], header[MAP_STAMP] = b"MAP ", stamp
     with TemporaryDirectory() as folder:

@@ -19,6 +19,7 @@ from convrot.files.inputs import protected_inputs
 from convrot.files.maps import read_map
 from convrot.files.safe_writing import check_outputs, write_whole
 from support.data import ANISOTROPIC_PDB, DATA, shared
+from support.oligomers import blob_map, chain_shape
 
 CONVERT = "convert 30 40 50 --from ccp4 --to cns --format plain --digits 0"
 CELL = (50, 50, 70, 90, 90, 120)
@@ -260,3 +261,9 @@ def test_real_headers_say_what_gemmi_finds_in_the_whole_file():
         assert crystal.cell == pytest.approx((whole.unit_cell if path.suffix == ".map" else whole.cell).parameters)
         assert crystal.spacegroup == whole.spacegroup.xhm()
     assert crystal_given(shared("solved/4hg7/4hg7-sf.cif")).spacegroup == "P 65 2 2"
+
+
+def test_a_packed_map_is_read_whatever_its_name(tmp_path):
+    (tmp_path / "plain.mrc").write_bytes(content := blob_map(chain_shape(30)))
+    (tmp_path / "packed.mrc").write_bytes(gzip.compress(content))
+    np.testing.assert_array_equal(read_map(tmp_path / "packed.mrc").values, read_map(tmp_path / "plain.mrc").values)
