@@ -139,7 +139,9 @@ def _refuse_other_meaning(words: str, line: int, convention: Convention) -> None
     own = {name.split("-")[0] for name in names.programs_using(convention.name)} if programs else set()
     if own.intersection(programs) or words.lstrip("# ").startswith(f"{convention.name}: "):
         return
-    if re.fullmatch(_ONLY_A_PROGRAM, words):
+    # Above a matrix, say, a program's name only tells where the numbers are from.
+    forms = {type(names.convention(each.name).form) for each in PROGRAMS if each.name.split("-")[0] in programs}
+    if type(convention.form) in forms and re.fullmatch(_ONLY_A_PROGRAM, words):
         raise LineError(
             f"'{shortened(words)}' names {programs[0]}, whose values are not those of {convention.name}: "
             "name that convention, or take the line out",

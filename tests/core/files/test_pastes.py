@@ -137,6 +137,8 @@ READ = [
     ("cns", ONE, ["θ₃=50 θ₂=40 θ₁=30", "# CNS angles, clockwise\n30 40 50"]),
     (None, [QUARTER_TURN], ["array([[0, -1, 0],\n [1, 0, 0],\n [0, 0, 1]])", "[1,] 0 -1 0\n[2,] 1 0 0\n[3,] 0 0 1"]),
     ("euler:xyz:fixed", ONE, ["rz ry rx\n50 40 30", "yaw,pitch,roll\n50,40,30", "x y z\n30 40 50"]),
+    ("ccp4-polar", ONE, ["# Coot polar angles\n30 40 50"]),
+    ("matrix", [QUARTER_TURN], ["# RELION\n0 -1 0\n1 0 0\n0 0 1"]),
     ("lattman", [[1, 2, 3]], ["θ- = 3, θ2=2, θ+ = 1"]),
     ("matrix", [QUARTER_TURN, NO_TURN], [
         " Columns 1 through 5\n\n 0 -1 0 1 0\n 1 0 0 0 1\n\n Columns 6 through 9\n\n 0 0 0 1\n 0 0 0 1",
