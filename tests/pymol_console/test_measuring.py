@@ -213,3 +213,21 @@ def test_after_apply_every_label_is_in_view_and_no_two_collide(cmd, protein, val
     apart = np.abs(places[:, None] - places)[np.triu_indices(len(places), 1)]
     assert len(captions) == 4 and np.abs(places).max() < 0.85 and (apart > (0.25, 0.16)).any(axis=1).all()
     assert any(text.startswith("axis ℓ") for text, _ in captions)
+
+
+def test_the_domains_that_were_found_are_offered_to_hold_and_the_headline_has_the_chosen_ones_colour(cmd):
+    for name in ("4ake", "1ake"):
+        cmd.load(str(shared(f"conformations/{name}.pdb")), name)
+    state = State(this_host().session)
+    form = Form(state, Display(state))
+    form.tabs.edit("Measure")
+    page = form.pages["Measure"]
+    page.find_domains.edit()
+    assert page.headline.colour == page.rows.colours[page.rows.value] != page.rows.colours[0]
+    core = page.rows.rows[0][-1]
+    page.part.edit("122-159")
+    page.measure.edit()
+    assert page.hold.options[1] == core
+    page.hold.edit(core)
+    page.measure.edit()
+    assert page.headline.value.startswith("A/122-159 turns by 5")

@@ -206,6 +206,7 @@ class GtkToolkit(Toolkit):
         for signal in ("end-user-action", "undo", "redo"):
             buffer.connect_after(signal, lambda _: self.edited(node, buffer.props.text))
         frame = Gtk.ScrolledWindow(child=view, has_frame=True, min_content_height=15 * node.lines + 8)
+        frame.set_overlay_scrolling(bool(node.on_edit))  # an answer's bars stay in sight, to show that there is more
         return frame, lambda: buffer.set_text(node.value) if buffer.props.text != node.value else None
 
     def table(self, node: c.Table, parent: Any) -> Built:

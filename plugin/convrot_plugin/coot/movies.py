@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
+import coot
 import numpy as np
 
 from convrot.arrays import Array, BoolArray
@@ -37,10 +38,15 @@ class Movie:
     def pictures(self, frames: Iterable[int]) -> Iterator[Pixels]:
         from convrot_plugin.coot.desktop import picture_of_graphics
 
-        for frame in frames:
-            self._draw(frame)
-            yield picture_of_graphics()
-        self._draw(self._on_show)
+        marks_origin = coot.show_origin_marker_state()
+        coot.set_show_origin_marker(0)
+        try:
+            for frame in frames:
+                self._draw(frame)
+                yield picture_of_graphics()
+        finally:
+            coot.set_show_origin_marker(marks_origin)
+            self._draw(self._on_show)
 
     def _draw(self, frame: int) -> None:
         shapes = [shape for sketch, poses in self._models for shape in sketch(poses[frame])]

@@ -11,6 +11,7 @@ from convrot.conventions import names
 from convrot.errors import ConvrotError
 from convrot.motion import Motion
 from convrot.scene.domains import HELD_COLOUR, domain_colour
+from convrot.scene.shapes import Colour
 from convrot.text.lines import number, numbers
 from convrot_plugin.actions import background, measuring, questions
 from convrot_plugin.actions.history import Landmarks
@@ -68,6 +69,7 @@ class MeasureFields:
 
     rows: Sequence[Measurement] = ()
     rows_from: Inputs | None = None
+    domains_found: Sequence[str] = ()  # their residues, to offer under Hold still
     is_unheld_part: bool = False  # whether the rows are of a Part, with nothing held
     chosen_row: int = 0
     answer: str = ""  # what the last action printed
@@ -121,7 +123,7 @@ class MeasurePage(Part):
         tip = "The residues whose turn you want, as in 122-159. With neither field filled, the whole model is measured."
         self.part = self.field(fields, "part", Entry(tip, width=11))
         tip = "The residues that stay still, as in 1-29,60-121. The two models are first superposed on them."
-        self.hold = self.field(fields, "hold", Entry(tip))
+        self.hold = self.field(fields, "hold", Choice([], tip, typed=True))
         tip = "Measure each state of a trajectory or an ensemble, and not only the one on show."
         self.every_state = self.field(fields, "every_state", Check("Measure every state", tip))
         tip = (
@@ -182,19 +184,22 @@ class MeasurePage(Part):
     def show(self) -> None:
         state, fields, question = self.state, self.fields, self.fields.question
         if fields.rows_from and not fields.rows_from.loaded <= set(state.molecules):
-            fields.rows, fields.rows_from, fields.answer = (), None, ""
+            fields.rows, fields.rows_from, fields.answer, fields.domains_found = (), None, "", ()
         if fields.axes_from and not fields.axes_from.loaded <= set(state.molecules):
             fields.axes, fields.axes_from = (), None
         for control, questions_asked in self._shown_for.items():
             control.update(visible=question in questions_asked)
         self.introduction.update(value=_INTRODUCTIONS[question])
         self.mobile.update(options=state.molecules, value=self._model)
+        self.hold.update(options=["", *fields.domains_found])
         self.put_on_z.update(enabled=bool(fields.axes))
         self.stop.update(enabled=state.is_listening)
         has_table = question == MOTION and bool(fields.rows) and (fields.rows[0].domain or fields.rows[0].state)
         self.answer.update(value=fields.answer, visible=question != AXES and not has_table)
         self._uses.update(visible=question == MOTION and bool(fields.rows))
-        self.headline.say(self._headline() if question == MOTION else "")
+        domain = fields.rows[fields.chosen_row].domain if fields.rows else None
+        # The chosen row is highlighted and so loses its colour, which this line takes.
+        self.headline.say(self._headline() if question == MOTION else "", _colour_of(domain) if domain else None)
         self._show_rows(bool(has_table))
         self._show_axes()
 
@@ -217,7 +222,7 @@ class MeasurePage(Part):
         self.rows.update(
             columns=list(cells[0]) if cells else [],
             rows=[tuple(each.values()) for each in cells],
-            colours=[HELD_COLOUR if row.domain == 1 else domain_colour(row.domain - 2) for row in rows if row.domain],
+            colours=[_colour_of(row.domain) for row in rows if row.domain],
             value=self.fields.chosen_row if rows and self._is_chosen(self.fields.rows_from) else -1,
             visible=is_visible,
         )
@@ -294,7 +299,10 @@ class MeasurePage(Part):
                 show=False,
             )
         rows = found if isinstance(found, list) else [found]
+        if domains:
+            fields.domains_found = list(dict.fromkeys(row.residues for row in rows))
         fields.is_unheld_part = bool(part) and rows[0].held is None
+        fields.chosen_row = 0
         fields.rows, fields.rows_from = rows, self._inputs(model, onto)
         self._choose_row(max(range(len(rows)), key=lambda n: rows[n].angle))
 
@@ -376,6 +384,11 @@ def _required(typed: str, advice: str) -> str:
     if not (text := filled(typed)):
         raise ConvrotError(advice)
     return text
+
+
+def _colour_of(domain: int) -> Colour:
+    """Return the colour that the picture gives a domain, counted from 1."""
+    return HELD_COLOUR if domain == 1 else domain_colour(domain - 2)
 
 
 def _sentence(row: Measurement, is_alone: bool) -> str:
