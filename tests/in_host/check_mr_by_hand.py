@@ -4,9 +4,11 @@ import gemmi
 import numpy as np
 import pytest
 
+from convrot import ConvrotError
 from support.data import pdb_coordinates, rmsd
 from support.hands import opened
 from support.mr_wandering import wander_among_solutions
+from support.oracle import ccp4
 from support.small_crystal import FIRST, PLACES, SECOND, SmallCrystal
 from support.solutions import ASTRAY, as_a_set, gemmi_map, on_show, values_in
 
@@ -101,6 +103,7 @@ def test_with_real_mouse_and_keys_the_score_follows_out_of_density_and_back(host
     page.check.edit()
     assert host.session.review is None and page.stop.enabled  # the press has returned before the data are read
     review = at_rest(host)
+    host.session.viewer.turn_view(ccp4(20, 45, 30))  # a shift along a screw axis would keep half of the score
     start, score, (right, up, _) = seen.atoms(), review.checked.score, host.session.viewer.view_axes()
     assert not hands.sticking_out() and sum(page.table.rows.column_widths()) < 64
 
@@ -117,8 +120,15 @@ def test_with_real_mouse_and_keys_the_score_follows_out_of_density_and_back(host
     host.wait_for(lambda: rmsd(seen.atoms(), start) > 0.3)
     np.testing.assert_allclose(seen.atoms().mean(axis=0), start.mean(axis=0), atol=0.02)
     np.testing.assert_allclose(seen.atoms() @ up, start @ up, atol=0.02)
-    hands.click(page.panel.put_back)
-    host.wait_for(lambda: np.abs(seen.atoms() - start).max() < 0.02)
+    page.panel.put_back.edit()  # at once, even while the moved solution is being judged
+    assert np.abs(seen.atoms() - start).max() < 0.02 and review.checked.verdict == "fits"
+
+    page.panel.refine.edit()
+    assert not (page.panel.keep.enabled or page.panel.save.enabled)
+    with pytest.raises(ConvrotError, match="still refining"):
+        host.api.convrot_keep()
+    host.wait_for(lambda: page.panel.keep.enabled, 300)
+    assert np.isfinite(review.checked.moved)
 
 
 def test_stop_works_before_there_is_a_solution_and_a_late_refusal_reaches_the_dialog(host, crystal):

@@ -122,7 +122,7 @@ def first_evidence(
 
 def search_beside(session: Session, review: Review, models: list[str], wait: Wait) -> list[dict[str, Any]]:
     """Search for one more molecule, with the solution on show held fixed. If that was kept, the kept model is held."""
-    review.notice_edits()
+    review.settle()
     fixed = review.kept_on_show or SOLUTIONS_MODEL
     before = review.inputs.options
     data = review.inputs.density.file if before.data else None

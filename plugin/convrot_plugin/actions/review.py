@@ -33,6 +33,7 @@ _PROGRESS_EVERY = 3.0  # seconds
 _WATCH_EVERY, _WATCH_RESTS = 0.25, 10  # seconds; and at least so many times as long as a look took
 _AT_REST = 0.7  # seconds after the last move, when the solution is judged again
 _SAME_MAPS = 0.3  # Å; a smaller move would hardly change them
+_JUDGING = "Judging it where it lies"  # the one job on the side that changes neither atoms nor maps
 _NOT_JUDGED = "It is judged again when it rests."
 
 
@@ -56,6 +57,7 @@ class Review:
         self.side_work = ""  # what a thread is doing for the solution on show, in words
         self._wanted: int | None = None  # the solution whose picture is being made
         self._ends_on_best = True  # until the user chooses what to see
+        self._unmoved: SolutionEvidence | None = None  # from before the move, so that Put back takes no time
         self._closed = self._is_abandoned = False
         self._moved_at: float | None = None  # while a move is not yet judged
         self._reported = self._next_look = time.monotonic()
@@ -107,6 +109,11 @@ class Review:
         """The user's model that has taken the place of the solution's picture, if there is one."""
         kept = self.kept.get(self.shown)
         return kept if not self.is_on_show and kept in self._session.viewer.molecules() else None
+
+    @property
+    def is_changing(self) -> bool:
+        """Whether a thread is about to move the solution on show, or to put another in its place."""
+        return self.side_work not in ("", _JUDGING)
 
     @property
     def is_moved(self) -> bool:
@@ -189,7 +196,8 @@ class Review:
     def hide(self, leaves_room: bool = False) -> None:
         """Take the picture away, and keep the results. `leaves_room` is for when a kept model takes its place."""
         self.notice_edits()
-        self._session.end(SIDE_WORK)
+        if self.side_work != _JUDGING:
+            self._session.end(SIDE_WORK)
         self._ends_on_best = False
         self.picture.follow_host()
         self.picture.erase(leaves_room)
@@ -222,7 +230,7 @@ class Review:
             checked = self.check.rechecked(moved, moved.copies)
             return solution_evidence(self.check, checked, before.maps, before.quick_support)
 
-        self._on_the_side("Judging it where it lies", judged, lambda new: self._take_verdict(moved, new), wait)
+        self._on_the_side(_JUDGING, judged, lambda new: self._take_verdict(moved, new), wait)
 
     def refine(self, wait: bool = True) -> None:
         """Move the solution on show to where it belongs, refine each copy as a rigid body, and make new maps."""
@@ -259,12 +267,22 @@ class Review:
             self._take_evidence(evidence)
 
         self._moved_at = None
+        if self._unmoved is not None and self._unmoved.checked is before:
+            self._session.end(SIDE_WORK)
+            take(self._unmoved)
+            return
         self._on_the_side("Putting it back", lambda: solution_evidence(self.check, before, maps), take, wait)
 
     # Ending
 
-    def keep(self, name: str | None = None) -> str:
+    def settle(self) -> None:
+        """Take in the last edits before the solution is used. Refuse while it is being refined or put back."""
+        if self.is_changing and self._wanted is None:
+            raise ConvrotError(f"convrot is still {self.side_work.lower()}: wait for that, or stop it")
         self.notice_edits()
+
+    def keep(self, name: str | None = None) -> str:
+        self.settle()
         self.picture.follow_host()
         kept = keeping.keep(self._session, self.check, self.evidence, self.picture.lasting_look(), name)
         self.kept[self.shown] = kept
@@ -274,7 +292,7 @@ class Review:
 
     def save(self, path: str, replaces: bool = True) -> list[str]:
         """Write the model and its MTZ file. Without `replaces`, only files that this review wrote are written over."""
-        self.notice_edits()
+        self.settle()
         may_replace = None if replaces else self.saved_files
         written = keeping.save(
             self._session, self.check, self.evidence, path, self.inputs.files, may_replace, self.kept_on_show
@@ -285,7 +303,7 @@ class Review:
 
     def apply(self) -> list[str]:
         """Move each loaded search model to its first copy's place. Other copies become a new model. Returns all."""
-        self.notice_edits()
+        self.settle()
         return keeping.apply(self._session, self.check, self.checked, self.inputs.searched, self.hide)
 
     def stop(self) -> None:
@@ -376,7 +394,7 @@ class Review:
             self._wanted = number
 
     def _take_evidence(self, evidence: SolutionEvidence) -> None:
-        self.evidence, self._moved_at = evidence, None
+        self.evidence, self._moved_at, self._unmoved = evidence, None, None
         self.solutions.replace(evidence.checked)
         self.draw()
 
@@ -384,7 +402,8 @@ class Review:
         """Drop all that was known of the old place, and show the quick score and colours of the new one."""
         if self._wanted is None:
             self._session.end(SIDE_WORK)
-        self.solutions.before_moving.setdefault(self.shown, self.checked)
+        if not self.is_moved:
+            self.solutions.before_moving[self.shown], self._unmoved = self.checked, self.evidence
         is_scored = np.isfinite(self.solutions.before_moving[self.shown].score)
         quick, copies, group = self.evidence.quick_support, moved.copies, moved.spacegroup
         support = quick.at(copies) if quick and quick.suits(copies) else {}

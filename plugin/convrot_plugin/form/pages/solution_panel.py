@@ -70,7 +70,7 @@ class SolutionPanel(Part):
         self.keep = self.button("Keep", self._keep, tip, main=True)
         tip = "Save the model and an MTZ file for refinement. Both get the name that you give."
         self.save = FileButton("Save...", lambda path: self.state.attempt(lambda: self._save(path)), tip, save=True)
-        self.save.title = "Save the model and its MTZ file: give one name, such as placed"
+        self.save.title, self.save.save_as = "Save the model, and an MTZ file of the same name", "placed.pdb"
         return Row(self.previous, self.next, self.refine, self.put_back, self.keep, self.save)
 
     def _places(self) -> Row:
@@ -149,6 +149,8 @@ class SolutionPanel(Part):
         self.figures.say(figures_line(checked))
         self.advice.say(" ".join(filter(None, [contents_line(checked.copies, review.check.fixed), review.advice])))
         self.refine.update(enabled=review.check.density is not None)
+        for button in (self.keep, self.save, self.search_next):
+            button.update(enabled=not review.is_changing)
         self.put_back.update(enabled=review.is_moved)
         self.style.update(value=next(name for name, style in _STYLES.items() if style == look.style))
         self.mates.update(value=look.with_mates)
@@ -278,7 +280,8 @@ class SolutionPanel(Part):
         review.hide(leaves_room=True)
         state.copied_at = state.session.history.length
         has_own_maps = review.evidence.maps and GIVEN not in review.evidence.maps
-        with_maps = ", with its maps. The blue one is 2mFo-DFc" if has_own_maps else ""
+        level = review.picture.look.contours["density"].level
+        with_maps = f", with its maps. The blue one is 2mFo-DFc, at {level:.1f}σ" if has_own_maps else ""
         state.report(f"Kept as your model {kept}{with_maps}. Save... writes the files for refinement.")
         if review.inputs.in_the_way[:-1]:
             state.report("Clear drawings shows your other models again.")
