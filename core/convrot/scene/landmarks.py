@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,22 +18,32 @@ _STRONG = 2.0  # σ
 _BLUR = 6.0  # Å; a molecule's density survives this, and single peaks do not
 
 
-def helix_in(model: gemmi.Model) -> Array:
-    """Return (n, 3) Cα atoms from the middle of the longest helix; without a helix, the atoms nearest the centre."""
-    best = np.empty((0, 3))
+class Stretch(NamedTuple):
+    """Residues of one chain, with (n, 3) atoms that mark their path."""
+
+    chain: str
+    first: int
+    last: int
+    points: Array
+
+
+def helix_in(model: gemmi.Model) -> Stretch | None:
+    """Return the middle of the longest helix, with its Cα atoms; None if there is no helix."""
+    best: list[tuple[str, int, list[float]]] = []
     for chain in model:
-        trace = np.reshape([atom.pos.tolist() for residue in chain for atom in residue if atom.name == "CA"], (-1, 3))
-        start = 0
+        guides = [
+            (chain.name, residue.seqid.num or 0, atom.pos.tolist())
+            for residue in chain
+            if (atom := residue.find_atom("CA", "*")) is not None
+        ]
+        trace, start = np.array([point for *_, point in guides]), 0
         for n in range(len(trace) - 4):
             if np.linalg.norm(trace[n + 3 : n + 5] - trace[n], axis=1).max() > _HELIX_TURN:
                 start = n + 1
             elif n + 5 - start > len(best):
-                best = trace[start : n + 5]
-    if len(best):
-        first = max(0, (len(best) - _SHOWN_RESIDUES) // 2)
-        return best[first : first + _SHOWN_RESIDUES]
-    points = np.array([each.atom.pos.tolist() for each in model.all()])
-    return points[np.argsort(np.linalg.norm(points - points.mean(axis=0), axis=1))[:_SHOWN_RESIDUES]]
+                best = guides[start : n + 5]
+    shown = best[max(0, (len(best) - _SHOWN_RESIDUES) // 2) :][:_SHOWN_RESIDUES]
+    return Stretch(*shown[0][:2], shown[-1][1], np.array([point for *_, point in shown])) if shown else None
 
 
 def atoms_in_range(model: gemmi.Model, chain: str, first: int, last: int) -> Array:

@@ -70,6 +70,7 @@ class SolutionPicture:
         self._residues: list[ResidueId] = []
         self._fixed_residues: list[ResidueId] = []
         self._fixed_as_sticks: bool | None = None
+        self._looked_at: tuple[int, Array, str] | None = None  # a solution, a point in it, and what lies there
         self._before_missing: Look | None = None  # while the view is on the missing density
         self._centre: Array | None = None  # of the solution that was last drawn
         self._radius = 0.0
@@ -233,6 +234,10 @@ class SolutionPicture:
         details = [text for text in (figures_line(checked), self._advice, unsupported_line(checked)) if text]
         if self._before_missing is not None and self.look.contours["difference"].is_shown:
             details = [details[0], _MISSING_WORDS]
+        if self._looked_at and self._is_close:
+            number, centre, words = self._looked_at
+            if number == checked.solution and np.allclose(centre, self._viewer.view_centre(), atol=1):
+                details.append(words)
         headline = verdict_line(checked, self._is_moved)
         self._display.write(Caption(colours.VERDICT_COLOURS[checked.verdict], headline, details, self._legend()))
 
@@ -274,16 +279,22 @@ class SolutionPicture:
         self._after_going()
 
     def go_to_helix(self) -> None:
-        """Look at the longest helix from the side."""
-        points = helix_in(self._check.copies_alone(self._checked)[0])
-        self._turn_to_the_right(np.linalg.svd(points - points.mean(axis=0))[2][0])
-        self._look_closely(points)
+        """Look at the longest helix from the side; without one, at the middle of the model."""
+        model = self._check.copies_alone(self._checked)
+        helix = helix_in(model[0])
+        if helix is None:
+            atoms = positions(model[0])
+            middle = atoms[[np.linalg.norm(atoms - atoms.mean(axis=0), axis=1).argmin()]]
+            self._look_closely(middle, "The view is on the middle of the model, which has no helix.")
+            return
+        self._turn_to_the_right(np.linalg.svd(helix.points - helix.points.mean(axis=0))[2][0])
+        self._look_closely(helix.points, f"The view is on the helix {helix.chain}/{helix.first}-{helix.last}.")
 
     def go_to_range(self, chain: str, first: int, last: int) -> None:
         points = atoms_in_range(self._check.copies_alone(self._checked)[0], chain, first, last)
         if not len(points):
             raise ConvrotError(f"the solution has no residues {chain}/{first}-{last}")
-        self._look_closely(points)
+        self._look_closely(points, f"The view is on {chain}/{first}-{last}.")
 
     def go_to_missing_density(self) -> None:
         """Show the difference map alone, where it has most density."""
@@ -331,18 +342,20 @@ class SolutionPicture:
         if fixed:
             self._turn_to_the_right(np.vstack(own).mean(axis=0) - np.vstack(fixed).mean(axis=0))
         centre, radius = extent(np.vstack(own + fixed))
+        centre = (centre + 2 * np.vstack(own).mean(axis=0)) / 3  # nearer the solution, where the map is then drawn
         lowered = centre + _LOWERED * radius * self._viewer.view_axes()[1]  # clear of the caption
         self._display.centre_on(lowered, _MARGIN * radius)
         self._display.set_slab(1.2 * radius)
         self._is_close = self._viewer.view_radius() < CLOSE_UP
 
-    def _look_closely(self, points: Array) -> None:
+    def _look_closely(self, points: Array, words: str) -> None:
         """A long range is shown by its middle, on an atom: its mean may lie in empty space."""
         self._leave_missing_density()
         middle = points.mean(axis=0)
         if np.linalg.norm(points - middle, axis=1).max() > 1.3 * _CLOSE_RADIUS:
             middle = points[len(points) // 2]
         self._display.centre_on(middle, _CLOSE_RADIUS)
+        self._looked_at = self._checked.solution, middle, words
         self._display.set_slab(_CLOSE_DEPTH)
         self._is_close = True
         self._after_going()

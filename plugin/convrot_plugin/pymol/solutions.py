@@ -251,8 +251,8 @@ class Solutions:
             self._enable(mesh, contour.is_shown and (sign > 0 or self._with_negative))
 
     def _looks_at_model(self, centre: Array) -> bool:
-        low, high = np.array(self.cmd.get_extent(f"{MODEL} or ?{PREFIX}{FIXED}.model"))
-        return bool(np.linalg.norm(centre - (low + high) / 2) < 0.2 * np.linalg.norm(high - low))
+        boxes = (np.array(self.cmd.get_extent(each)) for each in (MODEL, f"{MODEL} or ?{PREFIX}{FIXED}.model"))
+        return any(np.linalg.norm(centre - (low + high) / 2) < 0.2 * np.linalg.norm(high - low) for low, high in boxes)
 
     # The view
 

@@ -92,7 +92,9 @@ def test_the_longest_helix_is_found_between_strands():
     helix = np.column_stack([2.3 * np.cos(turns), 2.3 * np.sin(turns), 1.5 * np.arange(10)])
     strand = np.outer(np.arange(1, 16), (3.4, 0, 0))
     model = chain_through(np.vstack([helix[0] + strand[::-1] + 3, helix, helix[-1] + strand + 3]))[0]
-    np.testing.assert_allclose(helix_in(model), helix, atol=1e-3)
+    found = helix_in(model)
+    assert found[:3] == ("A", 16, 25) and helix_in(chain_through(strand)[0]) is None
+    np.testing.assert_allclose(found.points, helix, atol=1e-3)
 
 
 def test_missing_density_is_found_at_the_mate_nearest_the_model(copies):
