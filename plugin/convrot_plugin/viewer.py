@@ -7,9 +7,9 @@ A picture is whatever convrot shows under one name: a Scene, copies of models, a
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
-from convrot.arrays import Array
+from convrot.arrays import Array, BoolArray
 from convrot.crystal.cell import Crystal
 from convrot.files.pictures import Pixels
 from convrot.motion import Motion
@@ -27,7 +27,7 @@ class Places(NamedTuple):
     """One state of a molecule, as it is seen."""
 
     points: Array
-    held: Any  # a boolean for each point
+    held: BoolArray  # a boolean for each point
 
 
 class Atoms(Protocol):

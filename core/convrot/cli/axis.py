@@ -14,7 +14,6 @@ from __future__ import annotations
 import json
 import sys
 from argparse import Namespace
-from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from convrot.cli.delivery import deliver
 from convrot.questions.symmetry_axes import axes_in_file, axes_table, onto_motion
 from convrot.text.lines import motion_lines
 from convrot.text.spelling import say
-from convrot.text.tables import STYLES, render, table_records
+from convrot.text.tables import STYLES, TableRecord, render, table_records
 
 
 def declare(parser: Parser) -> None:
@@ -50,7 +49,7 @@ def run(arguments: Namespace) -> None:
         say("\n".join([*lines, f"wrote {arguments.output}"]), sys.stdout if style == "table" else sys.stderr)
 
 
-def _with_vectors(row: dict[str, Any]) -> dict[str, Any]:
+def _with_vectors(row: TableRecord) -> TableRecord:
     """Return the row under the names that `convrot.axis` gives."""
     vectors = {name: [row.pop(f"{name}_{axis}") for axis in "xyz"] for name in ("direction", "point")}
     return {"order": row.pop("order"), **vectors, **row}

@@ -14,8 +14,8 @@ import sys
 from argparse import Namespace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
+from convrot.argument_types import PathName, Values
 from convrot.cli.arguments import Parser, style_of, values_of
 from convrot.cli.crystal import add_crystal, requested_symmetry
 from convrot.cli.delivery import Progress, deliver
@@ -76,16 +76,16 @@ def run(arguments: Namespace) -> None:
             )
 
 
-def _is_whole_table(values: Any, conversion: Conversion, options: MotionOptions) -> bool:
+def _is_whole_table(values: Values, conversion: Conversion, options: MotionOptions) -> bool:
     """Return whether the input is a plain table that is converted whole, so that the result may take its place.
 
     A program's file, a workbook, or a table of which one row is picked, holds more than the result does.
     """
-    is_table = conversion.given.input_kind is InputKind.TABLE and options.row is None and is_file(values)
-    return is_table and os.path.isfile(path_of(values)) and type_of_file(values) is FileType.TEXT
+    is_table = conversion.given.input_kind is InputKind.TABLE and options.row is None
+    return is_table and is_file(values) and os.path.isfile(path_of(values)) and type_of_file(values) is FileType.TEXT
 
 
-def _file(name: str) -> Any:
+def _file(name: str) -> PathName:
     """Return --input as a path, even if it looks like numbers. A name with a colon may ask for an assembly."""
     return name if name == "-" or ":" in name else Path(name)
 

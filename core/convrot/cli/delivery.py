@@ -6,8 +6,8 @@ import sys
 import time
 from collections.abc import Iterable
 
+from convrot.argument_types import PathName
 from convrot.files.safe_writing import write_whole
-from convrot.files.source import PathName
 from convrot.text.spelling import fit_for
 
 _PATIENCE = 0.5  # seconds before progress is worth showing

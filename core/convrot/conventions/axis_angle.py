@@ -11,8 +11,8 @@ from convrot.conventions.form import (
     DEGREES,
     NOISE,
     RADIANS,
-    Column,
-    Columns,
+    Component,
+    Components,
     Form,
     Parameter,
     Quaternion,
@@ -41,7 +41,7 @@ def canonical(q: Quaternion) -> Quaternion:
     return w * scale, x * scale, y * scale, z * scale
 
 
-def axis_and_angle(q: Quaternion) -> Columns:
+def axis_and_angle(q: Quaternion) -> Components:
     """Return lx, ly, lz, and κ in [0, 180] degrees, from q = (cos κ/2, l sin κ/2). Without a turn, l is z."""
     w, x, y, z = canonical(q)
     sine = np.sqrt(x * x + y * y + z * z)
@@ -53,7 +53,7 @@ def axis_and_angle(q: Quaternion) -> Columns:
     return x / sine, y / sine, z / sine, kappa
 
 
-def turn_about(x: Column, y: Column, z: Column, length: Column, kappa: Column) -> Quaternion:
+def turn_about(x: Component, y: Component, z: Component, length: Component, kappa: Component) -> Quaternion:
     """Return q = (1, l tan κ/2), for l = (x, y, z) / length and κ in degrees."""
     scale = np.tan(kappa * (RADIANS / 2)) / np.maximum(length, _NO_LENGTH)
     return np.ones_like(scale), x * scale, y * scale, z * scale
@@ -83,17 +83,17 @@ class Cosines(Form):
     def formula(self) -> str:
         return "κ about l = (lx, ly, lz)"
 
-    def quaternion(self, values: Columns) -> Quaternion:
+    def quaternion(self, values: Components) -> Quaternion:
         x, y, z, kappa = values
         length = np.sqrt(x * x + y * y + z * z)
         if anywhere(length < _NO_LENGTH):
             refuse_where((length < _NO_LENGTH) & (kappa % 360 != 0), "the axis (lx ly lz) has zero length")
         return turn_about(x, y, z, length, kappa)
 
-    def values(self, q: Quaternion) -> Columns:
+    def values(self, q: Quaternion) -> Components:
         return axis_and_angle(q)
 
-    def equivalent(self, values: Columns) -> Columns:
+    def equivalent(self, values: Components) -> Components:
         return [-value for value in values]
 
     def steps(self, values: Sequence[float]) -> list[Step]:
@@ -117,17 +117,17 @@ class UnitQuaternion(Form):
     def formula(self) -> str:
         return "q0 = cos(κ/2), (qx, qy, qz) = l sin(κ/2)"
 
-    def quaternion(self, values: Columns) -> Quaternion:
+    def quaternion(self, values: Components) -> Quaternion:
         a, b, c, d = values
         refuse_where(a * a + b * b + c * c + d * d < _NO_LENGTH**2, "the quaternion has zero length")
         scale = 1 / (abs(a) + abs(b) + abs(c) + abs(d))  # keeps later squares far from underflow
         return [part * scale for part in ((d, a, b, c) if self._scalar_last else (a, b, c, d))]
 
-    def values(self, q: Quaternion) -> Columns:
+    def values(self, q: Quaternion) -> Components:
         w, x, y, z = canonical(q)
         return (x, y, z, w) if self._scalar_last else (w, x, y, z)
 
-    def equivalent(self, values: Columns) -> Columns:
+    def equivalent(self, values: Components) -> Components:
         return [-value for value in values]
 
     def steps(self, values: Sequence[float]) -> list[Step]:
@@ -151,17 +151,17 @@ class RotationVector(Form):
     def formula(self) -> str:
         return f"{'-' if self.sense < 0 else ''}|v| {'radians' if self.always_radians else 'degrees'} about v"
 
-    def quaternion(self, values: Columns) -> Quaternion:
+    def quaternion(self, values: Components) -> Quaternion:
         x, y, z = values
         length = np.sqrt(x * x + y * y + z * z)
         return turn_about(x, y, z, length, signed(self.sense, length) * self._degrees_per_unit)
 
-    def values(self, q: Quaternion) -> Columns:
+    def values(self, q: Quaternion) -> Components:
         *axis, kappa = axis_and_angle([q[0], *(signed(self.sense, part) for part in q[1:])])
         length = kappa / self._degrees_per_unit
         return [part * length for part in axis]
 
-    def equivalent(self, values: Columns) -> Columns:
+    def equivalent(self, values: Components) -> Components:
         """Return the same rotation the long way round: by 360° - κ about -l."""
         x, y, z = values
         length = np.sqrt(x * x + y * y + z * z)

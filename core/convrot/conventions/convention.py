@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from convrot.arrays import Array, ArrayLike, real_array
-from convrot.conventions.form import DEGREES, RADIANS, Columns, Form, Step
+from convrot.conventions.form import DEGREES, RADIANS, Components, Form, Step
 from convrot.conventions.programs import Program
 from convrot.errors import ConvrotError, RowError, note
 
@@ -107,7 +107,7 @@ def recast(values: ArrayLike, source: Convention, target: Convention, degrees: b
 
 
 def _in_blocks(
-    work: Callable[[Columns], Columns], array: Array, source: Convention, target: Convention, degrees: bool
+    work: Callable[[Components], Components], array: Array, source: Convention, target: Convention, degrees: bool
 ) -> Array:
     """Run `work` on the rows of `array`, a block at a time. It gets contiguous columns, with angles in degrees."""
     rows = array.reshape(-1, array.shape[-1])

@@ -21,8 +21,8 @@ from convrot.conventions.form import (
     NOISE,
     RADIANS,
     Basis,
-    Column,
-    Columns,
+    Component,
+    Components,
     Form,
     Parameter,
     Quaternion,
@@ -66,7 +66,7 @@ class Euler(Form):
     def formula(self) -> str:
         return " ".join(f"R{axis}({'-' if sign < 0 else ''}{self.names[n]})" for axis, sign, n in self.factors)
 
-    def quaternion(self, values: Columns) -> Quaternion:
+    def quaternion(self, values: Components) -> Quaternion:
         """Multiply the quaternions (1, axis tan κ/2) of the three turns."""
         t1, t2, t3 = np.tan(np.multiply(values, RADIANS / 2))
         t3 = signed(self._third_sense, t3)
@@ -75,7 +75,7 @@ class Euler(Form):
             return self._basis.from_basis((1 - x * t3, x + t3, y + z * t3, z - y * t3))
         return self._basis.from_basis((1 - z * t3, x + y * t3, y - x * t3, z + t3))
 
-    def values(self, q: Quaternion) -> Columns:
+    def values(self, q: Quaternion) -> Components:
         """Find the angles from two complex numbers: S has the argument (κ1 + κ3)/2, and D has (κ1 - κ3)/2.
 
         So κ1 = arg(S D) and κ3 = arg(S D*), and |D| / |S| gives κ2. Near gimbal lock one of S and D is mostly noise,
@@ -94,7 +94,7 @@ class Euler(Form):
             tilt = np.arctan(d / s) * (2 * DEGREES)
         return self.wrapped((first, tilt if self.repeats_axis else 90 - tilt, third))
 
-    def equivalent(self, values: Columns) -> Columns:
+    def equivalent(self, values: Components) -> Components:
         first, second, third = values
         mirrored = full_circle("").wrap(-second if self.repeats_axis else 180 - second)
         return self.wrapped((first + 180, mirrored, third + 180))
@@ -127,7 +127,7 @@ class Euler(Form):
         return "+" if adds else "-"
 
 
-def _argument(real: Column, imaginary: Column) -> Column:
+def _argument(real: Component, imaginary: Component) -> Component:
     """Return the argument of a complex number other than 0, from -90 to 270°. This is twice as fast as arctan2."""
     return np.arctan(imaginary / real) * DEGREES + 180.0 * np.signbit(real)
 
@@ -144,16 +144,16 @@ class Lattman(Form):
     def formula(self) -> str:
         return f"{self.euler.formula}, θ± = θ1 ± θ3"
 
-    def quaternion(self, values: Columns) -> Quaternion:
+    def quaternion(self, values: Components) -> Quaternion:
         return self.euler.quaternion(_lattman_to_euler(values))
 
-    def values(self, q: Quaternion) -> Columns:
+    def values(self, q: Quaternion) -> Components:
         return _euler_to_lattman(self.euler.values(q))
 
-    def equivalent(self, values: Columns) -> Columns:
+    def equivalent(self, values: Components) -> Components:
         return _euler_to_lattman(self.euler.equivalent(_lattman_to_euler(values)))
 
-    def wrapped(self, values: Columns) -> Columns:
+    def wrapped(self, values: Components) -> Components:
         return _euler_to_lattman(self.euler.wrapped(_lattman_to_euler(values)))
 
     def steps(self, values: Sequence[float]) -> list[Step]:
@@ -163,11 +163,11 @@ class Lattman(Form):
         return self.euler.singularity(_lattman_to_euler(values))
 
 
-def _lattman_to_euler(values: Columns) -> Columns:
+def _lattman_to_euler(values: Components) -> Components:
     plus, second, minus = values
     return (plus + minus) / 2, second, (plus - minus) / 2
 
 
-def _euler_to_lattman(values: Columns) -> Columns:
+def _euler_to_lattman(values: Components) -> Components:
     first, second, third = values
     return first + third, second, first - third

@@ -20,9 +20,9 @@ from convrot.arrays import Array
 from convrot.errors import RowError
 
 # The same formulas serve one rotation and a block of them, which no single type says.
-Column = Any  # an array (n,) with one number for each rotation, or one plain number
-Columns = Any  # a sequence of k of them, or an array (k, n)
-Quaternion = Any  # the four columns w, x, y, z
+Component = Any  # an array (n,) with one number for each rotation, or one plain number
+Components = Any  # a sequence of k of them, or an array (k, n)
+Quaternion = Any  # the four components w, x, y, z
 
 RADIANS = math.pi / 180
 DEGREES = 180 / math.pi
@@ -48,7 +48,7 @@ class Parameter(NamedTuple):
         opening, closing = ("[)" if self.low == 0 else "(]") if self.periodic else "[]"
         return f"{opening}{self.low:g}, {self.high:g}{closing}"
 
-    def wrap(self, angle: Column) -> Column:
+    def wrap(self, angle: Component) -> Component:
         """Return the same angle within [0, 360) or (-180, 180], if this parameter is periodic."""
         if not self.periodic:
             return angle
@@ -87,15 +87,15 @@ class Form(ABC):
         """The matrix R, written in terms of the parameters."""
 
     @abstractmethod
-    def quaternion(self, values: Columns) -> Quaternion:
+    def quaternion(self, values: Components) -> Quaternion:
         """Return a quaternion, of any length, of the rotation that these values describe."""
 
     @abstractmethod
-    def values(self, q: Quaternion) -> Columns:
+    def values(self, q: Quaternion) -> Components:
         """Return the values of this quaternion's rotation that lie within the parameters' ranges."""
 
     @abstractmethod
-    def equivalent(self, values: Columns) -> Columns:
+    def equivalent(self, values: Components) -> Components:
         """Return the second set of values that gives the same rotation."""
 
     @abstractmethod
@@ -106,17 +106,17 @@ class Form(ABC):
         """Return a sentence on what is undetermined at these values, or None if nothing is."""
         return None
 
-    def wrapped(self, values: Columns) -> Columns:
+    def wrapped(self, values: Components) -> Components:
         """Return the values with each periodic angle brought into its range."""
         return [parameter.wrap(value) for parameter, value in zip(self.parameters, values)]
 
 
-def anywhere(condition: Column) -> bool:
+def anywhere(condition: Component) -> bool:
     """Return whether the condition holds for any rotation. For a plain number this is faster than np.any."""
     return bool(np.count_nonzero(condition))
 
 
-def refuse_where(bad: Column, reason: str) -> None:
+def refuse_where(bad: Component, reason: str) -> None:
     """Raise a RowError for the first rotation that is `bad`."""
     if anywhere(bad):
         raise RowError(reason, int(np.argmax(bad)))
@@ -127,7 +127,7 @@ def is_multiple(angle: float, period: float) -> bool:
     return abs(math.remainder(angle, period)) < 1e-6
 
 
-def signed(sign: float, column: Column) -> Column:
+def signed(sign: float, column: Component) -> Component:
     """Return the column, negated if `sign` is negative."""
     return column if sign > 0 else -column
 

@@ -9,7 +9,17 @@ import numpy as np
 
 from convrot.arrays import Array
 from convrot.conventions.axis_angle import single_turn
-from convrot.conventions.form import RADIANS, Column, Columns, Form, Parameter, Quaternion, Step, anywhere, refuse_where
+from convrot.conventions.form import (
+    RADIANS,
+    Component,
+    Components,
+    Form,
+    Parameter,
+    Quaternion,
+    Step,
+    anywhere,
+    refuse_where,
+)
 from convrot.errors import RowError, note
 
 # Limits on the largest element of |RᵀR - I|. A matrix printed to two decimals stays under the first.
@@ -30,22 +40,22 @@ class Matrix(Form):
     def formula(self) -> str:
         return "R, column by column" if self.by_columns else "R, row by row"
 
-    def quaternion(self, values: Columns) -> Quaternion:
+    def quaternion(self, values: Components) -> Quaternion:
         elements = [values[n] for n in self._order]
         return _nearest_quaternion(elements, _checked_deviation(elements))
 
-    def values(self, q: Quaternion) -> Columns:
+    def values(self, q: Quaternion) -> Components:
         elements = matrix_elements(q)
         return [elements[n] for n in self._order]
 
-    def equivalent(self, values: Columns) -> Columns:
+    def equivalent(self, values: Components) -> Components:
         return values
 
     def steps(self, values: Sequence[float]) -> list[Step]:
         return [single_turn(self.quaternion(np.asarray(values, float)))]
 
 
-def matrix_elements(q: Quaternion) -> Columns:
+def matrix_elements(q: Quaternion) -> Components:
     """Return the nine elements of R = I + 2 (w [v]× + [v]×²) / |q|², row by row, for q = (w, v)."""
     w, x, y, z = q
     scale = 2 / (w * w + x * x + y * y + z * z)
@@ -70,12 +80,12 @@ def deviation_of(matrices: Array) -> Array:
     return np.abs(bounded.swapaxes(-1, -2) @ bounded - np.eye(3)).max(axis=(-1, -2))
 
 
-def are_rotations(matrices: Array) -> Column:
+def are_rotations(matrices: Array) -> Component:
     """Return whether each of the matrices, (..., 3, 3), would be accepted as a rotation."""
     return (deviation_of(matrices) <= REFUSED_ABOVE) & (np.linalg.det(matrices.clip(-2, 2)) > 0)
 
 
-def _checked_deviation(elements: Columns) -> float:
+def _checked_deviation(elements: Components) -> float:
     """Refuse shears and mirrors, and return the largest element of |RᵀR - I| in the block."""
     x, y, z = elements[0::3], elements[1::3], elements[2::3]
     gram = [_dot(x, x) - 1, _dot(y, y) - 1, _dot(z, z) - 1, _dot(x, y), _dot(x, z), _dot(y, z)]
@@ -95,11 +105,11 @@ def _checked_deviation(elements: Columns) -> float:
     return worst
 
 
-def _dot(a: Columns, b: Columns) -> Column:
+def _dot(a: Components, b: Components) -> Component:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-def _nearest_quaternion(elements: Columns, deviation: float) -> Quaternion:
+def _nearest_quaternion(elements: Components, deviation: float) -> Quaternion:
     """Return the quaternion of the rotation that is nearest to each matrix.
 
     For a rotation, K below is 4 q qᵀ. For any other matrix, the main eigenvector of K is the nearest rotation's q.

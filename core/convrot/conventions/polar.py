@@ -13,7 +13,7 @@ from convrot.conventions.form import (
     NOISE,
     RADIANS,
     Basis,
-    Columns,
+    Components,
     Form,
     Parameter,
     Quaternion,
@@ -51,11 +51,11 @@ class Polar(Form):
             f"{sign}{kappa} about l, at {zenith} from {self.axes[0]} and {azimuth} from {self.axes[1]} to {self.normal}"
         )
 
-    def quaternion(self, values: Columns) -> Quaternion:
+    def quaternion(self, values: Components) -> Quaternion:
         p, h, n = _axis(values[0], values[1])
         return self.basis.from_basis(turn_about(p, h, n, 1.0, signed(self.sense, values[2])))
 
-    def values(self, q: Quaternion) -> Columns:
+    def values(self, q: Quaternion) -> Components:
         """Find the three angles from the quaternion's parts along p, h and p×h."""
         w, p, h, n = self.basis.to_basis(canonical([q[0], *(signed(self.sense, part) for part in q[1:])]))
         off_zenith = np.sqrt(h * h + n * n)
@@ -66,7 +66,7 @@ class Polar(Form):
         zenith, azimuth, half_kappa = np.arctan2([off_zenith, n, np.sqrt(p * p + off_zenith * off_zenith)], [p, h, w])
         return self.wrapped((zenith * DEGREES, azimuth * DEGREES, half_kappa * (2 * DEGREES)))
 
-    def equivalent(self, values: Columns) -> Columns:
+    def equivalent(self, values: Components) -> Components:
         zenith, azimuth, kappa = values
         return self.wrapped((180 - zenith, azimuth + 180, -kappa))
 
@@ -89,7 +89,7 @@ class Polar(Form):
         return turn_singularity(kappa, values[2])
 
 
-def _axis(zenith: Columns, azimuth: Columns) -> Columns:
+def _axis(zenith: Components, azimuth: Components) -> Components:
     """Return the components of l along p, h and p×h, from two angles in degrees."""
     zeta, eta = zenith * RADIANS, azimuth * RADIANS
     sine = np.sin(zeta)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from convrot.arrays import Array, shortened, unit
+from convrot.arrays import Array, ArrayLike, shortened, unit
 from convrot.conventions import Convention, from_matrix
 from convrot.conventions.matrix import turn
 from convrot.crystal.symmetry import Symmetry
@@ -31,7 +32,7 @@ _GENERATORS: dict[str, list[tuple[int, tuple[float, float, float]]]] = {
 }
 
 
-def is_point_group(text: Any) -> bool:
+def is_point_group(text: object) -> bool:
     """Return whether this is the name of a point group, such as C4, D7, T, O or I."""
     return isinstance(text, str) and bool(_NAME.fullmatch(text.strip()))
 
@@ -42,7 +43,7 @@ class ParticleSymmetry(Symmetry):
     S acts first because it leaves the reference as it is. So Cn steps RELION's rot, where a crystal's S R steps psi.
     """
 
-    def __init__(self, name: Any) -> None:
+    def __init__(self, name: object) -> None:
         self.name = str(name).strip().upper()
         self.mode, self.spacegroup = "particle", "P 1"
         self.operators = point_group_rotations(self.name)
@@ -55,7 +56,7 @@ class ParticleSymmetry(Symmetry):
         return f"point group {self.name}, with RELION's axes"
 
 
-def particle_symmetry(name: Any, **crystal_options: Any) -> ParticleSymmetry:
+def particle_symmetry(name: object, **crystal_options: Any) -> ParticleSymmetry:
     """Return the point group of this name, unless an option that describes a crystal is given too."""
     if given := [option for option, value in crystal_options.items() if value is not None]:
         raise ConvrotError(f"symmetry is a particle's point group, and {given[0]} belongs to a crystal: give only one")
@@ -84,7 +85,7 @@ def point_group_rotations(name: str) -> Array:
     return _generated(*_GENERATORS[name.upper()][0], _GENERATORS[name.upper()][1:])
 
 
-def _generated(order: int, direction: Any, others: list[Any]) -> Array:
+def _generated(order: int, direction: ArrayLike, others: Sequence[tuple[int, ArrayLike]]) -> Array:
     """Return the turns about the first axis, and then their cosets, until the group is closed."""
     ring = np.array([turn(np.array(direction, float), 360 * n / order) for n in range(order)])
     generators = [ring[1 % order], *(turn(unit(np.array(axis, float)), 360 / n) for n, axis in others)]

@@ -5,10 +5,21 @@ from __future__ import annotations
 import os
 import textwrap
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
 
+from convrot.argument_types import (
+    AxisChoice,
+    CellChoice,
+    ColumnChoice,
+    ConventionChoice,
+    Number,
+    Numbers,
+    PathName,
+    Steps,
+    Values,
+)
 from convrot.arrays import Array, shortened
 from convrot.conventions import Convention
 from convrot.crystal.cell import Crystal
@@ -22,17 +33,9 @@ from convrot.files.models.frames import frame_count, frames_of
 from convrot.files.models.parts import part_of, split_part
 from convrot.files.models.reading import Model, positions, read_model
 from convrot.files.models.writing import moved_text, structure_text, wants_mmcif
-from convrot.files.motions import (
-    Columns,
-    MotionOptions,
-    Numbers,
-    Surroundings,
-    is_centre,
-    is_convention,
-    requests_given,
-)
+from convrot.files.motions import MotionOptions, Surroundings, is_centre, is_convention, requests_given
 from convrot.files.safe_writing import check_outputs, write_whole
-from convrot.files.source import PathName, is_file, path_of, type_of_file
+from convrot.files.source import is_file, path_of, type_of_file
 from convrot.motion import Applied, Motion, Pivot, Request
 from convrot.needs_gemmi import gemmi
 from convrot.rotation_list import RotationList
@@ -44,20 +47,20 @@ from convrot.text.spelling import spelt_out
 @protected_inputs()
 @system_refusals()
 def apply(
-    model: Any,
-    values: Any,
+    model: PathName,
+    values: Values,
     convention: str | Convention | None = None,
-    output: Any = None,
+    output: PathName | None = None,
     *,
     shift: Numbers | None = None,
     frac: Numbers | None = None,
     origin: Numbers | None = None,
-    cell: Any = None,
+    cell: CellChoice | None = None,
     row: int | str | None = None,
     inverse: bool = False,
-    then: Any = None,
-    axis: Any = None,
-    columns: Columns | None = None,
+    then: Steps | None = None,
+    axis: AxisChoice | None = None,
+    columns: ColumnChoice | None = None,
     frames: int | None = None,
     box: str | None = None,
 ) -> Applied:
@@ -82,13 +85,13 @@ def apply(
     if output is None:
         if convention is None or is_convention(convention):
             raise ConvrotError("apply needs output, the name of the file to write")
-        convention, output = None, convention
+        convention, output = None, cast(PathName, convention)
     options = MotionOptions.from_arguments(locals())
     request = move_file(movable(model, cell, box), values, convention, output, options, frames)[1][-1]
     return Applied(request.motion.rotation, request.motion.shift, request.pivot)
 
 
-def movable(path: PathName, cell: Any = None, box: str | None = None) -> ModelFile | MapFile:
+def movable(path: PathName, cell: CellChoice | None = None, box: str | None = None) -> ModelFile | MapFile:
     """Read the model or the map that is to move."""
     if is_file(path) and type_of_file(path_of(path)) is FileType.MAP:
         return MapFile(path, cell, box)
@@ -99,7 +102,12 @@ def movable(path: PathName, cell: Any = None, box: str | None = None) -> ModelFi
 
 
 def move_file(
-    file: ModelFile | MapFile, values: Any, convention: Any, output: Any, options: MotionOptions, frames: Any = None
+    file: ModelFile | MapFile,
+    values: Values,
+    convention: ConventionChoice | None,
+    output: PathName,
+    options: MotionOptions,
+    frames: Number | None = None,
 ) -> tuple[RotationList, list[Request]]:
     """Write the moved file, or with `frames` a movie of its motion. Returns the rows read, and their motions."""
     rotations, requests = requests_given(values, convention, file, options, many=frames is None)
@@ -123,7 +131,7 @@ def move_file(
 class ModelFile(Surroundings):
     """A model that is to be moved. Options may name its atoms, and use its cell."""
 
-    def __init__(self, path: PathName, model: Model, cell: Any = None, part: str | None = None) -> None:
+    def __init__(self, path: PathName, model: Model, cell: CellChoice | None = None, part: str | None = None) -> None:
         super().__init__(cell)
         self.path, self.model, self.part = path, model, part
 
@@ -153,7 +161,7 @@ class ModelFile(Surroundings):
         listed = shortened("; ".join(" ".join(each) for each in chains), 200)
         note(f"the copies are the chains {listed}. Only the atoms and the cell are carried over")
 
-    def write_frames(self, request: Request, frames: Any, output: PathName) -> None:
+    def write_frames(self, request: Request, frames: Number, output: PathName) -> None:
         """Write a movie of the motion, with one model for each frame."""
         count = frame_count(frames, self.model.structure[0].count_atom_sites())
         structure = frames_of(self.model, request.along_screw(count), self.part)
@@ -186,7 +194,7 @@ def wants_same_box(box: str | None) -> bool:
 class MapFile(Surroundings):
     """A map that is to be moved. Its centre is that of its box."""
 
-    def __init__(self, path: PathName, cell: Any = None, box: str | None = None) -> None:
+    def __init__(self, path: PathName, cell: CellChoice | None = None, box: str | None = None) -> None:
         super().__init__(cell)
         self.keeps_box = wants_same_box(box)
         self.path, self.density = path, read_map(path)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 import struct
 from pathlib import Path
-from typing import Any
 
+from convrot.argument_types import CellChoice, PathName
 from convrot.crystal.cell import Crystal, real_cell
 from convrot.errors import ConvrotError
 from convrot.files.file_types import FileType, file_type, map_byte_order
-from convrot.files.source import PathName, Source, first_bytes, is_file, opened, path_of, read_source
+from convrot.files.source import Source, first_bytes, is_file, opened, path_of, read_source
 from convrot.needs_gemmi import gemmi
 from convrot.text.typed import cell_numbers, parse_cell
 
@@ -18,7 +18,7 @@ _HEADER = 1024**2  # bytes
 _BULK = re.compile(r"^(?:ATOM  |HETATM|loop_\s+_(?:diffrn_)?refln\.|(loop_\s+_atom_site\.))", re.M)
 
 
-def crystal_given(cell: Any, spacegroup: str | None = None) -> Crystal:
+def crystal_given(cell: CellChoice | None, spacegroup: str | None = None) -> Crystal:
     """Return the crystal of six numbers, or of a model, reflection or map file.
 
     A file also brings its space group, unless one is named, and a model brings the frame of its SCALE.

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from convrot.argument_types import PathName
 from convrot.arrays import Array, IntArray
 from convrot.crystal.cell import orthogonalization, real_cell
 from convrot.errors import ConvrotError, note
 from convrot.files.file_types import HEADER_BYTES, MAP_MARK, MAP_STAMP, STAMPS, FileType, file_type, map_byte_order
 from convrot.files.models.reading import gemmi_refusals
-from convrot.files.source import PathName, first_bytes, opened, path_of
+from convrot.files.source import first_bytes, opened, path_of
 from convrot.needs_gemmi import gemmi
 
 MAX_POINTS = 1024**3

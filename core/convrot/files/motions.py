@@ -3,15 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from enum import Enum, auto
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar, Union
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from convrot.argument_types import (
+    AxisChoice,
+    CellChoice,
+    ColumnChoice,
+    ConventionChoice,
+    Numbers,
+    RowChoice,
+    Steps,
+    Values,
+)
 from convrot.arrays import Array, shortened, unit
 from convrot.conventions import Convention, from_matrix, names
 from convrot.crystal.cell import Crystal, cell_text, choose_crystal
@@ -28,8 +38,6 @@ VIEW = "view"
 _MOST_LISTED = 12
 
 
-Numbers = Union[str, Sequence[float], Array]  # as text, such as "1 2 3", or as they come from Python
-Columns = Union[str, Sequence[Union[int, str]]]  # as text, such as "2-4", or as a list of numbers or names
 Answer = TypeVar("Answer")
 
 
@@ -62,7 +70,7 @@ class MotionOptions:
     This is their one declaration. The shell's flags, the consoles' help and the dialog's fields are made from it.
     """
 
-    columns: Columns | None = field(default=None, metadata=_help(
+    columns: ColumnChoice | None = field(default=None, metadata=_help(
         "which columns of a table hold the rotation, by number from 1 or by name, as in 2-4",
         "LIST", most_numbers=16, effect=Effect.CHOOSES))  # fmt: skip
     row: str | int | None = field(default=None, metadata=_help(
@@ -76,12 +84,12 @@ class MotionOptions:
     origin: Numbers | None = field(default=None, metadata=_help(
         "the point to turn about: x y z or, with a model, centre or some atoms",
         "x y z", most_numbers=3, effect=Effect.PLACES))  # fmt: skip
-    axis: str | Sequence[Numbers] | None = field(default=None, metadata=_help(
+    axis: AxisChoice | None = field(default=None, metadata=_help(
         "a line to turn about: x, y or z, or FIRST to SECOND, each x y z or atoms. The value is then one angle",
         "FIRST SECOND", most_numbers=6, effect=Effect.PLACES))  # fmt: skip
     inverse: bool = field(default=False, metadata=_help(
         "apply the opposite motion, which undoes the rotation together with its shift"))  # fmt: skip
-    then: Any = field(default=None, metadata=_help(
+    then: Steps | None = field(default=None, metadata=_help(
         'a motion that follows: a file, or as in "ccp4 90 0 0". It may begin with "inverse" or "row N"',
         "MOTION", repeats=True))  # fmt: skip
 
@@ -129,7 +137,7 @@ class Surroundings:
     default_origin = ZERO  # the point that a rotation without a shift turns about
     cell_advice = "give cell"  # how messages tell the user to name a cell
 
-    def __init__(self, cell: Any = None, spacegroup: str | None = None) -> None:
+    def __init__(self, cell: CellChoice | None = None, spacegroup: str | None = None) -> None:
         """`cell` is six numbers or a file."""
         self.cell, self.spacegroup = cell, spacegroup
         self._answers: dict[object, tuple[Any, list[str]]] = {}
@@ -202,13 +210,17 @@ class Surroundings:
         """Return whether the shifts of these rotations can be had in Å."""
         return not rotations.fractional or rotations.cell is not None or self.crystal.cell is not None
 
-    def point(self, given: Any, what: str = "origin") -> Pivot:
+    def point(self, given: Numbers, what: str = "origin") -> Pivot:
         """Return the point that three numbers or a name stand for."""
         return Pivot(parse_exactly(given, what)) if is_point(given) else self.named_point(str(given).strip(), what)
 
 
 def requests_given(
-    values: Any, convention: Any, around: Surroundings, options: MotionOptions, many: bool = False
+    values: Values,
+    convention: ConventionChoice | None,
+    around: Surroundings,
+    options: MotionOptions,
+    many: bool = False,
 ) -> tuple[RotationList, list[Request]]:
     """Return the chosen rows, and a Request for each. There is one row, unless `many` allows row=all."""
     rotations, hinge = rotations_meant(values, convention, around, options)
@@ -268,8 +280,8 @@ def note_caveat(request: Request) -> None:
 
 
 def rotations_meant(
-    values: Any,
-    convention: Any,
+    values: Values,
+    convention: ConventionChoice | None,
     around: Surroundings,
     options: MotionOptions,
     progress: Callable[[float], None] | None = None,
@@ -298,12 +310,12 @@ def rotations_meant(
     return chosen_rows(rotations, options.row), None
 
 
-def is_plain(values: Any, convention: Any) -> bool:
+def is_plain(values: Values, convention: ConventionChoice | None) -> bool:
     """Return whether these are just a few numbers in a named convention, which need none of the file readers."""
     return convention is not None and isinstance(values, str) and looks_numeric(values) and len(words_in(values)) < 5
 
 
-def is_view(values: Any) -> bool:
+def is_view(values: Values) -> bool:
     return isinstance(values, str) and values.strip().lower() == VIEW
 
 
@@ -311,7 +323,7 @@ def is_centre(name: str) -> bool:
     return name.lower() in ("centre", "center")
 
 
-def chosen_rows(rotations: RotationList, row: Any) -> RotationList:
+def chosen_rows(rotations: RotationList, row: RowChoice | None) -> RotationList:
     """Return the rows that `row` asks for. It is a number from 1, a label, 'all' or None."""
     if row is None or _is_all(row):
         return rotations
@@ -390,7 +402,7 @@ def _motion_in(rotations: RotationList, row: int, around: Surroundings) -> Motio
     )
 
 
-def _is_all(row: Any) -> bool:
+def _is_all(row: RowChoice | None) -> bool:
     return str(row).strip().lower() == "all"
 
 
@@ -408,7 +420,7 @@ def refuse_several(rotations: RotationList, option: str = "row") -> None:
     )
 
 
-def _listed(then: Any) -> list[Any]:
+def _listed(then: Steps | None) -> list[Any]:
     """Return `then` as a list of steps. Numbers alone are one matrix, and a convention goes with its values."""
     if not isinstance(then, (list, tuple)):
         return [] if then is None else [then]
@@ -416,11 +428,11 @@ def _listed(then: Any) -> list[Any]:
     return [then] if is_matrix or (len(then) == 2 and is_convention(then[0])) else list(then)
 
 
-def _is_matrix_row(given: Any) -> bool:
+def _is_matrix_row(given: object) -> bool:
     return isinstance(given, (list, tuple, np.ndarray)) and len(given) in (3, 4) and all(map(np.isscalar, given))
 
 
-def is_convention(word: Any) -> bool:
+def is_convention(word: object) -> bool:
     if not isinstance(word, (str, Convention)) or is_file(word):
         return False
     with suppress(ConvrotError):
@@ -428,7 +440,7 @@ def is_convention(word: Any) -> bool:
     return False
 
 
-def _step(given: Any, around: Surroundings) -> Motion:
+def _step(given: Values, around: Surroundings) -> Motion:
     """Read '[inverse] [row N] [CONVENTION] VALUES', where the values may be a file or a paste."""
     inverse = row = convention = None
     if isinstance(given, (list, tuple)) and len(given) == 2 and is_convention(given[0]):
@@ -450,12 +462,13 @@ def _step(given: Any, around: Surroundings) -> Motion:
 
 
 def _about_axis(
-    values: Any, convention: Any, around: Surroundings, options: MotionOptions
+    values: Values, convention: ConventionChoice | None, around: Surroundings, options: MotionOptions
 ) -> tuple[Motion, Pivot | None]:
     """Return the right-handed turn about the line from the first end to the second, and a point of that line."""
     if convention is not None:
         raise ConvrotError("with axis the value is one angle in degrees: name no convention")
     (angle,) = parse_exactly(values, "a turn about an axis", "angle")
+    assert options.axis is not None
     ends = [around.point(end, "axis") for end in axis_ends(options.axis)]
     if len(ends) == 2 and options.origin is not None:
         raise ConvrotError("a line through two points needs no origin: leave it out")

@@ -11,9 +11,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from convrot.argument_types import PathName
 from convrot.errors import ConvrotError
 from convrot.files import inputs
-from convrot.files.source import PathName, path_of
+from convrot.files.source import path_of
 
 _MOST_LINKS = 40
 

@@ -11,14 +11,18 @@ from contextlib import contextmanager, nullcontext, suppress
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any, Union
+from typing import IO, TYPE_CHECKING, Any
 
+from convrot.argument_types import PathName
 from convrot.arrays import shortened
 from convrot.errors import ConvrotError, LineError, RowError, note, system_refusals
 from convrot.files import inputs
 from convrot.files.file_types import HEADER_BYTES, FileType, file_type
 from convrot.text.cleaning import with_plain_spacing
 from convrot.text.typed import looks_numeric
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeGuard
 
 MAX_BYTES = 2 * 1024**3
 MAX_LINE = 1024**2
@@ -32,7 +36,6 @@ _MOST_TYPED_DECIMALS = 4
 _COPIES = 4  # reading a file takes at least so many times its size in memory
 
 
-PathName = Union[str, "os.PathLike[str]"]
 Progress = Callable[[float], None]  # is told the fraction of the work that is done
 
 
@@ -115,7 +118,7 @@ def path_of(given: object) -> Path:
     return Path(os.path.expanduser(given))
 
 
-def is_file(given: object) -> bool:
+def is_file(given: object) -> TypeGuard[PathName]:
     """Return whether an argument, which may also be numbers or something loaded, is the name of a file."""
     if isinstance(given, str):
         return "\0" not in given and os.path.isfile(os.path.expanduser(given))

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from functools import reduce
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array, BoolArray, IntArray
+from convrot.argument_types import CellChoice, Names, Number, PathName
+from convrot.arrays import Array, ArrayLike, BoolArray, IntArray
 from convrot.conventions import Convention, from_matrix, names, to_matrix
 from convrot.crystal.cell import Crystal, cell_text, choose_crystal
 from convrot.crystal.particles import advice_for_particles, note_if_particles, particle_symmetry
@@ -51,18 +53,18 @@ class Comparison(_Rotations):
     origins    the change of origin that follows it, as text
     """
 
-    distances: Any = None
-    operators: Any = None
-    origins: Any = None
+    distances: Array | None = None
+    operators: np.ndarray | None = None
+    origins: np.ndarray | None = None
 
 
 def compare(
-    *lists: Any,
-    cell: Any = None,
-    spacegroup: Any = None,
+    *lists: ArrayLike | PathName,
+    cell: CellChoice | None = None,
+    spacegroup: str | None = None,
     mode: str = "cross",
-    within: Any = WITHIN,
-    model: Any = None,
+    within: Number = WITHIN,
+    model: Names | None = None,
     symmetry: str | None = None,
 ) -> Comparison:
     """Compare every rotation with every other. Each list is a program's file, a `read_rotations` result, or matrices.
@@ -85,7 +87,7 @@ class ComparedLists(NamedTuple):
     lists: Sequence[RotationList]
     symmetry: Symmetry
 
-    def table(self, paths: Sequence[Any], to: str | None = None, style: str = "table") -> Table:
+    def table(self, paths: Sequence[PathName], to: str | None = None, style: str = "table") -> Table:
         """Return the table in the convention `to`. The files go by their short names, unless two share one."""
         short = [path_of(path).name for path in paths]
         titles = short if len(set(short)) == len(short) else list(map(str, paths))
@@ -97,11 +99,11 @@ def compare_with(
     loader: Loader,
     lists: Sequence[RotationList],
     *,
-    cell: Any,
+    cell: CellChoice | None,
     spacegroup: str | None,
     mode: str,
-    within: Any,
-    model: Any,
+    within: Number,
+    model: Names | None,
     symmetry: str | None = None,
     progress: Progress | None = None,
 ) -> ComparedLists:
@@ -127,13 +129,13 @@ def compare_with(
     return ComparedLists(found, lists, of_crystal)
 
 
-def _as_list(given: Any) -> RotationList:
-    if isinstance(given, str) or hasattr(given, "__fspath__"):
+def _as_list(given: ArrayLike | PathName) -> RotationList:
+    if isinstance(given, (str, os.PathLike)):
         return read_rotations(given)
     return RotationList(names.convention("matrix"), to_matrix(given, "matrix"))
 
 
-def read_lists(paths: Sequence[Any], conventions: Sequence[str]) -> list[RotationList]:
+def read_lists(paths: Sequence[PathName], conventions: Sequence[str]) -> list[RotationList]:
     """Read the files. `conventions` has one name for each file, or one for all the plain tables among them."""
     sources = [cleaned_source(read_source(path)) for path in paths]
     claimed: list[Convention | None] = list(map(names.convention, conventions))
@@ -167,7 +169,7 @@ def shared_crystal(lists: Sequence[RotationList], given: Crystal) -> Crystal:
     return chosen
 
 
-def _compare_rotations(lists: Sequence[RotationList], symmetry: Symmetry, within: Any) -> Comparison:
+def _compare_rotations(lists: Sequence[RotationList], symmetry: Symmetry, within: Number) -> Comparison:
     (limit,) = parse_exactly(within, "within", "degrees")
     if limit < 0:
         raise ConvrotError("within must not be negative")
@@ -242,6 +244,7 @@ def comparison_table(
             Field("angle", found.angles[order, nearest], 2),
         ]
     if found.distances is not None:
+        assert found.operators is not None and found.origins is not None
         fields += [
             Field("distance", found.distances[order], 2),
             Field("operator", found.operators[order]),

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
+from convrot.argument_types import Values
 from convrot.arrays import Array
 from convrot.conventions import Convention, from_matrix, names
 from convrot.crystal.cell import Crystal
@@ -29,7 +29,7 @@ class Conversion:
 
     def __init__(
         self,
-        values: Any,
+        values: Values,
         convention: str | Convention | None,
         around: Surroundings,
         options: MotionOptions,

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from convrot.arrays import Array
+from convrot.argument_types import CellChoice
+from convrot.arrays import Array, ArrayLike
 from convrot.conventions import Convention, from_matrix, to_matrix
 from convrot.conventions import convert as convert_values
 from convrot.crystal.cell import Crystal, checked_cell, frame_code, frame_matrix, metric
@@ -15,7 +14,7 @@ from convrot.text.typed import cell_numbers, parse_cell
 
 
 def convert(
-    values: Any,
+    values: ArrayLike,
     source: str | Convention,
     target: str | Convention,
     *,
@@ -33,7 +32,7 @@ def convert(
     return from_matrix(mates, target, degrees=degrees)
 
 
-def orthogonalization(cell: Any, code: int = 1) -> Array:
+def orthogonalization(cell: CellChoice | None, code: int = 1) -> Array:
     """Return the matrix B (3, 3), which takes fractional coordinates to Cartesian ones. Its columns are a, b and c.
 
     `cell` is a b c α β γ, in Å and degrees. `code` is 1 (the PDB's frame) to 7, as CCP4's NCODE.
@@ -42,9 +41,9 @@ def orthogonalization(cell: Any, code: int = 1) -> Array:
 
 
 def equivalents(
-    matrix: Any,
-    cell: Any = None,
-    spacegroup: Any = None,
+    matrix: ArrayLike,
+    cell: CellChoice | None = None,
+    spacegroup: str | None = None,
     *,
     orth_in: int = 1,
     orth_out: int = 1,

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.argument_types import CellChoice, Name, Names
+from convrot.arrays import Array, ArrayLike
 from convrot.conventions import Convention, names, to_matrix
 from convrot.conventions.programs import PROGRAMS
 from convrot.crystal.cell import Crystal
@@ -84,31 +85,31 @@ class Known(NamedTuple):
 class Clues(NamedTuple):
     """What the user knows of the rotation. The names are those of `identify`'s arguments."""
 
-    matrix: Any = None
-    same_as: Any = None
+    matrix: ArrayLike | None = None
+    same_as: ArrayLike | None = None
     convention: str | Convention | None = None
-    moving: Any = None
-    fixed: Any = None
-    model: Any = None
-    data: Any = None
-    map: Any = None
-    cell: Any = None
+    moving: Name | None = None
+    fixed: Name | None = None
+    model: Names | None = None
+    data: Name | None = None
+    map: Name | None = None
+    cell: CellChoice | None = None
     spacegroup: str | None = None
 
 
 def identify(
-    values: Any,
-    matrix: Any = None,
+    values: ArrayLike,
+    matrix: ArrayLike | None = None,
     *,
-    same_as: Any = None,
+    same_as: ArrayLike | None = None,
     convention: str | Convention | None = None,
-    moving: Any = None,
-    fixed: Any = None,
-    model: Any = None,
-    map: Any = None,
-    cell: Any = None,
-    spacegroup: Any = None,
-    data: Any = None,
+    moving: Name | None = None,
+    fixed: Name | None = None,
+    model: Names | None = None,
+    map: Name | None = None,
+    cell: CellChoice | None = None,
+    spacegroup: str | None = None,
+    data: Name | None = None,
 ) -> list[Match]:
     """Return the conventions in which `values` are a known rotation, best first. The list is empty if none fits.
 
@@ -134,7 +135,7 @@ def identify(
 
 
 def identify_with(
-    loader: Loader, values: Any, clues: Clues, rank: Callable[[Iterator[tuple[Match, Array]]], list[Match]]
+    loader: Loader, values: ArrayLike, clues: Clues, rank: Callable[[Iterator[tuple[Match, Array]]], list[Match]]
 ) -> list[Match]:
     """Do the work of `identify`, with models and data from `loader`. `rank` runs the slow translation searches."""
     density = clues.map if clues.data is None else clues.data
@@ -154,24 +155,25 @@ def identify_with(
         read = loader.density(clues.data, clues.map)
         assert read is not None
         return rank(_search_each_reading(values, loader.search_models(clues.model)[0], read))
-    if clues.moving is not None:
+    if clues.moving is not None and clues.fixed is not None:
         measured = loader.measurement(clues.moving, clues.fixed)
         known = Known(measured.rotation, measured.uncertainty)
     elif clues.matrix is not None:
         known = _known_rotation(clues.matrix, "matrix")
     else:
+        assert clues.same_as is not None
         known = _known_rotation(clues.same_as, clues.convention)
     crystal = loader.crystal(clues.cell, clues.spacegroup)
     is_unusable = clues.cell is None and crystal.spacegroup is None  # a loaded model may have a cell and no group
     return _fitting_conventions(values, known, Crystal() if is_unusable else crystal)
 
 
-def _known_rotation(values: Any, convention: str | Convention | None) -> Known:
+def _known_rotation(values: ArrayLike, convention: str | Convention | None) -> Known:
     given = parse_rotation(values, names.convention(convention))
     return Known(given.rotation, _rounding_error(values, given.convention))
 
 
-def _fitting_conventions(values: Any, known: Known, crystal: Crystal) -> list[Match]:
+def _fitting_conventions(values: ArrayLike, known: Known, crystal: Crystal) -> list[Match]:
     """Return what fits as given. If no program does, also what fits as the inverse, in radians or as a mate."""
     references = _references(known.rotation, crystal)
     matrices, matches = np.array(list(references.values())), []
@@ -202,7 +204,9 @@ def _references(rotation: Array, crystal: Crystal) -> dict[Proviso, Array]:
     return references
 
 
-def _search_each_reading(values: Any, model: SearchModel, density: Map | Reflections) -> Iterator[tuple[Match, Array]]:
+def _search_each_reading(
+    values: ArrayLike, model: SearchModel, density: Map | Reflections
+) -> Iterator[tuple[Match, Array]]:
     """Run a translation search for each orientation that the numbers can mean, and yield it with its symmetry mates.
 
     Against amplitudes every choice of screw axes is searched, since the file may name the wrong one.
@@ -300,12 +304,12 @@ def _lines_by_peak(matches: Sequence[Match]) -> list[str]:
     return [*lines, *aligned([("peak", "conventions", ""), *rows], (1, 2))]
 
 
-def _readings(values: Any, in_radians: bool) -> Iterator[tuple[tuple[str, ...], Array]]:
+def _readings(values: ArrayLike, in_radians: bool) -> Iterator[tuple[tuple[str, ...], Array]]:
     """Return each group of identical conventions that can read the numbers, and the rotation that it reads."""
     numbers = parse_numbers(values, "a rotation is 3, 4 or 9 numbers")
     if len(numbers) not in (3, 4, 9):
         raise ConvrotError(f"a rotation is 3, 4 or 9 numbers, found {len(numbers)}")
-    groups: dict[Any, list[Convention]] = {}
+    groups: dict[object, list[Convention]] = {}
     for each in map(names.convention, [*(program.name for program in PROGRAMS), *names.PLAIN, *names.built_names()]):
         if len(each.parameters) == len(numbers):
             groups.setdefault(names.meaning(each), []).append(each)
@@ -325,7 +329,7 @@ def _readings(values: Any, in_radians: bool) -> Iterator[tuple[tuple[str, ...], 
     return iter(readings)
 
 
-def _rounding_error(values: Any, convention: Convention, in_radians: bool = False) -> float:
+def _rounding_error(values: ArrayLike, convention: Convention, in_radians: bool = False) -> float:
     """Return how far, in degrees, rounding to the decimals written can have moved the rotation."""
     words = filter(is_number, words_in(values) if isinstance(values, str) else np.ravel(values).astype(str).tolist())
     exponents = [

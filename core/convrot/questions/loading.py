@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from convrot.argument_types import CellChoice, Name, Names
 from convrot.crystal.cell import Crystal
 from convrot.files.crystals import crystal_given
 
@@ -20,22 +21,22 @@ class Loader:
     The modules for molecular replacement are slow to import, so they are imported only when they are needed.
     """
 
-    def crystal(self, cell: Any, spacegroup: str | None) -> Crystal:
+    def crystal(self, cell: CellChoice | None, spacegroup: str | None) -> Crystal:
         """Return the crystal that the user has named."""
         return crystal_given(cell, spacegroup)
 
-    def measurement(self, moving: Any, fixed: Any) -> Measurement:
+    def measurement(self, moving: Name, fixed: Name) -> Measurement:
         """Return the motion that lays one model on another."""
         from convrot.questions.measuring import measure
 
         return measure(moving, fixed)
 
-    def search_models(self, given: Any) -> list[SearchModel]:
+    def search_models(self, given: Names) -> list[SearchModel]:
         from convrot.questions.placing import models_in
 
         return models_in(given)
 
-    def density(self, data: Any, map: Any) -> Map | Reflections | None:
+    def density(self, data: Name | None, map: Name | None) -> Map | Reflections | None:
         from convrot.questions.placing import density_in
 
         return density_in(data, map)

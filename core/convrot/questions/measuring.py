@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from convrot.argument_types import AxisChoice, PathName
 from convrot.arrays import Array, IntArray, shortened, unit
 from convrot.errors import ConvrotError, note, system_refusals
 from convrot.files.motions import Surroundings
@@ -43,7 +44,7 @@ class MeasureOptions(NamedTuple):
     hold: str | Sequence[str] | None = None
     domains: bool = False
     states: bool = False
-    axis: Any = None
+    axis: AxisChoice | None = None
 
     @property
     def gives_rows(self) -> bool:
@@ -120,7 +121,13 @@ class Conformations(NamedTuple):
 
 @system_refusals()
 def measure(
-    moving: Any, fixed: Any, *, hold: str | None = None, domains: bool = False, states: bool = False, axis: Any = None
+    moving: PathName,
+    fixed: PathName,
+    *,
+    hold: str | None = None,
+    domains: bool = False,
+    states: bool = False,
+    axis: AxisChoice | None = None,
 ) -> Any:
     """Return the motion that takes `moving` onto `fixed`, as a Measurement; with `domains` or `states`, a list of them.
 
@@ -364,7 +371,7 @@ def _residue_ranges(pairing: Pairing) -> list[ResidueRange]:
     return list(dict.fromkeys(ResidueRange(chain, min(numbers), max(numbers)) for chain, numbers in spans))
 
 
-def _axis_direction(given: Any, around: Surroundings) -> Array:
+def _axis_direction(given: AxisChoice, around: Surroundings) -> Array:
     ends = [around.point(end, "axis").point for end in axis_ends(given)]
     direction = ends[1] - ends[0] if len(ends) == 2 else ends[0]
     if np.linalg.norm(direction) < 0.01:

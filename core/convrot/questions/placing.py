@@ -5,8 +5,19 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Collection, Generator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
+from convrot.argument_types import (
+    CellChoice,
+    ColumnChoice,
+    ConventionChoice,
+    Labels,
+    Name,
+    Names,
+    Numbers,
+    PathName,
+    Values,
+)
 from convrot.conventions import Convention
 from convrot.crystal.cell import Crystal, choose_crystal
 from convrot.errors import ConvrotError, system_refusals
@@ -22,10 +33,12 @@ from convrot.mr.results import Checked
 from convrot.mr.searching import Search, SearchProgress
 from convrot.rotation_list import RotationList
 from convrot.text.shifts import take_shift
-from convrot.text.tables import table_records
+from convrot.text.tables import TableRecord, table_records
 
 # Is told what is being done, and how much of it is done, from 0 to 1.
 ProgressReport = Callable[[str, float], None]
+
+SomeName = TypeVar("SomeName", bound=Name)
 
 
 @dataclass(frozen=True)
@@ -35,37 +48,45 @@ class MrOptions:
     `place` describes each. Models, data and the cell are as users give them: files, or in a viewer what is loaded.
     """
 
-    models: Any
-    data: Any = None
-    map: Any = None
-    labels: str | Sequence[str] | None = None
-    fixed: Any = ()
+    models: Names | None
+    data: Name | None = None
+    map: Name | None = None
+    labels: Labels | None = None
+    fixed: Names | None = ()
     refine: bool = False
-    cell: Any = None
+    cell: CellChoice | None = None
     spacegroup: str | None = None
     search: bool = False
     copies: int | str | Sequence[int] | None = None
 
+    @property
+    def model_names(self) -> list[str]:
+        return [str(name) for name in _listed(self.models)]
+
+    @property
+    def fixed_names(self) -> list[str]:
+        return [str(name) for name in _listed(self.fixed)]
+
 
 @system_refusals()
 def place(
-    solutions: Any = None,
-    model: Any = None,
+    solutions: Values | None = None,
+    model: Names | None = None,
     convention: str | Convention | None = None,
     *,
-    data: Any = None,
-    map: Any = None,
-    fixed: Any = None,
+    data: PathName | None = None,
+    map: PathName | None = None,
+    fixed: Names | None = None,
     refine: bool = False,
-    shift: Any = None,
-    frac: Any = None,
-    labels: Any = None,
-    columns: Any = None,
-    cell: Any = None,
-    spacegroup: Any = None,
+    shift: Numbers | None = None,
+    frac: Numbers | None = None,
+    labels: Labels | None = None,
+    columns: ColumnChoice | None = None,
+    cell: CellChoice | None = None,
+    spacegroup: str | None = None,
     search: bool = False,
     copies: int | Sequence[int] | None = None,
-) -> list[dict[str, Any]]:
+) -> list[TableRecord]:
     """Check molecular-replacement solutions. Returns a record for each, best first, as `convrot place` writes in JSON.
 
     `solutions` is a program's file, a table, a `read_rotations` result or one rotation's values; with None, the model
@@ -85,7 +106,11 @@ def place(
 
 
 def solutions_given(
-    solutions: Any, convention: Any = None, columns: Any = None, shift: Any = None, frac: Any = None
+    solutions: Values | None,
+    convention: ConventionChoice | None = None,
+    columns: ColumnChoice | None = None,
+    shift: Numbers | None = None,
+    frac: Numbers | None = None,
 ) -> RotationList | None:
     """Read the solutions, and give a single rotation its shift. None stands for the models as they lie."""
     if solutions is None:
@@ -148,23 +173,27 @@ def all_checked(
     return check.finished(results, also)
 
 
-def density_in(data: Any, map: Any, labels: Any = None) -> Map | Reflections | None:
+def density_in(data: PathName | None, map: PathName | None, labels: Labels | None = None) -> Map | Reflections | None:
     """Read the file of amplitudes, or the map, whichever is given."""
     if data is not None and map is not None:
         raise ConvrotError("give data or map, not both")
-    return None if data is None and map is None else read_density(data or map, labels, wants_map=data is None)
+    path = map if data is None else data
+    return None if path is None else read_density(path, labels, wants_map=data is None)
 
 
-def models_in(files: Any) -> list[SearchModel]:
+def models_in(files: Names | None) -> list[SearchModel]:
     """Read the search models in no file, one file or a list of files."""
-    words = [files] if isinstance(files, (str, os.PathLike)) else files or ()
     return [
         SearchModel(path_of(path).name.split(".")[0], read_model(path).structure, ensemble)
-        for ensemble, path in [split_ensemble(word) for word in words]
+        for ensemble, path in [split_ensemble(word) for word in _listed(files)]
     ]
 
 
-def split_ensemble(word: Any) -> tuple[str | None, Any]:
+def _listed(names: Names | None) -> Sequence[Name]:
+    return [names] if isinstance(names, (str, os.PathLike)) else names or ()
+
+
+def split_ensemble(word: SomeName) -> tuple[str | None, SomeName | str]:
     """Split 'NAME=model' in two. A file's own name may hold an equals sign."""
     ensemble, _, model = str(word).partition("=")
     return (ensemble, model) if model and not is_file(word) else (None, word)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from convrot.argument_types import PathName
 from convrot.arrays import Array, shortened, unit
 from convrot.conventions.matrix import turn
 from convrot.crystal.cell import lattice_direction
@@ -78,7 +79,9 @@ class Axes(NamedTuple):
 
 @protected_inputs()
 @system_refusals()
-def axis(model: Any, *, onto: str | None = None, output: Any = None, principal: bool = False) -> list[Axis]:
+def axis(
+    model: PathName, *, onto: str | None = None, output: PathName | None = None, principal: bool = False
+) -> list[Axis]:
     """Return the symmetry axes of the like chains in a model file, the highest order first. ':A,B,C' picks chains.
 
     Each has `order`, `direction`, `point`, and `rmsd` from perfect symmetry in Å. The axis of a helix or fibril comes
@@ -90,7 +93,7 @@ def axis(model: Any, *, onto: str | None = None, output: Any = None, principal: 
     return axes_in_file(model, onto, output, bool(principal))[1].axes
 
 
-def axes_in_file(model: Any, onto: str | None, output: Any, principal: bool) -> tuple[ModelFile, Axes]:
+def axes_in_file(model: PathName, onto: str | None, output: PathName | None, principal: bool) -> tuple[ModelFile, Axes]:
     from convrot.files.applying import ModelFile
     from convrot.files.models.parts import read_part
 
@@ -100,7 +103,7 @@ def axes_in_file(model: Any, onto: str | None, output: Any, principal: bool) -> 
         )
     part = read_part(model)
     file, found = ModelFile(part.path, part.model), find_axes([part.structure], principal)
-    if onto is not None:
+    if onto is not None and output is not None:
         file.write(onto_motion(found.axes, onto), f"its {main_axis(found.axes).name} axis onto {onto.strip()}", output)
     return file, found
 
@@ -248,7 +251,7 @@ def main_axis(axes: Sequence[Axis]) -> Axis:
     return next((each for each in axes if each.twist is not None), axes[0])
 
 
-def onto_motion(axes: Sequence[Axis], onto: Any) -> Motion:
+def onto_motion(axes: Sequence[Axis], onto: str) -> Motion:
     """Return the motion that lays the main axis on x, y or z, through 0 0 0.
 
     An axis at right angles to it, if there is one, goes on the next of those: x follows z.

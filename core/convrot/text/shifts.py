@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from convrot.argument_types import AxisChoice
 from convrot.arrays import Array, shortened
 from convrot.errors import ConvrotError
 from convrot.rotation_list import RotationList
@@ -24,7 +25,7 @@ def is_point(given: object) -> bool:
     return len(words) != 1 and not (len(words) == 2 and ":" in str(given)) and all(map(is_number, words[:1]))
 
 
-def axis_ends(given: Any) -> list[Any]:
+def axis_ends(given: AxisChoice) -> list[Any]:
     """Return the two points or selections that an axis joins, or its direction: a name such as z or -x, or numbers."""
     if not isinstance(given, str):
         if isinstance(given, (list, tuple)) and len(given) == 2:

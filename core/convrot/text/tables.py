@@ -25,6 +25,9 @@ _SHIFT_DIGITS = 5  # at most, in the `table` style
 _ROWS_PER_CHUNK = 5000
 
 
+TableRecord = dict[str, Any]  # one row of a table: each column's number, text or list, under the column's name
+
+
 class Field(NamedTuple):
     """One column of a table. Its data are an array of numbers, (n,), or a sequence of text."""
 
@@ -156,7 +159,7 @@ def render(tables: Sequence[Table], style: str, progress: Callable[[float], None
     yield "\n]\n" if style == "json" else "\n"
 
 
-def table_records(table: Table) -> list[dict[str, Any]]:
+def table_records(table: Table) -> list[TableRecord]:
     """Return each row as a dictionary, with the values that JSON would hold."""
     return list(json.loads("".join(render([table], "json"))))
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, Union
+from typing import Any
 
 import numpy as np
 
+from convrot.argument_types import CellChoice, ConventionChoice, Switch
 from convrot.arrays import Array, shortened
 from convrot.conventions import Convention
 from convrot.conventions.names import convention
@@ -24,10 +25,9 @@ from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, Viewer
 PREVIEW = "preview"  # the activity, and the picture, of a model that is shown turned but has not moved
 ROTATION = "rotation"  # the picture of the last rotation
 SCREW, SYMMETRY = "screw", "symmetry"  # those of axes that were found from the atoms
-Switch = Union[bool, int, str]  # an argument that is on or off, as Python or a console gives it
 
 
-def flag(given: Any, name: str) -> bool:
+def flag(given: Switch, name: str) -> bool:
     """Return an argument that is on or off as a bool. It may be given as 1, 0, on, off, yes or no."""
     text = str(given).strip().lower()
     if text not in ("1", "true", "on", "yes", "0", "false", "off", "no"):
@@ -41,7 +41,7 @@ def motion_options(arguments: Mapping[str, Any]) -> MotionOptions:
     return MotionOptions.from_arguments({**arguments, **{name: flag(arguments[name], name) for name in switches}})
 
 
-def target_or(name: Any, default: str) -> Convention:
+def target_or(name: ConventionChoice | None, default: str) -> Convention:
     """Return the convention of this name, or the default one if the name is None."""
     return convention(default if name is None else name)
 
@@ -49,7 +49,7 @@ def target_or(name: Any, default: str) -> Convention:
 def crystal_of(
     viewer: Viewer,
     selection: str | None,
-    cell: Any = None,
+    cell: CellChoice | None = None,
     spacegroup: str | None = None,
     fallback: Crystal | None = None,
 ) -> Crystal:
@@ -77,7 +77,9 @@ def crystal_of(
 class WithoutModel(Surroundings):
     """A viewer, for actions that only print. Rotations turn about 0 0 0, and `selection` only lends its cell."""
 
-    def __init__(self, viewer: Viewer, selection: str | None, cell: Any = None, spacegroup: str | None = None) -> None:
+    def __init__(
+        self, viewer: Viewer, selection: str | None, cell: CellChoice | None = None, spacegroup: str | None = None
+    ) -> None:
         super().__init__(cell, spacegroup)
         self.viewer, self.selection = viewer, selection
 
@@ -104,7 +106,9 @@ class InViewer(WithoutModel):
     If there is no selection, the centre and the size of the view are used.
     """
 
-    def __init__(self, viewer: Viewer, selection: str | None, cell: Any = None, state: int = ALL_STATES) -> None:
+    def __init__(
+        self, viewer: Viewer, selection: str | None, cell: CellChoice | None = None, state: int = ALL_STATES
+    ) -> None:
         super().__init__(viewer, selection, cell)
         self.state = state
         if selection is None:
@@ -130,7 +134,9 @@ def _keys(points: Array) -> Array:
     return points[:, 0] + np.pi * points[:, 1] + np.e**3 * points[:, 2]
 
 
-def convention_and_selection(viewer: Viewer, convention: Any, selection: str | None) -> tuple[Any, str | None]:
+def convention_and_selection(
+    viewer: Viewer, convention: str | None, selection: str | None
+) -> tuple[str | None, str | None]:
     """Return these two arguments in their right places. A file needs no convention, so a model may stand there."""
     if selection is None and convention is not None and not is_convention(convention):
         with suppress(ConvrotError):

@@ -10,6 +10,7 @@ from typing import Any
 from convrot.errors import ConvrotError
 from convrot.files.motions import OPTION_HELP
 
+Arguments = dict[str, Any]  # those of one call of an action, by their names
 Action = Callable[..., Any]
 
 
@@ -22,7 +23,7 @@ def parameters_of(action: Action) -> list[inspect.Parameter]:
     return [each.replace(annotation=each.empty) for each in inspect.signature(action).parameters.values()][1:]
 
 
-def named_arguments(action: Action, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> dict[str, Any]:
+def named_arguments(action: Action, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Arguments:
     """Return a call's arguments by name, or refuse the call. An argument that is None or blank is left out."""
     name, parameters = command_name(action), parameters_of(action)
     positional = [parameter.name for parameter in parameters if parameter.kind is not parameter.KEYWORD_ONLY]

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from convrot.argument_types import AxisChoice, CellChoice, ColumnChoice, Numbers, Steps, Switch, Values
 from convrot.arrays import Array
 from convrot.conventions import from_matrix
 from convrot.crystal.particles import particle_symmetry
 from convrot.crystal.symmetry import Symmetry
 from convrot.errors import ConvrotError
-from convrot.files.motions import Columns, Numbers
 from convrot.questions.converting import Conversion
 from convrot.text.motion_report import meaning_lines
 from convrot_plugin.actions.arguments import (
-    Switch,
     WithoutModel,
     convention_and_selection,
     crystal_of,
@@ -25,19 +22,19 @@ from convrot_plugin.actions.session import Session
 
 def convert(
     session: Session,
-    values: Any,
+    values: Values,
     convention: str | None = None,
     to: str | None = None,
     *,
-    columns: Columns | None = None,
+    columns: ColumnChoice | None = None,
     row: int | str | None = None,
     inverse: Switch = 0,
-    then: Any = None,
+    then: Steps | None = None,
     shift: Numbers | None = None,
     frac: Numbers | None = None,
     origin: Numbers | None = None,
-    cell: Any = None,
-    axis: Any = None,
+    cell: CellChoice | None = None,
+    axis: AxisChoice | None = None,
     symmetry: str | None = None,
 ) -> Array:
     """Print a rotation, or those of a file, in another convention; and a motion with a shift as a screw axis.
@@ -61,20 +58,20 @@ def convert(
 
 def sym(
     session: Session,
-    values: Any,
+    values: Values,
     convention: str | None = None,
     selection: str | None = None,
     to: str | None = None,
     *,
-    cell: Any = None,
+    cell: CellChoice | None = None,
     spacegroup: str | None = None,
     mode: str = "crystal",
     orth_in: int | str | None = None,
     orth_out: int | str | None = None,
     row: int | str | None = None,
     inverse: Switch = 0,
-    then: Any = None,
-    columns: Columns | None = None,
+    then: Steps | None = None,
+    columns: ColumnChoice | None = None,
     symmetry: str | None = None,
 ) -> Array:
     """Print the rotations that crystal symmetry relates to one. Returns their values, one row each.

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from convrot.argument_types import AxisChoice, CellChoice, ColumnChoice, Numbers, PathName, Steps, Switch, Values
 from convrot.arrays import Array
 from convrot.conventions import names
 from convrot.errors import ConvrotError, note
-from convrot.files.motions import Columns, Numbers, refuse_several, request_in, rotations_meant
+from convrot.files.motions import refuse_several, request_in, rotations_meant
 from convrot.motion import Motion
 from convrot.rotation_list import RotationList
 from convrot.scene import demo as demo_scene
@@ -15,7 +14,6 @@ from convrot.text.motion_report import meaning_lines
 from convrot_plugin.actions.arguments import (
     PREVIEW,
     InViewer,
-    Switch,
     convention_and_selection,
     flag,
     likeliest,
@@ -28,23 +26,23 @@ from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, MOVIE
 
 def demo(
     session: Session,
-    values: Any,
+    values: Values,
     convention: str | None = None,
     selection: str | None = None,
     compare: str | None = None,
     *,
     row: int | str | None = None,
     inverse: Switch = 0,
-    then: Any = None,
-    columns: Columns | None = None,
+    then: Steps | None = None,
+    columns: ColumnChoice | None = None,
     frames: int | str | None = None,
-    output: Any = None,
+    output: PathName | None = None,
     misread: str | None = None,
     shift: Numbers | None = None,
     frac: Numbers | None = None,
     origin: Numbers | None = None,
-    axis: Any = None,
-    cell: Any = None,
+    axis: AxisChoice | None = None,
+    cell: CellChoice | None = None,
     back: Switch = 0,
 ) -> Array:
     """Play a rotation step by step, or make a movie of any motion. Coordinates stay as they are. Returns the matrix R.

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from convrot.argument_types import AxisChoice, Switch
 from convrot.errors import ConvrotError, note
 from convrot.motion import Motion
 from convrot.scene.axes import AxisShown, screw_scene, symmetry_scene
@@ -40,11 +41,11 @@ def measure(
     target: str,
     to: str | None = None,
     *,
-    hold: Any = None,
-    domains: Any = 0,
-    states: Any = 0,
-    axis: Any = None,
-    show: Any = 1,
+    hold: str | None = None,
+    domains: Switch = 0,
+    states: Switch = 0,
+    axis: AxisChoice | None = None,
+    show: Switch = 1,
 ) -> Any:
     """Find the rotation that takes one model onto another, or by which a part turns, and draw its axis. Nothing moves.
 
@@ -185,9 +186,9 @@ def axis(
     selection: str | None = None,
     onto: str | None = None,
     *,
-    show: Any = 1,
-    maps: Any = 0,
-    principal: Any = 0,
+    show: Switch = 1,
+    maps: Switch = 0,
+    principal: Switch = 0,
 ) -> list[Axis]:
     """Find the symmetry axes of an oligomer or a helix from its like chains, or any model's principal axes; draw them.
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from convrot.argument_types import PathName
 from convrot.arrays import Array
 from convrot.errors import ConvrotError, note
 from convrot.files.models.frames import frame_count
@@ -42,7 +42,7 @@ def make_movie(
     what: Request | Sequence[Motion],
     place: InViewer,
     frames: int | str,
-    output: Any,
+    output: PathName | None,
     goes_back: bool,
     shown_before: str,
 ) -> None:
@@ -132,7 +132,7 @@ def _film_screw(
     session.say([screw_line(screw._replace(point=beside_model), request.orthogonalization), *scenes[-1].legend_lines()])
 
 
-def output_paths(output: Any, count: int) -> list[Path]:
+def output_paths(output: PathName, count: int) -> list[Path]:
     """Return the one GIF file that a movie goes to; or, for 'lid.png' or 'lid', lid0001.png and onwards."""
     path = path_of(output)
     if (ending := path.suffix.lower()) in _VIDEO_ENDINGS:
@@ -145,7 +145,7 @@ def output_paths(output: Any, count: int) -> list[Path]:
     return [path.with_name(f"{stem}{frame:04}.png") for frame in range(1, count + 1)]
 
 
-def save_movie(viewer: Viewer, output: Any) -> str:
+def save_movie(viewer: Viewer, output: PathName) -> str:
     """Save the movie on show as the window shows it, and return a sentence that says where."""
     count = viewer.movie_length()
     first, *others = paths = output_paths(output, count)

@@ -6,18 +6,17 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Union
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from convrot.argument_types import CellChoice, ColumnChoice, Name, Names, Numbers, Switch, Values
 from convrot.arrays import shortened
 from convrot.conventions import to_matrix
 from convrot.errors import ConvrotError
-from convrot.files.motions import Columns, Numbers
-from convrot.files.source import PathName
-from convrot.rotation_list import RotationList
+from convrot.text.tables import TableRecord
 from convrot.text.typed import is_number, parse_exactly, parse_integer
-from convrot_plugin.actions.arguments import Switch, flag
+from convrot_plugin.actions.arguments import flag
 from convrot_plugin.actions.session import Session
 from convrot_plugin.solution_display import GIVEN
 
@@ -27,31 +26,30 @@ if TYPE_CHECKING:
     from convrot_plugin.actions.review import Review
     from convrot_plugin.actions.solution_picture import Look
 
-Names = Union[PathName, int, Sequence[Union[PathName, int]]]  # of files or loaded models; Coot numbers those
 _LARGEST_NUDGE = 1000  # degrees or Å
 _RANGE = re.compile(r"([^/\s]+)/(-?[0-9]{1,7})(?:-(-?[0-9]{1,7}))?")
 
 
 def mr(
     session: Session,
-    solutions: Numbers | PathName | RotationList | None = None,
+    solutions: Values | None = None,
     models: Names | None = None,
     convention: str | None = None,
     *,
-    data: PathName | int | None = None,
-    map: PathName | int | None = None,
+    data: Name | None = None,
+    map: Name | None = None,
     shift: Numbers | None = None,
     frac: Numbers | None = None,
     labels: str | Sequence[str] | None = None,
-    columns: Columns | None = None,
-    cell: Numbers | PathName | None = None,
+    columns: ColumnChoice | None = None,
+    cell: CellChoice | None = None,
     spacegroup: str | None = None,
     wait: Switch = 0,
     fixed: Names | None = None,
     refine: Switch = 0,
     search: Switch = 0,
     copies: int | str | Sequence[int] | None = None,
-) -> list[dict[str, Any]]:
+) -> list[TableRecord]:
     """Check molecular-replacement solutions, or search for them, and show the best in its density.
 
     A rotation without a shift is given its best place. Each solution fits, is misplaced, or is unclear. Blue residues
@@ -119,13 +117,13 @@ def _review(session: Session) -> Review:
     return session.review
 
 
-def next(session: Session) -> dict[str, Any]:
+def next(session: Session) -> TableRecord:
     """Show the next solution: in the file's order, or in the table's while the dialog is open. Returns its record."""
     _review(session).step(1)
     return _review(session).record()
 
 
-def previous(session: Session) -> dict[str, Any]:
+def previous(session: Session) -> TableRecord:
     """Show the previous solution, in the same order as convrot_next. Returns its record."""
     _review(session).step(-1)
     return _review(session).record()
@@ -144,7 +142,7 @@ def solution(
     style: str | None = None,
     axis: Switch | None = None,
     go: str | None = None,
-) -> dict[str, Any]:
+) -> TableRecord:
     """Show one solution of convrot_mr's list, or change how each is shown from now on. Returns its record.
 
     number      its number in the file, from 1 {default: the one on show}
@@ -236,7 +234,7 @@ def nudge(
     *,
     copy: int | str | None = None,
     back: Switch = 0,
-) -> dict[str, Any]:
+) -> TableRecord:
     """Turn the solution on show about its own centre, shift it, and judge it again. Its maps stay. Returns its record.
 
     turn        x y z, in degrees: 0 0 5 turns it by 5 degrees about z
@@ -273,7 +271,7 @@ def _vector(given: Numbers | None, name: str) -> Array:
     return vector
 
 
-def refine(session: Session) -> dict[str, Any]:
+def refine(session: Session) -> TableRecord:
     """Move the solution on show to where it belongs, refine each copy as a rigid body, and make new maps.
 
     Returns its record.

@@ -9,10 +9,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from convrot.argument_types import Labels, Name, Names, Values
 from convrot.arrays import Array
 from convrot.crystal.cell import Crystal
 from convrot.errors import ConvrotError, note
@@ -44,7 +45,7 @@ class TypedSolutions(NamedTuple):
     columns: str = ""
 
 
-def model_words(given: Any) -> list[str]:
+def model_words(given: Names | Values | None) -> list[str]:
     """Split a list of models as users type it. Brackets keep a selection together."""
     if given is None:
         return []
@@ -52,7 +53,7 @@ def model_words(given: Any) -> list[str]:
     return list(map(str, words if isinstance(words, (list, tuple)) else [words]))
 
 
-def names_models(viewer: Viewer, given: Any) -> bool:
+def names_models(viewer: Viewer, given: Names | Values | None) -> bool:
     """Whether a lone argument is models, loaded or in files, and not solutions. Three numbers are a rotation."""
     words = model_words(given)
     if len(words) > 2 and all(word.isdigit() for word in words_in(" ".join(words))):
@@ -66,7 +67,7 @@ def names_models(viewer: Viewer, given: Any) -> bool:
 class Models:
     """Each word is a loaded model or a file, with ENSEMBLE= before it if wanted. Several states are an ensemble."""
 
-    def __init__(self, session: Session, given: Any, are_moved: bool = False) -> None:
+    def __init__(self, session: Session, given: Names | None, are_moved: bool = False) -> None:
         """`are_moved`: by a program's numbers, which refer to each model's file."""
         self._viewer = viewer = session.viewer
         self.all: list[SearchModel] = []
@@ -124,7 +125,7 @@ class Models:
         raise ConvrotError(f"{model.name} has been edited since it was checked: check again, or keep the solution")
 
 
-def search_models(session: Session, given: Any) -> list[SearchModel]:
+def search_models(session: Session, given: Names | None) -> list[SearchModel]:
     return Models(session, given, are_moved=True).all
 
 
@@ -154,7 +155,9 @@ def _solution_as_model(session: Session, ensemble: str | None) -> SearchModel:
 class DensitySource:
     """The data or map that the user has named. What is loaded is taken from the host at once, and `read` later."""
 
-    def __init__(self, session: Session, data: Any = None, map: Any = None, labels: Any = None) -> None:
+    def __init__(
+        self, session: Session, data: Name | None = None, map: Name | None = None, labels: Labels | None = None
+    ) -> None:
         """Each is a file or a loaded map. Of a file with both, `data` takes the amplitudes, `map` the coefficients."""
         viewer, review, given = session.viewer, session.review, map if data is None else data
         name = str(given)
@@ -175,7 +178,7 @@ class DensitySource:
             content, title, self.loaded_as = viewer.map_bytes(name), viewer.title(name), name
             self.read = lambda: _map_in(content, title)
 
-    def _read_file(self, data: Any, map: Any, labels: Any) -> Map | Reflections | None:
+    def _read_file(self, data: Name | None, map: Name | None, labels: Labels | None) -> Map | Reflections | None:
         density = density_in(data, map, labels)
         if self.file and os.path.isfile(self.file):
             with open(self.file, "rb") as stream:
@@ -189,7 +192,9 @@ def _map_in(content: bytes, title: str) -> Map:
         return read_map(Path(folder, "map.ccp4"), title)
 
 
-def density_given(session: Session, data: Any = None, map: Any = None, labels: Any = None) -> Map | Reflections | None:
+def density_given(
+    session: Session, data: Name | None = None, map: Name | None = None, labels: Labels | None = None
+) -> Map | Reflections | None:
     return DensitySource(session, data, map, labels).read()
 
 

@@ -6,7 +6,6 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from enum import Enum, auto
-from typing import Any
 
 from convrot.errors import ConvrotError
 from convrot.files.maps import Map
@@ -14,6 +13,7 @@ from convrot.mr.checking import Check, Checked
 from convrot.mr.searching import SearchProgress
 from convrot.questions.placing import MrOptions, prepare_check
 from convrot.rotation_list import RotationList
+from convrot.text.tables import TableRecord
 from convrot_plugin.actions.arguments import PREVIEW, crystal_of
 from convrot_plugin.actions.background import WORK, work_through
 from convrot_plugin.actions.mr_inputs import DensitySource, Models, MrInputs, TypedSolutions
@@ -38,7 +38,7 @@ def start(
     wait: Wait,
     hides_all: bool = False,
     typed: TypedSolutions | None = None,
-) -> list[dict[str, Any]]:
+) -> list[TableRecord]:
     """Check solutions, or search for them. Returns the list that their records are added to.
 
     With no `rotations` and no search, the models are checked as they lie. `hides_all` hides every loaded model while
@@ -55,7 +55,7 @@ def start(
     in_the_way = session.viewer.molecules() if hides_all else [*searched.selections, *fixed.selections]
     files = [*searched.files, *fixed.files, *filter(None, [source.file])]
     inputs = MrInputs(options, searched, source, crystal, in_the_way, files, typed or TypedSolutions())
-    records: list[dict[str, Any]] = []
+    records: list[TableRecord] = []
     ready: list[tuple[Check, SolutionEvidence]] = []
 
     def steps() -> Iterator[str]:
@@ -120,7 +120,7 @@ def first_evidence(
     return solution_evidence(check, checked, maps)
 
 
-def search_beside(session: Session, review: Review, models: list[str], wait: Wait) -> list[dict[str, Any]]:
+def search_beside(session: Session, review: Review, models: list[str], wait: Wait) -> list[TableRecord]:
     """Search for one more molecule, with the solution on show held fixed. If that was kept, the kept model is held."""
     review.settle()
     fixed = review.kept_on_show or SOLUTIONS_MODEL

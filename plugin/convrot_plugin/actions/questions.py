@@ -9,11 +9,12 @@ import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from convrot.arrays import Array
+from convrot.argument_types import CellChoice, Name, Names, Number, Switch
+from convrot.arrays import Array, ArrayLike
 from convrot.crystal.cell import Crystal, choose_crystal
 from convrot.files.source import is_file
 from convrot.motion import Motion
@@ -47,18 +48,18 @@ class ViewerLoader(Loader):
         """`lends_crystal` is a selection whose cell and space group are used where the user names none."""
         self._session, self._lends_crystal = session, lends_crystal
 
-    def crystal(self, cell: Any, spacegroup: str | None) -> Crystal:
+    def crystal(self, cell: CellChoice | None, spacegroup: str | None) -> Crystal:
         return crystal_of(self._session.viewer, self._lends_crystal, cell, spacegroup)
 
-    def measurement(self, moving: Any, fixed: Any) -> Measurement:
-        return measured(self._session, moving, fixed)
+    def measurement(self, moving: Name, fixed: Name) -> Measurement:
+        return measured(self._session, str(moving), str(fixed))
 
-    def search_models(self, given: Any) -> list[SearchModel]:
+    def search_models(self, given: Names) -> list[SearchModel]:
         from convrot_plugin.actions.mr_inputs import search_models
 
         return search_models(self._session, given)
 
-    def density(self, data: Any, map: Any) -> Map | Reflections | None:
+    def density(self, data: Name | None, map: Name | None) -> Map | Reflections | None:
         from convrot_plugin.actions.mr_inputs import density_given
 
         self._session.end(PREVIEW)
@@ -67,18 +68,18 @@ class ViewerLoader(Loader):
 
 def identify(
     session: Session,
-    values: Any,
+    values: ArrayLike,
     mobile: str | None = None,
     target: str | None = None,
     *,
-    matrix: Any = None,
-    same_as: Any = None,
+    matrix: ArrayLike | None = None,
+    same_as: ArrayLike | None = None,
     convention: str | None = None,
-    map: Any = None,
-    cell: Any = None,
+    map: Name | None = None,
+    cell: CellChoice | None = None,
     spacegroup: str | None = None,
-    wait: Any = 0,
-    data: Any = None,
+    wait: Switch = 0,
+    data: Name | None = None,
 ) -> list[Match]:
     """Find the convention that some numbers are in. Returns those that fit, best first.
 
@@ -141,16 +142,16 @@ def _rank_in_background(session: Session, wait: bool, pending: Iterator[tuple[Ma
 
 def compare(
     session: Session,
-    files: Any,
+    files: Names,
     selection: str | None = None,
     *,
     convention: str | None = None,
     mode: str = "cross",
-    within: Any = 5,
+    within: Number = 5,
     to: str | None = None,
-    cell: Any = None,
+    cell: CellChoice | None = None,
     spacegroup: str | None = None,
-    model: Any = None,
+    model: Names | None = None,
     symmetry: str | None = None,
 ) -> Comparison:
     """Tell which peaks are the same under the crystal's symmetry. Self-rotation axes are drawn, coloured by kappa.
@@ -205,11 +206,15 @@ def _occasional_progress(session: Session, wording: str) -> Callable[[float], No
     return report
 
 
-def _paths_in(files: Any) -> list[Any]:
+def _paths_in(files: Names) -> list[Name]:
     """Return one path or several as a list. In text, spaces part them, unless a name stands between quotes."""
     if is_file(files):
         return [files]
-    return re.findall(r'(?<=")[^"\s][^"]*(?=")|[^\s"]+', files) if isinstance(files, str) else list(files)
+    return (
+        re.findall(r'(?<=")[^"\s][^"]*(?=")|[^\s"]+', files)
+        if isinstance(files, str)
+        else list(cast("Sequence[Name]", files))
+    )
 
 
 def is_self_rotation(rotations: RotationList) -> bool:

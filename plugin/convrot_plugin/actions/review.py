@@ -5,7 +5,6 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator
 from threading import Lock
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from convrot.files.source import Source
 from convrot.motion import Motion
 from convrot.mr.checking import FITS, WITH_SUPPORT, Check, Checked, ResidueRange
 from convrot.mr.nudging import as_edited, nudged, share_supported
+from convrot.text.tables import TableRecord
 from convrot_plugin.actions import keeping
 from convrot_plugin.actions.background import SIDE_WORK, WORK, work_through
 from convrot_plugin.actions.mr_inputs import MrInputs
@@ -41,7 +41,7 @@ class Review:
     """Where a method takes `wait`, False leaves the slow part to a thread, and the picture follows later."""
 
     def __init__(
-        self, session: Session, check: Check, inputs: MrInputs, first: SolutionEvidence, records: list[dict[str, Any]]
+        self, session: Session, check: Check, inputs: MrInputs, first: SolutionEvidence, records: list[TableRecord]
     ) -> None:
         self._session, self.check, self.inputs = session, check, inputs
         self.solutions = SolutionList(check, records)
@@ -143,7 +143,7 @@ class Review:
     def crystal(self) -> Crystal:
         return Crystal(self.check.cell, self.checked.spacegroup)
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> TableRecord:
         return self.solutions.record(self.shown)
 
     # Choosing a solution

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from convrot.argument_types import AxisChoice, CellChoice, ColumnChoice, Numbers, Steps, Switch, Values
 from convrot.arrays import Array
 from convrot.conventions import Convention
 from convrot.errors import ConvrotError, note
 from convrot.files.applying import wants_same_box
-from convrot.files.motions import Columns, Numbers, is_view, requests_given
+from convrot.files.motions import is_view, requests_given
 from convrot.motion import Applied, Request
 from convrot.rotation_list import InputKind, RotationList
 from convrot.scene.axes import motion_scene
@@ -23,7 +23,6 @@ from convrot_plugin.actions.arguments import (
     SCREW,
     SYMMETRY,
     InViewer,
-    Switch,
     convention_and_selection,
     flag,
     likeliest,
@@ -39,23 +38,23 @@ from convrot_plugin.viewer import ALL_STATES, CURRENT_STATE, MOVIE
 def rotate(
     session: Session,
     selection: str,
-    values: Any,
+    values: Values,
     convention: str | None = None,
     to: str | None = None,
     *,
     shift: Numbers | None = None,
     frac: Numbers | None = None,
     origin: Numbers | None = None,
-    cell: Any = None,
+    cell: CellChoice | None = None,
     state: int | str = ALL_STATES,
     show: Switch = 1,
     copy: Switch = 0,
     row: int | str | None = None,
     inverse: Switch = 0,
-    then: Any = None,
-    axis: Any = None,
+    then: Steps | None = None,
+    axis: AxisChoice | None = None,
     maps: Switch = 0,
-    columns: Columns | None = None,
+    columns: ColumnChoice | None = None,
     box: str | None = None,
 ) -> Applied:
     """Move a model or a map in place, draw what the numbers mean, and print them in another convention.
@@ -151,19 +150,19 @@ def _note_frame(model: InViewer, request: Request, source: RotationList | None) 
 
 def show(
     session: Session,
-    values: Any,
+    values: Values,
     convention: str | None = None,
     selection: str | None = None,
     *,
     origin: Numbers | None = None,
     shift: Numbers | None = None,
     frac: Numbers | None = None,
-    cell: Any = None,
+    cell: CellChoice | None = None,
     row: int | str | None = None,
     inverse: Switch = 0,
-    then: Any = None,
-    axis: Any = None,
-    columns: Columns | None = None,
+    then: Steps | None = None,
+    axis: AxisChoice | None = None,
+    columns: ColumnChoice | None = None,
 ) -> Array:
     """Draw the axis l and the steps of a rotation, and move nothing. Returns the matrix R.
 

@@ -88,7 +88,7 @@ def review_text(review: Review) -> str:
         "files": inputs.files,
         "typed": list(inputs.typed),
         "search": bool(options.search),
-        "models_named": [str(each) for each in options.models],
+        "models_named": options.model_names,
     }
     with collected_notes():
         record["models"] = [_model_record(each, models, inputs.searched) for each in models]

@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 
 from convrot.mr.checking import FITS, UNCLEAR, VERDICTS, Check, Checked, ranked
-from convrot.text.tables import table_records
+from convrot.text.tables import TableRecord, table_records
 
 _LARGEST_FIRST = ("score", "supported", "peak", "LLG", "TFZ")
 
 
 class SolutionList:
-    def __init__(self, check: Check, records: list[dict[str, Any]]) -> None:
+    def __init__(self, check: Check, records: list[TableRecord]) -> None:
         """`records` is the list that the command has returned. It fills as results arrive."""
         self._check, self.records = check, records
         self.results: dict[int, Checked] = {}  # by the solution's number
         self.before_moving: dict[int, Checked] = {}  # of each that has been moved by hand; its maps come from this
         self.sorted_by: tuple[str, bool] | None = None  # a column, and whether the largest comes first
-        self._record_of: dict[int, dict[str, Any]] = {}
+        self._record_of: dict[int, TableRecord] = {}
 
-    def record(self, number: int) -> dict[str, Any]:
+    def record(self, number: int) -> TableRecord:
         return dict(self._record_of[number])
 
     def add(self, checked: Checked) -> None:

@@ -7,6 +7,7 @@ from functools import cache
 from numbers import Integral
 from typing import Any
 
+from convrot.argument_types import Switch
 from convrot.crystal.particles import is_point_group
 from convrot.errors import ConvrotError
 from convrot.files.motions import is_view
@@ -46,7 +47,7 @@ def command(action: Action, active_by_default: bool = False) -> Callable[..., An
         given = named_arguments(action, arguments, keywords)
         return action(session(), **{key: _as_text(key, value) for key, value in given.items()})
 
-    def function(*arguments: Any, quiet: Any = 0, **keywords: Any) -> Any:
+    def function(*arguments: Any, quiet: Switch = 0, **keywords: Any) -> Any:
         try:
             with session().command(flag(quiet, "quiet")) as notes:
                 result = run(arguments, keywords)
@@ -96,7 +97,7 @@ def _with_selection(
     return tuple(given), {**keywords, "selection": None if molecule is None else str(molecule)}
 
 
-def _is_values(given: Any) -> bool:
+def _is_values(given: object) -> bool:
     """Return whether a first argument is the rotation, so that the molecule has been left out."""
     if not isinstance(given, str):
         return hasattr(given, "__len__") or is_file(given)

@@ -12,11 +12,12 @@ from gi.repository import Gdk, Gtk
 from convrot.files.pictures import Pixels
 from convrot_plugin import x11
 from convrot_plugin.form.toolkit import HEIGHT, WIDTH, Edges, place_beside, uncovered
+from convrot_plugin.host_types import Widget
 
 _NOT_X11 = (AttributeError, ImportError, OSError, ValueError)
 
 
-def _graphics_in(widget: Any) -> Any:
+def _graphics_in(widget: Widget) -> Widget:
     """Return the 3D view inside the widget, or None if it holds none."""
     child = widget.get_first_child()
     while child and not isinstance(widget, Gtk.GLArea):
@@ -26,7 +27,7 @@ def _graphics_in(widget: Any) -> Any:
     return widget if isinstance(widget, Gtk.GLArea) else None
 
 
-def main_window() -> Any:
+def main_window() -> Widget:
     """Return Coot's main window, which is the widest one with a 3D view."""
     shown = [window for window in Gtk.Window.list_toplevels() if window.get_visible() and _graphics_in(window)]
     return max(shown, key=lambda window: window.get_width(), default=None)
@@ -43,7 +44,7 @@ def picture_of_graphics() -> Pixels:
     return np.ndarray(shape, np.uint8, image.get_pixels(), strides=strides)
 
 
-def _id_of(window: Any) -> int:
+def _id_of(window: Widget) -> int:
     gi.require_version("GdkX11", "4.0")
     from gi.repository import GdkX11
 
@@ -52,7 +53,7 @@ def _id_of(window: Any) -> int:
     return int(GdkX11.X11Surface.get_xid(window.get_surface()))
 
 
-def edges(widget: Any) -> Edges:
+def edges(widget: Widget) -> Edges:
     """Return the widget's edges on the screen in GTK's units, which are several pixels on a fine screen."""
     window = widget.get_root()
     box = widget.compute_bounds(window)[1]
@@ -61,10 +62,10 @@ def edges(widget: Any) -> Edges:
     return left, top, left + round(box.get_width()), top + round(box.get_height())
 
 
-def stand_beside_host(dialog: Any) -> None:
+def stand_beside_host(dialog: Widget) -> None:
     """Move the dialog beside Coot's window. A window manager would put it over the middle, where the molecule is."""
 
-    def place(surface: Any, _: Any) -> None:
+    def place(surface: Any, _: object) -> None:
         surface.disconnect(watching)
         with suppress(*_NOT_X11):
             main, scale = main_window(), dialog.get_scale_factor()
@@ -80,7 +81,7 @@ def stand_beside_host(dialog: Any) -> None:
     watching = dialog.get_surface().connect("enter-monitor", place)
 
 
-def room_beside(dialog: Any) -> tuple[float, float]:
+def room_beside(dialog: Widget) -> tuple[float, float]:
     with suppress(*_NOT_X11):
         return uncovered(edges(_graphics_in(main_window())), edges(dialog))
     return 1, 1

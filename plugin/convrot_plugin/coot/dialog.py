@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from convrot.errors import ConvrotError
 from convrot.text.spelling import say
@@ -36,7 +36,7 @@ def dialog(session: Session) -> None:
     dialog_of(session).open()
 
 
-def add_menu(entries: Mapping[str, Callable[[], Any]]) -> None:
+def add_menu(entries: Mapping[str, Callable[[], object]]) -> None:
     """Add the menu to Coot's toolbar, once. Each entry's GTK action gets the name of its function."""
     try:
         import coot_gui
@@ -50,8 +50,8 @@ def add_menu(entries: Mapping[str, Callable[[], Any]]) -> None:
             coot_gui.add_simple_action_to_menu(menu, label, function.__name__, _from_menu(function))
 
 
-def _from_menu(function: Callable[[], Any]) -> Callable[..., None]:
-    def activate(*_: Any) -> None:
+def _from_menu(function: Callable[[], object]) -> Callable[..., None]:
+    def activate(*_: object) -> None:
         with suppress(ConvrotError):  # the function has shown it in the window
             function()
 

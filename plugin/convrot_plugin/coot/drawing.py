@@ -38,7 +38,7 @@ class Canvas:
 
     def __init__(self) -> None:
         self._objects: dict[str, int] = {}  # by picture; Coot never reuses a closed object, so these are kept
-        self._tidy: dict[str, list[Callable[[], Any]]] = {}  # what is on show, and how to take each away
+        self._tidy: dict[str, list[Callable[[], object]]] = {}  # what is on show, and how to take each away
         self._labels: dict[str, list[Label]] = {}
         self._written_for: tuple[Array, float] | None = None  # the view, while it is watched
 
@@ -105,7 +105,7 @@ class Canvas:
             coot.to_generic_object_add_lines(number, tubes)
         coot.set_display_generic_object(number, int(bool(tubes)))
 
-    def on_erase(self, picture: str, tidy: Callable[[], Any]) -> None:
+    def on_erase(self, picture: str, tidy: Callable[[], object]) -> None:
         """Have `tidy` called once the picture is gone."""
         self._tidy.setdefault(picture, []).insert(0, tidy)
 

@@ -11,6 +11,7 @@ from convrot_plugin.coot import desktop
 from convrot_plugin.form import controls as c
 from convrot_plugin.form.form import Form
 from convrot_plugin.form.toolkit import HEIGHT, LEAST_HEIGHT, LEAST_WIDTH, TITLE, WIDTH, Built, Toolkit
+from convrot_plugin.host_types import Widget
 
 # GTK's own spacing would make the window taller than a laptop's screen.
 _COMPACT = b"""
@@ -46,11 +47,11 @@ class GtkToolkit(Toolkit):
         self.follow_all()
         desktop.stand_beside_host(window)
 
-    def show_state(self, widget: Any, control: c.Control) -> None:
+    def show_state(self, widget: Widget, control: c.Control) -> None:
         widget.set_sensitive(control.enabled)
         widget.set_visible(control.visible)
 
-    def set_tip(self, widget: Any, tip: str) -> None:
+    def set_tip(self, widget: Widget, tip: str) -> None:
         widget.set_tooltip_text(tip)
 
     def room(self) -> tuple[float, float]:
@@ -67,7 +68,7 @@ class GtkToolkit(Toolkit):
         self.window.get_clipboard().set(text)
 
     def choose_file(self, title: str, chosen: Callable[[str], None], save_as: str | None) -> None:
-        def answered(chooser: Any, response: int) -> None:
+        def answered(chooser: Widget, response: int) -> None:
             if response == Gtk.ResponseType.ACCEPT:
                 self._folder = chooser.get_file().get_parent()
                 chosen(chooser.get_file().get_path())
@@ -80,7 +81,7 @@ class GtkToolkit(Toolkit):
         self._chooser.connect("response", answered)
         self._chooser.show()
 
-    def row(self, node: c.Row, parent: Any) -> Built:
+    def row(self, node: c.Row, parent: Widget) -> Built:
         box = Gtk.Box(spacing=4)
         for child in node.children:
             widget = self.build(child, box)
@@ -89,7 +90,7 @@ class GtkToolkit(Toolkit):
             box.append(widget)
         return box, lambda: None
 
-    def column(self, node: c.Column, parent: Any) -> Built:
+    def column(self, node: c.Column, parent: Widget) -> Built:
         box = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=4)
         for child in node.children:
             widget = self.build(child, box)
@@ -97,7 +98,7 @@ class GtkToolkit(Toolkit):
             box.append(widget)
         return box, lambda: None
 
-    def tabs(self, node: c.Tabs, parent: Any) -> Built:
+    def tabs(self, node: c.Tabs, parent: Widget) -> Built:
         book, titles = Gtk.Notebook(), list(node.pages)
         for title, page in node.pages.items():
             sheet = Gtk.ScrolledWindow(child=_with_margin(self.build(page, book), 6), overlay_scrolling=False)
@@ -110,7 +111,7 @@ class GtkToolkit(Toolkit):
         book.set_current_page(titles.index(node.value))
         return book, follow
 
-    def text(self, node: c.Text, parent: Any) -> Built:
+    def text(self, node: c.Text, parent: Widget) -> Built:
         label = Gtk.Label(xalign=0, yalign=0, width_chars=node.width or -1)
         label.add_css_class("monospace" if node.style == "fixed" else "strong" if node.style == "strong" else "plain")
         if node.lines and node.style != "fixed":
@@ -125,7 +126,7 @@ class GtkToolkit(Toolkit):
 
         return label, follow
 
-    def _bound(self, entry: Any, node: c.Control) -> Callable[[], None]:
+    def _bound(self, entry: Widget, node: c.Control) -> Callable[[], None]:
         entry.set_width_chars(node.width or 1)
         entry.set_max_width_chars(node.width or 1)
         entry.connect("changed", lambda _: self.edited(node, entry.get_text()))
@@ -137,11 +138,11 @@ class GtkToolkit(Toolkit):
 
         return follow
 
-    def entry(self, node: c.Entry, parent: Any) -> Built:
+    def entry(self, node: c.Entry, parent: Widget) -> Built:
         entry = Gtk.Entry(editable=node.on_edit is not None)
         return entry, self._bound(entry, node)
 
-    def choice(self, node: c.Choice, parent: Any) -> Built:
+    def choice(self, node: c.Choice, parent: Widget) -> Built:
         box = _deaf_to_wheel(Gtk.ComboBoxText.new_with_entry() if node.typed else Gtk.ComboBoxText())
         listed: list[str] = []
         if node.typed:
@@ -161,7 +162,7 @@ class GtkToolkit(Toolkit):
 
         return box, follow
 
-    def slider(self, node: c.Slider, parent: Any) -> Built:
+    def slider(self, node: c.Slider, parent: Widget) -> Built:
         scale = _deaf_to_wheel(Gtk.Scale(draw_value=False, has_origin=False))
         scale.connect("value-changed", lambda _: self.edited(node, scale.get_value()))
 
@@ -171,14 +172,14 @@ class GtkToolkit(Toolkit):
 
         return scale, follow
 
-    def pad(self, node: c.Pad, parent: Any) -> Built:
+    def pad(self, node: c.Pad, parent: Widget) -> Built:
         label = Gtk.Label(justify=Gtk.Justification.CENTER, hexpand=True)
         area = Gtk.Frame(child=label, focusable=True, height_request=node.HEIGHT)
         area.add_css_class("pad")
         area.set_cursor_from_name("move")
         drag, keys = Gtk.GestureDrag(), Gtk.EventControllerKey()
 
-        def pressed(*_: Any) -> None:
+        def pressed(*_: object) -> None:
             area.get_root().set_focus(area)
             node.press(0, 0)  # GTK counts a drag from where it began
 
@@ -189,18 +190,18 @@ class GtkToolkit(Toolkit):
         area.add_controller(keys)
         return area, lambda: label.set_label(node.value)
 
-    def check(self, node: c.Check, parent: Any) -> Built:
+    def check(self, node: c.Check, parent: Widget) -> Built:
         box = Gtk.CheckButton(label=node.label)
         box.connect("toggled", lambda _: self.edited(node, box.get_active()))
         return box, lambda: box.set_active(node.value)
 
-    def button(self, node: c.Button, parent: Any) -> Built:
+    def button(self, node: c.Button, parent: Widget) -> Built:
         button = Gtk.Button()
         button.add_css_class(node.style)
         button.connect("clicked", lambda _: self.edited(node))
         return button, lambda: button.set_label(node.value)
 
-    def textbox(self, node: c.TextBox, parent: Any) -> Built:
+    def textbox(self, node: c.TextBox, parent: Widget) -> Built:
         view = Gtk.TextView(editable=bool(node.on_edit), monospace=True, accepts_tab=False, left_margin=4, top_margin=3)
         buffer = view.get_buffer()
         for signal in ("end-user-action", "undo", "redo"):
@@ -209,11 +210,11 @@ class GtkToolkit(Toolkit):
         frame.set_overlay_scrolling(bool(node.on_edit))  # an answer's bars stay in sight, to show that there is more
         return frame, lambda: buffer.set_text(node.value) if buffer.props.text != node.value else None
 
-    def table(self, node: c.Table, parent: Any) -> Built:
+    def table(self, node: c.Table, parent: Widget) -> Built:
         tree = Gtk.TreeView(enable_search=False, activate_on_single_click=True)
         selection = tree.get_selection()
 
-        def picked(*_: Any) -> None:
+        def picked(*_: object) -> None:
             for path in selection.get_selected_rows()[1]:
                 self.edited(node, path.get_indices()[0])
 
@@ -250,13 +251,13 @@ class GtkToolkit(Toolkit):
         return frame, self.table_follower(node, head, put, choose)
 
 
-def _with_margin(widget: Any, pixels: int) -> Any:
+def _with_margin(widget: Widget, pixels: int) -> Widget:
     for side in ("start", "end", "top", "bottom"):
         widget.set_property(f"margin-{side}", pixels)
     return widget
 
 
-def _deaf_to_wheel(widget: Any) -> Any:
+def _deaf_to_wheel(widget: Widget) -> Widget:
     """Make the widget ignore the mouse wheel, so that scrolling a page changes no value, and return it."""
     for controller in list(widget.observe_controllers()):
         if isinstance(controller, Gtk.EventControllerScroll):

@@ -37,7 +37,7 @@ def _watch_for_saving() -> None:
     """Hook into quitting and saving the state. The hook runs before Coot's own handler, which never returns."""
     from gi.repository import Gio, GObject, Gtk
 
-    def before(source: Any, *_: Any) -> bool:
+    def before(source: Any, *_: object) -> bool:
         if isinstance(source, Gtk.ApplicationWindow) or source.get_name() in _SAVING_ACTIONS:
             for tidy in _before_saving:
                 tidy()

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from convrot.errors import ConvrotError
 from convrot.files.models import mmcif, pdb
@@ -62,25 +62,25 @@ def moved(text: str, zone: Zone, motion: Motion, alone: bool) -> str:
     return (_moved_mmcif if is_mmcif(text) else _moved_pdb)(text, zone, motion, alone)
 
 
-def _document(text: str) -> Any:
+def _document(text: str) -> gemmi.cif.Document:
     with gemmi_refusals(_NAME):
         return gemmi.cif.read_string(text)
 
 
-def _rows(block: Any, category: str) -> list[_Row]:
+def _rows(block: gemmi.cif.Block, category: str) -> list[_Row]:
     columns = block.get_mmcif_category(category, raw=True)
     tags = [tag.lower() for tag in columns]
     return [dict(zip(tags, values)) for values in zip(*columns.values())]
 
 
-def _set_rows(block: Any, category: str, rows: list[_Row]) -> None:
+def _set_rows(block: gemmi.cif.Block, category: str, rows: list[_Row]) -> None:
     if rows:
         block.set_mmcif_category(category, {tag: [row[tag] for row in rows] for tag in rows[0]}, raw=True)
     else:
         block.find_mmcif_category(category).erase()
 
 
-def _cif_atoms(block: Any) -> list[_CifAtom]:
+def _cif_atoms(block: gemmi.cif.Block) -> list[_CifAtom]:
     """Pair each atom with its tensor. Coot numbers each model's atoms from 1, and writes TER as a nameless atom."""
     tensors = _rows(block, _TENSORS)[::-1]
     atoms = []
@@ -91,7 +91,7 @@ def _cif_atoms(block: Any) -> list[_CifAtom]:
     return atoms
 
 
-def _set_atoms(block: Any, atoms: list[_CifAtom], with_empty_tensors: bool = False) -> None:
+def _set_atoms(block: gemmi.cif.Block, atoms: list[_CifAtom], with_empty_tensors: bool = False) -> None:
     """Replace the block's atoms and tensors by these, numbered from 1."""
     numbered = [(str(number), atom) for number, atom in enumerate(atoms, 1)]
     tensors = [

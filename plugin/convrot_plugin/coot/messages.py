@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from types import TracebackType
-from typing import Any
 
 import coot
 
@@ -15,11 +14,12 @@ from convrot.errors import ConvrotError
 from convrot.text.spelling import say, spelt_out
 from convrot_plugin.coot.drawing import has_window
 from convrot_plugin.coot.solutions import graphics_overlay
+from convrot_plugin.host_types import Widget
 
 _TYPED_LINE = "<string>"  # the file name that Python gives to a line from Coot's console
 _SECONDS_ON_SHOW = 15
 _ABOVE_THE_CONSOLE = 130  # pixels; on a small screen the bottom of Coot's window, with its status bar, is out of sight
-_labels: list[Any] = []  # the refusal on show, if there is one
+_labels: list[Widget] = []  # the refusal on show, if there is one
 
 
 def show_notes(notes: Sequence[str]) -> None:
@@ -52,7 +52,7 @@ def _show_over_the_view(text: str) -> None:
     GLib.timeout_add_seconds(_SECONDS_ON_SHOW, _remove, label)
 
 
-def _remove(label: Any) -> None:
+def _remove(label: Widget) -> None:
     if label in _labels:
         _labels.remove(label)
         label.get_parent().remove_overlay(label)

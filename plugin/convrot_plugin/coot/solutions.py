@@ -9,7 +9,7 @@ from html import escape
 from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import coot
 
@@ -24,6 +24,7 @@ from convrot_plugin.coot.drawing import ZOOM_PER_ANGSTROM, Canvas
 from convrot_plugin.coot.live_maps import GivenMap, LiveMap, contour_of, load_given_map, set_contour
 from convrot_plugin.coot.selections import Zone, number_in, numbers_of
 from convrot_plugin.coot.slab import Slab
+from convrot_plugin.host_types import Widget
 from convrot_plugin.solution_display import AXIS, SOLUTION, Contour, Layer, ShownMap
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ class Solutions:
         self._hidden_maps: set[int] = set()
         self._kept_maps: set[int] = set()  # those that were kept last
         self._users_choices: tuple[int, int] | None = None  # the refinement map, and that of the wheel
-        self._label: Any = None
+        self._label: Widget = None
         self._caption: Caption | None = None
 
     def own_numbers(self) -> set[int]:
@@ -332,7 +333,7 @@ def _markup(caption: Caption) -> str:
     return f'<span color="{ink}">' + "\n".join(lines) + "</span>"
 
 
-def graphics_overlay() -> Any:
+def graphics_overlay() -> Widget:
     """Find the widget that holds Coot's view; None if a later Coot has named it otherwise."""
     from gi.repository import Gtk
 

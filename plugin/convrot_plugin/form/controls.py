@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 from convrot.scene.shapes import Colour
 
-Handler = Callable[[], None]
+ControlValue = Any  # text, a tick, a number, a row or a drag, depending on the kind of control
+Handler = Callable[[], object]
 TextStyle = Literal["plain", "strong", "fixed", "quiet", "error"]
 
 
@@ -17,7 +18,12 @@ class Control:
     fills_height = False
 
     def __init__(
-        self, value: Any = "", on_edit: Handler | None = None, tip: str = "", width: int = 0, grows: bool = False
+        self,
+        value: ControlValue = "",
+        on_edit: Handler | None = None,
+        tip: str = "",
+        width: int = 0,
+        grows: bool = False,
     ) -> None:
         """Make a control that is `width` characters wide. One that `grows` takes the room that is left."""
         self.value, self.on_edit, self.tip, self.width, self.grows = value, on_edit, tip, width, grows
@@ -30,7 +36,7 @@ class Control:
             vars(self).update(changes)
             self.watcher()
 
-    def edit(self, value: Any = None) -> None:
+    def edit(self, value: ControlValue = None) -> None:
         """Change the value, or press the button, on the user's behalf."""
         if value is not None:
             self.update(value=value)

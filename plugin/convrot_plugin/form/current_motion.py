@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from convrot.conventions import Convention, names
 from convrot.crystal.cell import Crystal, cell_text
@@ -25,6 +25,7 @@ from convrot.files.source import is_file, path_of
 from convrot.motion import Motion, Pivot, Request
 from convrot.rotation_list import InputKind, RotationList
 from convrot_plugin.actions.arguments import InViewer
+from convrot_plugin.actions.commands import Arguments
 from convrot_plugin.form.cache import Cache, Snapshot
 from convrot_plugin.form.fields import ALL_ROWS, MotionFields, Source
 
@@ -48,7 +49,7 @@ class CurrentMotion(NamedTuple):
     def is_every_row(self) -> bool:
         return self.options.row == ALL_ROWS
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> Arguments:
         """Return the arguments with which an action such as `rotate` or `demo` gets this motion and this model."""
         values: str | RotationList
         if self.rows is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -28,6 +28,11 @@ _SECONDS_PER_STEP = 3.6  # time to read its sentence
 _FRAME = 1 / 60
 _FROM_A_CORNER = to_matrix((25, 70, 90), "ccp4").T  # a view with z up, in which no edge of a cell hides another
 
+if TYPE_CHECKING:
+    from convrot_plugin.actions.review import Review
+
+_SolutionSeen = tuple["Review", int, list[list[float]]]  # its review, its number, and its first copy's 4×4 matrix
+
 
 class Display:
     def __init__(self, state: State) -> None:
@@ -35,8 +40,8 @@ class Display:
         self._showing: Showing | None = None
         self._staged_for: object = None  # the model and the view that `_showing` was set up for
         self._drawn: object = None  # what it was last asked to show
-        self._aimed: tuple[Any, float] = (None, 0.0)  # for which Demo, and how far apart two then stand
-        self._solution_seen: Any = None
+        self._aimed: tuple[object, float] = (None, 0.0)  # for which Demo, and how far apart two then stand
+        self._solution_seen: _SolutionSeen | None = None
         self._is_playing = self._has_news = self._has_peaks = False
 
     def follow(self) -> None:
@@ -88,7 +93,7 @@ class Display:
             self._end()
             self._state.show("nothing")
 
-    def _solution_on_show(self) -> Any:
+    def _solution_on_show(self) -> _SolutionSeen | None:
         review = self._session.review
         if not (review and review.is_on_show):
             return None
@@ -175,7 +180,7 @@ class Display:
             self._ended_elsewhere()
         self._has_peaks, self._drawn = False, None
 
-    def _stage(self, current: CurrentMotion, rotations: list[Motion], demos: int, aim: Any) -> None:
+    def _stage(self, current: CurrentMotion, rotations: list[Motion], demos: int, aim: object) -> None:
         viewer = self._state.viewer
         self._end()
         if self._session.review:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from convrot.arrays import Array
 from convrot.crystal.cell import Crystal
@@ -15,6 +15,7 @@ from convrot.files.motions import OPTION_HELP, MotionOptions
 from convrot.motion import Motion
 from convrot.rotation_list import RotationList
 from convrot.scene.shapes import Colour
+from convrot_plugin.actions.commands import Arguments
 from convrot_plugin.actions.history import Landmarks
 
 CONVERT, LEARN, CRYSTAL, LISTS, CHECK_MR, MEASURE = "Convert", "Learn", "Crystal", "Lists", "Check MR", "Measure"
@@ -62,7 +63,7 @@ class Chosen(NamedTuple):
     peaks: RotationList | None = None  # the self-rotation function that it is a peak of
 
 
-def _blank_options() -> dict[str, Any]:
+def _blank_options() -> Arguments:
     return {name: "" if option.metavar else False for name, option in OPTION_HELP.items()}
 
 
@@ -74,14 +75,14 @@ class MotionFields:
     text: str = "30 40 50"
     convention: str = "ccp4"
     typed: tuple[str, str] = (text, convention)  # the last numbers that were the user's own, and their convention
-    option_texts: dict[str, Any] = field(default_factory=_blank_options)  # by the names of MotionOptions
+    option_texts: Arguments = field(default_factory=_blank_options)  # by the names of MotionOptions
     shift_unit: str = ANGSTROM
     target: str = "polar:zx"  # the convention of the result
     dragged_result: Array | None = None  # the result's values as its sliders set them, in place of equivalent ones
 
     def options(self) -> MotionOptions:
         """Return the options as an action takes them."""
-        given: dict[str, Any] = {}
+        given: Arguments = {}
         for name, value in self.option_texts.items():
             option = OPTION_HELP[name]
             given[name] = (steps_in if option.repeats else filled)(value) if option.metavar else value

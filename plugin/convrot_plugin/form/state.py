@@ -110,7 +110,7 @@ class State:
         self.refresh()
         return result
 
-    def attempt_soon(self, saying: str, work: Callable[[], Any]) -> None:
+    def attempt_soon(self, saying: str, work: Callable[[], object]) -> None:
         """Attempt work that takes seconds, once the window has had time to say what is going on."""
 
         def now() -> bool:

@@ -8,13 +8,14 @@ from itertools import zip_longest
 from typing import Any, Optional
 
 from convrot.scene.shapes import RED, Colour
-from convrot_plugin.form.controls import Control, CopyButton, FileButton, Table, Text
+from convrot_plugin.form.controls import Control, ControlValue, CopyButton, FileButton, Table, Text
 from convrot_plugin.form.form import Form
+from convrot_plugin.host_types import Widget
 
 TITLE = "convrot"
 WIDTH, HEIGHT = 500, 660  # pixels; with its title bar and a task bar it fits a screen of 1366×768
 LEAST_WIDTH, LEAST_HEIGHT = 440, 330  # the tabs and the footer stay whole, and a page scrolls
-Built = tuple[Any, Callable[[], Any]]  # a widget, and what makes it show its control's state
+Built = tuple[Widget, Callable[[], object]]  # a widget, and what makes it show its control's state
 Edges = tuple[int, int, int, int]  # left, top, right, bottom
 PutRow = Callable[[int, Optional[tuple[str, ...]], Optional[str]], None]
 
@@ -49,11 +50,11 @@ class Toolkit(ABC):
 
     def __init__(self, form: Form) -> None:
         self.form = form
-        self.widgets: dict[Control, Any] = {}
+        self.widgets: dict[Control, Widget] = {}
         self.is_open = True
         self._following = False
 
-    def build(self, node: Control, parent: Any) -> Any:
+    def build(self, node: Control, parent: Widget) -> Widget:
         """Make and return the widget of a control, and have it follow the control from now on."""
         kind = next(each.__name__.lower() for each in type(node).__mro__ if hasattr(self, each.__name__.lower()))
         widget, refresh = getattr(self, kind)(node, parent)
@@ -77,7 +78,7 @@ class Toolkit(ABC):
         for control in self.widgets:
             control.watcher()
 
-    def edited(self, control: Control, value: Any = None) -> None:
+    def edited(self, control: Control, value: ControlValue = None) -> None:
         """Pass on a change of a widget if the user made it. Toolkits also report the changes that the program makes."""
         if not self.is_open or self._following or (value is not None and value == control.value):
             return
@@ -132,11 +133,11 @@ class Toolkit(ABC):
             self.form.close()
 
     @abstractmethod
-    def show_state(self, widget: Any, control: Control) -> None:
+    def show_state(self, widget: Widget, control: Control) -> None:
         """Make the widget follow the control's `enabled` and `visible`."""
 
     @abstractmethod
-    def set_tip(self, widget: Any, tip: str) -> None: ...
+    def set_tip(self, widget: Widget, tip: str) -> None: ...
 
     @abstractmethod
     def room(self) -> tuple[float, float]:

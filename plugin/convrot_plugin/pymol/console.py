@@ -12,6 +12,7 @@ from weakref import ProxyType, WeakKeyDictionary
 
 from pymol import CmdException, cmd, parsing
 
+from convrot.argument_types import Switch
 from convrot.conventions.names import suggested_names
 from convrot.errors import ConvrotError
 from convrot_plugin.actions.arguments import flag
@@ -67,7 +68,7 @@ class Commands:
     def add(self, action: Action, example: str = "", name: str = "") -> Callable[..., Any]:
         """Return the action as a Python function. `register` makes it a console command too."""
 
-        def command(*arguments: Any, quiet: Any = 0, _self: Cmd | None = None, **keywords: Any) -> Any:
+        def command(*arguments: Any, quiet: Switch = 0, _self: Cmd | None = None, **keywords: Any) -> Any:
             instance = _itself(_self)
             if instance is not cmd and command.__name__ not in instance.keyword:
                 self.register(instance)  # a pymol2 instance has a table of commands of its own

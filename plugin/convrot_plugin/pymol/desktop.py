@@ -9,9 +9,10 @@ from pymol import gui
 from pymol.Qt import QtCore, QtGui, QtWidgets
 
 from convrot_plugin.form.toolkit import Edges, place_beside, uncovered
+from convrot_plugin.host_types import Widget
 
 
-def main_window() -> Any:
+def main_window() -> Widget:
     return gui.get_qtwindow()
 
 
@@ -50,7 +51,7 @@ def clipboard() -> Any:
     return QtWidgets.QApplication.clipboard()
 
 
-def choose_file(title: str, chosen: Callable[[str], None], save_as: str | None, parent: Any) -> None:
+def choose_file(title: str, chosen: Callable[[str], None], save_as: str | None, parent: Widget) -> None:
     def ask() -> None:
         chooser = QtWidgets.QFileDialog
         path = (chooser.getOpenFileName if save_as is None else chooser.getSaveFileName)(parent, title, save_as or "")[

@@ -64,7 +64,7 @@ def dialog(session: Session) -> None:
     viewer.cmd._call_in_gui_thread(dialog_of(session).open)
 
 
-def add_menu_entry(command: Callable[[], Any]) -> None:
+def add_menu_entry(command: Callable[[], object]) -> None:
     """Add convrot to the Plugin menu, a little later: PyMOL empties that menu when it loads its plugins."""
     tries = iter(range(50))
 

@@ -6,16 +6,17 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
 
+from convrot.arrays import IntArray
 from convrot.errors import note
 from convrot.files.pictures import Pixels
 from convrot.scene.domains import HELD_COLOUR
 from convrot.scene.shapes import ORANGE, Scene
 from convrot_plugin.pymol import window
 from convrot_plugin.pymol.atoms import display_motion, state_motion, uses_matrices
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.drawing import Canvas, colour_index
 from convrot_plugin.pymol.residues import LOOP_RADIUS
 from convrot_plugin.pymol.selections import PREFIX, covers, molecules_in, state_on_show, whole
@@ -25,7 +26,7 @@ _PPM = 1  # cmd.png's number for a format that is just the pixels, after a line 
 _TIMELINE = "convrot_timeline"  # an attribute of `pymol.session`: the length of our timeline, and the state before it
 
 
-def show_movie(cmd: Any, canvas: Canvas, actors: Sequence[Actor], scenes: Sequence[Scene]) -> None:
+def show_movie(cmd: Cmd, canvas: Canvas, actors: Sequence[Actor], scenes: Sequence[Scene]) -> None:
     for side, actor in enumerate(actors, 1):
         molecules = molecules_in(cmd, actor.selection)
         for molecule in molecules:
@@ -47,20 +48,20 @@ def show_movie(cmd: Any, canvas: Canvas, actors: Sequence[Actor], scenes: Sequen
         cmd.mplay()
 
 
-def _size_labels_in_angstroms(cmd: Any, labels: str) -> None:
+def _size_labels_in_angstroms(cmd: Cmd, labels: str) -> None:
     """Make the labels grow with the picture. Sized in pixels, they come out tiny when PyMOL exports a movie."""
     half_angle = math.radians(cmd.get_setting_float("field_of_view")) / 2
     angstroms_per_pixel = -2 * cmd.get_view()[11] * math.tan(half_angle) / max(cmd.get_viewport()[1], 1)
     cmd.set("label_size", -cmd.get_setting_float("label_size", labels) * angstroms_per_pixel, labels)  # negative: in Å
 
 
-def state_before_movie(cmd: Any) -> int | None:
+def state_before_movie(cmd: Cmd) -> int | None:
     """Return the state that was on show before our timeline began to step through the states, if it still stands."""
     length, state = getattr(cmd._pymol.session, _TIMELINE, (None, None))
     return state if length == cmd.get_movie_length() else None
 
 
-def remove_timeline(cmd: Any) -> None:
+def remove_timeline(cmd: Cmd) -> None:
     """Remove the timeline if it is still the one that `show_movie` made, and go back to the state before it."""
     length, state = vars(cmd._pymol.session).pop(_TIMELINE, (None, 1))
     if length == cmd.get_movie_length():
@@ -69,7 +70,7 @@ def remove_timeline(cmd: Any) -> None:
         cmd.frame(state)
 
 
-def pictures(cmd: Any, frames: Iterable[int]) -> Iterator[Pixels]:
+def pictures(cmd: Cmd, frames: Iterable[int]) -> Iterator[Pixels]:
     """Yield the frames as PyMOL draws them, or ray-traced where there is no window or the user has asked for that."""
     was_playing, on_show = cmd.get_movie_playing(), cmd.get_frame()
     cmd.mstop()
@@ -91,7 +92,7 @@ def pictures(cmd: Any, frames: Iterable[int]) -> Iterator[Pixels]:
             cmd.mplay()
 
 
-def _add_states(cmd: Any, name: str, molecule: str, actor: Actor) -> None:
+def _add_states(cmd: Cmd, name: str, molecule: str, actor: Actor) -> None:
     """Copy the molecule as it is seen, and give the copy a state for each of the actor's poses."""
     state, moving = state_on_show(cmd, molecule), f"{whole(molecule)} and ({actor.selection})"
     cmd.create(name, whole(molecule) if actor.with_rest else moving, state, 1, zoom=0)
@@ -117,7 +118,7 @@ def _add_states(cmd: Any, name: str, molecule: str, actor: Actor) -> None:
     cmd.mask(whole(name), quiet=1)  # from the mouse, for an edit would be lost
 
 
-def _rows_of(cmd: Any, name: str, part: str) -> Any:
+def _rows_of(cmd: Cmd, name: str, part: str) -> IntArray:
     """Return a boolean for each row of the object's coordinates, which PyMOL keeps in another order than its atoms."""
     points = cmd.get_coordset(name, 1)
     cmd.load_coordset(np.repeat(np.arange(len(points), dtype=float), 3).reshape(-1, 3), name, 1)
@@ -126,7 +127,7 @@ def _rows_of(cmd: Any, name: str, part: str) -> Any:
     return np.isin(np.arange(len(points)), rows)
 
 
-def _colour_if_plain(cmd: Any, name: str, part: str) -> None:
+def _colour_if_plain(cmd: Cmd, name: str, part: str) -> None:
     """Give the copy the look of the picture of domains, unless the user has coloured the molecule."""
     colours: set[int] = set()
     cmd.iterate(f"{whole(name)} and polymer and elem C", "colours.add(color)", space={"colours": colours})

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from convrot.errors import ConvrotError
 from convrot.scene.placements import Caption
 from convrot.scene.shapes import GREY
 from convrot_plugin.actions.session import Session
+from convrot_plugin.pymol.sessions import SessionData
 
 KEY = "convrot_mr"  # in PyMOL's session; it holds text in the format of actions/saved_review.py
 
 
-def store_review(session: Session, saved: dict[str, Any]) -> None:
+def store_review(session: Session, saved: SessionData) -> None:
     """Add the review to a session that PyMOL is saving."""
     if session.review is not None and "partial" not in saved:
         from convrot_plugin.actions.saved_review import review_text
@@ -24,7 +23,7 @@ def store_review(session: Session, saved: dict[str, Any]) -> None:
             session.say([f"Note: the MR solutions are saved only as a picture: {refusal}"])
 
 
-def restore_review(session: Session, loaded: dict[str, Any]) -> None:
+def restore_review(session: Session, loaded: SessionData) -> None:
     """Go on with the review of a session that PyMOL has just loaded, in place of any that was there."""
     if "partial" in loaded:
         return

@@ -11,6 +11,7 @@ from pymol.Qt import QtCore, QtGui, QtWidgets
 from convrot_plugin.form import controls as c
 from convrot_plugin.form.form import Form
 from convrot_plugin.form.toolkit import HEIGHT, LEAST_HEIGHT, LEAST_WIDTH, TITLE, WIDTH, Built, Toolkit
+from convrot_plugin.host_types import Event, Widget
 from convrot_plugin.pymol import desktop
 
 _TICKS = 36000  # a Qt slider counts in whole numbers
@@ -25,7 +26,7 @@ QLabel[kind="pad"] { border: 2px solid #909090; border-radius: 4px } QLabel[kind
 
 
 class _Menu(QtWidgets.QComboBox):
-    def wheelEvent(self, event: Any) -> None:
+    def wheelEvent(self, event: Event) -> None:
         event.ignore()  # scrolling a page must not change a choice in passing
 
 
@@ -34,7 +35,7 @@ class _Slider(QtWidgets.QSlider):
 
 
 class _Pad(QtWidgets.QLabel):
-    def __init__(self, node: c.Pad, parent: Any) -> None:
+    def __init__(self, node: c.Pad, parent: Widget) -> None:
         super().__init__(parent)
         self._node = node
         self.setProperty("kind", "pad")
@@ -43,13 +44,13 @@ class _Pad(QtWidgets.QLabel):
         self.setCursor(_Qt.CursorShape.SizeAllCursor)
         self.setMinimumSize(1, node.HEIGHT)
 
-    def mousePressEvent(self, event: Any) -> None:
+    def mousePressEvent(self, event: Event) -> None:
         self._node.press(event.pos().x(), event.pos().y())
 
-    def mouseMoveEvent(self, event: Any) -> None:
+    def mouseMoveEvent(self, event: Event) -> None:
         self._node.drag_to(event.pos().x(), event.pos().y())
 
-    def keyPressEvent(self, event: Any) -> None:
+    def keyPressEvent(self, event: Event) -> None:
         name = next((name for name, _ in self._node.KEYS if event.key() == getattr(_Qt.Key, f"Key_{name}")), "")
         if not self._node.take_key(name):
             super().keyPressEvent(event)
@@ -73,13 +74,13 @@ class QtToolkit(Toolkit):
         scale = window.devicePixelRatioF()
         window.move(*(round(at / scale) for at in desktop.make_room(round(WIDTH * scale), round(HEIGHT * scale))))
 
-    def show_state(self, widget: Any, control: c.Control) -> None:
+    def show_state(self, widget: Widget, control: c.Control) -> None:
         widget.setEnabled(control.enabled)
         if not control.visible or widget.property("hidden_by_form"):
             widget.setProperty("hidden_by_form", not control.visible)
             widget.setVisible(control.visible)
 
-    def set_tip(self, widget: Any, tip: str) -> None:
+    def set_tip(self, widget: Widget, tip: str) -> None:
         widget.setToolTip(f"<p>{html.escape(tip)}</p>")  # only rich text wraps
 
     def room(self) -> tuple[float, float]:
@@ -99,17 +100,17 @@ class QtToolkit(Toolkit):
     def choose_file(self, title: str, chosen: Callable[[str], None], save_as: str | None) -> None:
         desktop.choose_file(title, chosen, save_as, self.window)
 
-    def _holder(self, kind: Any, widget: Any, margin: int = 0) -> Any:
+    def _holder(self, kind: Any, widget: Widget, margin: int = 0) -> Any:
         layout = kind(widget)
         layout.setContentsMargins(margin, margin, margin, margin)
         layout.setSpacing(4)
         return layout
 
-    def _sized(self, widget: Any, node: c.Control, extra: int) -> Any:
+    def _sized(self, widget: Widget, node: c.Control, extra: int) -> Widget:
         (widget.setMinimumWidth if node.grows else widget.setFixedWidth)(7 * node.width + extra)
         return widget
 
-    def row(self, node: c.Row, parent: Any) -> Built:
+    def row(self, node: c.Row, parent: Widget) -> Built:
         widget = QtWidgets.QWidget(parent)
         layout = self._holder(QtWidgets.QHBoxLayout, widget)
         for child in node.children:
@@ -117,14 +118,14 @@ class QtToolkit(Toolkit):
         layout.addStretch(0)  # it takes the spare room only while no child that grows is on show
         return widget, lambda: None
 
-    def column(self, node: c.Column, parent: Any) -> Built:
+    def column(self, node: c.Column, parent: Widget) -> Built:
         widget = QtWidgets.QWidget(parent)
         layout = self._holder(QtWidgets.QVBoxLayout, widget)
         for child in node.children:
             layout.addWidget(self.build(child, widget), 1000 if child.fills_height else 0)
         return widget, lambda: None
 
-    def tabs(self, node: c.Tabs, parent: Any) -> Built:
+    def tabs(self, node: c.Tabs, parent: Widget) -> Built:
         book, titles = QtWidgets.QTabWidget(parent), list(node.pages)
         for title, page in node.pages.items():
             sheet, inside = QtWidgets.QScrollArea(book), self.build(page, book)
@@ -137,7 +138,7 @@ class QtToolkit(Toolkit):
         book.currentChanged.connect(lambda index: self.edited(node, titles[index]))
         return book, lambda: book.setCurrentIndex(titles.index(node.value))
 
-    def text(self, node: c.Text, parent: Any) -> Built:
+    def text(self, node: c.Text, parent: Widget) -> Built:
         label = QtWidgets.QLabel(parent)
         label.setTextFormat(_Qt.TextFormat.PlainText)
         label.setProperty("kind", node.style)
@@ -159,13 +160,13 @@ class QtToolkit(Toolkit):
 
         return label, follow
 
-    def entry(self, node: c.Entry, parent: Any) -> Built:
+    def entry(self, node: c.Entry, parent: Widget) -> Built:
         line = self._sized(QtWidgets.QLineEdit(parent), node, 12)
         line.setReadOnly(node.on_edit is None)
         line.textChanged.connect(lambda text: self.edited(node, text))
         return line, lambda: line.setText(node.value) if line.text() != node.value else None
 
-    def choice(self, node: c.Choice, parent: Any) -> Built:
+    def choice(self, node: c.Choice, parent: Widget) -> Built:
         box = self._sized(_Menu(parent), node, 32)
         box.setEditable(node.typed)
         box.setMaxVisibleItems(20)
@@ -184,7 +185,7 @@ class QtToolkit(Toolkit):
 
         return box, follow
 
-    def slider(self, node: c.Slider, parent: Any) -> Built:
+    def slider(self, node: c.Slider, parent: Widget) -> Built:
         slider = _Slider(_Qt.Orientation.Horizontal, parent)
         slider.setRange(0, _TICKS)
         slider.setSingleStep(_TICKS // 360)
@@ -192,23 +193,23 @@ class QtToolkit(Toolkit):
         slider.valueChanged.connect(lambda tick: self.edited(node, node.low + (node.high - node.low) * tick / _TICKS))
         return slider, lambda: slider.setValue(round((node.value - node.low) / (node.high - node.low) * _TICKS))
 
-    def pad(self, node: c.Pad, parent: Any) -> Built:
+    def pad(self, node: c.Pad, parent: Widget) -> Built:
         area = _Pad(node, parent)
         return area, lambda: area.setText(node.value)
 
-    def check(self, node: c.Check, parent: Any) -> Built:
+    def check(self, node: c.Check, parent: Widget) -> Built:
         box = QtWidgets.QCheckBox(node.label, parent)
         box.toggled.connect(lambda on: self.edited(node, on))
         return box, lambda: box.setChecked(node.value)
 
-    def button(self, node: c.Button, parent: Any) -> Built:
+    def button(self, node: c.Button, parent: Widget) -> Built:
         button = QtWidgets.QPushButton(parent)
         button.setProperty("kind", node.style)
         button.setAutoDefault(False)  # Return in a field must not press Apply
         button.clicked.connect(lambda *_: self.edited(node))
         return button, lambda: button.setText(node.value)
 
-    def textbox(self, node: c.TextBox, parent: Any) -> Built:
+    def textbox(self, node: c.TextBox, parent: Widget) -> Built:
         text = QtWidgets.QPlainTextEdit(parent)
         text.setReadOnly(node.on_edit is None)
         text.setFont(self._fixed)
@@ -218,7 +219,7 @@ class QtToolkit(Toolkit):
         text.textChanged.connect(lambda: self.edited(node, text.toPlainText()))
         return text, lambda: text.setPlainText(node.value) if text.toPlainText() != node.value else None
 
-    def table(self, node: c.Table, parent: Any) -> Built:
+    def table(self, node: c.Table, parent: Widget) -> Built:
         tree = QtWidgets.QTreeWidget(parent)
         tree.setRootIsDecorated(False)
         tree.setMinimumHeight(110)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from convrot.errors import ConvrotError
 from convrot.scene.shapes import PALE, Colour
 from convrot.text.residues import ResidueRange
 from convrot_plugin.pymol.atoms import display_motion, set_display_motion, state_motion, uses_matrices
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.drawing import Canvas, colour_index
 from convrot_plugin.pymol.selections import PREFIX, molecules_in, state_on_show, whole
 
@@ -17,7 +17,7 @@ LOOP_RADIUS = 0.38  # Å; bolder than the thin line of the other conformation
 _STATE_NAMED = re.compile(r"(?<![\w.])(?<!not )state\s+([0-9]+)\b", re.IGNORECASE)
 
 
-def state_and_count(cmd: Any, selection: str) -> tuple[int, int]:
+def state_and_count(cmd: Cmd, selection: str) -> tuple[int, int]:
     """PyMOL's `state 5` only selects the atoms that this state has, but whoever types it means their coordinates."""
     molecule = max(molecules_in(cmd, selection), key=lambda each: cmd.count_states(whole(each)))
     named = set(map(int, _STATE_NAMED.findall(selection)))
@@ -41,7 +41,7 @@ def _chain_word(chain: str) -> str:
 
 
 def show_coloured_copy(
-    cmd: Any,
+    cmd: Cmd,
     canvas: Canvas,
     picture: str,
     selection: str,

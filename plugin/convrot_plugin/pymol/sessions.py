@@ -70,7 +70,7 @@ def _drop_previews(session: SessionData, _self: Cmd) -> int:
     return _SUCCESS
 
 
-def _add_records(session: SessionData, _self: Any) -> int:
+def _add_records(session: SessionData, _self: Cmd) -> int:
     for add in after_saving:
         add(session, _self)
     return _SUCCESS

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from chempy import Atom
@@ -14,6 +14,7 @@ from convrot.crystal.cell import orthogonalization
 from convrot.scene.placements import NEGATIVE_MESH, POSITIVE_MESH, Caption
 from convrot.scene.shapes import Colour
 from convrot_plugin.pymol.caption import PinnedCaption
+from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.drawing import Canvas, colour_index
 from convrot_plugin.pymol.models import AS_WRITTEN, mmcif_of, settings, unused_name
 from convrot_plugin.pymol.selections import MARK, PREFIX
@@ -42,7 +43,7 @@ _MESH_WIDTH = 0.5
 _CHAIN_COLOURS = ("0x35b58a", "0xb86bc7", "0x9bc53d", "0x8d7be0")  # none is a colour of support
 
 
-def _load(cmd: Any, name: str, mmcif: str) -> None:
+def _load(cmd: Cmd, name: str, mmcif: str) -> None:
     cmd.delete(name)
     with settings(cmd, AS_WRITTEN):
         cmd.load_raw(mmcif, "cif", name, zoom=0)
@@ -51,7 +52,7 @@ def _load(cmd: Any, name: str, mmcif: str) -> None:
         cmd.show_as("cartoon", f"byres ({name} and guide)")
 
 
-def show_model(cmd: Any, name: str, mmcif: str) -> None:
+def show_model(cmd: Cmd, name: str, mmcif: str) -> None:
     _load(cmd, name, mmcif)
     colours = {
         chain: 0x40000000 | int(_CHAIN_COLOURS[n % len(_CHAIN_COLOURS)], 16)
@@ -61,7 +62,7 @@ def show_model(cmd: Any, name: str, mmcif: str) -> None:
     cmd.recolor(name)
 
 
-def _load_map(cmd: Any, name: str, density: Map, around: Array) -> None:
+def _load_map(cmd: Cmd, name: str, density: Map, around: Array) -> None:
     """Load one whole cell in P 1, so that nothing rests on PyMOL's knowing the space group."""
     if density.box_start is None:
         centre = np.linalg.solve(orthogonalization(density.cell), around)
@@ -71,7 +72,7 @@ def _load_map(cmd: Any, name: str, density: Map, around: Array) -> None:
     cmd.disable(name)
 
 
-def _isomesh(cmd: Any, mesh: str, name: str, density: Map, level: float, points: Array, reach: float) -> None:
+def _isomesh(cmd: Cmd, mesh: str, name: str, density: Map, level: float, points: Array, reach: float) -> None:
     """Contour the map `name` within `reach` Å of (n, 3) points.
 
     PyMOL averages a map over the symmetry of the molecule that it is cut around. So it gets bare points in P 1.
@@ -102,7 +103,7 @@ def _pymol_colour(colour: Colour) -> str:
 
 
 class Solutions:
-    def __init__(self, cmd: Any, canvas: Canvas) -> None:
+    def __init__(self, cmd: Cmd, canvas: Canvas) -> None:
         self.cmd, self._canvas = cmd, canvas
         self._atom_names: dict[str, list[tuple[object, ...]]] = {}  # of each molecule, in the order of loading
         self._as_sticks: dict[str, bool] = {}

@@ -9,13 +9,14 @@ from typing import Any
 
 from pymol.Qt import QtGui
 
+from convrot_plugin.host_types import Event, Font, Widget
 from convrot_plugin.pymol.desktop import clipboard, is_dark, theme_colour
 
 _TIP_DELAY, _TIP_STAYS = 600, 8000  # ms
 _SCROLLBARS = ("Vertical.TScrollbar", "Horizontal.TScrollbar")
 
 
-def take_theme(style: ttk.Style, font: Any, bold: Any) -> None:
+def take_theme(style: ttk.Style, font: Font, bold: Font) -> None:
     """Define the styles named Convrot.* in the colours of PyMOL's window. Other plugins keep their own styles."""
     if style.theme_use() == "default":
         style.theme_use("clam")
@@ -46,7 +47,7 @@ def take_theme(style: ttk.Style, font: Any, bold: Any) -> None:
     style.map("Convrot.Treeview", background=[("selected", chosen)], foreground=[("selected", on_chosen)])
 
 
-def edit_through_qt(widget: Any) -> None:
+def edit_through_qt(widget: Widget) -> None:
     """Make cut, copy and paste use Qt's clipboard, and make Ctrl+A select all.
 
     Tk's own clipboard and Qt's would wait for each other, since they run in one thread.
@@ -95,7 +96,7 @@ def edit_through_qt(widget: Any) -> None:
 class Tooltip:
     """A window's one tooltip. It stands beside the window, where it covers no control and takes no click."""
 
-    def __init__(self, window: tk.Toplevel, font: Any) -> None:
+    def __init__(self, window: tk.Toplevel, font: Font) -> None:
         self._window, self._waiting = window, ""
         self.popup = tk.Toplevel(window, background="#767676", padx=1, pady=1)
         self.popup.withdraw()
@@ -106,8 +107,8 @@ class Tooltip:
         for event in ("<ButtonPress>", "<KeyPress>"):
             window.bind(event, self.hide, add="+")
 
-    def attach(self, widget: Any, tip: str) -> None:
-        def wait(_: Any) -> None:
+    def attach(self, widget: Widget, tip: str) -> None:
+        def wait(_: object) -> None:
             self.hide()
             self._waiting = self._window.after(_TIP_DELAY, self._show, widget, tip)
 
@@ -115,13 +116,13 @@ class Tooltip:
         widget.bind("<ButtonRelease>", self.hide, add="+")
         widget.bind("<Leave>", self.hide, add="+")
 
-    def hide(self, _: Any = None) -> None:
+    def hide(self, _: object = None) -> None:
         if self._waiting:
             self._window.after_cancel(self._waiting)
             self._waiting = ""
             self.popup.withdraw()
 
-    def _show(self, widget: Any, tip: str) -> None:
+    def _show(self, widget: Widget, tip: str) -> None:
         self.label.configure(text=tip)
         width, height = self.label.winfo_reqwidth() + 4, self.label.winfo_reqheight() + 4
         left, right = self._window.winfo_rootx(), self._window.winfo_rootx() + self._window.winfo_width()
@@ -133,7 +134,7 @@ class Tooltip:
         self._waiting = self._window.after(_TIP_STAYS, self.hide)
 
 
-def with_scrollbars(frame: Any, widget: Any) -> None:
+def with_scrollbars(frame: Widget, widget: Widget) -> None:
     """Give the widget scroll bars that show only while there is something to scroll to."""
     for axis, orient, row, column, sticky in (("y", "vertical", 0, 1, "ns"), ("x", "horizontal", 1, 0, "ew")):
         bar = ttk.Scrollbar(frame, command=getattr(widget, f"{axis}view"), style=f"Convrot.{orient.title()}.TScrollbar")
@@ -153,7 +154,7 @@ def with_scrollbars(frame: Any, widget: Any) -> None:
 class Scrolled(ttk.Frame):
     """A page that the frame `inside` fills, and that scrolls if this needs more room."""
 
-    def __init__(self, parent: Any) -> None:
+    def __init__(self, parent: Widget) -> None:
         super().__init__(parent, style="Convrot.TFrame")
         self.canvas = tk.Canvas(self, width=1, height=1, highlightthickness=0, yscrollincrement=20)
         self.inside = ttk.Frame(self.canvas, padding=6, style="Convrot.TFrame")
@@ -169,7 +170,7 @@ class Scrolled(ttk.Frame):
             canvas.itemconfigure(self._item, width=size[0], height=size[1])
             canvas.configure(scrollregion=(0, 0, *size))
 
-    def wheel(self, event: Any) -> str:
+    def wheel(self, event: Event) -> str:
         if not isinstance(event.widget, (tk.Text, ttk.Treeview)) and self.canvas.yview() != (0, 1):
             self.canvas.yview_scroll(-2 if event.num == 4 or event.delta > 0 else 2, "units")
         return "break"

@@ -16,6 +16,7 @@ from convrot_plugin import x11
 from convrot_plugin.form import controls as c
 from convrot_plugin.form.form import Form
 from convrot_plugin.form.toolkit import HEIGHT, LEAST_HEIGHT, LEAST_WIDTH, TITLE, WIDTH, Built, Toolkit
+from convrot_plugin.host_types import Event, Widget
 from convrot_plugin.pymol import desktop
 from convrot_plugin.pymol.tk_extras import Scrolled, Tooltip, edit_through_qt, take_theme, with_scrollbars
 
@@ -24,13 +25,13 @@ _FONT_SIZE = -12  # negative: in pixels, as the window's size is
 _WHEEL = ("<MouseWheel>", "<Button-4>", "<Button-5>")
 
 
-def _root() -> Any:
+def _root() -> Widget:
     with suppress(ModuleNotFoundError):  # without Pmw the first call makes the root and then raises
         plugins.get_tk_root()
     return plugins.get_tk_root()
 
 
-def _frame(parent: Any, **options: Any) -> ttk.Frame:
+def _frame(parent: Widget, **options: Any) -> ttk.Frame:
     return ttk.Frame(parent, style="Convrot.TFrame", **options)
 
 
@@ -75,7 +76,7 @@ class TkToolkit(Toolkit):
                 return x11.keep_above(x11.parent(self.window.winfo_id()), int(desktop.main_window().winId()))
         self.window.attributes("-topmost", True)
 
-    def _scroll_page_from(self, widget: Any) -> None:
+    def _scroll_page_from(self, widget: Widget) -> None:
         for event in _WHEEL:
             widget.bind(event, lambda turned: self.scrolled.wheel(turned))
 
@@ -86,12 +87,12 @@ class TkToolkit(Toolkit):
         if self.is_open:
             self.scrolled.fit()
 
-    def edited(self, control: c.Control, value: Any = None) -> None:
+    def edited(self, control: c.Control, value: c.ControlValue = None) -> None:
         if not self._following:
             self.catch_up()
         super().edited(control, value)
 
-    def show_state(self, widget: Any, control: c.Control) -> None:
+    def show_state(self, widget: Widget, control: c.Control) -> None:
         if isinstance(widget, ttk.Widget) and widget.instate(["disabled"]) == control.enabled:
             widget.state(["!disabled" if control.enabled else "disabled"])
         if not control.visible:
@@ -101,7 +102,7 @@ class TkToolkit(Toolkit):
         if control.fills_height and control in self._rows:
             widget.master.rowconfigure(self._rows[control], weight=int(control.visible))
 
-    def set_tip(self, widget: Any, tip: str) -> None:
+    def set_tip(self, widget: Widget, tip: str) -> None:
         self.tooltip.attach(widget, tip)
 
     def room(self) -> tuple[float, float]:
@@ -143,14 +144,14 @@ class TkToolkit(Toolkit):
 
         return follow
 
-    def row(self, node: c.Row, parent: Any) -> Built:
+    def row(self, node: c.Row, parent: Widget) -> Built:
         frame = _frame(parent)
         for n, child in enumerate(node.children):
             self.build(child, frame).grid(row=0, column=n, sticky="ew", padx=(4 if n else 0, 0))
             frame.columnconfigure(n, weight=int(child.grows))
         return frame, lambda: None
 
-    def column(self, node: c.Column, parent: Any) -> Built:
+    def column(self, node: c.Column, parent: Widget) -> Built:
         frame = _frame(parent)
         frame.columnconfigure(0, weight=1)
         for n, child in enumerate(node.children):
@@ -158,7 +159,7 @@ class TkToolkit(Toolkit):
             self._rows[child] = n
         return frame, lambda: None
 
-    def tabs(self, node: c.Tabs, parent: Any) -> Built:
+    def tabs(self, node: c.Tabs, parent: Widget) -> Built:
         book, titles = ttk.Notebook(parent, style="Convrot.TNotebook"), list(node.pages)
         sheets = {title: Scrolled(book) for title in titles}
         for title, sheet in sheets.items():
@@ -172,7 +173,7 @@ class TkToolkit(Toolkit):
 
         return book, follow
 
-    def text(self, node: c.Text, parent: Any) -> Built:
+    def text(self, node: c.Text, parent: Widget) -> Built:
         typeface = {"fixed": self._fixed, "strong": self._bold}.get(node.style, self._font)
         label = tk.Label(parent, anchor="w", justify="left", width=node.width or node.lines, font=typeface)
         label.configure(background=self._colours["Window"], padx=0, pady=0, borderwidth=0)
@@ -188,11 +189,11 @@ class TkToolkit(Toolkit):
 
         return label, follow
 
-    def entry(self, node: c.Entry, parent: Any) -> Built:
+    def entry(self, node: c.Entry, parent: Widget) -> Built:
         entry = ttk.Entry(parent, state="normal" if node.on_edit else "readonly", style="Convrot.TEntry")
         return entry, self._bound(entry, node)
 
-    def choice(self, node: c.Choice, parent: Any) -> Built:
+    def choice(self, node: c.Choice, parent: Widget) -> Built:
         box = ttk.Combobox(parent, height=20, state="normal" if node.typed else "readonly", style="Convrot.TCombobox")
         box.bind("<<ComboboxSelected>>", lambda _: box.selection_clear())
         self._scroll_page_from(box)  # or else the wheel would change the choice in passing
@@ -204,18 +205,18 @@ class TkToolkit(Toolkit):
 
         return box, follow
 
-    def slider(self, node: c.Slider, parent: Any) -> Built:
+    def slider(self, node: c.Slider, parent: Widget) -> Built:
         scale = ttk.Scale(parent, length=60, style="Convrot.Horizontal.TScale")
         scale.configure(command=lambda value: self._dragged.update({node: float(value)}))
         return scale, lambda: scale.configure(from_=node.low, to=node.high, value=node.value)
 
-    def pad(self, node: c.Pad, parent: Any) -> Built:
+    def pad(self, node: c.Pad, parent: Widget) -> Built:
         area = tk.Label(parent, font=self._font, width=1, height=2, pady=3, takefocus=True, cursor="fleur")
         area.configure(background=self._colours["Base"], foreground=self._colours["WindowText"])
         area.configure(highlightthickness=2, highlightbackground="#909090", highlightcolor="#3584e4")
         key_names = {"Prior": "PageUp", "Next": "PageDown"}
 
-        def pressed(event: Any) -> None:
+        def pressed(event: Event) -> None:
             area.focus_force()
             node.press(event.x, event.y)
 
@@ -224,18 +225,18 @@ class TkToolkit(Toolkit):
         area.bind("<Key>", lambda event: node.take_key(key_names.get(event.keysym, event.keysym)))
         return area, lambda: area.configure(text=node.value)
 
-    def check(self, node: c.Check, parent: Any) -> Built:
+    def check(self, node: c.Check, parent: Widget) -> Built:
         variable = tk.BooleanVar(self.window)
         box = ttk.Checkbutton(parent, text=node.label, variable=variable, style="Convrot.TCheckbutton")
         box.configure(command=lambda: self.edited(node, variable.get()))
         return box, lambda: variable.set(node.value)
 
-    def button(self, node: c.Button, parent: Any) -> Built:
+    def button(self, node: c.Button, parent: Widget) -> Built:
         style = "Convrot.TButton" if node.style == "plain" else f"Convrot.{node.style}.TButton"
         button = ttk.Button(parent, command=lambda: self.edited(node), style=style)
         return button, lambda: button.configure(text=node.value)
 
-    def textbox(self, node: c.TextBox, parent: Any) -> Built:
+    def textbox(self, node: c.TextBox, parent: Widget) -> Built:
         frame, ink = _frame(parent), self._colours["WindowText"]
         text = tk.Text(frame, wrap="none", width=1, height=node.lines, font=self._fixed, relief="flat", padx=4, pady=3)
         text.configure(background=self._colours["Base"], foreground=ink, insertbackground=ink, undo=bool(node.on_edit))
@@ -243,7 +244,7 @@ class TkToolkit(Toolkit):
         with_scrollbars(frame, text)
         edit_through_qt(text)
 
-        def modified(_: Any) -> None:
+        def modified(_: object) -> None:
             if text.edit_modified():
                 text.edit_modified(False)
                 self.edited(node, text.get("1.0", "end-1c"))
@@ -258,7 +259,7 @@ class TkToolkit(Toolkit):
         text.bind("<<Modified>>", modified)
         return frame, follow
 
-    def table(self, node: c.Table, parent: Any) -> Built:
+    def table(self, node: c.Table, parent: Widget) -> Built:
         frame = _frame(parent)
         frame.configure(height=110)
         frame.grid_propagate(False)  # a wide table scrolls by itself

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
+from convrot.argument_types import Number
 from convrot.errors import ConvrotError, note
 from convrot.files.models.parts import part_of
 from convrot.files.models.reading import Model, as_transform
@@ -16,7 +16,7 @@ _MOST_FRAMES = 2000
 _MOST_ATOMS = 20_000_000  # in all frames together
 
 
-def frame_count(frames: Any, atoms: int = 0) -> int:
+def frame_count(frames: Number, atoms: int = 0) -> int:
     """Return the number of frames that the user asks for, unless so many copies of the atoms would be too many."""
     count = parse_integer(frames, "frames", 2, _MOST_FRAMES)
     if count * atoms > _MOST_ATOMS:

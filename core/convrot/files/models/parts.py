@@ -6,9 +6,10 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from convrot.argument_types import PathName
 from convrot.errors import ConvrotError
 from convrot.files.models.reading import Model, read_model
-from convrot.files.source import PathName, is_file
+from convrot.files.source import is_file
 from convrot.needs_gemmi import gemmi
 from convrot.text.residues import Piece, parse_pieces
 

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from convrot.argument_types import PathName
 from convrot.arrays import Array, shortened
 from convrot.crystal.cell import Crystal, own_frame, real_cell
 from convrot.errors import ConvrotError, note
 from convrot.files.models import mmcif, parsing, pdb
-from convrot.files.source import PathName, Source, read_source
+from convrot.files.source import Source, read_source
 from convrot.motion import Motion
 from convrot.needs_gemmi import gemmi
 

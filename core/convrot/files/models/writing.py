@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from convrot.argument_types import PathName
 from convrot.errors import ConvrotError, note
 from convrot.files.models import format_limits, mmcif, pdb
 from convrot.files.models.parsing import as_one, blocks_with_atoms, mmcif_structure
 from convrot.files.models.reading import Model, gemmi_refusals
-from convrot.files.source import PathName
 from convrot.motion import Motion
 from convrot.needs_gemmi import gemmi
 

@@ -15,8 +15,9 @@ import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Protocol
+from typing import Protocol
 
+from convrot.argument_types import ColumnChoice, PathName, Values
 from convrot.arrays import shortened
 from convrot.conventions import Convention, convert, names
 from convrot.crystal.fractional import CrystalIfNeeded, crystal_now, orthogonalized
@@ -44,9 +45,8 @@ from convrot.files.readers import (
     theseus,
 )
 from convrot.files.readers.fields import refuse_modified_rows
-from convrot.files.source import PathName, Progress, Source, is_file, names_file, read_source
+from convrot.files.source import Progress, Source, is_file, names_file, read_source
 from convrot.files.table import read_table
-from convrot.files.table.columns import ColumnChoice
 from convrot.rotation_list import InputKind, RotationList
 from convrot.text.cleaning import cleaned
 from convrot.text.named import has_named_values
@@ -73,7 +73,9 @@ READERS: tuple[Reader, ...] = (
 _WITHOUT_COLUMNS = (cryosparc, own_json)  # these cannot be read as a table instead
 
 
-def read_rotations(path: Any, convention: str | Convention | None = None, *, columns: Any = None) -> RotationList:
+def read_rotations(
+    path: PathName, convention: str | Convention | None = None, *, columns: ColumnChoice | None = None
+) -> RotationList:
     """Read the rotations in a program's file or a plain table. `path` may be gzipped, or '-' for standard input.
 
     A program's file brings its own convention, and a `convention` that contradicts it is refused. A table needs one.
@@ -84,9 +86,9 @@ def read_rotations(path: Any, convention: str | Convention | None = None, *, col
 
 
 def rotations_given(
-    values: Any,
+    values: Values,
     convention: str | Convention | None = None,
-    columns: ColumnChoice = None,
+    columns: ColumnChoice | None = None,
     crystal: CrystalIfNeeded = None,
     progress: Progress | None = None,
     default_convention: str | Convention | None = None,
@@ -130,7 +132,7 @@ def program_reader(source: Source, claimed: Convention | None = None) -> Reader 
 
 
 def rotations_in(
-    source: Source, claimed: Convention | None, columns: ColumnChoice = None, crystal: CrystalIfNeeded = None
+    source: Source, claimed: Convention | None, columns: ColumnChoice | None = None, crystal: CrystalIfNeeded = None
 ) -> RotationList:
     """Read the rotations in a cleaned source."""
     reader = program_reader(source, claimed)
@@ -158,7 +160,7 @@ def rotations_in(
 
 
 def _read_plain_text(
-    source: Source, claimed: Convention | None, columns: ColumnChoice, crystal: CrystalIfNeeded
+    source: Source, claimed: Convention | None, columns: ColumnChoice | None, crystal: CrystalIfNeeded
 ) -> RotationList:
     """Read text that is no program's output."""
     if columns is None and len(source.text) < plain_numbers.SHORT and looks_like_operators(source.text):
@@ -190,7 +192,7 @@ def _read_plain_text(
 def _read_file(
     path: PathName,
     claimed: Convention | None,
-    columns: ColumnChoice,
+    columns: ColumnChoice | None,
     crystal: CrystalIfNeeded = None,
     progress: Progress | None = None,
     default: str | Convention | None = None,

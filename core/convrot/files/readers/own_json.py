@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import re
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from convrot.files.table.shifts import take_placements
 from convrot.motion import angle_between
 from convrot.rotation_list import InputKind, RotationList, ScoreColumn
 from convrot.text.spelling import spelt_out
+from convrot.text.tables import TableRecord
 
 TITLE = "table"
 
@@ -54,7 +54,7 @@ def read(source: Source) -> RotationList:
     return found.described_as(InputKind.TABLE, TITLE)
 
 
-def _in_one_convention(rows: list[dict[str, Any]]) -> tuple[Convention, list[dict[str, Any]], Array]:
+def _in_one_convention(rows: list[TableRecord]) -> tuple[Convention, list[TableRecord], Array]:
     """Return the first row's convention, the rows, and their values in it, (n, k).
 
     Without --to, convert writes one rotation in each of several conventions, and that counts once.
@@ -74,7 +74,7 @@ def _keys(convention: Convention) -> list[str]:
     return list(map(spelt_out, convention.parameters))
 
 
-def _values(row: dict[str, Any], convention: Convention, number: int) -> list[float]:
+def _values(row: TableRecord, convention: Convention, number: int) -> list[float]:
     keys = _keys(convention)
     for key in keys:
         if not _is_number(row.get(key)):

@@ -11,6 +11,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from convrot.argument_types import ColumnChoice
 from convrot.arrays import shortened
 from convrot.conventions import Convention, names
 from convrot.conventions.matrix import are_rotations
@@ -18,7 +19,7 @@ from convrot.crystal.fractional import CrystalIfNeeded
 from convrot.errors import ConvrotError, note
 from convrot.files.source import Source
 from convrot.files.table.cells import is_numeric, unwrapped, with_whole_rows
-from convrot.files.table.columns import ColumnChoice, Columns, aligned_header, value_columns
+from convrot.files.table.columns import Columns, aligned_header, value_columns
 from convrot.files.table.layout import Layout, find_layout
 from convrot.files.table.remarks import values_as_meant
 from convrot.files.table.rows import Body, read_body
@@ -32,7 +33,7 @@ _LABEL_NAMES = ("label", "name", "id", "peak", "no", "index", "number", "n")
 
 
 def read_table(
-    source: Source, claimed: Convention | None, asked: ColumnChoice, crystal: CrystalIfNeeded = None
+    source: Source, claimed: Convention | None, asked: ColumnChoice | None, crystal: CrystalIfNeeded = None
 ) -> RotationList:
     """Read a table whose convention is `claimed`, unless it names its own. `asked` picks the columns of the values."""
     source = with_whole_rows(source)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple, Union
+from typing import NamedTuple
 
+from convrot.argument_types import ColumnChoice
 from convrot.arrays import shortened
 from convrot.conventions import Convention, names
 from convrot.conventions.euler import Euler
@@ -17,9 +18,6 @@ from convrot.files.table.cells import SPREADSHEET_ERROR, is_numeric
 from convrot.files.table.layout import Layout
 from convrot.text.named import ANGLE_NAMES, header_key, spellings
 from convrot.text.spelling import spelt_out
-
-# Columns as users name them: "2-4", "a,b,c", or a list of numbers from 1 or of names.
-ColumnChoice = Union[str, int, Sequence[Union[str, int]], None]
 
 # The orders in which textbooks and programs list angles. Frealign's 'psi theta phi' is the exception, and left out.
 _USUAL_ORDERS = (
@@ -39,7 +37,7 @@ class Columns(NamedTuple):
     were_asked_for: bool = False
 
 
-def value_columns(source: Source, layout: Layout, convention: Convention, asked: ColumnChoice) -> Columns:
+def value_columns(source: Source, layout: Layout, convention: Convention, asked: ColumnChoice | None) -> Columns:
     """Choose the columns of the values, or refuse a table that leaves the choice open."""
     count = len(convention.parameters)
     allowed = {"matrix": (9, 3, 4, 12, 16), "o-matrix": (9, 3, 12)}.get(convention.name, (count,))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from convrot.arrays import Array
@@ -33,5 +31,5 @@ def as_b_values(confidence: Array) -> Array:
     return np.minimum(8 * np.pi**2 / 3 * error**2, 999.0)
 
 
-def _correlation(first: Any, second: Any) -> float:
+def _correlation(first: np.ndarray, second: np.ndarray) -> float:
     return float(np.corrcoef(first, second)[0, 1]) if first.std() and second.std() else 0.0

@@ -139,7 +139,7 @@ class CheckMrPage(Part):
         """Show the input of a review that began elsewhere: at the console, in a session, or beside another."""
         fields, options, typed = self.fields, review.inputs.options, review.inputs.typed
         fields.filled_from = review
-        if options is fields.asked_for or SOLUTIONS_MODEL in options.fixed:
+        if options is fields.asked_for or SOLUTIONS_MODEL in options.fixed_names:
             return
         fields.solutions = SEARCH if options.search else typed.text or AS_THEY_LIE
         fields.convention, fields.columns, fields.copies = (
@@ -149,7 +149,7 @@ class CheckMrPage(Part):
         )
         fields.data, fields.data_as_map = str(options.data or options.map or ""), options.map is not None
         fields.data_labels = _as_typed(options.labels)
-        fields.fixed, fields.refine = next(iter(options.fixed), ""), options.refine
+        fields.fixed, fields.refine = next(iter(options.fixed_names), ""), options.refine
         words = review.inputs.searched.words
         if options.search:
             fields.search_models = dict(zip(_SEARCH_KEYS, words.values()))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from convrot.scene.axes import motion_scene
 from convrot.text.lines import exact, number
 from convrot.text.motion_report import in_words
 from convrot_plugin.actions import rotating
-from convrot_plugin.actions.commands import command_name
+from convrot_plugin.actions.commands import Arguments, command_name
 from convrot_plugin.actions.framing import make_room_for
 from convrot_plugin.actions.history import History
 from convrot_plugin.actions.previews import keep_in_sight
@@ -193,10 +193,11 @@ class Footer(Part):
         if line:
             viewer.say(f"The same as a command: {line}")
 
-    def _command_line(self, current: CurrentMotion, arguments: dict[str, Any]) -> str:
+    def _command_line(self, current: CurrentMotion, arguments: Arguments) -> str:
         """Return the call as a line for the lab book, with numbers in place of a paste. Some calls fit no line."""
         given, options = current.request.given, current.options
-        if current.is_every_row or len(options.then or ()) > 1:
+        steps = cast("list[str]", options.then or [])  # the dialog gives them as a list of texts
+        if current.is_every_row or len(steps) > 1:
             return ""
         named = {
             name: value for name, value in arguments.items() if name not in ("selection", "values", "row", "columns")
@@ -207,8 +208,8 @@ class Footer(Part):
             named["cell"] = None
         elif named["cell"] is None and current.crystal.cell is not None:
             named["cell"] = exact(current.crystal.cell)
-        if options.then:
-            named["then"] = options.then[0]
+        if steps:
+            named["then"] = steps[0]
         values = [current.text] if options.axis else [exact(given.values), given.convention.name]
         words = {name: "1" if value is True else " ".join(value.split()) for name, value in named.items() if value}
         return self.state.viewer.command_line(command_name(rotating.rotate), arguments["selection"], values, words)

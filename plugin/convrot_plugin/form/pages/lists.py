@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 from convrot.conventions import Convention, names
 from convrot.errors import ConvrotError, collected_notes, note
@@ -17,6 +16,7 @@ from convrot.rotation_list import RotationList
 from convrot.text import tables
 from convrot_plugin.actions import questions
 from convrot_plugin.actions.arguments import WithoutModel
+from convrot_plugin.actions.commands import Arguments
 from convrot_plugin.form.cache import Snapshot, comparable
 from convrot_plugin.form.controls import Check, Choice, Column, Entry, FileButton, Row, Table, Text, TextBox
 from convrot_plugin.form.current_motion import CELL_ADVICE, convention_named
@@ -155,7 +155,7 @@ class ListsPage(Part):
         model, cell = filled(state.model), filled(state.crystal.cell)
         return self.cache.call(_conversion, state.snapshot, self.input.rotations(), options, model, cell)
 
-    def _row_key(self, row: int) -> tuple[Any, ...]:
+    def _row_key(self, row: int) -> tuple[object, ...]:
         return (*vars(self.fields).values(), row)
 
     def _turn_page(self, by: int) -> None:
@@ -187,11 +187,11 @@ class ListsPage(Part):
             write_whole(path, (chunk.encode() for chunk in chunks))
         state.report(f"Saved {len(conversion.rotations)} rows in {path}.")
 
-    def _compare_arguments(self) -> dict[str, Any]:
+    def _compare_arguments(self) -> Arguments:
         state, fields, has_own_cell = self.state, self.comparing, False
         with suppress(ConvrotError), collected_notes():
             has_own_cell = bool(self.fields.file.strip()) and self.input.rotations().cell is not None
-        arguments: dict[str, Any] = {
+        arguments: Arguments = {
             "files": [name for name in (filled(self.fields.file), filled(fields.other_file)) if name],
             "convention": filled(self.fields.convention),
             "within": fields.within,

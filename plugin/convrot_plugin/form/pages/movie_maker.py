@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 from convrot.errors import ConvrotError
 from convrot_plugin.actions import explaining, movies
+from convrot_plugin.actions.commands import Arguments
 from convrot_plugin.form.controls import Check, Column, Entry, FileButton, Row, Text
 from convrot_plugin.form.current_motion import CurrentMotion
 from convrot_plugin.form.fields import FIRST, LEARN, SAME_NUMBERS, SAME_ROTATION, SECOND
@@ -71,7 +71,7 @@ class MovieMaker(Part):
             raise ConvrotError("the model has moved since this was measured: measure it again, and then make the movie")
         if state.is_solution or current.is_every_row:
             raise ConvrotError("a movie shows one motion of one model: choose a single row, or type a rotation")
-        arguments: dict[str, Any] = {**current.arguments(), "back": self.fields.goes_back and _follows_screw(current)}
+        arguments: Arguments = {**current.arguments(), "back": self.fields.goes_back and _follows_screw(current)}
         part = state.chosen and state.chosen.part
         if part:
             arguments["selection"] = part

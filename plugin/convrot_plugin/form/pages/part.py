@@ -3,13 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from convrot.conventions import names
 from convrot.conventions.programs import PROGRAMS
 from convrot.files.motions import OPTION_HELP
 from convrot_plugin.form.cache import Cache
-from convrot_plugin.form.controls import Button, Check, Choice, Column, Control, Entry, FileButton, Fold, Row, Text
+from convrot_plugin.form.controls import (
+    Button,
+    Check,
+    Choice,
+    Column,
+    Control,
+    ControlValue,
+    Entry,
+    FileButton,
+    Fold,
+    Row,
+    Text,
+)
 from convrot_plugin.form.state import State
 
 SomeControl = TypeVar("SomeControl", bound=Control)
@@ -49,13 +61,13 @@ class Part:
         self._followers.append(part.follow)
         return part
 
-    def handled(self, control: SomeControl, take: Callable[[Any], Any]) -> SomeControl:
+    def handled(self, control: SomeControl, take: Callable[[ControlValue], object]) -> SomeControl:
         """Hand the control's value to `take` whenever the user has changed it."""
         control.on_edit = lambda: self.state.attempt(lambda: take(control.value))
         return control
 
     def field(
-        self, record: object, name: str, control: SomeControl, take: Callable[[Any], Any] | None = None
+        self, record: object, name: str, control: SomeControl, take: Callable[[ControlValue], object] | None = None
     ) -> SomeControl:
         """Make the control show and edit a record's field. If an edit has consequences, `take` makes it."""
         control.value = getattr(record, name)
@@ -92,10 +104,10 @@ class Part:
         """Return a field for the model that moves, which all pages share."""
         return self.loaded(self.state, "model", tip, options, self.state.set_model)
 
-    def button(self, label: str, work: Callable[[], Any], tip: str, main: bool = False) -> Button:
+    def button(self, label: str, work: Callable[[], object], tip: str, main: bool = False) -> Button:
         return self.handled(Button(label, None, tip, "main" if main else "plain"), lambda _: work())
 
-    def slow_button(self, label: str, work: Callable[[], Any], tip: str, main: bool = True) -> Button:
+    def slow_button(self, label: str, work: Callable[[], object], tip: str, main: bool = True) -> Button:
         """Return a button for work that takes seconds, during which the window says that it is busy."""
         return self.button(label, lambda: self.state.attempt_soon("Working...", work), tip, main)
 
@@ -106,7 +118,7 @@ class Part:
     def toggle_fold(self, title: str) -> None:
         self.state.unfolded ^= {title}
 
-    def fold(self, title: str, tip: str, *children: Control, in_use: Callable[[], Any] = bool) -> Fold:
+    def fold(self, title: str, tip: str, *children: Control, in_use: Callable[[], object] = bool) -> Fold:
         """Return a section that unfolds. While `in_use` is true, its title says so."""
         fold = Fold(title, tip, *children)
         self.handled(fold.toggle, lambda _: self.toggle_fold(title))

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
 
 from convrot.conventions import Convention
 from convrot.motion import Motion
 from convrot.text.lines import exact
-from convrot_plugin.form.controls import Column, Row, Slider, Text
+from convrot_plugin.form.controls import Column, ControlValue, Row, Slider, Text
 from convrot_plugin.form.pages.part import LABEL_WIDTH, Part
 from convrot_plugin.form.state import State
 
@@ -55,7 +54,7 @@ class Sliders(Part):
             amount.update(value=f"{exact(round(value, 2))}°" if parameter.is_angle else exact(round(value, 3)))
         self._convention = motion.convention
 
-    def _dragged(self, index: int, value: Any) -> None:
+    def _dragged(self, index: int, value: ControlValue) -> None:
         motion = self._motion()
         if motion and index < len(motion.values):
             values = motion.values.copy()

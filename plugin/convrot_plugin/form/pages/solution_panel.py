@@ -211,7 +211,7 @@ class SolutionPanel(Part):
         if self.fields.next_model is not None:
             return self.fields.next_model
         inputs, title = review.inputs, self.state.viewer.title
-        placed = [*inputs.options.models, *inputs.options.fixed, *self.fields.placed]
+        placed = [*inputs.options.model_names, *inputs.options.fixed_names, *self.fields.placed]
         unused = (
             each for each in self.state.molecules if each not in placed and not title(each).startswith("solution_")
         )
@@ -298,5 +298,5 @@ class SolutionPanel(Part):
         if not model:
             raise ConvrotError("choose the next molecule's model, or press Open... beside it")
         self.fields.next_model = model
-        self.fields.placed += tuple(self._review.inputs.options.models)
+        self.fields.placed += tuple(self._review.inputs.options.model_names)
         search_beside(self.state.session, self._review, [model], Wait.FOR_NOTHING)
