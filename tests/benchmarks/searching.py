@@ -18,7 +18,7 @@ import convrot
 from benchmarks import Figure
 from convrot.crystal.cell import Crystal
 from convrot.errors import collected_notes
-from convrot.files.reflections import read_density
+from convrot.files.reflections import read_observations
 from convrot.mr.searching import Search
 from convrot.questions.placing import models_in
 from support import decoys
@@ -100,7 +100,7 @@ def most_memory(folder, edge):
     amplitudes = np.random.default_rng(0).rayleigh(100, len(hkl))
     mtz.set_data(np.column_stack([hkl, amplitudes, amplitudes / 20]).astype(np.float32))
     mtz.write_to_file(str(folder / "large.mtz"))
-    search = Search(models_in(search_model(folder, "3dcy:A", 0)), read_density(folder / "large.mtz"), Crystal())
+    search = Search(models_in(search_model(folder, "3dcy:A", 0)), read_observations(folder / "large.mtz"), Crystal())
     tracemalloc.start()
     for _ in search.run():
         pass

@@ -6,7 +6,7 @@ from pathlib import Path
 import convrot
 from benchmarks import Figure
 from convrot.errors import collected_notes
-from convrot.files.reflections import read_density
+from convrot.files.reflections import read_observations
 from support import beta_blip as tutorial
 from support.data import DATA
 from support.made_crystals import degrees_from_a_mate, peak_list
@@ -40,7 +40,7 @@ def run():
         return
     with tempfile.TemporaryDirectory() as folder, collected_notes():
         for title, model, data, truth, fixed, is_required in cases(Path(folder)):
-            crystal, options = read_density(data), {"data": data, "fixed": fixed}
+            crystal, options = read_observations(data), {"data": data, "fixed": fixed}
             records = convrot.place(
                 peak_list(Path(folder, "p.txt"), slightly_off(truth), RANDOM), model, "ccp4", **options
             )

@@ -80,7 +80,7 @@ def run(arguments: Namespace) -> None:
 
         check = check_from_files(rotations, options, report)
         check_outputs(arguments.output, arguments.map_out)
-        if _is_mtz_name(arguments.map_out) and not isinstance(check.density, Reflections):
+        if _is_mtz_name(arguments.map_out) and not isinstance(check.observations, Reflections):
             raise ConvrotError("an MTZ file for refinement takes measured data, and a map gives no MTZ file")
         if wanted and wanted[0] not in check.numbers:
             check.evaluate(wanted[0])  # which refuses it, before the long work
@@ -119,10 +119,10 @@ def _write(check: Check, checked: Checked, arguments: Namespace, as_mmcif: bool)
 
 
 def _map_file(check: Check, checked: Checked, as_mtz: bool) -> bytes:
-    if check.density is None:
+    if check.observations is None:
         raise ConvrotError("there is no map to write: that takes data")
-    if not isinstance(check.density, Reflections):
-        return check.density.ccp4_bytes()
+    if not isinstance(check.observations, Reflections):
+        return check.observations.ccp4_bytes()
     note("the 2mFo-DFc map takes its phases from the solution, and flatters even a wrong one")
     coefficients = check.map_coefficients(checked)
     return coefficients.mtz_bytes() if as_mtz else coefficients.map().ccp4_bytes()

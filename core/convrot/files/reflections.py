@@ -62,7 +62,7 @@ class Reflections(NamedTuple):
         return merged._replace(intensities=intensities, intensity_sigmas=intensity_sigmas)
 
 
-def read_density(
+def read_observations(
     given: str | PathLike[str], columns: str | Sequence[str] | None = None, wants_map: bool = False
 ) -> Map | Reflections:
     """An MTZ, mmCIF, CCP4 or MRC file, known by its content. Of one that holds both, the measured data or the map."""

@@ -45,9 +45,9 @@ _R_OF_A_WHOLE_STRUCTURE = 0.35  # with a lower R factor, spare room in the cell 
 _AHEAD = 32  # solutions that are worked on ahead of whoever takes the results
 
 
-def target_for(density: Map | Reflections, is_box: bool) -> Target:
+def target_for(observations: Map | Reflections, is_box: bool) -> Target:
     """Prepare amplitudes or a map for searching and refining against."""
-    return MapTarget(density, is_box) if isinstance(density, Map) else AmplitudeTarget(density)
+    return MapTarget(observations, is_box) if isinstance(observations, Map) else AmplitudeTarget(observations)
 
 
 class Check:
@@ -60,17 +60,17 @@ class Check:
         self,
         rotations: RotationList | None,
         models: Sequence[SearchModel],
-        density: Map | Reflections | None,
+        observations: Map | Reflections | None,
         crystal: Crystal,
         fixed: Sequence[SearchModel] | None = None,
         refine: bool = False,
     ) -> None:
-        self._take_solutions(Solutions(rotations, models, crystal, density, fixed or ()))
-        self.density, self.cell = self._solutions.density, self._solutions.cell
+        self._take_solutions(Solutions(rotations, models, crystal, observations, fixed or ()))
+        self.observations, self.cell = self._solutions.observations, self._solutions.cell
         self.fixed = [Copy(model, Motion.identity()) for model in fixed or ()]
         self.is_from_search, self._refines = False, refine
-        self._is_box = isinstance(density, Map) and density.is_box and crystal.cell is None
-        self.target = None if self.density is None else target_for(self.density, self._is_box)
+        self._is_box = isinstance(observations, Map) and observations.is_box and crystal.cell is None
+        self.target = None if self.observations is None else target_for(self.observations, self._is_box)
         self._refuse_or_note()
         if self.target:
             self._judge = CrystalJudge(self.target, self.fixed, self._solutions.own_crystal)
@@ -79,7 +79,7 @@ class Check:
 
     def take_search_results(self, found: RotationList) -> None:
         """Check what a search has found, in place of the list. The models and the data stay."""
-        self._take_solutions(Solutions(found, list(self.models.values()), found.crystal, self.density))
+        self._take_solutions(Solutions(found, list(self.models.values()), found.crystal, self.observations))
         self.is_from_search = self._refines = True
 
     def summary(self) -> list[str]:
@@ -91,8 +91,8 @@ class Check:
         else:
             lines = [f"{name or 'search model'}: {model.name}" for name, model in self.models.items()]
         lines += [f"fixed: {copy.model.name}" for copy in self.fixed]
-        if self.target and self.density:
-            lines.append(f"score: {self.target.score_method}, against {self.density.title}")
+        if self.target and self.observations:
+            lines.append(f"score: {self.target.score_method}, against {self.observations.title}")
         return lines
 
     def evaluate(self, number: int) -> Checked:
@@ -161,12 +161,14 @@ class Check:
 
     def map_for(self, checked: Checked) -> Map | None:
         """Return the given map, or the 2mFo-DFc map that the solution phases."""
-        return self.map_coefficients(checked).map() if isinstance(self.density, Reflections) else self.density
+        return self.map_coefficients(checked).map() if isinstance(self.observations, Reflections) else self.observations
 
     def map_coefficients(self, checked: Checked) -> MapCoefficients:
         """Return the maps that the fixed part and the solution phase. This takes amplitudes."""
-        assert isinstance(self.density, Reflections)
-        return map_coefficients(self.density, scatterers([*self.fixed, *checked.copies]), checked.spacegroup or "P 1")
+        assert isinstance(self.observations, Reflections)
+        return map_coefficients(
+            self.observations, scatterers([*self.fixed, *checked.copies]), checked.spacegroup or "P 1"
+        )
 
     def room(self, checked: Checked) -> str:
         """Say how many copies the cell has room for, and how many are placed. It is empty without a crystal."""
@@ -239,15 +241,15 @@ class Check:
             for chain, first, last in own
         )
         checked = checked._replace(supported=support.share, unsupported=ranges)
-        if not isinstance(self.density, Reflections):
+        if not isinstance(self.observations, Reflections):
             return checked
         whole, group = [*self.fixed, *checked.copies], checked.spacegroup or "P 1"
         checked = checked._replace(
-            r_factor=r_factor(self.density, scatterers(whole), group),
+            r_factor=r_factor(self.observations, scatterers(whole), group),
             convrot_llg=self._judge.whole_llg(checked.copies, group),
         )
         if checked.verdict == FITS and checked.r_factor > _R_OF_A_WHOLE_STRUCTURE:
-            contents = cell_contents(self.density.cell, group, checked.copies, self.fixed)
+            contents = cell_contents(self.observations.cell, group, checked.copies, self.fixed)
             if contents and contents.likeliest > contents.placed:
                 words = "The cell has room for more, so a molecule may still be missing."
                 return checked._replace(advice=f"{checked.advice} {words}")
@@ -258,7 +260,7 @@ class Check:
         return packing.clashes(checked.traces, [copy.trace for copy in self.fixed])
 
     def _pointing_to_search(self, checked: Checked) -> Checked:
-        if not isinstance(self.density, Reflections) or self.is_from_search:
+        if not isinstance(self.observations, Reflections) or self.is_from_search:
             return checked
         if checked.best and checked.best.llg > LIMITS.least_llg and len(checked.copies) > 1:
             return checked  # a part of it has support, and the advice says which
@@ -268,19 +270,18 @@ class Check:
     # The input
 
     def _suits(self, group: str | None) -> bool:
-        return not isinstance(self.density, Map) or self.density.spacegroup in (group, "P 1")
+        return not isinstance(self.observations, Map) or self.observations.spacegroup in (group, "P 1")
 
     def _refuse_or_note(self) -> None:
-        if self.density is None:
+        if self.observations is None:
             if self._refines:
                 raise ConvrotError("refining takes data or a map")
             note("with no data and no map there is nothing to score")
-        elif isinstance(self.density, Map):
+        elif isinstance(self.observations, Map):
             groups = set(self._solutions.groups.values())
             others = sorted(str(group) for group in groups if not self._suits(group))
-            mismatch = (
-                f"the space group {', '.join(others)} does not match {self.density.title}: {self.density.spacegroup}"
-            )
+            title, own_group = self.observations.title, self.observations.spacegroup
+            mismatch = f"the space group {', '.join(others)} does not match {title}: {own_group}"
             if len(others) == len(groups):
                 raise ConvrotError(mismatch)
             if others:

@@ -37,8 +37,8 @@ class Solutions:
     as_they_lie    whether there is no list, or the model has already been placed by it
     rows           the rows of `rotations` in each solution, by its number
     is_rotation_only        for each row, whether it is a rotation without a shift
-    density        the map or the data to use, which are expanded or merged if another point group is asked for
-    cell           the cell of `density`, or else the list's or a model's
+    observations   the map or the data to use, which are expanded or merged if another point group is asked for
+    cell           the cell of `observations`, or else the list's or a model's
     default_group  the space group of a solution that names none
     groups         the space group of each solution, by its number
     own_crystal    the crystal that the list, or else a model as it lies, was made in; it may be on other axes
@@ -49,7 +49,7 @@ class Solutions:
         rotations: RotationList | None,
         models: Sequence[SearchModel],
         crystal: Crystal,
-        density: Map | Reflections | None = None,
+        observations: Map | Reflections | None = None,
         fixed: Sequence[SearchModel] = (),
     ) -> None:
         """`crystal` is the list's own, or what the user says instead. With no list, the models are as they lie."""
@@ -61,13 +61,13 @@ class Solutions:
             _as_they_lie(models) if rotations is None else (rotations, paired(rotations, models))
         )
         self.is_rotation_only = [self.rotations.trusted_shift(row) is None for row in range(len(self.rotations))]
-        self.rows = _rows_by_solution(self.rotations, joins_trials=density is not None)
-        self.density = density
-        if isinstance(density, Reflections):
-            for words in data_notes(density):
+        self.rows = _rows_by_solution(self.rotations, joins_trials=observations is not None)
+        self.observations = observations
+        if isinstance(observations, Reflections):
+            for words in data_notes(observations):
                 note(words)
         for model in (*models, *fixed):
-            if density is not None and is_mirror_image(model.atoms):
+            if observations is not None and is_mirror_image(model.atoms):
                 note(f"{model.name} is a mirror image, with D-amino acids; amplitudes cannot tell it from the protein")
         self._settle_crystal(crystal, [*(models if self.as_they_lie else ()), *fixed])
         if self.rotations.fractional and self.cell is None and not all(self.is_rotation_only):
@@ -94,20 +94,20 @@ class Solutions:
         """Choose the cell, the frame of fractional shifts and the space groups. `in_place` need no rotation."""
         crystals = (given, *(model.crystal for model in in_place))
         self.own_crystal = next((each for each in crystals if each.cell is not None), Crystal())
-        self.cell = self.own_crystal.cell if self.density is None else self.density.cell
+        self.cell = self.own_crystal.cell if self.observations is None else self.observations.cell
         has_other_axes = self._has_other_axes(given)
         if given.own_frame is not None:
             note("solutions are nevertheless placed in frame 1, as maps and data are")
         cell_of_shifts = given.cell if has_other_axes else self.cell
         self._frame = np.eye(3) if cell_of_shifts is None else orthogonalization(cell_of_shifts)
 
-        as_read = self.density
+        as_read = self.observations
         is_lists_group = given.spacegroup == self.rotations.spacegroup
         wanted, by_row = given.spacegroup, self.rotations.spacegroups if is_lists_group else None
         if has_other_axes:  # the group's name goes with the axes
             wanted, by_row = None, None
-        if wanted and isinstance(self.density, Reflections):
-            self.density = in_space_group(self.density, space_group(wanted, self.density.cell).xhm())
+        if wanted and isinstance(self.observations, Reflections):
+            self.observations = in_space_group(self.observations, space_group(wanted, self.observations.cell).xhm())
         self.default_group = self._resolved(wanted or self._group_of(in_place))
         resolved = {name: self._resolved(name) for name in set(by_row or ()) if name}
         self.groups = {
@@ -119,11 +119,14 @@ class Solutions:
 
     def _has_other_axes(self, given: Crystal) -> bool:
         """Whether the given cell is the data's lattice on other axes. Another lattice is refused."""
-        density = self.density
-        if density is None or given.cell is None or _cells_agree(given.cell, density.cell):
+        observations = self.observations
+        if observations is None or given.cell is None or _cells_agree(given.cell, observations.cell):
             return False
-        own, theirs = f"the solutions' cell {cell_text(given.cell)}", f"{density.title}: {cell_text(density.cell)}"
-        if not _is_same_lattice(given.cell, given.spacegroup, density):
+        own, theirs = (
+            f"the solutions' cell {cell_text(given.cell)}",
+            f"{observations.title}: {cell_text(observations.cell)}",
+        )
+        if not _is_same_lattice(given.cell, given.spacegroup, observations):
             raise ConvrotError(f"{own} does not match {theirs}")
         note(f"{own} has other axes than {theirs}, but is the same lattice")
         return True
@@ -132,7 +135,7 @@ class Solutions:
         """The group of a model that lies in this crystal. It knows the screw axes better than a data file does."""
         for model in in_place:
             cell, name, _ = model.crystal
-            if name and _cells_agree(cell, self.cell) and not isinstance(self.density, Map):
+            if name and _cells_agree(cell, self.cell) and not isinstance(self.observations, Map):
                 with suppress(ConvrotError):  # a note will say which group is used instead
                     return self._resolved(name)
         return None
@@ -140,26 +143,29 @@ class Solutions:
     def _resolved(self, name: str | None) -> str | None:
         """The group's full name. It may have other screw axes than the data, as Phaser tries them, but no more."""
         if name is None or self.cell is None:
-            return self.density.spacegroup if self.density else None
-        group, data = str(space_group(name, self.cell).xhm()), self.density
+            return self.observations.spacegroup if self.observations else None
+        group, data = str(space_group(name, self.cell).xhm()), self.observations
         if isinstance(data, Reflections) and not differ_only_in_screws(group, data.spacegroup):
             raise ConvrotError(f"the space group {group} does not match {data.title}: {data.spacegroup}")
         return group
 
-    def _note_another_crystal(self, model: SearchModel, density: Map | Reflections | None) -> None:
+    def _note_another_crystal(self, model: SearchModel, observations: Map | Reflections | None) -> None:
         """Say so if a model that is taken as it lies has another cell or space group than the data file."""
         cell, name, _ = model.crystal
-        if density is None or cell is None or (isinstance(density, Map) and density.is_box):
+        if observations is None or cell is None or (isinstance(observations, Map) and observations.is_box):
             return
-        if not _cells_agree(cell, density.cell, _NOTICEABLE):
-            own, theirs = f"{cell_text(cell)} {name or ''}".strip(), f"{cell_text(density.cell)} {density.spacegroup}"
-            words = f"{model.name} has the cell {own}, but {density.title} has {theirs}, which is used"
-            if _is_same_lattice(cell, name, density):
+        if not _cells_agree(cell, observations.cell, _NOTICEABLE):
+            own, theirs = (
+                f"{cell_text(cell)} {name or ''}".strip(),
+                f"{cell_text(observations.cell)} {observations.spacegroup}",
+            )
+            words = f"{model.name} has the cell {own}, but {observations.title} has {theirs}, which is used"
+            if _is_same_lattice(cell, name, observations):
                 words += "; they are one lattice on other axes"
             note(words)
-        elif name and _full_name(name, cell) != density.spacegroup:
+        elif name and _full_name(name, cell) != observations.spacegroup:
             note(
-                f"{model.name} has the space group {name}, and {density.title} has {density.spacegroup}; "
+                f"{model.name} has the space group {name}, and {observations.title} has {observations.spacegroup}; "
                 f"it is checked in {self.default_group}"
             )
 
@@ -168,11 +174,15 @@ def _cells_agree(one: Array | None, other: Array | None, tolerance: float = _SAM
     return one is not None and other is not None and bool(np.abs(one / other - 1).max() <= tolerance)
 
 
-def _is_same_lattice(cell: Array, spacegroup: str | None, density: Map | Reflections) -> bool:
+def _is_same_lattice(cell: Array, spacegroup: str | None, observations: Map | Reflections) -> bool:
     """Whether a cell that differs from the data's is their lattice on other axes, and not just a little larger."""
-    if _cells_agree(cell, density.cell, _SAME_AXES) and np.array_equal(cell[:3].argsort(), density.cell[:3].argsort()):
+    if _cells_agree(cell, observations.cell, _SAME_AXES) and np.array_equal(
+        cell[:3].argsort(), observations.cell[:3].argsort()
+    ):
         return False
-    return bool(lattice_matches(cell, spacegroup or density.spacegroup, density.cell, density.spacegroup))
+    return bool(
+        lattice_matches(cell, spacegroup or observations.spacegroup, observations.cell, observations.spacegroup)
+    )
 
 
 def _full_name(spacegroup: str, cell: Array) -> str:

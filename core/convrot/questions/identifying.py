@@ -138,21 +138,21 @@ def identify_with(
     loader: Loader, values: ArrayLike, clues: Clues, rank: Callable[[Iterator[tuple[Match, Array]]], list[Match]]
 ) -> list[Match]:
     """Do the work of `identify`, with models and data from `loader`. `rank` runs the slow translation searches."""
-    density = clues.map if clues.data is None else clues.data
+    observations = clues.map if clues.data is None else clues.data
     ways = {
         "matrix": clues.matrix,
         "same_as": clues.same_as,
         "two models": clues.moving or clues.fixed,
-        "a model with data or a map": clues.model or density,
+        "a model with data or a map": clues.model or observations,
     }
     if (
         sum(value is not None for value in ways.values()) != 1
         or (clues.moving is None) != (clues.fixed is None)
-        or (clues.model is None) != (density is None)
+        or (clues.model is None) != (observations is None)
     ):
         raise ConvrotError(f"say what the numbers should be, by one of: {', '.join(ways)}")
     if clues.model is not None:
-        read = loader.density(clues.data, clues.map)
+        read = loader.observations(clues.data, clues.map)
         assert read is not None
         return rank(_search_each_reading(values, loader.search_models(clues.model)[0], read))
     if clues.moving is not None and clues.fixed is not None:
@@ -205,7 +205,7 @@ def _references(rotation: Array, crystal: Crystal) -> dict[Proviso, Array]:
 
 
 def _search_each_reading(
-    values: ArrayLike, model: SearchModel, density: Map | Reflections
+    values: ArrayLike, model: SearchModel, observations: Map | Reflections
 ) -> Iterator[tuple[Match, Array]]:
     """Run a translation search for each orientation that the numbers can mean, and yield it with its symmetry mates.
 
@@ -215,9 +215,9 @@ def _search_each_reading(
     from convrot.mr.models.search_models import Copy
     from convrot.mr.symmetry.settings import Change
 
-    target = target_for(density, getattr(density, "is_box", False))
-    symmetry = Symmetry(Crystal(density.cell, density.spacegroup), mode="cross")
-    settings = [each for each in target.settings(density.spacegroup, None) if each.change is Change.NONE]
+    target = target_for(observations, getattr(observations, "is_box", False))
+    symmetry = Symmetry(Crystal(observations.cell, observations.spacegroup), mode="cross")
+    settings = [each for each in target.settings(observations.spacegroup, None) if each.change is Change.NONE]
     in_each_setting = [target.fixed_part([], setting) for setting in settings]
     searched: list[tuple[Array, float]] = []
     for group, reading in _readings(values, in_radians=False):

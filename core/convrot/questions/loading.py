@@ -36,7 +36,7 @@ class Loader:
 
         return models_in(given)
 
-    def density(self, data: Name | None, map: Name | None) -> Map | Reflections | None:
-        from convrot.questions.placing import density_in
+    def observations(self, data: Name | None, map: Name | None) -> Map | Reflections | None:
+        from convrot.questions.placing import observations_in
 
-        return density_in(data, map)
+        return observations_in(data, map)

@@ -25,7 +25,7 @@ from convrot.files.crystals import crystal_given
 from convrot.files.maps import Map
 from convrot.files.models.reading import read_model
 from convrot.files.readers import rotations_given
-from convrot.files.reflections import Reflections, read_density
+from convrot.files.reflections import Reflections, read_observations
 from convrot.files.source import is_file, path_of
 from convrot.mr.checking import Check
 from convrot.mr.models.search_models import SearchModel
@@ -125,7 +125,7 @@ def solutions_given(
 def prepare_check(
     rotations: RotationList | None,
     models: Sequence[SearchModel],
-    density: Map | Reflections | None,
+    observations: Map | Reflections | None,
     crystal: Crystal,
     fixed: Sequence[SearchModel],
     options: MrOptions,
@@ -134,10 +134,10 @@ def prepare_check(
     if not options.search:
         if options.copies is not None:
             raise ConvrotError("copies goes with a search; a list of solutions has its own number of copies")
-        return Check(rotations, models, density, crystal, fixed, options.refine)
+        return Check(rotations, models, observations, crystal, fixed, options.refine)
     if rotations is not None:
         raise ConvrotError("a search finds its own solutions: give either solutions or search, not both")
-    search = Search(models, density, crystal, fixed, options.copies)
+    search = Search(models, observations, crystal, fixed, options.copies)
     yield from search.run()
     return search.check()
 
@@ -148,10 +148,12 @@ def check_from_files(
     """Read the models and the data that the options name, and run the search if one is wanted."""
     if options.models is None:
         raise ConvrotError("give the search model's file")
-    density = density_in(options.data, options.map, options.labels)
+    observations = observations_in(options.data, options.map, options.labels)
     named = crystal_given(options.cell, options.spacegroup)
     crystal = choose_crystal(named, rotations.crystal if rotations else None)
-    steps = prepare_check(rotations, models_in(options.models), density, crystal, models_in(options.fixed), options)
+    steps = prepare_check(
+        rotations, models_in(options.models), observations, crystal, models_in(options.fixed), options
+    )
     try:
         while True:
             step = next(steps)
@@ -173,12 +175,14 @@ def all_checked(
     return check.finished(results, also)
 
 
-def density_in(data: PathName | None, map: PathName | None, labels: Labels | None = None) -> Map | Reflections | None:
+def observations_in(
+    data: PathName | None, map: PathName | None, labels: Labels | None = None
+) -> Map | Reflections | None:
     """Read the file of amplitudes, or the map, whichever is given."""
     if data is not None and map is not None:
         raise ConvrotError("give data or map, not both")
     path = map if data is None else data
-    return None if path is None else read_density(path, labels, wants_map=data is None)
+    return None if path is None else read_observations(path, labels, wants_map=data is None)
 
 
 def models_in(files: Names | None) -> list[SearchModel]:

@@ -1,4 +1,4 @@
-"""What a check or a search is given: its models and density, loaded or in files."""
+"""What a check or a search is given: its models and observations, loaded or in files."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from convrot.files.source import is_file, names_file, path_of
 from convrot.motion import Motion
 from convrot.mr.models.search_models import SearchModel
 from convrot.needs_gemmi import gemmi
-from convrot.questions.placing import MrOptions, density_in, models_in, split_ensemble
+from convrot.questions.placing import MrOptions, models_in, observations_in, split_ensemble
 from convrot.text.typed import words_in
 from convrot_plugin.actions.history import note_if_moved_on_loading
 from convrot_plugin.actions.session import Session
@@ -152,7 +152,7 @@ def _solution_as_model(session: Session, ensemble: str | None) -> SearchModel:
     return SearchModel(name, review.check.structure(review.checked), ensemble)
 
 
-class DensitySource:
+class ObservationSource:
     """The data or map that the user has named. What is loaded is taken from the host at once, and `read` later."""
 
     def __init__(
@@ -169,7 +169,7 @@ class DensitySource:
             self.file = None if given is None else os.path.abspath(path_of(given))
             self.read = lambda: self._read_file(data, map, labels)
         elif name == SOLUTIONS_MAP:
-            if review is None or review.check.density is None:
+            if review is None or review.check.observations is None:
                 raise ConvrotError(f"{SOLUTIONS_MAP} is the map of the solution on show, and there is none")
             review.notice_edits()
             check, checked = review.check, review.checked
@@ -179,11 +179,11 @@ class DensitySource:
             self.read = lambda: _map_in(content, title)
 
     def _read_file(self, data: Name | None, map: Name | None, labels: Labels | None) -> Map | Reflections | None:
-        density = density_in(data, map, labels)
+        observations = observations_in(data, map, labels)
         if self.file and os.path.isfile(self.file):
             with open(self.file, "rb") as stream:
                 self.checksum = hashlib.sha256(stream.read(_BYTES_SUMMED)).hexdigest()
-        return density
+        return observations
 
 
 def _map_in(content: bytes, title: str) -> Map:
@@ -192,10 +192,10 @@ def _map_in(content: bytes, title: str) -> Map:
         return read_map(Path(folder, "map.ccp4"), title)
 
 
-def density_given(
+def observations_given(
     session: Session, data: Name | None = None, map: Name | None = None, labels: Labels | None = None
 ) -> Map | Reflections | None:
-    return DensitySource(session, data, map, labels).read()
+    return ObservationSource(session, data, map, labels).read()
 
 
 @dataclass(frozen=True)
@@ -204,7 +204,7 @@ class MrInputs:
 
     options: MrOptions
     searched: Models
-    density: DensitySource
+    observations: ObservationSource
     crystal: Crystal  # that the user or the solutions name
     in_the_way: list[str]  # the loaded models that are hidden while a solution shows
     files: list[str]  # all that were read, which Save must not write over

@@ -16,7 +16,7 @@ from convrot.rotation_list import RotationList
 from convrot.text.tables import TableRecord
 from convrot_plugin.actions.arguments import PREVIEW, crystal_of
 from convrot_plugin.actions.background import WORK, work_through
-from convrot_plugin.actions.mr_inputs import DensitySource, Models, MrInputs, TypedSolutions
+from convrot_plugin.actions.mr_inputs import Models, MrInputs, ObservationSource, TypedSolutions
 from convrot_plugin.actions.review import Review
 from convrot_plugin.actions.session import Session
 from convrot_plugin.actions.solution_evidence import SolutionEvidence, given_map, phased_maps, solution_evidence
@@ -47,7 +47,7 @@ def start(
     session.end(PREVIEW)
     if options.search and rotations is None and options.data is None:
         raise ConvrotError("a search needs measured data: give an MTZ or mmCIF file as the data")
-    source = DensitySource(session, options.data, options.map, options.labels)
+    source = ObservationSource(session, options.data, options.map, options.labels)
     searched = Models(session, options.models, are_moved=rotations is not None)
     fixed = Models(session, options.fixed)
     own_crystal = None if rotations is None else rotations.crystal
@@ -60,8 +60,8 @@ def start(
 
     def steps() -> Iterator[str]:
         yield "Reading the data"
-        density = source.read()
-        check = yield from _in_words(prepare_check(rotations, searched.all, density, crystal, fixed.all, options))
+        observations = source.read()
+        check = yield from _in_words(prepare_check(rotations, searched.all, observations, crystal, fixed.all, options))
         yield "Judging the first solution"
         first = check.evaluate(check.numbers[0])
         yield "Making its maps"
@@ -113,8 +113,10 @@ def first_evidence(
     check: Check, checked: Checked, inputs: MrInputs, phasing: Checked | None = None
 ) -> SolutionEvidence:
     """Make what the first picture of a review needs. `phasing` is the solution before it was moved by hand."""
-    if isinstance(check.density, Map):
-        maps = given_map(check.density, check.density.is_box and inputs.crystal.cell is None, inputs.density.loaded_as)
+    if isinstance(check.observations, Map):
+        maps = given_map(
+            check.observations, check.observations.is_box and inputs.crystal.cell is None, inputs.observations.loaded_as
+        )
     else:
         maps = phased_maps(check, phasing or checked)
     return solution_evidence(check, checked, maps)
@@ -125,6 +127,6 @@ def search_beside(session: Session, review: Review, models: list[str], wait: Wai
     review.settle()
     fixed = review.kept_on_show or SOLUTIONS_MODEL
     before = review.inputs.options
-    data = review.inputs.density.file if before.data else None
+    data = review.inputs.observations.file if before.data else None
     options = replace(before, models=models, data=data, map=None, fixed=[fixed], search=True, copies=None)
     return start(session, None, replace(options, spacegroup=review.checked.spacegroup), wait, hides_all=True)

@@ -59,11 +59,11 @@ class ViewerLoader(Loader):
 
         return search_models(self._session, given)
 
-    def density(self, data: Name | None, map: Name | None) -> Map | Reflections | None:
-        from convrot_plugin.actions.mr_inputs import density_given
+    def observations(self, data: Name | None, map: Name | None) -> Map | Reflections | None:
+        from convrot_plugin.actions.mr_inputs import observations_given
 
         self._session.end(PREVIEW)
-        return density_given(self._session, data, map)
+        return observations_given(self._session, data, map)
 
 
 def identify(

@@ -234,7 +234,7 @@ class Review:
 
     def refine(self, wait: bool = True) -> None:
         """Move the solution on show to where it belongs, refine each copy as a rigid body, and make new maps."""
-        if self.check.density is None:
+        if self.check.observations is None:
             raise ConvrotError("refining takes data or a map")
         self.bring_back()
         start, self._moved_at = self.checked, None

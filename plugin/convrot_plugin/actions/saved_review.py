@@ -24,7 +24,7 @@ from convrot.mr.models.search_models import Copy, SearchModel
 from convrot.needs_gemmi import gemmi
 from convrot.questions.placing import MrOptions
 from convrot.rotation_list import RotationList
-from convrot_plugin.actions.mr_inputs import DensitySource, Models, MrInputs, TypedSolutions
+from convrot_plugin.actions.mr_inputs import Models, MrInputs, ObservationSource, TypedSolutions
 from convrot_plugin.actions.mr_start import first_evidence
 from convrot_plugin.actions.review import Review
 from convrot_plugin.actions.session import Session
@@ -63,7 +63,7 @@ def review_text(review: Review) -> str:
             "scores": {name: own[checked.rows[-1]] for name, own in scores.items() if isinstance(own, np.ndarray)},
         }
 
-    source, options = inputs.density, inputs.options
+    source, options = inputs.observations, inputs.options
     record = {
         "version": VERSION,
         "density": {
@@ -74,7 +74,7 @@ def review_text(review: Review) -> str:
             "labels": options.labels
             if options.labels is None or isinstance(options.labels, str)
             else [*options.labels],
-            "is_there": check.density is not None,
+            "is_there": check.observations is not None,
         },
         "cell": None if inputs.crystal.cell is None else inputs.crystal.cell.tolist(),
         "convention": rotations.convention.name,
@@ -130,8 +130,8 @@ def _review_from(session: Session, record: Record) -> Review:
     stored = record["density"]
     given = _density_named(session, stored)
     data, map = (None, given) if stored["is_map"] else (given, None)
-    source = DensitySource(session, data, map, stored["labels"])
-    density = source.read()
+    source = ObservationSource(session, data, map, stored["labels"])
+    observations = source.read()
     if source.checksum != stored["checksum"]:
         raise ConvrotError(f"{given} has changed since this session was saved: run convrot_mr again")
 
@@ -150,7 +150,7 @@ def _review_from(session: Session, record: Record) -> Review:
     rows = {each.solution: list(range(first, first + len(each.copies))) for each, first in zip(results, first_rows)}
     crystal = Crystal(None if record["cell"] is None else np.array(record["cell"]), rotations.spacegroup)
     used = list(dict.fromkeys(model for each in results for model, _ in each.copies))
-    check = Check(rotations, used, density, crystal, [models[index] for index in record["fixed"]])
+    check = Check(rotations, used, observations, crystal, [models[index] for index in record["fixed"]])
 
     def with_rows(checked: Checked) -> Checked:
         own = rows[checked.solution]

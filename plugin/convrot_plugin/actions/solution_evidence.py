@@ -43,7 +43,11 @@ def solution_evidence(
 
 def phased_maps(check: Check, checked: Checked) -> dict[str, ShownMap]:
     """Return the maps that a solution and the fixed part phase; none without measured data or a place."""
-    if check.density is None or isinstance(check.density, Map) or not (checked.is_placed and checked.spacegroup):
+    if (
+        check.observations is None
+        or isinstance(check.observations, Map)
+        or not (checked.is_placed and checked.spacegroup)
+    ):
         return {}
     coefficients = check.map_coefficients(checked)
     return {

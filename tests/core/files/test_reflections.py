@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from convrot.errors import ConvrotError, collected_notes
-from convrot.files.reflections import read_density
+from convrot.files.reflections import read_observations
 from support.data import shared
 from support.mtz_files import all_indices, columns_of, write_mtz
 
@@ -26,7 +26,7 @@ def amplitudes(hkl):
 @pytest.fixture
 def read(tmp_path, hkl):
     def written_and_read(*columns, indices=hkl, **options):
-        return read_density(write_mtz(tmp_path / "d.mtz", CELL, GROUP, indices, *columns, **options))
+        return read_observations(write_mtz(tmp_path / "d.mtz", CELL, GROUP, indices, *columns, **options))
 
     return written_and_read
 
@@ -42,7 +42,7 @@ def read(tmp_path, hkl):
     ],
 )
 def test_the_measured_columns_of_real_files_are_found(name, labels):
-    data = read_density(shared(name))
+    data = read_observations(shared(name))
     assert data.title.endswith(f"({labels})") and np.median(data.sigmas) > 0
 
 
@@ -80,7 +80,7 @@ def test_status_x_in_mmcif_is_missing_and_f_is_free(tmp_path):
         f"data_d\n{''.join(f'_cell.{tag} {value} ' for tag, value in cell)}\n_symmetry.space_group_name_H-M '{GROUP}'\n"
         f"loop_\n{tags}1 1 1 o 10 1\n1 1 2 x 0 1\n1 1 3 f 30 1\n1 1 4 x 40 1\n1 1 5 o 50 1\n"
     )
-    data = read_density(tmp_path / "d.cif")
+    data = read_observations(tmp_path / "d.cif")
     assert data.amplitudes.tolist() == [10, 30, 50] and data.free_flags.tolist() == [1, 0, 1]
 
 
@@ -102,13 +102,13 @@ def test_a_column_has_the_cell_of_its_own_dataset(tmp_path, hkl, amplitudes):
     mtz.write_to_file(str(path))
     for wants_map in (False, True):
         with collected_notes() as notes:
-            assert read_density(path, wants_map=wants_map).cell[:3].tolist() == [31, 42, 50]
+            assert read_observations(path, wants_map=wants_map).cell[:3].tolist() == [31, 42, 50]
         assert "a cell of its own" in notes[0]
 
 
 def test_flags_sigmas_and_intensities_come_with_the_amplitudes():
     path = shared("solved/1g8a/1G8A.mtz")
-    data, columns = read_density(path), columns_of(gemmi.read_mtz_file(str(path)))
+    data, columns = read_observations(path), columns_of(gemmi.read_mtz_file(str(path)))
     measured = columns["SIGFOBS"] > 0
     for values, label in ((data.sigmas, "SIGFOBS"), (data.intensities, "IOBS"), (data.free_flags, "R-free-flags")):
         assert np.array_equal(values, columns[label][measured], equal_nan=True)
@@ -134,4 +134,4 @@ def test_an_intensity_gives_its_likeliest_amplitude(read, intensity):
 def test_an_empty_file_is_called_empty(tmp_path, content):
     (tmp_path / "data.mtz").write_bytes(content)
     with pytest.raises(ConvrotError, match="is empty"):
-        read_density(tmp_path / "data.mtz")
+        read_observations(tmp_path / "data.mtz")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from convrot.errors import ConvrotError, collected_notes
-from convrot.files.reflections import Reflections, read_density
+from convrot.files.reflections import Reflections, read_observations
 from convrot.motion import Motion
 from convrot.mr.data.diagnostics import data_notes, in_space_group, l_test
 from convrot.mr.models.cell_contents import cell_contents
@@ -66,7 +66,7 @@ def test_noise_in_a_weak_direction_neither_mimics_nor_hides_a_twin(fraction, sig
     intensities = data.amplitudes**2 * np.exp(-20 / data.resolutions() ** 2)
     intensities += np.random.default_rng(1).normal(0, sigma, len(intensities))
     path = write_mtz(tmp_path / "weak.mtz", data.cell, "P 4", data.hkl, ("I", "J", intensities), ("SIGI", "Q", sigma))
-    assert l_test(read_density(path)).is_twinned == (fraction > 0)
+    assert l_test(read_observations(path)).is_twinned == (fraction > 0)
 
 
 @pytest.mark.parametrize(("power", "words"), [(2, "hold intensities under"), (0.5, "holds amplitudes under")])
@@ -82,7 +82,7 @@ def test_no_real_single_crystal_raises_an_alarm():
         *shared("columns").glob("*.mtz"),
         *shared("beta_blip").glob("*.mtz"),
     ):
-        assert data_notes(read_density(path)) == [], path.name
+        assert data_notes(read_observations(path)) == [], path.name
 
 
 @pytest.mark.parametrize(
@@ -94,14 +94,14 @@ def test_no_real_single_crystal_raises_an_alarm():
     ],
 )
 def test_twins_and_hidden_symmetry_are_named(name, words):
-    (found,) = data_notes(read_density(faulty_crystal(name)))
+    (found,) = data_notes(read_observations(faulty_crystal(name)))
     assert re.search(words, found)
 
 
 @pytest.mark.parametrize("subgroup", ["P 1", "P 1 21 1", "P 1 1 2"])
 def test_expanding_agrees_with_gemmi_and_merging_undoes_it(subgroup):
     path = solved("1g1j/1g1j.mtz")
-    data, mtz = read_density(path), gemmi.read_mtz_file(str(path))
+    data, mtz = read_observations(path), gemmi.read_mtz_file(str(path))
     mtz.expand_to_p1()
     mtz.spacegroup = gemmi.SpaceGroup(subgroup)
     mtz.ensure_asu()

@@ -6,7 +6,7 @@ import pytest
 from scipy.special import i0e, i1e
 
 from convrot.errors import collected_notes
-from convrot.files.reflections import read_density
+from convrot.files.reflections import read_observations
 from convrot.mr.data.free_set import is_free, new_free_flags
 from convrot.mr.maps.coefficients import (
     DIFFERENCE,
@@ -27,7 +27,7 @@ ELSEWHERE = gemmi.Transform(gemmi.Mat33([[0, 0.6, 0.8], [0, 0.8, -0.6], [-1, 0, 
 
 @pytest.fixture
 def data():
-    return read_density(solved("1g1j/1g1j.mtz"))
+    return read_observations(solved("1g1j/1g1j.mtz"))
 
 
 @pytest.fixture
@@ -73,7 +73,7 @@ def gemmis_r_factor(data, model, folder):
 
 @pytest.mark.parametrize("files", [("1g1j/1g1j.pdb", "1g1j/1g1j.mtz"), ("1g8a/1G8A_refined.pdb", "1g8a/1G8A.mtz")])
 def test_the_r_factor_is_gemmis(files, tmp_path):
-    model, data = protein(files[0])[0], read_density(solved(files[1]))
+    model, data = protein(files[0])[0], read_observations(solved(files[1]))
     assert r_factor(data, model, data.spacegroup) == pytest.approx(gemmis_r_factor(data, model, tmp_path), abs=0.015)
 
 
@@ -94,7 +94,7 @@ def test_the_figure_of_merit_is_the_ratio_of_scipys_bessel_functions():
 def test_the_weighted_map_is_refmacs(tmp_path):
     path = solved("2apb/2apb_map.mtz")
     model = gemmi.read_structure(str(solved("2apb/2apb.pdb")))[0]
-    ours = read_back(map_coefficients(read_density(path), model, "I 21 21 21").mtz_bytes(), tmp_path)
+    ours = read_back(map_coefficients(read_observations(path), model, "I 21 21 21").mtz_bytes(), tmp_path)
     maps = [
         np.array(mtz.transform_f_phi_to_map("FWT", "PHWT", exact_size=(48, 96, 144))).ravel()
         for mtz in (ours, gemmi.read_mtz_file(str(path)))

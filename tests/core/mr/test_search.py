@@ -8,7 +8,7 @@ import pytest
 
 import convrot
 from convrot.crystal.cell import Crystal
-from convrot.files.reflections import read_density
+from convrot.files.reflections import read_observations
 from convrot.motion import Motion
 from convrot.mr.searching import Search
 from convrot.questions.placing import models_in
@@ -70,7 +70,7 @@ def test_a_stranger_does_not_fit_however_many_orientations_are_tried(tmp_path):
 
 
 def test_a_search_reports_progress_and_can_be_stopped_with_what_it_has(pair):
-    search = Search(models_in(pair.models), read_density(pair.data), Crystal())
+    search = Search(models_in(pair.models), read_observations(pair.data), Crystal())
     with pytest.raises(convrot.ConvrotError, match="placed nothing"):
         search.check()
     run, fractions = search.run(), []

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import convrot
-from convrot.files.reflections import read_density
+from convrot.files.reflections import read_observations
 from convrot.mr.checking import Check
 from convrot.questions.placing import models_in
 from support import beta_blip as tutorial
@@ -30,7 +30,7 @@ def test_the_true_rotation_is_found_among_random_ones(tmp_path, name):
     assert (best["solution"], best["verdict"]) == (1, "fits") and best["supported"] > 0.8
     assert all(each["verdict"] == "unclear" and each["supported"] < 0.25 for each in rest)
     (refined,) = convrot.place(slightly_off(TURN), model, "ccp4", data=data, refine=True)
-    crystal = read_density(data)
+    crystal = read_observations(data)
     assert degrees_from_a_mate(refined, TURN, crystal.cell, crystal.spacegroup) < (1.2 if name == "4qo4" else 0.7)
 
 
@@ -99,7 +99,7 @@ def test_with_blip_transposed_only_blip_lacks_support(tmp_path, beta):
     copies = ("beta", tutorial.BETA, tutorial.BETA_FRAC), ("blip", -np.array(tutorial.BLIP[::-1]), tutorial.BLIP_FRAC)
     rotations = convrot.read_rotations(tutorial.solution_file(tmp_path, *copies))
     models = models_in([beta["model"], shared("beta_blip/blip.pdb")])
-    check = Check(rotations, models, read_density(beta["data"]), rotations.crystal)
+    check = Check(rotations, models, read_observations(beta["data"]), rotations.crystal)
     evidence = check.evidence(check.evaluate(1))
     assert evidence.checked.verdict == "unclear" and "no evidence for blip" in evidence.checked.advice
     first, second = (np.mean([residue[0].b_iso > 0.5 for residue in chain]) for chain in evidence.structure[0])

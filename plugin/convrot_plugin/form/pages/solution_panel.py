@@ -148,7 +148,7 @@ class SolutionPanel(Part):
         self.headline.say(verdict_line(checked, review.is_moved), VERDICT_COLOURS[checked.verdict])
         self.figures.say(figures_line(checked))
         self.advice.say(" ".join(filter(None, [contents_line(checked.copies, review.check.fixed), review.advice])))
-        self.refine.update(enabled=review.check.density is not None)
+        self.refine.update(enabled=review.check.observations is not None)
         for button in (self.keep, self.save, self.search_next):
             button.update(enabled=not review.is_changing)
         self.put_back.update(enabled=review.is_moved)
