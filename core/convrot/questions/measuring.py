@@ -16,6 +16,14 @@ from convrot.errors import ConvrotError, note, system_refusals
 from convrot.files.motions import Surroundings
 from convrot.motion import Motion, Screw
 from convrot.questions.domains import SMALLEST_DOMAIN, rigid_domains
+from convrot.questions.matching import (
+    Pairing,
+    Site,
+    main_chain_atoms,
+    pair_atoms,
+    pair_main_chains,
+    paired_as_in_wholes,
+)
 from convrot.questions.superposing import (
     angular_uncertainty,
     chance_turn,
@@ -30,7 +38,6 @@ if TYPE_CHECKING:
     import gemmi
 
     from convrot.files.models.parts import Part
-    from convrot.questions.matching import Pairing, Site
 
 _POOR_FIT = 3.0  # Å
 _HOW_TO_FIND_DOMAINS = "Find domains (domains=1 in a command, --domains in the shell)"
@@ -170,7 +177,6 @@ def measure_conformations(
     `around` finds the atoms that `options.axis` names. `held_atoms` are those of `options.hold`, where that is a
     selection that only a viewer can read.
     """
-    from convrot.questions.matching import pair_atoms, paired_as_in_wholes
     from convrot.questions.other_pairings import note_other_pairing
 
     direction = None if options.axis is None else _axis_direction(options.axis, around)
@@ -293,8 +299,6 @@ def residue_numbers(model: gemmi.Model) -> dict[str, list[int]]:
 
 def _held_sites(moving: Conformations, text: str, held_atoms: gemmi.Model | None) -> set[Site]:
     """Return the held Cα or C4' atoms. A range that names no chain lies in the chains that are measured."""
-    from convrot.questions.matching import main_chain_atoms
-
     if held_atoms is not None:
         return set(main_chain_atoms(held_atoms).sites)
     whole = moving.whole()[0]
@@ -305,8 +309,6 @@ def _held_sites(moving: Conformations, text: str, held_atoms: gemmi.Model | None
 
 def _pair_held(moving: Conformations, fixed: Conformations, wanted: set[Site], measured: Pairing) -> Pairing:
     """Pair the held residues. Whole chains are aligned, and a chain that is also measured keeps its partner."""
-    from convrot.questions.matching import main_chain_atoms, pair_main_chains
-
     if len(wanted) < 3:
         raise ConvrotError(f"the held part has {len(wanted)} Cα or C4' atoms, and a superposition needs 3")
     whole = pair_main_chains(main_chain_atoms(moving.whole()[0]), main_chain_atoms(fixed.whole()[0]), measured.chains)

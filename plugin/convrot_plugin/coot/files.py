@@ -8,21 +8,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
-from typing import TYPE_CHECKING
 
 import coot
 import numpy as np
 
 from convrot.arrays import Array
 from convrot.errors import ConvrotError
+from convrot.files.maps import Map, read_map
 from convrot.motion import Motion
 from convrot.needs_gemmi import has_gemmi
 from convrot_plugin.coot import listing
 from convrot_plugin.coot.internals import undoing_in
 from convrot_plugin.coot.selections import Site, Zone
-
-if TYPE_CHECKING:
-    from convrot.files.maps import Map
 
 _BACKUPS = "COOT_BACKUP_DIR"
 
@@ -69,8 +66,6 @@ def load_map(name: str, ccp4: bytes, is_difference: int = 0) -> int:
 
 def density(imol: int) -> Map:
     """Return the values of a loaded map, over its whole cell."""
-    from convrot.files.maps import read_map
-
     with _scratch("map.ccp4") as path:
         coot.export_map(imol, str(path))
         return read_map(path, f"map {imol}")

@@ -15,6 +15,7 @@ import coot
 
 from convrot.arrays import Array
 from convrot.errors import ConvrotError, collected_notes
+from convrot.files.models.writing import structure_text
 from convrot.motion import Motion
 from convrot.scene.placements import MODEL_COLOURS, POSITIVE_MESH, Caption
 from convrot.scene.shapes import Colour
@@ -309,8 +310,6 @@ def _kept_map(name: str, shown: ShownMap, path: Path) -> int:
 
 
 def _text_for_coot(structure: gemmi.Structure) -> str:
-    from convrot.files.models.writing import structure_text
-
     with collected_notes():
         try:
             return structure_text(structure, "the solution", as_mmcif=False)

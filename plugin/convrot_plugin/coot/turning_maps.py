@@ -11,6 +11,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.crystal.cell import orthogonalization
 from convrot.errors import note
+from convrot.files.map_resampling import moved_map, moved_within_box
 from convrot.files.maps import header_words
 from convrot.files.source import is_file
 from convrot.motion import Motion
@@ -113,8 +114,6 @@ class CootMap:
         return {1: Places(corners + (0 if is_undoable else np.inf), np.ones(len(corners), bool))}
 
     def move(self, motion: Motion) -> None:
-        from convrot.files.map_resampling import moved_map, moved_within_box
-
         source = source_of(self._before)
         earlier = _turned[self._before] if source != self._before else None
         density = files.density(source)

@@ -9,6 +9,7 @@ import numpy as np
 from pymol import exporting
 
 from convrot.errors import note
+from convrot.needs_gemmi import gemmi
 from convrot_plugin.pymol.cmd_type import Cmd
 
 _LAST_STANDARD = 230  # PyMOL forgets the group of a CCP4 file with a higher number, such as I 2's 4005
@@ -24,21 +25,17 @@ def exported_map(cmd: Cmd, name: str) -> bytes:
     return bytes(data)
 
 
-def _group(symmetry: list[Any]) -> Any:
+def _group(symmetry: list[Any]) -> gemmi.SpaceGroup | None:
     """Return gemmi's space group for what `get_symmetry` gave, or None."""
-    from convrot.needs_gemmi import gemmi
-
     return gemmi.find_spacegroup_by_name(symmetry[6], symmetry[3], symmetry[5]) if symmetry[6].strip() else None
 
 
-def _forgotten_group(cmd: Cmd, name: str, cell: list[float], data: bytearray) -> Any:
+def _forgotten_group(cmd: Cmd, name: str, cell: list[float], data: bytearray) -> gemmi.SpaceGroup | None:
     """Return the space group of a map that PyMOL holds without one, or None if it cannot be told.
 
     That is the largest group that the values bear out, or else that of a model in the same cell, if the values allow
     it.
     """
-    from convrot.needs_gemmi import gemmi
-
     box, is_upright = _Box(data), np.allclose(cell[3:], 90)
     borne_out = [
         group
@@ -69,7 +66,7 @@ class _Box:
         self._start, self.sampling = words[6:3:-1], words[7:10]
         self._points = np.random.default_rng(0).integers(0, self.values.shape, (_SAMPLES, 3))
 
-    def agreements(self, group: Any) -> int:
+    def agreements(self, group: gemmi.SpaceGroup) -> int:
         """Return how many points have a mate in the box under the operator with fewest, or -1 if any mate differs."""
         counts, own = [], self.values[tuple(self._points.T)]
         for op in list(group.operations())[1:]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from convrot.crystal.cell import real_cell
 from convrot.motion import Motion
+from convrot.needs_gemmi import gemmi
 from convrot_plugin.pymol.atoms import (
     PART_MARK,
     as_matrix,
@@ -51,8 +52,6 @@ def mmcif_of(cmd: Cmd, molecules: list[str], selection: str, state: int) -> str:
 
     PyMOL's mmCIF has no ANISOU and its PDB cuts names, so the first is given the tensors of the second.
     """
-    from convrot.needs_gemmi import gemmi
-
     rows: list[list[str]] = []
     tensors, documents = [], []
     parts = sorted(

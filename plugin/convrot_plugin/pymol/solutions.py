@@ -11,6 +11,8 @@ from chempy.models import Indexed
 
 from convrot.arrays import Array
 from convrot.crystal.cell import orthogonalization
+from convrot.files.models.reading import positions
+from convrot.files.models.writing import structure_text
 from convrot.scene.placements import NEGATIVE_MESH, POSITIVE_MESH, Caption
 from convrot.scene.shapes import Colour
 from convrot_plugin.pymol.caption import PinnedCaption
@@ -130,9 +132,6 @@ class Solutions:
 
     def draw_model(self, picture: str, structure: gemmi.Structure) -> None:
         """Only the coordinates change where the atoms are the same, so what the user has shown of them stays."""
-        from convrot.files.models.reading import positions
-        from convrot.files.models.writing import structure_text
-
         cmd, name = self.cmd, f"{PREFIX}{picture}.model"
         atoms = [
             (chain.name, residue.seqid.num, residue.name, len(residue)) for chain in structure[0] for residue in chain

@@ -9,6 +9,7 @@ import numpy as np
 from convrot.arrays import Array
 from convrot.conventions import from_matrix
 from convrot.crystal.cell import FRAMES, Crystal, cell_text, frame_name
+from convrot.crystal.groups import protein_group_names
 from convrot.crystal.particles import ParticleSymmetry, note_if_particles
 from convrot.crystal.symmetry import MODES, Symmetry
 from convrot.errors import ConvrotError, note
@@ -137,7 +138,5 @@ def _symmetry(snapshot: Snapshot, fields: CrystalFields, model: str | None, of_f
 
 def _group_names() -> list[str]:
     with suppress(ConvrotError):  # without gemmi the list is empty, and a typed name gets the advice
-        from convrot.crystal.groups import protein_group_names
-
         return ["", *protein_group_names()]
     return []
