@@ -103,6 +103,7 @@ def test_with_real_mouse_and_keys_the_score_follows_out_of_density_and_back(host
     page.check.edit()
     assert host.session.review is None and page.stop.enabled  # the press has returned before the data are read
     review = at_rest(host)
+    host.wait_for(lambda: page.panel.layout.visible and hands.box(page.panel.shift)[2] > 100)  # until it is laid out
     host.session.viewer.turn_view(ccp4(20, 45, 30))  # a shift along a screw axis would keep half of the score
     start, score, (right, up, _) = seen.atoms(), review.checked.score, host.session.viewer.view_axes()
     assert not hands.sticking_out() and sum(page.table.rows.column_widths()) < 64
