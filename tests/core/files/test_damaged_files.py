@@ -258,3 +258,8 @@ def test_a_model_gives_its_own_atoms_or_a_refusal(outcome, kind, ending, rng):
     head, last_tag, rest = text.rpartition("_num\n")
     found = outcome((head + last_tag).encode() + lines_shuffled(rest, rng), turned_into(ending))
     assert found is None or sorted(found) == sorted(expected)
+
+
+@pytest.mark.parametrize("end", ["-117.3", "-117.", "-11"])
+def test_a_list_that_is_cut_inside_its_first_row_is_not_read_in_silence(outcome, end):
+    assert outcome(f"  -66.200  163.980 {end}".encode(), lambda path: motions(path, "ccp4")) is None

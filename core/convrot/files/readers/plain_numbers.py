@@ -61,7 +61,9 @@ def read_one_rotation(source: Source, claimed: Convention | None, crystal: Cryst
     text, remarks = _split_off_remarks(source.text, claimed)
     for remark in remarks:
         note_if_shift_is_skipped(source, remark.line, remark.words)
-    if len(words := words_in(text)) > 4 and looks_numeric(text):
+    words = words_in(text)
+    # People type up to four numbers with whatever decimals they like, but a file of so few may be a list that was cut.
+    if len(words) > (4 if source.is_pasted else 2) and looks_numeric(text):
         source.refuse_if_cut(len(source.lines), words, may_be_typed=True)
     try:
         with source.naming_lines():
