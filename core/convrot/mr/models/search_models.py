@@ -5,6 +5,7 @@ from __future__ import annotations
 import string
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from copy import copy
 from functools import cached_property
 from itertools import count
@@ -246,7 +247,9 @@ def assembled(
         for chain in _rejoined([copies[row] for row in rows]):
             chain.name = names[chain.name]
             for residue in chain:
-                residue.subchain = residue.entity_id = ""  # those of two files would collide
+                residue.subchain = ""  # those of two files would collide
+                with suppress(AttributeError):  # gemmi 0.6.4 does not let this be set
+                    residue.entity_id = ""
             model.add_chain(chain)
         renamed.append(Renamed(copies[rows[0]].model.records, names, is_rigid=len(rows) == 1))
     structure = gemmi.Structure()
