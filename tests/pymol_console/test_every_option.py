@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 import convrot
+from convrot.cli import main
 from convrot.files.motions import OPTION_HELP
 from convrot_plugin.form.display import Display
 from convrot_plugin.form.fields import FRACTIONS
 from convrot_plugin.form.form import Form
 from convrot_plugin.form.state import State
+from support.data import pdb_coordinates
 from support.live import this_host
 from support.oracle import ccp4
 
@@ -61,11 +63,46 @@ def test_every_way_in_gives_the_motion_that_was_previewed(cmd, protein, capfd, t
 
     written = convrot.apply(tmp_path / "in.pdb", text, convention, tmp_path / "out.pdb", **options)
     found["convrot.apply"] = protein @ written.rotation.T + written.shift
+    flags = [
+        f"--{option.replace('_', '-')}" + ("" if typed is True else f"={typed}")
+        for option, typed in options.items()
+        if typed
+    ]
+    source = ["--from", convention] if convention else []
+    assert main(["apply", str(tmp_path / "in.pdb"), text, *source, *flags, "-o", str(tmp_path / "shell.pdb")]) == 0
+    by_shell, by_python = (pdb_coordinates((tmp_path / each).read_text()) for each in ("shell.pdb", "out.pdb"))
+    np.testing.assert_allclose(by_shell, by_python, atol=2e-3)
     if has_rows:
         cmd.convrot_rotate("prot", text, convention, copy=1, **{**options, "row": "all"})
         found["row=all"] = cmd.get_coords(state.viewer.molecules()[-1])
     for way, atoms in found.items():
         np.testing.assert_allclose(atoms, previewed, atol=5e-3, err_msg=way)
+
+
+@pytest.mark.parametrize(("name", "text"), [(name, text) for name, (_, texts) in EXAMPLES.items() for text in texts])
+def test_an_option_is_not_applied_again_at_each_step_of_a_slider(protein, name, text):
+    state = State(this_host().session)
+    form = Form(state, Display(state))
+    form.pages["Convert"].values.edit(text)
+    for option, typed in {"row": "2" if "\n" in text else "", name: EXAMPLES[name][0]}.items():
+        state.set_option("shift" if option == "frac" else option, typed)
+    state.attempt(lambda: None)  # which lets the page show the options' effect
+    motions, slider = [], 3 if name == "axis" else 0  # a turn about a line shows its direction first, then its angle
+    for angle in (10, 80, 10):
+        form.pages["Convert"].sliders.sliders[slider].edit(angle)
+        motions.append(state.require_current().motion.homogeneous)
+    np.testing.assert_allclose(motions[2], motions[0], atol=1e-9)
+    assert np.abs(motions[1] - motions[0]).max() > 0.1
+
+
+def test_a_turn_about_a_line_stays_on_that_line_when_a_slider_takes_it_over(protein):
+    state = State(this_host().session)
+    page = Form(state, Display(state)).pages["Convert"]
+    page.values.edit("40")
+    state.set_option("axis", "1 2 0 to 1 2 5")
+    page.values.edit("41")
+    page.sliders.sliders[3].edit(90)
+    np.testing.assert_allclose(state.require_current().motion.apply(np.array([2.0, 2, 7])), (1, 3, 7), atol=1e-6)
 
 
 def test_a_slider_changes_the_preview_as_it_would_change_apply(cmd, protein):

@@ -381,6 +381,11 @@ class State:
         given = current.request.given
         dragged = Motion.written(convention, values, shift=given.own_shift)
         dragged = dragged.written_in(given.convention) if is_result else dragged
+        # The box now gets one rotation's own values, so the options that said how to read its old text must go.
+        options = self.motion.option_texts
+        if current.request.hinge:
+            options["origin"] = exact(current.request.hinge.point)
+        options["columns"] = options["axis"] = ""
         if given.is_rotation_only:
             self.motion.convention = given.convention.name
             self._take_text(_text_of(dragged))
