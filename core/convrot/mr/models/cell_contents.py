@@ -47,7 +47,8 @@ class CellContents(NamedTuple):
                 room += f" ({self.likeliest_solvent:.0%} solvent)"
         if self.placed > self.most:
             return f"{room}. Here {placed}, which is too many."
-        return f"{room}. Here {placed}, which leaves {max(self.solvent, 0):.0%} solvent."
+        rest = "for solvent or other molecules" if self.placed < self.likeliest else "solvent"
+        return f"{room}. Here {placed}, which leaves {max(self.solvent, 0):.0%} {rest}."
 
 
 class _Chain(NamedTuple):
