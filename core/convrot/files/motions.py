@@ -249,7 +249,8 @@ def request_for(
     """Apply the options to a motion, and return the result as a Request.
 
     This is the one place where options take effect, for every command, every row, and the dialog's preview.
-    `given` is one motion or, when a whole list is converted, a stack of n motions.
+    `given` is one motion or, when a whole list is converted, a stack of n motions. It is passed on unchanged, since
+    the dialog takes it for the input: what an option does goes into the other fields of the Request.
     """
     shift = typed_shift(options.shift, options.frac, has_own_shift=not given.is_rotation_only)
     if shift is not None and options.frac is not None:
