@@ -26,7 +26,7 @@ from convrot.files.maps import Map
 from convrot.files.reflections import Reflections
 from convrot.motion import Motion
 from convrot.mr.checking import Check
-from convrot.mr.judge.context import JudgingContext
+from convrot.mr.judge.judging import Judge
 from convrot.mr.judge.near_symmetry import is_rod
 from convrot.mr.judge.verdict import LIMITS, CopyMeasurements, has_evidence
 from convrot.mr.models.cell_contents import cell_contents
@@ -42,6 +42,7 @@ from convrot.text.typed import parse_integer, words_in
 MOST_COPIES = 60
 _MOST_ROWS = 5
 _KEPT_IF_UNCLEAR = 5  # partial structures
+_MOST_REGISTERED = 2  # of those, whose helices are tried in other registers
 _KEPT_FROM = 0.8  # of the best LLG, where the best has evidence
 _ROWS_FROM = 0.5  # of the best LLG
 
@@ -104,7 +105,8 @@ class Search:
         unplaced = RotationList(names.convention("ccp4"), np.zeros((len(models), 3)), ensembles=[*self._names.values()])
         self._check = check = Check(unplaced, models, data, crystal, fixed)
         assert isinstance(check.target, AmplitudeTarget) and check.default_group
-        self._target, self._context = check.target, JudgingContext(check.target, check.fixed)
+        self._target, self._judge = check.target, Judge(check.target, check.fixed)
+        self._context = self._judge.context
         self._note_if_crowded(check.default_group)
         groups = [check.default_group] if fixed else screw_variants(check.default_group)
         self._partials = [_Partial([], Setting(group)) for group in groups]
@@ -180,6 +182,20 @@ class Search:
                     self._keep_best(longer)
                     return
         self._keep_best(longer)
+        helical = [each for each in self._partials[:_MOST_REGISTERED] if each.copies and is_rod(each.copies[-1].trace)]
+        for registered in pool.map(self._in_best_register, helical):
+            longer.append(registered)
+            yield 1.0, "trying the other registers of a helix"
+        self._keep_best(longer)
+
+    def _in_best_register(self, partial: _Partial) -> _Partial:
+        """Return the structure with its helices slid, spun or reversed, if the judge's search finds that better."""
+        best = self._judge.judge(partial.copies, partial.setting.spacegroup).best
+        if len(best.copies) < len(partial.copies):
+            return partial
+        return _Partial(
+            [best.copies[n] for n in sorted(best.copies)], Setting(best.setting.spacegroup), best.llg, False
+        )
 
     def _lacks(self, partial: _Partial, model: SearchModel) -> bool:
         return sum(copy.model is model for copy in partial.copies) < self._wanted[model]
@@ -243,7 +259,7 @@ class Search:
         self._partials = kept or self._partials
 
     def _are_same(self, one: _Partial, other: _Partial) -> bool:
-        return one.setting is other.setting and self._context.is_same_structure(
+        return one.setting.spacegroup == other.setting.spacegroup and self._context.is_same_structure(
             one.copies, other.copies, one.setting, LIMITS.other_place
         )
 

@@ -61,6 +61,10 @@ def test_a_rival_register_counts_sooner_where_much_is_unexplained():
     assert [decision(helix, best_r_factor=r).verdict for r in (0.44, 0.46)] == ["fits", "unclear"]
 
 
+def test_a_rotation_peak_of_a_long_molecule_may_have_its_ends_further_off():
+    assert decision(RIGHT._replace(turn=4, rmsd=2.6), is_rough=True).verdict == "fits"
+
+
 def test_the_weakest_copy_gives_the_verdict():
     assert decision(RIGHT, RIGHT._replace(shift=4), ABSENT).verdict == "unclear"
 

@@ -32,7 +32,8 @@ def measure(
     `given_llg` is the solution's LLG after refinement. It `is_rough` if its rotations are peaks of a rotation function.
     """
     copies = _measure_copies(context, in_setting(given, best.setting), best)
-    measured = Measurements(copies, given_llg, best.llg, best.setting is not setting, context.target.is_map)
+    is_other_setting = best.setting is not setting
+    measured = Measurements(copies, given_llg, best.llg, is_other_setting, context.target.is_map, is_rough=is_rough)
     if given_llg > 0 and not is_rough:
         measured = measured._replace(unrefined_llg=context.fixed_part(setting).llg(given))
     if any(copy.rival_llg > LIMITS.most_rival_share_at_high_r * copy.llg for copy in copies):

@@ -35,7 +35,7 @@ class Limits(NamedTuple):
     # How far refinement may move a copy that fits.
     most_shift: float = 1.5  # Å, of its centre
     most_turn: float = 6.0  # degrees
-    most_rmsd: float = 2.5  # Å; the ends of a long molecule move far in a small turn
+    most_rmsd: float = 2.5  # Å; the ends of a long molecule move far in a small turn. Not for a rotation peak
     # A placed solution must also have kept some of the LLG that refinement gives it, unless it is very close.
     least_llg_share: float = 0.4
     close_rmsd: float = 0.9  # Å
@@ -88,6 +88,7 @@ class Measurements(NamedTuple):
     is_map: bool = False
     unrefined_llg: float = math.nan  # of the solution as it lies; NaN for a rotation peak, which is known to be rough
     best_r_factor: float = math.nan  # of the best structure; measured only where a copy has a strong rival
+    is_rough: bool = False  # whether the solution's rotations are peaks of a rotation function
 
 
 class Finding(Enum):
@@ -171,7 +172,7 @@ def _finding(copy: CopyMeasurements, measured: Measurements, limits: Limits) -> 
         if copy.other_origin:
             return Finding.OTHER_ORIGIN
         return Finding.OUTSIDE if copy.is_outside else Finding.ELSEWHERE
-    if copy.turn > limits.most_turn or copy.rmsd > limits.most_rmsd:
+    if copy.turn > limits.most_turn or (copy.rmsd > limits.most_rmsd and not measured.is_rough):
         return Finding.TURNED
     if copy.rmsd > limits.close_rmsd and measured.unrefined_llg < limits.least_llg_share * measured.best_llg:
         return Finding.NEARLY_RIGHT
