@@ -90,6 +90,8 @@ class Pairing(NamedTuple):
     def subset(self, chosen: BoolArray | IntArray) -> Pairing:
         """Return the pairs that a mask, or an array of indices, chooses."""
         fewer = self._replace(rows=self.rows[chosen])
+        if len(self.chains) == 1 and len(fewer.rows):  # this spares going through all the atoms for each domain
+            return fewer
         kept = set(fewer.rows[:, 0].tolist())
         left = {chain for chain, rows in self.moving.rows_by_chain().items() if not kept.isdisjoint(rows)}
         return fewer._replace(chains={chain: onto for chain, onto in self.chains.items() if chain in left})
