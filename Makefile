@@ -27,7 +27,7 @@ lint: $(VENV)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# `make bench ONLY=conversion` runs one of conversion, startup, files, scoring, verdicts, decoys, comparing and dragging.
+# `make bench ONLY=conversion` runs one section. docs/performance.md names them all.
 bench: $(VENV)
 	@tools/system-packages test
 	@$(BIN)/python -m pip install -q -e '.[bench]'

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Union
 
 import numpy as np
@@ -77,6 +76,8 @@ def operator_text(matrix: Array, shift: Array) -> str:
 
 
 def _term(factor: float, letter: str) -> str:
+    from fractions import Fraction  # which imports decimal, and would slow every start
+
     fraction = Fraction(abs(factor)).limit_denominator(12)
     size = str(fraction) if abs(fraction - abs(factor)) < 1e-4 else f"{abs(factor):.6f}".rstrip("0")
     return "" if size == "0" else ("-" if factor < 0 else "+") + ("" if size == "1" and letter else size) + letter

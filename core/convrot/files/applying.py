@@ -33,7 +33,7 @@ from convrot.files.models.frames import frame_count, frames_of
 from convrot.files.models.parts import part_of, split_part
 from convrot.files.models.reading import Model, positions, read_model
 from convrot.files.models.writing import moved_text, structure_text, wants_mmcif
-from convrot.files.motions import MotionOptions, Surroundings, is_centre, is_convention, requests_given
+from convrot.files.motions import MotionOptions, Surroundings, is_centre, is_convention, requests_given, wants_same_box
 from convrot.files.safe_writing import check_outputs, write_whole
 from convrot.files.source import is_file, path_of, type_of_file
 from convrot.motion import Applied, Motion, Pivot, Request
@@ -182,13 +182,6 @@ class ModelFile(Surroundings):
         remark = [*textwrap.wrap(spelt_out(f"Moved by convrot: {words}"), 68), "x' = R x + t, with", *rows]
         text = moved_text(self.model, motion, remark, wants_mmcif(path_of(output)))
         write_whole(output, [text.encode()], may_replace=self.path)
-
-
-def wants_same_box(box: str | None) -> bool:
-    """Return whether the option `box` asks for a moved map on the grid that it had."""
-    if box is not None and str(box).strip().lower() != "same":
-        raise ConvrotError(f"box is 'same', or is left out for one that holds all; found '{shortened(str(box))}'")
-    return box is not None
 
 
 class MapFile(Surroundings):

@@ -320,6 +320,13 @@ def is_view(values: Values) -> bool:
     return isinstance(values, str) and values.strip().lower() == VIEW
 
 
+def wants_same_box(box: str | None) -> bool:
+    """Return whether the option `box` asks for a moved map on the grid that it had."""
+    if box is not None and str(box).strip().lower() != "same":
+        raise ConvrotError(f"box is 'same', or is left out for one that holds all; found '{shortened(str(box))}'")
+    return box is not None
+
+
 def is_centre(name: str) -> bool:
     return name.lower() in ("centre", "center")
 

@@ -10,9 +10,10 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-Pixels = NDArray[np.uint8]
+from convrot.arrays import Array, IntArray
+
+Pixels = np.ndarray  # of bytes: a picture is (rows, columns, 3)
 
 _UNCHANGED = 255  # the palette's last entry is transparent, and lets the frame before show through
 _CLEAR, _END, _MOST_CODES = 256, 257, 4096  # of GIF's LZW compression
@@ -50,7 +51,7 @@ def gif_file(frames: Iterable[Pixels], samples: Sequence[Pixels], seconds_per_fr
     yield b";"
 
 
-def _colour_bins(pixels: Pixels) -> NDArray[np.int32]:
+def _colour_bins(pixels: Pixels) -> IntArray:
     """Return for each pixel one of 32,768 bins, from the five highest bits of its red, green and blue."""
     coarse = (pixels >> 3).astype(np.int32)
     return coarse[..., 0] << 10 | coarse[..., 1] << 5 | coarse[..., 2]
@@ -67,7 +68,7 @@ def _palette(samples: Sequence[Pixels]) -> tuple[Pixels, Pixels]:
     sums = np.column_stack([np.bincount(bins, channel, 32768) for channel in pixels.T])
     centres = np.indices((32, 32, 32)).reshape(3, -1).T * 8 + 4
     colours = np.where(counts[:, None] > 0, sums / np.maximum(counts, 1)[:, None], centres)
-    palette: list[NDArray[np.float64]] = []
+    palette: list[Array] = []
     nearest, error = np.zeros(32768, np.uint8), np.full(32768, 1e6)
     while len(palette) < _UNCHANGED and (need := np.sqrt(counts) * error).any():
         colour = colours[need.argmax()]

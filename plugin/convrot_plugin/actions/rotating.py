@@ -10,8 +10,7 @@ from convrot.argument_types import AxisChoice, CellChoice, ColumnChoice, Numbers
 from convrot.arrays import Array
 from convrot.conventions import Convention
 from convrot.errors import ConvrotError, note
-from convrot.files.applying import wants_same_box
-from convrot.files.motions import is_view, requests_given
+from convrot.files.motions import is_view, requests_given, wants_same_box
 from convrot.motion import Applied, Request
 from convrot.rotation_list import InputKind, RotationList
 from convrot.scene.axes import motion_scene
