@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache, partial
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -32,15 +33,17 @@ class Site(NamedTuple):
     atom: str = ""
 
 
-class Atoms(NamedTuple):
+@dataclass(frozen=True)
+class Atoms:
     """The atoms of a model that can be paired, in the file's order."""
 
     sites: list[Site]
     residue_names: list[str]
     points: Array  # (n, 3), in Å
 
+    @cached_property
     def rows_by_chain(self) -> dict[str, list[int]]:
-        """Return each chain's rows. Simulation programs give several molecules one name, and number each anew."""
+        """Each chain's rows. Simulation programs give several molecules one name, and number each anew."""
         rows: dict[str, list[int]] = {}
         for row, site in enumerate(self.sites):
             rows.setdefault(site.chain, []).append(row)
@@ -90,10 +93,8 @@ class Pairing(NamedTuple):
     def subset(self, chosen: BoolArray | IntArray) -> Pairing:
         """Return the pairs that a mask, or an array of indices, chooses."""
         fewer = self._replace(rows=self.rows[chosen])
-        if len(self.chains) == 1 and len(fewer.rows):  # this spares going through all the atoms for each domain
-            return fewer
         kept = set(fewer.rows[:, 0].tolist())
-        left = {chain for chain, rows in self.moving.rows_by_chain().items() if not kept.isdisjoint(rows)}
+        left = {chain for chain, rows in self.moving.rows_by_chain.items() if not kept.isdisjoint(rows)}
         return fewer._replace(chains={chain: onto for chain, onto in self.chains.items() if chain in left})
 
     def description(self) -> str:
@@ -143,7 +144,7 @@ def pair_atoms(
 ) -> Pairing:
     """Pair the main chains, or else atoms of the same name. `typed` has each model's chains as the user named them."""
     ours, theirs = main_chain_atoms(moving), main_chain_atoms(fixed)
-    present = ours.rows_by_chain(), theirs.rows_by_chain()
+    present = ours.rows_by_chain, theirs.rows_by_chain
     first, second = ([name for name in names or own if name in own] for names, own in zip(typed, present))
     is_ordered = all(typed) or (any(typed) and len(first) == len(second))
     pairing = pair_main_chains(ours, theirs, dict(zip(first, second)) if is_ordered else {})
@@ -210,7 +211,7 @@ class ChainAlignments:
     """The alignments of moving chains with fixed ones. Each is made when it is first needed, once for like chains."""
 
     def __init__(self, moving: Atoms, fixed: Atoms) -> None:
-        self.moving_rows, self.fixed_rows = moving.rows_by_chain(), fixed.rows_by_chain()
+        self.moving_rows, self.fixed_rows = moving.rows_by_chain, fixed.rows_by_chain
         indices: dict[ChainSequence, int] = {}
         self.moving_sequence, self.fixed_sequence = (
             {chain: indices.setdefault(_sequence(atoms, rows), len(indices)) for chain, rows in by_chain.items()}

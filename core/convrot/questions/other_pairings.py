@@ -58,7 +58,7 @@ def _guesses(pairing: Pairing, alignments: ChainAlignments, held: Motion) -> lis
 
 def _nearest_chains(pairing: Pairing, motion: Motion) -> dict[str, str]:
     """Return the fixed chain that each moving one lands on; nothing, if two land on the same."""
-    ours, theirs = pairing.moving.rows_by_chain(), pairing.fixed.rows_by_chain()
+    ours, theirs = pairing.moving.rows_by_chain, pairing.fixed.rows_by_chain
     targets = list(pairing.chains.values())
     there = np.array([_halves(pairing.fixed.points[theirs[onto]]) for onto in targets])
     lengths = (there**2).sum(axis=1)
