@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from convrot.errors import ConvrotError
@@ -18,9 +19,10 @@ def command_name(action: Action) -> str:
     return f"convrot_{action.__name__}"
 
 
-def parameters_of(action: Action) -> list[inspect.Parameter]:
+@cache
+def parameters_of(action: Action) -> tuple[inspect.Parameter, ...]:
     """Return the parameters that users give, which are all but the session."""
-    return [each.replace(annotation=each.empty) for each in inspect.signature(action).parameters.values()][1:]
+    return tuple(each.replace(annotation=each.empty) for each in inspect.signature(action).parameters.values())[1:]
 
 
 def named_arguments(action: Action, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Arguments:

@@ -23,7 +23,6 @@ from convrot_plugin.pymol.cmd_type import Cmd
 from convrot_plugin.pymol.dialog import dialog_of
 from convrot_plugin.pymol.mr_sessions import restore_review, store_review
 from convrot_plugin.pymol.typed_line import rejoin, typed_arguments
-from convrot_plugin.pymol.viewer import PymolViewer
 from convrot_plugin.pymol.window import has_window
 
 _SELECTIONS = ("selection", "mobile", "target", "models")
@@ -48,6 +47,8 @@ def session_of(instance: Cmd | None = None) -> Session:
     """Return what convrot remembers about this PyMOL: the main one, or the `cmd` of a pymol2 instance."""
     instance = _itself(instance)
     if instance not in _sessions:
+        from convrot_plugin.pymol.viewer import PymolViewer  # large, and not needed until the first command
+
         _sessions[instance] = session = Session(PymolViewer(instance))
         session.play_in_dialog = lambda *demo: (
             has_window() and instance._call_in_gui_thread(lambda: dialog_of(session).play(*demo))
