@@ -59,10 +59,9 @@ def anchors_in(page):
 
 
 def test_every_link_leads_somewhere():
-    awaited = {"performance.md#searches", "performance.md#decoys"}
     broken = []
     for page in (PROJECT / "README.md", *(PROJECT / "docs").glob("*.md")):
-        for link in set(re.findall(r"\]\(([^)]+)", page.read_text("utf-8"))) - awaited:
+        for link in set(re.findall(r"\]\(([^)]+)", page.read_text("utf-8"))):
             name, _, anchor = link.partition("#")
             target = page.parent / name if name else page
             if not target.exists() or (anchor and anchor not in anchors_in(target)):
