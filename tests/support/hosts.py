@@ -105,7 +105,7 @@ def debian_root():
         project, home = Path(folder, "project"), Path(folder, "home")
         for name in ("core", "plugin", "tests", "tools", "docs", "screenshots"):
             shutil.copytree(PROJECT / name, project / name, ignore=shutil.ignore_patterns("__pycache__"))
-        for name in ("pyproject.toml", "README.md"):
+        for name in ("pyproject.toml", "README.md", "CITATION.cff"):
             shutil.copy(PROJECT / name, project)
         for shared in filter(Path.exists, (DATA, DATA.with_name("faults"), DATA.with_name("released"))):
             shutil.copytree(shared, Path(folder, "shared", shared.name), copy_function=shutil.copyfile)
