@@ -107,6 +107,7 @@ def read_map(given: PathName, title: str = "") -> Map:
         refuse_if_huge(title, shape)
         if shape.min() < 2:
             raise ConvrotError(f"{title} is not a three-dimensional map: its grid is {'×'.join(map(str, shape))}")
+    _refuse_if_copied_as_text(path, title)
     with gemmi_refusals(title):
         ccp4 = _read_with_gemmi(path)
         cell = real_cell(ccp4.grid.unit_cell)
@@ -129,6 +130,16 @@ def read_map(given: PathName, title: str = "") -> Map:
         corner = np.linalg.solve(orthogonalization(cell), origin) * values.shape
         values, start = _shifted(values, corner - start), np.round(corner)
     return Map(values, cell, group.xhm(), title, start if group.number == 1 else None)
+
+
+def _refuse_if_copied_as_text(path: Path, title: str) -> None:
+    """Refuse a map in which a transfer in text mode has put a carriage return before every line-feed byte.
+
+    Each added byte shifts all the values after it. Among real values, only one such byte in 256 has that neighbour.
+    """
+    values = first_bytes(path, 2**20)[HEADER_BYTES:]
+    if 5 <= values.count(b"\r\n") == values.count(b"\n"):
+        raise ConvrotError(f"{title} was damaged by being copied as text: copy it again, as a binary file")
 
 
 def _shifted(values: np.ndarray, steps: Array) -> np.ndarray:

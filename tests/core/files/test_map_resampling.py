@@ -4,7 +4,7 @@ import pytest
 
 from convrot import ConvrotError
 from convrot.files.map_resampling import moved_map
-from convrot.files.maps import Map
+from convrot.files.maps import Map, read_map
 from convrot.motion import Motion
 from support.oracle import ccp4
 
@@ -37,3 +37,12 @@ def test_every_voxel_of_the_file_has_the_moved_density_and_none_is_lost_or_repea
 def test_a_crystals_map_is_refused_with_the_way_round():
     with pytest.raises(ConvrotError, match=r"crystal's map, in P 1 21 1.*inverse"):
         moved_map(box("P 1 21 1"), Motion.identity())
+
+
+def test_a_map_that_was_copied_in_text_mode_is_refused(tmp_path):
+    whole = box().ccp4_bytes()
+    (tmp_path / "whole.map").write_bytes(whole)
+    (tmp_path / "damaged.map").write_bytes(whole[:1104] + whole[1104:].replace(b"\n", b"\r\n"))
+    assert read_map(tmp_path / "whole.map").values.shape == SHAPE
+    with pytest.raises(ConvrotError, match="copied as text"):
+        read_map(tmp_path / "damaged.map")
