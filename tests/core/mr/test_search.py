@@ -169,3 +169,11 @@ def test_half_a_molecule_that_is_shifted_along_a_polar_axis_does_not_fit(tmp_pat
     decoys.move([residue for residue in structure[0][0] if residue.seqid.num <= 100], shift=(0, 5, 0))
     (record,) = convrot.place(model=decoys.write(structure, tmp_path / "halves.pdb"), data=decoys.data_of("1g8a"))
     assert record["verdict"] == "misplaced" and "A/1-100" in record["advice"] and "5.0 Å away" in record["advice"]
+
+
+@pytest.mark.slow
+def test_one_small_copy_of_six_that_is_a_little_off_fits_with_the_advice_to_refine(tmp_path):
+    structure = decoys.truth("gere")
+    decoys.move(structure[0]["F"], shift=(0, 0, 1.3))
+    (record,) = convrot.place(model=decoys.write(structure, tmp_path / "near.pdb"), data=decoys.data_of("gere"))
+    assert record["verdict"] == "fits" and "would improve it" in record["advice"]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from convrot.mr.judge.judging import Judgement
 from convrot.mr.judge.near_symmetry import register_shifts
-from convrot.mr.judge.verdict import FITS, MISPLACED, UNCLEAR, Finding
+from convrot.mr.judge.verdict import FITS, LIMITS, MISPLACED, UNCLEAR, Finding
 from convrot.mr.models.search_models import Copy, chain_names
 from convrot.mr.symmetry.settings import Change
 from convrot.text.lines import numbers
@@ -64,8 +64,9 @@ def advice(
     if judgement.verdict == FITS:
         clauses = _why_it_fits(judgement, fixed, has_peak or bool(judgement.peaks))
         measured = judgement.measurements
-        if not is_refined and measured.unrefined_llg < _ROUGH_BELOW_LLG_SHARE * measured.best_llg:
-            farthest = max(copy.rmsd for copy in measured.copies)
+        farthest = max(copy.rmsd for copy in measured.copies)
+        has_lost_llg = measured.unrefined_llg < _ROUGH_BELOW_LLG_SHARE * measured.best_llg
+        if not is_refined and (has_lost_llg or (farthest > LIMITS.close_rmsd and not measured.is_rough)):
             clauses.append(f"refining would improve it, by moving it {farthest:.1f} Å")
         if may_be_biased:
             clauses.append("this means nothing if the solution phased the map")
