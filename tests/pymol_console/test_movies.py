@@ -4,6 +4,10 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from convrot_plugin.form.display import Display
+from convrot_plugin.form.form import Form
+from convrot_plugin.form.state import State
+from support.live import this_host
 from support.oracle import built, ccp4, turned
 
 MOVIE, LABELS = "convrot.movie.prot", "convrot.movie.labels"
@@ -143,3 +147,15 @@ def test_a_movie_can_go_there_and_back(cmd, protein, angles):
     assert cmd.count_frames() == len(angles)
     for state, angle in enumerate(angles, 1):
         np.testing.assert_allclose(cmd.get_coords(MOVIE, state), turned(protein, rotation=ccp4(angle, 0, 0)), atol=1e-3)
+
+
+def test_resume_makes_the_movie_again_once_it_has_been_cleared(cmd, protein):
+    state = State(this_host().session)
+    movie = Form(state, Display(state)).pages["Learn"].movie
+    movie.frames.edit("4")
+    movie.pause.edit()
+    frames = state.viewer.movie_length()
+    cmd.convrot_clear()
+    assert frames >= 4 and not state.viewer.movie_length()
+    movie.pause.edit()
+    assert state.viewer.movie_length() == frames

@@ -48,10 +48,12 @@ class MovieMaker(Part):
         self.back.update(visible=self.state.current is not None and _follows_screw(self.state.current))
 
     def _pause(self) -> None:
+        """Pause or resume the movie on show or, if another picture has replaced it, make one of the current motion."""
         viewer = self.state.viewer
-        if not viewer.movie_length():
-            raise ConvrotError("no movie is on show: press Make a movie")
-        viewer.play_movie(not viewer.is_movie_playing())
+        if viewer.movie_length():
+            viewer.play_movie(not viewer.is_movie_playing())
+        else:
+            self._film()
 
     def _save_soon(self, path: str) -> None:
         saying = "Saving the movie. That takes some seconds, and the picture may go black meanwhile."
