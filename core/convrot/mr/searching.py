@@ -171,7 +171,7 @@ class Search:
                     ]
                     for job in jobs:
                         trials += job.result()
-                        yield fraction, f"placing {model.name} in {partial.setting.spacegroup}"
+                        yield fraction, f"trying {model.name} in the space group {partial.setting.spacegroup}"
                     if number == 0:
                         trials += self._parallel_trials(partial, model)
                 trials.sort(key=lambda trial: -(trial.before.llg + trial.place.llg))
