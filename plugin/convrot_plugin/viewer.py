@@ -17,6 +17,7 @@ from convrot.scene.shapes import Colour, Scene
 from convrot.text.residues import ResidueRange
 from convrot_plugin.solution_display import SolutionDisplay
 
+WORKER_THREAD = "convrot worker"  # the name of each thread that computes while the viewer stays alive
 ALL_STATES, CURRENT_STATE = 0, -1
 PREVIEW = "preview"  # how the names begin of the pictures that are not kept in a saved session
 MOVIE = "movie"  # how the names begin of the pictures that make up a movie

@@ -1,5 +1,7 @@
+import ctypes
 import gzip
 import shutil
+import threading
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ import pytest
 import convrot
 from convrot.motion import Motion
 from convrot.text.snippets import SNIPPETS
+from convrot_plugin.actions.background import work_through
 from support.data import PHASER_B, SCALE_OF_4HHB, rmsd, shared
 from support.hands import opened
 from support.manual import examples, with_example_files
@@ -116,3 +119,16 @@ def test_a_name_that_one_model_has_stands_for_its_number(host, protein):
     host.load(host.protein)
     with pytest.raises(convrot.ConvrotError, match="give its number"):
         host.api.convrot_rotate("tutorial-modern", "30 40 50", "ccp4")
+
+
+def test_a_thread_computes_while_coot_waits_and_keeps_pythons_lock(host):
+    """Coot's own loop waits inside C with the lock held, as this one does. Only a Python callback can let go of it."""
+    glib = ctypes.PyDLL("libglib-2.0.so.0")
+    may_end, finished, waits = threading.Event(), [], []
+    work_through(host.session, (may_end.wait(60) for _ in range(1)), lambda _: None, finished.append)
+    for _ in range(30):
+        waits.append(not glib.g_main_context_iteration(None, False))
+    may_end.set()
+    while not finished:
+        glib.g_main_context_iteration(None, True)
+    assert finished == [True] and not any(waits)

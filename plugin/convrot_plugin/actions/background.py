@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from convrot.errors import ConvrotError, collected_notes, note, system_refusals
 from convrot_plugin.actions.session import Session
+from convrot_plugin.viewer import WORKER_THREAD
 
 WORK = "work"  # the activity of a long check or search
 SIDE_WORK = "side work"  # that of a short job beside it, such as making one solution's maps
@@ -74,7 +75,7 @@ def work_through(
         finish(complete.is_set() and not arrived)
 
     session.end(activity)
-    worker = Thread(target=compute, daemon=True)
+    worker = Thread(target=compute, name=WORKER_THREAD, daemon=True)
     if not wait and session.viewer.repeat(_POLL, tick):
         session.begin(activity, stop)
         worker.start()

@@ -15,7 +15,7 @@ from convrot.motion import Motion
 from convrot.scene.shapes import Colour, Scene
 from convrot.text.residues import ResidueRange, ranges_text
 from convrot.text.spelling import say
-from convrot_plugin.coot import files, hiding, internals
+from convrot_plugin.coot import files, hiding, internals, timers
 from convrot_plugin.coot.atoms import CootAtoms
 from convrot_plugin.coot.drawing import ZOOM_PER_ANGSTROM, Canvas, check_drawing, has_window
 from convrot_plugin.coot.figures import Sketch, coloured_trace
@@ -221,9 +221,7 @@ class CootViewer:
     def repeat(self, seconds: float, tick: Callable[[], bool]) -> bool:
         if not has_window():
             return False
-        from gi.repository import GLib
-
-        GLib.timeout_add(round(1000 * seconds), tick, priority=GLib.PRIORITY_DEFAULT_IDLE)  # after redrawing
+        timers.repeat(seconds, tick)
         return True
 
     def say(self, text: str) -> None:
