@@ -90,12 +90,10 @@ def _copy_as_edited(copy: Copy, before: gemmi.Model, after: gemmi.Model, names: 
     shared = [name for name in old if name in new]
     motion = copy.motion
     if len(shared) >= 3:
-        onto, start = ([gemmi.Position(*atoms[name][:3]) for name in shared] for atoms in (new, old))
-        fit = gemmi.superpose_positions(onto, start).transform
-        change = Motion(np.array(fit.mat.tolist()), np.array(fit.vec.tolist()))
+        expected, found = (np.array([atoms[name] for name in shared]) for atoms in (old, new))
+        change = Motion.superposing(expected[:, :3], found[:, :3])
         motion = change @ motion
         if len(shared) == len(old) == len(new):
-            expected, found = (np.array([atoms[name] for name in shared]) for atoms in (old, new))
             if np.abs(found - expected).max() < _SAME_ATOM:
                 return copy
             expected[:, :3] = change.apply(expected[:, :3])

@@ -22,7 +22,6 @@ from convrot.files.reflections import Reflections
 from convrot.files.source import is_file, names_file, path_of
 from convrot.motion import Motion
 from convrot.mr.models.search_models import SearchModel
-from convrot.needs_gemmi import gemmi
 from convrot.questions.placing import MrOptions, models_in, observations_in, split_ensemble
 from convrot.text.typed import words_in
 from convrot_plugin.actions.history import note_if_moved_on_loading
@@ -117,9 +116,7 @@ class Models:
         selection, then = self._loaded[model]
         now = self._viewer.coordinates(selection)
         if now.shape == then.shape:
-            onto, from_ = ([gemmi.Position(*xyz) for xyz in each[:: 1 + len(now) // 200]] for each in (then, now))
-            found = gemmi.superpose_positions(onto, from_).transform
-            for motion in (Motion.identity(), Motion(np.array(found.mat.tolist()), np.array(found.vec.tolist()))):
+            for motion in (Motion.identity(), Motion.superposing(now.astype(float), then.astype(float))):
                 if np.abs(motion.apply(now) - then).max() < _RIGID:
                     return motion
         raise ConvrotError(f"{model.name} has been edited since it was checked: check again, or keep the solution")
