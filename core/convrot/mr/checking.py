@@ -23,7 +23,7 @@ from convrot.mr.maps.support import Support
 from convrot.mr.models.cell_contents import cell_contents
 from convrot.mr.models.search_models import Copy, SearchModel, assembled, chain_names, scatterers
 from convrot.mr.reporting import readable_lines, results_table
-from convrot.mr.results import Checked, Evidence, ResidueRange, ranked
+from convrot.mr.results import Checked, Evidence, ranked
 from convrot.mr.rivals import compare_solutions
 from convrot.mr.solutions import Solutions
 from convrot.mr.symmetry.equivalence import rms_apart
@@ -35,10 +35,11 @@ from convrot.mr.targets.protocol import Target
 from convrot.mr.workers import workers
 from convrot.needs_gemmi import gemmi
 from convrot.rotation_list import RotationList
+from convrot.text.residues import ResidueRange
 from convrot.text.tables import Table
 
-__all__ = ["FITS", "MISPLACED", "UNCLEAR", "VERDICTS", "WITH_SUPPORT", "Check", "Checked", "Evidence", "ResidueRange",
-           "ranked", "target_for"]  # fmt: skip
+__all__ = ["FITS", "MISPLACED", "UNCLEAR", "VERDICTS", "WITH_SUPPORT", "Check", "Checked", "Evidence", "ranked",
+           "target_for"]  # fmt: skip
 
 WITH_SUPPORT = 10  # the best solutions get their support, R factor and LLG without being asked
 _R_OF_A_WHOLE_STRUCTURE = 0.35  # with a lower R factor, spare room in the cell is taken to be solvent

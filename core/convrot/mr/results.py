@@ -12,17 +12,7 @@ from convrot.mr.judge.search import TrialStructure
 from convrot.mr.judge.verdict import VERDICTS
 from convrot.mr.models.search_models import Copy
 from convrot.needs_gemmi import gemmi
-
-
-class ResidueRange(NamedTuple):
-    """Residues of one chain, from the first number to the last."""
-
-    chain: str
-    first: int
-    last: int
-
-    def __str__(self) -> str:
-        return f"{self.chain}/{self.first}-{self.last}"
+from convrot.text.residues import ResidueRange
 
 
 class Checked(NamedTuple):

@@ -14,6 +14,7 @@ from convrot.argument_types import CellChoice, ColumnChoice, Name, Names, Number
 from convrot.arrays import shortened
 from convrot.conventions import to_matrix
 from convrot.errors import ConvrotError
+from convrot.text.residues import ResidueRange
 from convrot.text.tables import TableRecord
 from convrot.text.typed import is_number, parse_exactly, parse_integer
 from convrot_plugin.actions.arguments import flag
@@ -22,7 +23,6 @@ from convrot_plugin.solution_display import GIVEN
 
 if TYPE_CHECKING:
     from convrot.arrays import Array
-    from convrot.mr.checking import ResidueRange
     from convrot_plugin.actions.review import Review
     from convrot_plugin.actions.solution_picture import Look
 
@@ -207,8 +207,6 @@ def _with_maps(
 
 
 def _place(given: object) -> str | ResidueRange:
-    from convrot.mr.checking import ResidueRange
-
     if found := _RANGE.fullmatch(str(given).strip()):
         return ResidueRange(found[1], int(found[2]), int(found[3] or found[2]))
     return _one_of(given, "go", ("whole", "helix", "missing", "A/10-25"))

@@ -14,8 +14,9 @@ from convrot.errors import ConvrotError, note
 from convrot.files.models.reading import model_in
 from convrot.files.source import Source
 from convrot.motion import Motion
-from convrot.mr.checking import FITS, WITH_SUPPORT, Check, Checked, ResidueRange
+from convrot.mr.checking import FITS, WITH_SUPPORT, Check, Checked
 from convrot.mr.nudging import as_edited, nudged, share_supported
+from convrot.text.residues import ResidueRange
 from convrot.text.tables import TableRecord
 from convrot_plugin.actions import keeping
 from convrot_plugin.actions.background import SIDE_WORK, WORK, work_through

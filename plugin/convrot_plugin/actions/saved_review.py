@@ -19,11 +19,12 @@ from convrot.files.models.reading import model_in
 from convrot.files.models.writing import structure_text
 from convrot.files.source import Source
 from convrot.motion import Motion
-from convrot.mr.checking import Check, Checked, ResidueRange
+from convrot.mr.checking import Check, Checked
 from convrot.mr.models.search_models import Copy, SearchModel
 from convrot.needs_gemmi import gemmi
 from convrot.questions.placing import MrOptions
 from convrot.rotation_list import RotationList
+from convrot.text.residues import ResidueRange
 from convrot_plugin.actions.mr_inputs import Models, MrInputs, ObservationSource, TypedSolutions
 from convrot_plugin.actions.mr_start import first_evidence
 from convrot_plugin.actions.review import Review
