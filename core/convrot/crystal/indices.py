@@ -5,15 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from convrot.arrays import Array, IntArray
+from convrot.crystal.operators import operators_of
 from convrot.needs_gemmi import gemmi
 
 _OBLIQUITY = 1.5  # degrees by which a lattice may miss a symmetry and still count as having it
 _PLACES = np.array([2.0**32, 2.0**16, 1.0])
-
-
-def point_group(spacegroup: str) -> Array:
-    """Return the rotation parts S of the group's operators, (m, 3, 3)."""
-    return np.array([operator.rot for operator in gemmi.SpaceGroup(spacegroup).operations().sym_ops]) / gemmi.Op.DEN
 
 
 def twin_laws(cell: Array, spacegroup: str) -> Array:
@@ -24,7 +20,7 @@ def twin_laws(cell: Array, spacegroup: str) -> Array:
 
 def lattice_rotations(cell: Array, spacegroup: str) -> Array:
     """Return the rotations S of the lattice, (m, 3, 3), whether or not the crystal has them."""
-    return np.concatenate([point_group(spacegroup), twin_laws(cell, spacegroup)])
+    return np.concatenate([operators_of(spacegroup).rotations, twin_laws(cell, spacegroup)])
 
 
 def unique_keys(hkl: IntArray, rotations: Array) -> IntArray:

@@ -12,7 +12,8 @@ import numpy as np
 
 from convrot.arrays import Array, BoolArray, IntArray
 from convrot.crystal.cell import cell_text, orthogonalization, real_cell
-from convrot.crystal.indices import point_group, unique_keys
+from convrot.crystal.indices import unique_keys
+from convrot.crystal.operators import operators_of
 from convrot.errors import ConvrotError, note
 from convrot.files.file_types import FileType, file_type
 from convrot.files.maps import Map, read_map, refuse_if_huge
@@ -50,7 +51,7 @@ class Reflections(NamedTuple):
 
     def merged(self) -> Reflections:
         """One row for each set of symmetry and Friedel mates, with their mean and the first one's free flag."""
-        keys = unique_keys(self.hkl, point_group(self.spacegroup))
+        keys = unique_keys(self.hkl, operators_of(self.spacegroup).rotations)
         _, first, sets = np.unique(keys, return_index=True, return_inverse=True)
         if len(first) == len(keys):
             return self

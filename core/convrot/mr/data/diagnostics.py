@@ -10,7 +10,8 @@ import numpy as np
 from convrot.arrays import Array, IntArray
 from convrot.crystal.cell import orthogonalization
 from convrot.crystal.groups import proper_rotations
-from convrot.crystal.indices import point_group, twin_laws, unique_keys
+from convrot.crystal.indices import twin_laws, unique_keys
+from convrot.crystal.operators import operators_of
 from convrot.errors import ConvrotError, note
 from convrot.files.reflections import Reflections
 from convrot.mr.data.normalisation import expected_intensities
@@ -58,7 +59,7 @@ class _Intensities:
         data = _well_measured(data.selected(rows))
         self.hkl, self.is_centric = data.hkl, symmetry.centric_flag_array(data.hkl).astype(bool)
         self.e2 = np.minimum(data.amplitudes**2 / _expected_intensities(data), _LARGEST_E2)
-        self._rotations = point_group(data.spacegroup)
+        self._rotations = operators_of(data.spacegroup).rotations
         self._keys = unique_keys(self.hkl, self._rotations)
         self._order = np.argsort(self._keys)
 
@@ -150,8 +151,8 @@ def in_space_group(data: Reflections, spacegroup: str) -> Reflections:
 
 
 def _expanded(data: Reflections, subgroup: str) -> Reflections:
-    mates = np.rint(data.hkl @ point_group(data.spacegroup)).astype(np.int32).reshape(-1, 3)
-    rows = np.unique(unique_keys(mates, point_group(subgroup)), return_index=True)[1]
+    mates = np.rint(data.hkl @ operators_of(data.spacegroup).rotations).astype(np.int32).reshape(-1, 3)
+    rows = np.unique(unique_keys(mates, operators_of(subgroup).rotations), return_index=True)[1]
     return _in_asymmetric_unit(data.selected(rows % len(data.hkl))._replace(hkl=mates[rows], spacegroup=subgroup))
 
 
@@ -179,7 +180,7 @@ def _expected_intensities(data: Reflections) -> Array:
     """<I>, (n,), or ones where there is too little to fit it to."""
     if len(data.hkl) < _FEWEST_PAIRS or not data.amplitudes.any():
         return np.ones(len(data.hkl))
-    vectors = data.hkl @ point_group(data.spacegroup) @ np.linalg.inv(orthogonalization(data.cell))
+    vectors = data.hkl @ operators_of(data.spacegroup).rotations @ np.linalg.inv(orthogonalization(data.cell))
     return expected_intensities(data.amplitudes, vectors)
 
 
