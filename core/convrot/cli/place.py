@@ -72,14 +72,9 @@ def run(arguments: Namespace) -> None:
         " ".join(arguments.solutions) or None, arguments.source, arguments.columns, arguments.shift, arguments.frac
     )
     with Progress() as progress:
-
-        def report(task: str, fraction: float) -> None:
-            if fraction == 0:  # every input has now been read, and the long work has not begun
-                check_outputs(arguments.output, arguments.map_out)
-            progress.show(task, fraction)
-
-        check = check_from_files(rotations, options, report)
-        check_outputs(arguments.output, arguments.map_out)
+        check = check_from_files(
+            rotations, options, progress.show, after_reading=lambda: check_outputs(arguments.output, arguments.map_out)
+        )
         if _is_mtz_name(arguments.map_out) and not isinstance(check.observations, Reflections):
             raise ConvrotError("an MTZ file for refinement takes measured data, and a map gives no MTZ file")
         if wanted and wanted[0] not in check.numbers:

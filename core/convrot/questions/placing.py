@@ -143,17 +143,23 @@ def prepare_check(
 
 
 def check_from_files(
-    rotations: RotationList | None, options: MrOptions, progress: ProgressReport = lambda task, fraction: None
+    rotations: RotationList | None,
+    options: MrOptions,
+    progress: ProgressReport = lambda task, fraction: None,
+    after_reading: Callable[[], None] = lambda: None,
 ) -> Check:
-    """Read the models and the data that the options name, and run the search if one is wanted."""
+    """Read the models and the data that the options name, and run the search if one is wanted.
+
+    `after_reading` is called once every input has been read, and before the long work begins.
+    """
     if options.models is None:
         raise ConvrotError("give the search model's file")
     observations = observations_in(options.data, options.map, options.labels)
     named = crystal_given(options.cell, options.spacegroup)
     crystal = choose_crystal(named, rotations.crystal if rotations else None)
-    steps = prepare_check(
-        rotations, models_in(options.models), observations, crystal, models_in(options.fixed), options
-    )
+    models, fixed = models_in(options.models), models_in(options.fixed)
+    after_reading()
+    steps = prepare_check(rotations, models, observations, crystal, fixed, options)
     try:
         while True:
             step = next(steps)
