@@ -18,7 +18,7 @@ from convrot.files.reflections import Reflections
 from convrot.motion import Motion, angle_between
 from convrot.mr.judge.verdict import FITS, LIMITS, MISPLACED, UNCLEAR, VERDICTS
 from convrot.mr.judge.whole_crystal import CrystalJudge, Outcome
-from convrot.mr.maps.coefficients import MapCoefficients, map_coefficients, r_factor
+from convrot.mr.maps.coefficients import MapCoefficients, map_coefficients
 from convrot.mr.maps.support import Support
 from convrot.mr.models.cell_contents import cell_contents
 from convrot.mr.models.search_models import Copy, SearchModel, assembled, chain_names, scatterers
@@ -246,7 +246,7 @@ class Check:
             return checked
         whole, group = [*self.fixed, *checked.copies], checked.spacegroup or "P 1"
         checked = checked._replace(
-            r_factor=r_factor(self.observations, scatterers(whole), group),
+            r_factor=self._judge.context.target.r_factor(whole, group),
             convrot_llg=self._judge.whole_llg(checked.copies, group),
         )
         if checked.verdict == FITS and checked.r_factor > _R_OF_A_WHOLE_STRUCTURE:

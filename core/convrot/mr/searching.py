@@ -88,7 +88,10 @@ class _Trial(NamedTuple):
 
 
 class Search:
-    """`copies` is how many there are of each model: one number for all the models, or one for each."""
+    """A search for whole structures of these models. `run` does the work, and `check` then gives the results.
+
+    `copies` is how many there are of each model: one number for all the models, or one for each.
+    """
 
     def __init__(
         self,
@@ -215,8 +218,10 @@ class Search:
     def _trials(self, partial: _Partial, model: SearchModel, rotation: Array, effort: Effort) -> list[_Trial]:
         """Return the best place for one orientation that does not lie on other molecules, if there is one."""
         places = self._fixed_part(partial).search_translations([Copy(model, Motion(rotation, np.zeros(3)))], effort)
-        free = (place for place in places if self._is_free(place.copies[0], partial))
-        return [_Trial(partial, place) for place in [next(free, None)] if place]
+        for place in places:
+            if self._is_free(place.copies[0], partial):
+                return [_Trial(partial, place)]
+        return []
 
     def _parallel_trials(self, partial: _Partial, model: SearchModel) -> list[_Trial]:
         """Return the best place for a copy's partner under translational NCS, marked to be refined before all else."""
@@ -238,7 +243,7 @@ class Search:
         """Refine the new copy beside the others. If it has evidence, refine them all together."""
         before, whole = trial.before, self._context.fixed_part(trial.before.setting)
         (copy,) = trial.place.copies
-        part = self._context.all_fixed_but(dict(enumerate(before.copies)), -1, copy, before.setting)
+        part = self._context.all_fixed_but(dict(enumerate(before.copies)), len(before.copies), copy, before.setting)
         (copy,) = part.refine([copy]).copies
         copies = [*before.copies, copy]
         llg = whole.llg(copies)
